@@ -1,0 +1,195 @@
+package dev.diadem.internal.churn;
+
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.topology.Overlay;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Greets seeds and remembered peers for ever, so that parts of a cluster which have lost every edge
+ * between them merge again. One that is already a member costs nothing.
+ */
+public final class Contacts implements Layer {
+  /** Of each kind: peers that were lost, and spares picked at random from former neighbours. */
+  private static final int MAX_REMEMBERED = 32;
+
+  private static final long JOINING_INTERVAL = 200 * Env.MILLISECOND;
+  private static final long EAGER_INTERVAL = Env.SECOND;
+  private static final long CALM_INTERVAL = 5 * Env.SECOND;
+  private static final long EAGER_PERIOD = 60 * Env.SECOND;
+  private static final int EAGER_GREETINGS = 4;
+  private static final long LONELY_AFTER = 3 * Env.SECOND;
+
+  private final Env env;
+  private final Liveness liveness;
+  private final Overlay overlay;
+  private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
+  private final List<PeerRef> lost = new ArrayList<>();
+  private final List<PeerRef> spares = new ArrayList<>();
+  private final Deadline nextRound;
+  private final Deadline eager;
+  private int cursor;
+
+  @NotState(NotState.Reason.INPUT)
+  private List<Address> seeds = List.of();
+
+  @NotState(NotState.Reason.INPUT)
+  private boolean seeded;
+
+  @NotState(NotState.Reason.WIRING)
+  private Predicate<PeerRef> isMember = peer -> false;
+
+  public Contacts(Env env, Liveness liveness, Overlay overlay) {
+    this.env = env;
+    this.liveness = liveness;
+    this.overlay = overlay;
+    this.nextRound = new Deadline(env, CALM_INTERVAL);
+    this.eager = Deadline.after(env, EAGER_PERIOD);
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void discovered(PeerRef peer, Predicate<Address> greetedAt) {
+            onDiscovered(peer, greetedAt);
+          }
+        });
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            after.all().stream()
+                .filter(peer -> !before.contains(peer))
+                .forEach(peer -> remember(spares, peer));
+          }
+
+          @Override
+          public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+            remember(lost, peer);
+            eager.restart();
+            nextRound.hasten(JOINING_INTERVAL);
+          }
+        });
+  }
+
+  /** Says how to tell that a peer is in our part of the overlay. It may be wrong for a while. */
+  public void recognizeMembersBy(Predicate<PeerRef> test) {
+    isMember = test;
+  }
+
+  /** Replaces the seeds. An empty list means that they are configured but not resolved yet. */
+  public void setSeeds(List<Address> addresses) {
+    if (!seeds.containsAll(addresses)) {
+      eager.restart();
+      nextRound.set(0);
+    }
+    seeds = List.copyOf(addresses);
+    seeded = true;
+  }
+
+  /** Whether there is a cluster to join, as opposed to being the first peer of a new one. */
+  public boolean expectsCompany() {
+    return seeded && (seeds.isEmpty() || !seeds.stream().allMatch(this::isOurs));
+  }
+
+  private boolean isOurs(Address seed) {
+    return seed.equals(env.self().address()) || env.self().equals(seedHolders.get(seed));
+  }
+
+  private void remember(List<PeerRef> memory, PeerRef peer) {
+    memory.removeIf(known -> known.address().equals(peer.address()));
+    while (memory.size() >= MAX_REMEMBERED) {
+      memory.remove(env.random().nextInt(memory.size()));
+    }
+    memory.add(peer);
+  }
+
+  private void onDiscovered(PeerRef peer, Predicate<Address> greetedAt) {
+    boolean direct = greetedAt.test(peer.address());
+    boolean asked = direct;
+    for (Address seed : seeds) {
+      if (greetedAt.test(seed)) {
+        seedHolders.put(seed, peer);
+        asked = true;
+      }
+    }
+    if (direct) {
+      lost.removeIf(known -> known.address().equals(peer.address()));
+      spares.replaceAll(known -> known.address().equals(peer.address()) ? peer : known);
+    }
+    if (asked && !isMember.test(peer)) {
+      overlay.hold(peer, direct);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (!nextRound.due()) {
+      return;
+    }
+    boolean alone = overlay.table().isEmpty();
+    boolean hurry = alone || eager.remaining() > 0;
+    List<Address> strangers = strangers();
+    for (int i = Math.min(strangers.size(), hurry ? EAGER_GREETINGS : 1); i > 0; i--) {
+      cursor = Math.floorMod(cursor + 1, strangers.size());
+      liveness.greet(strangers.get(cursor));
+    }
+    if (alone && env.now() < EAGER_PERIOD) {
+      nextRound.set(JOINING_INTERVAL);
+    } else {
+      nextRound.set(hurry ? EAGER_INTERVAL : CALM_INTERVAL);
+    }
+    if (alone && env.now() > LONELY_AFTER && expectsCompany() && !seeds.isEmpty()) {
+      env.warn(Count.UNANSWERED_SEEDS, this::advice);
+    }
+  }
+
+  private String advice() {
+    return "Nobody answers at %s. Check that a peer runs there with the same --cluster, that UDP gets through, and that it can reach this peer at %s (--advertise)"
+        .formatted(seeds.subList(0, Math.min(seeds.size(), 5)), env.self().address());
+  }
+
+  private List<Address> strangers() {
+    seedHolders.keySet().retainAll(seeds);
+    var strangers = new LinkedHashSet<Address>();
+    for (Address seed : seeds) {
+      PeerRef holder = seedHolders.get(seed);
+      // A holder at another address is only what the seed said once, so it is asked again in turn.
+      if (holder == null || !holder.address().equals(seed) || !isMember.test(holder)) {
+        strangers.add(seed);
+      }
+    }
+    remembered().stream().filter(isMember.negate()).forEach(peer -> strangers.add(peer.address()));
+    strangers.remove(env.self().address());
+    return List.copyOf(strangers);
+  }
+
+  public List<PeerRef> remembered() {
+    return Stream.concat(lost.stream(), spares.stream()).toList();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(
+        seedHolders,
+        () -> seeds.isEmpty() ? chaos.ref().address() : chaos.pick(seeds),
+        unused -> chaos.ref());
+    chaos.mangle(lost, chaos::ref);
+    chaos.mangle(spares, chaos::ref);
+    cursor = chaos.anyInt();
+    chaos.scramble(nextRound, eager);
+  }
+}

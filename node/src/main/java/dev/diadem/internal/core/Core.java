@@ -1,0 +1,122 @@
+package dev.diadem.internal.core;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.churn.Contacts;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.kernel.Stack;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.link.window.WindowLink;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.services.members.Members;
+import dev.diadem.internal.services.survey.Crawler;
+import dev.diadem.internal.services.survey.Report;
+import dev.diadem.internal.topology.Checks;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.topology.SkipPlus;
+import dev.diadem.internal.wire.Wire;
+import java.util.random.RandomGenerator;
+
+/** One peer's whole protocol. */
+public final class Core implements Driven {
+  private final Env env;
+  private final Wire wire;
+  private final Links links;
+  private final Liveness liveness;
+  private final Overlay overlay;
+  private final Contacts contacts;
+  private final Router router;
+  private final Members members;
+  private final Crawler crawler;
+
+  private final Stack stack;
+
+  public Core(Settings settings, Host host, RandomGenerator random) {
+    env = new Env(settings, host, random);
+    wire = new Wire(env);
+    links = new Links(env, wire, WindowLink.PROTOCOL);
+    liveness = new Liveness(env, wire, links);
+    overlay = new Overlay(env, wire, links, liveness, new SkipPlus());
+    var checks = new Checks(env, wire, links, liveness, overlay);
+    contacts = new Contacts(env, liveness, overlay);
+    router = new Router(env, links, liveness, overlay, this::profile);
+    members = new Members(env, links, liveness, overlay, this::profile);
+    crawler = new Crawler(env, links, this::report, members::alive);
+    checks.audit(members);
+    contacts.recognizeMembersBy(members::isListed);
+    stack =
+        new Stack(env, wire, links, liveness, overlay, checks, contacts, router, members, crawler);
+  }
+
+  @Override
+  public void receive(ByteString body) {
+    wire.receive(body);
+  }
+
+  @Override
+  public void refused(Address address) {
+    liveness.refused(address);
+  }
+
+  @Override
+  public long step() {
+    return stack.step();
+  }
+
+  public Profile profile() {
+    return new Profile(env.self(), env.settings().httpPort(), env.settings().tags());
+  }
+
+  public Report report() {
+    return Report.of(profile(), overlay.neighbors(), members.alive());
+  }
+
+  /** Joined, or given nobody else to join. */
+  public boolean ready() {
+    return !overlay.table().isEmpty() || !contacts.expectsCompany();
+  }
+
+  @Override
+  public Env env() {
+    return env;
+  }
+
+  public Links links() {
+    return links;
+  }
+
+  public Liveness liveness() {
+    return liveness;
+  }
+
+  public Overlay overlay() {
+    return overlay;
+  }
+
+  public Contacts contacts() {
+    return contacts;
+  }
+
+  public Router router() {
+    return router;
+  }
+
+  public Members members() {
+    return members;
+  }
+
+  public Crawler crawler() {
+    return crawler;
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    stack.scramble(chaos);
+  }
+}

@@ -1,0 +1,106 @@
+package dev.diadem.internal.identity;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.proto.Ref;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One run of one peer. Two references are equal when name, incarnation and address all are. */
+public final class PeerRef implements Comparable<PeerRef> {
+  /**
+   * A memo of {@link #of(Ref)}, which nearly every datagram calls. A hit is compared in full, so
+   * its content never changes a result, and races are harmless because references are immutable.
+   */
+  private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 14];
+
+  private final Name name;
+  private final Address address;
+  private final Ref wire;
+  private final long id;
+
+  public PeerRef(Name name, long incarnation, Address address) {
+    this.name = name;
+    this.address = address;
+    byte[] ip = address.ip().getAddress();
+    this.wire =
+        Ref.newBuilder()
+            .setName(name.bytes())
+            .setIncarnation(incarnation)
+            .setIp(ByteString.copyFrom(ip))
+            .setPort(address.port())
+            .build();
+    long hash = Digests.mix(Digests.mix(name.bits(), incarnation), address.port());
+    for (byte part : ip) {
+      hash = Digests.mix(hash, part);
+    }
+    this.id = hash | 1;
+  }
+
+  public static PeerRef of(Ref ref) {
+    int slot = Long.hashCode(ref.getIncarnation()) & (DECODED.length - 1);
+    PeerRef known = DECODED[slot];
+    if (known == null || !known.wire.equals(ref)) {
+      Address address = Address.of(ref.getIp().toByteArray(), ref.getPort());
+      known = new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address);
+      DECODED[slot] = known;
+    }
+    return known;
+  }
+
+  public static List<PeerRef> allOf(List<Ref> refs) {
+    var decoded = new ArrayList<PeerRef>(refs.size());
+    refs.forEach(ref -> decoded.add(of(ref)));
+    return decoded;
+  }
+
+  public static List<Ref> toWire(Collection<PeerRef> refs) {
+    var encoded = new ArrayList<Ref>(refs.size());
+    refs.forEach(ref -> encoded.add(ref.wire));
+    return encoded;
+  }
+
+  public Ref wire() {
+    return wire;
+  }
+
+  public Name name() {
+    return name;
+  }
+
+  public long incarnation() {
+    return wire.getIncarnation();
+  }
+
+  public Address address() {
+    return address;
+  }
+
+  /** A fingerprint of all three parts. Never 0, which stands for "anybody". */
+  public long id() {
+    return id;
+  }
+
+  /** By name, and then in an arbitrary but fixed order. */
+  @Override
+  public int compareTo(PeerRef other) {
+    int byName = name.compareTo(other.name);
+    return byName != 0 ? byName : Long.compare(id, other.id);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other || (other instanceof PeerRef ref && id == ref.id && wire.equals(ref.wire));
+  }
+
+  @Override
+  public int hashCode() {
+    return (int) (id >>> 32);
+  }
+
+  @Override
+  public String toString() {
+    return name + " at " + address;
+  }
+}

@@ -1,0 +1,73 @@
+package dev.diadem.internal.kernel;
+
+import org.jspecify.annotations.Nullable;
+
+/** The catalogue of everything that the core and its runtime count. */
+public enum Count {
+  DATAGRAMS_SENT("datagrams.sent", "UDP datagrams sent"),
+  DATAGRAMS_RECEIVED("datagrams.received", "UDP datagrams received, including dropped ones"),
+  BYTES_SENT("sent.bytes", "UDP payload bytes sent"),
+  BYTES_RECEIVED("received.bytes", "UDP payload bytes received"),
+  SEND_ERRORS("send.errors", "Datagrams that the socket refused to send"),
+  MALFORMED("datagrams.dropped", "Datagrams dropped", "malformed"),
+  WRONG_VERSION("datagrams.dropped", "Datagrams dropped", "version"),
+  WRONG_CLUSTER("datagrams.dropped", "Datagrams dropped", "cluster"),
+  WRONG_SETTINGS("datagrams.dropped", "Datagrams dropped", "settings"),
+  WRONG_RECIPIENT("datagrams.dropped", "Datagrams dropped", "recipient"),
+
+  MESSAGES_SENT("link.messages.sent", "Messages accepted for a link"),
+  MESSAGES_DELIVERED("link.messages.delivered", "Messages delivered by a link"),
+  MESSAGES_REFUSED("link.messages.refused", "Messages refused because a queue was full"),
+  MESSAGES_UNKNOWN("link.messages.unknown", "Messages cut off with an unknown outcome"),
+  MESSAGES_MALFORMED("link.messages.malformed", "Delivered messages that could not be read"),
+  PACKETS_SENT("link.packets.sent", "Data packets sent by links, including retransmissions"),
+  RETRANSMISSIONS("link.retransmissions", "Data packets sent again"),
+  LINK_RESETS("link.resets", "Runs of a link that ended because its ends disagreed"),
+
+  PROBES("liveness.probes", "Probes sent"),
+  SUSPICIONS("liveness.suspicions", "Neighbours that stayed silent long enough to warn others"),
+  FAILURES("liveness.failures", "Neighbours that this peer found dead"),
+  PAUSES("liveness.pauses", "Times that this process was paused or starved"),
+  ISOLATIONS("liveness.isolations", "Verdicts put off because this peer heard nobody at all"),
+
+  NEIGHBOR_CHANGES("topology.changes", "Changes of the neighbour table"),
+  TOPOLOGY_MESSAGES("topology.messages", "Hints and delegations sent"),
+  MISMATCHES("topology.mismatches", "Checks that a neighbour disagreed with"),
+  UNANSWERED_SEEDS("churn.seeds.unanswered", "Rounds of greetings that nobody answered"),
+
+  LOOKUPS("routing.requests", "Routed requests started here"),
+  LOOKUP_HOPS("routing.hops", "Hops taken by routed requests that were answered"),
+  LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),
+
+  REPAIRS("state.repairs", "Impossible values found in protocol state and repaired"),
+  OVERFLOWS("state.overflows", "Entries refused or evicted because a table was full"),
+  INTERNAL_ERRORS("internal.errors", "Exceptions that escaped from the core, which is a bug");
+
+  private final String metric;
+  private final String help;
+  private final @Nullable String reason;
+
+  Count(String metric, String help) {
+    this(metric, help, null);
+  }
+
+  Count(String metric, String help, @Nullable String reason) {
+    this.metric = metric;
+    this.help = help;
+    this.reason = reason;
+  }
+
+  /** The Micrometer name without the product's prefix. */
+  public String metric() {
+    return metric;
+  }
+
+  public String help() {
+    return help;
+  }
+
+  /** The value of the label {@code reason}, for counts that share a metric. */
+  public @Nullable String reason() {
+    return reason;
+  }
+}

@@ -1,0 +1,125 @@
+package dev.diadem.internal.kernel;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+
+/**
+ * The surroundings of one step: who we are, what time it is, and where output goes. Times are
+ * nanoseconds of a monotonic clock since this peer started.
+ */
+public final class Env implements Scramblable {
+  public static final long MILLISECOND = 1_000_000;
+  public static final long SECOND = 1000 * MILLISECOND;
+
+  /** The core steps at least this often, whatever its timers say. */
+  private static final long LONGEST_SLEEP = SECOND;
+
+  private final Settings settings;
+  private final Host host;
+  private final RandomGenerator random;
+
+  @NotState(NotState.Reason.METRIC)
+  private final long[] counts = new long[Count.values().length];
+
+  @NotState(NotState.Reason.INPUT)
+  private long now;
+
+  private PeerRef self;
+  private long wake;
+  private long overslept;
+
+  public Env(Settings settings, Host host, RandomGenerator random) {
+    this.settings = settings;
+    this.host = host;
+    this.random = random;
+    this.self = new PeerRef(settings.name(), random.nextLong(), settings.address());
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public Host host() {
+    return host;
+  }
+
+  public RandomGenerator random() {
+    return random;
+  }
+
+  public PeerRef self() {
+    return self;
+  }
+
+  public Name name() {
+    return settings.name();
+  }
+
+  public long now() {
+    return now;
+  }
+
+  public void setTime(long nanos) {
+    now = nanos;
+  }
+
+  /** The age of a stored time. One that cannot be in our past counts as infinitely old. */
+  public long since(long time) {
+    return time < 0 || time > now ? Long.MAX_VALUE : now - time;
+  }
+
+  /** Asks for a tick no later than this. */
+  public void wakeIn(long delay) {
+    if (delay < LONGEST_SLEEP) {
+      wake = Math.min(wake, now + Math.max(0, delay));
+    }
+  }
+
+  /** When the driver must next call the core. */
+  public long wake() {
+    return wake;
+  }
+
+  /** Says whether timers are due, and if so forgets all bookings so that they are made afresh. */
+  public boolean beginTick() {
+    if (wake > now && wake - now <= LONGEST_SLEEP) {
+      return false;
+    }
+    overslept = wake < 0 || wake > now ? 0 : now - wake;
+    wake = now + LONGEST_SLEEP;
+    return true;
+  }
+
+  /** How late this tick is, which is how long this process was paused or starved. */
+  public long overslept() {
+    return overslept;
+  }
+
+  public void count(Count kind) {
+    counts[kind.ordinal()]++;
+  }
+
+  public void count(Count kind, long amount) {
+    counts[kind.ordinal()] += amount;
+  }
+
+  public long total(Count kind) {
+    return counts[kind.ordinal()];
+  }
+
+  public void warn(Count kind, Supplier<String> text) {
+    count(kind);
+    host.warn(kind, text);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    if (chaos.oneIn(8)) {
+      self = new PeerRef(settings.name(), chaos.anyLong(), settings.address());
+    }
+    wake = chaos.time();
+    overslept = chaos.anyLong();
+  }
+}

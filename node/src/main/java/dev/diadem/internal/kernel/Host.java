@@ -1,0 +1,18 @@
+package dev.diadem.internal.kernel;
+
+import dev.diadem.internal.identity.Address;
+import java.util.function.Supplier;
+
+/** The whole outside world, as the core sees it. No method may block or call back in. */
+public interface Host {
+  /** Sends an encoded {@code Datagram}, which the host wraps in its envelope. */
+  void send(Address to, byte[] datagram);
+
+  /** Sends likewise, and tells the core later if the port turns out to be closed. */
+  void knock(Address to, byte[] datagram);
+
+  void publish(Change change);
+
+  /** Something that an operator should hear of. The host limits the rate for each count. */
+  void warn(Count kind, Supplier<String> text);
+}

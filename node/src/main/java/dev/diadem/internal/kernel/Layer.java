@@ -1,0 +1,13 @@
+package dev.diadem.internal.kernel;
+
+/** A part of the core. Each step runs the timers from the bottom up and then flushes downward. */
+public interface Layer extends Scramblable {
+  /**
+   * Acts on due timers. Runs whenever any timer of the core is due, so it must be cheap when its
+   * own are not, and it must ask each live {@link Deadline}, which is what books the next call.
+   */
+  default void tick() {}
+
+  /** Reacts once to everything that changed during this step. */
+  default void flush() {}
+}

@@ -1,0 +1,143 @@
+package dev.diadem.internal.link;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Chunk;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Piece;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that is kept for one remote peer: a queue, a link, and a half-received message. */
+final class Connection implements Link.Port, Scramblable {
+  /** Longer than a neighbour takes to check all of its own, so links to neighbours stay. */
+  private static final long IDLE_LIFETIME = 120 * Env.SECOND;
+
+  private static final long PATIENCE = Env.SECOND;
+
+  private final Env env;
+  private final Wire wire;
+  private final PeerRef remote;
+  private final BiConsumer<PeerRef, ByteString> inbox;
+  private final SendQueue queue = new SendQueue();
+  private final Reassembly reassembly = new Reassembly();
+  private final Deadline expiry;
+  private final Deadline stall;
+  private final Link link;
+
+  Connection(
+      Env env,
+      Wire wire,
+      PeerRef remote,
+      BiConsumer<PeerRef, ByteString> inbox,
+      Function<Link.Port, Link> protocol) {
+    this.env = env;
+    this.wire = wire;
+    this.remote = remote;
+    this.inbox = inbox;
+    this.expiry = Deadline.after(env, IDLE_LIFETIME);
+    this.stall = Deadline.after(env, PATIENCE);
+    this.link = protocol.apply(this);
+  }
+
+  Link link() {
+    return link;
+  }
+
+  SendQueue queue() {
+    return queue;
+  }
+
+  void enqueue(ByteString message, Receipt receipt) {
+    if (!sending()) {
+      stall.restart();
+    }
+    queue.add(message, receipt);
+    touch();
+  }
+
+  boolean sending() {
+    return !queue.isEmpty() || link.busy();
+  }
+
+  /** True once for each second in which the link has had work and made no progress. */
+  boolean stalled() {
+    return sending() && stall.fire();
+  }
+
+  void touch() {
+    expiry.restart();
+  }
+
+  boolean expired() {
+    return expiry.remaining() == 0 && !sending();
+  }
+
+  void close() {
+    link.abandon();
+    report(queue.drain(), Outcome.UNKNOWN);
+  }
+
+  @Override
+  public @Nullable Parcel fetch(int room) {
+    return queue.fetch(room);
+  }
+
+  @Override
+  public boolean hasWaiting() {
+    return !queue.isEmpty();
+  }
+
+  @Override
+  public void settle(Parcel parcel, Outcome outcome) {
+    if (outcome == Outcome.ACKNOWLEDGED) {
+      stall.restart();
+    } else {
+      queue.rewind();
+    }
+    report(parcel.receipts(), outcome);
+  }
+
+  private void report(List<Receipt> receipts, Outcome outcome) {
+    env.count(Count.MESSAGES_UNKNOWN, outcome == Outcome.UNKNOWN ? receipts.size() : 0);
+    receipts.forEach(receipt -> receipt.settled(outcome));
+  }
+
+  @Override
+  public void deliver(ByteString chunk) {
+    try {
+      for (Piece piece : Chunk.parseFrom(chunk).getPiecesList()) {
+        ByteString message = reassembly.add(piece);
+        if (message != null) {
+          inbox.accept(remote, message);
+        }
+      }
+    } catch (InvalidProtocolBufferException e) {
+      env.count(Count.MESSAGES_MALFORMED);
+    }
+  }
+
+  @Override
+  public int frameRoom() {
+    return wire.frameRoom();
+  }
+
+  @Override
+  public void emit(Frame.Builder frame) {
+    wire.send(remote, frame);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.scramble(queue, reassembly, expiry, stall, link);
+  }
+}

@@ -1,0 +1,41 @@
+package dev.diadem.internal.link;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.Frame;
+import org.jspecify.annotations.Nullable;
+
+/** One end of a data-link protocol: it sends chunks to one peer and receives chunks from it. */
+public interface Link extends Scramblable {
+  /** What a link is plugged into. */
+  interface Port {
+    /** The next chunk to carry, of at most this many bytes, or null if nothing is waiting. */
+    @Nullable Parcel fetch(int room);
+
+    boolean hasWaiting();
+
+    /** The other end has delivered this chunk, or we will never know whether it did. */
+    void settle(Parcel parcel, Outcome outcome);
+
+    void deliver(ByteString chunk);
+
+    /** The size of the largest frame that {@link #emit} takes. */
+    int frameRoom();
+
+    void emit(Frame.Builder frame);
+  }
+
+  void receive(Frame frame);
+
+  /** Acts on due timers and sends whatever may be sent. */
+  void advance();
+
+  /** Whether {@link #advance} has timers to serve. */
+  boolean busy();
+
+  /** Does now whatever set-up the first chunk would have to wait for. */
+  default void prepare() {}
+
+  /** Settles every chunk in flight as unknown. The link is not used again. */
+  void abandon();
+}

@@ -1,0 +1,225 @@
+package dev.diadem.internal.link;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reliable messages between this peer and any other. A link never gives up by itself: it reports
+ * that it has stalled, and liveness drops it if the other end is dead.
+ */
+public final class Links implements Layer {
+  /** A payload of 1 MiB with room for its headers. */
+  public static final int MAX_MESSAGE_BYTES = (1 << 20) + (1 << 18);
+
+  private static final int MAX_CONNECTIONS = 16_384;
+
+  /** Takes messages of one kind. May throw {@link BadValue}, which drops the message. */
+  public interface Handler {
+    void handle(PeerRef from, Message message);
+  }
+
+  private final Env env;
+  private final Wire wire;
+  private final LinkProtocol protocol;
+  private final Map<PeerRef, Connection> connections = new LinkedHashMap<>();
+
+  /** Those with timers to serve, and those with something to send in this step. */
+  private final Set<PeerRef> busy = new LinkedHashSet<>();
+
+  private final Set<PeerRef> stirred = new LinkedHashSet<>();
+  private final Deadline housekeeping;
+
+  @NotState(NotState.Reason.WIRING)
+  private final Map<Message.KindCase, Handler> handlers = new EnumMap<>(Message.KindCase.class);
+
+  @NotState(NotState.Reason.WIRING)
+  private Consumer<PeerRef> onStall = remote -> {};
+
+  public Links(Env env, Wire wire, LinkProtocol protocol) {
+    this.env = env;
+    this.wire = wire;
+    this.protocol = protocol;
+    this.housekeeping = new Deadline(env, Env.SECOND);
+    protocol.frames().forEach(kind -> wire.on(kind, this::receive));
+    wire.observe(
+        new Wire.Observer() {
+          @Override
+          public void heard(PeerRef from) {
+            Connection connection = connections.get(from);
+            if (connection != null) {
+              connection.touch();
+            }
+          }
+        });
+  }
+
+  public void on(Message.KindCase kind, Handler handler) {
+    handlers.put(kind, handler);
+  }
+
+  public void onStall(Consumer<PeerRef> listener) {
+    onStall = listener;
+  }
+
+  /** Sends a message whose sender recovers from a refusal or a loss by a timer or a digest. */
+  public void send(PeerRef to, Message.Builder message) {
+    enqueue(to, message, Receipt.NONE, SendQueue.MAX_BYTES);
+  }
+
+  /**
+   * Sends a message that may use only half of the queue, so that it cannot crowd out the protocol.
+   *
+   * @return false, with no receipt to come, when there is no room
+   */
+  public boolean offer(PeerRef to, Message.Builder message, Receipt receipt) {
+    return enqueue(to, message, receipt, SendQueue.MAX_BYTES / 2);
+  }
+
+  private boolean enqueue(PeerRef to, Message.Builder message, Receipt receipt, int limit) {
+    ByteString bytes = message.build().toByteString();
+    Connection connection = connect(to);
+    if (connection == null
+        || bytes.size() > MAX_MESSAGE_BYTES
+        || !connection.queue().hasRoomFor(bytes.size(), limit)) {
+      env.count(Count.MESSAGES_REFUSED);
+      return false;
+    }
+    env.count(Count.MESSAGES_SENT);
+    connection.enqueue(bytes, receipt);
+    stirred.add(to);
+    return true;
+  }
+
+  /** Starts the link's handshake now, because messages are likely to follow. */
+  public void prepare(PeerRef to) {
+    Connection connection = connect(to);
+    if (connection != null) {
+      connection.link().prepare();
+    }
+  }
+
+  /** Whether everything sent to this peer has been settled. */
+  public boolean idle(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    return connection == null || !connection.sending();
+  }
+
+  /** Forgets a dead peer. Its unsettled messages become unknown. */
+  public void drop(PeerRef remote) {
+    Connection connection = connections.remove(remote);
+    if (connection != null) {
+      connection.close();
+    }
+  }
+
+  public int size() {
+    return connections.size();
+  }
+
+  private @Nullable Connection connect(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    if (connection == null) {
+      if (connections.size() >= MAX_CONNECTIONS) {
+        env.count(Count.OVERFLOWS);
+        return null;
+      }
+      connection = create(remote);
+      connections.put(remote, connection);
+    }
+    return connection;
+  }
+
+  private Connection create(PeerRef remote) {
+    return new Connection(env, wire, remote, this::deliver, port -> protocol.open(env, port));
+  }
+
+  private void receive(PeerRef from, Frame frame) {
+    Connection connection = connect(from);
+    if (connection != null) {
+      connection.link().receive(frame);
+      stirred.add(from);
+    }
+  }
+
+  private void deliver(PeerRef from, ByteString bytes) {
+    try {
+      Message message = Message.parseFrom(bytes);
+      env.count(Count.MESSAGES_DELIVERED);
+      Handler handler = handlers.get(message.getKindCase());
+      if (handler != null) {
+        handler.handle(from, message);
+      }
+    } catch (InvalidProtocolBufferException | BadValue e) {
+      env.count(Count.MESSAGES_MALFORMED);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (housekeeping.remaining() == 0) {
+      housekeeping.restart();
+      connections.values().removeIf(Connection::expired);
+      connections.forEach(
+          (remote, connection) -> {
+            if (connection.sending()) {
+              connection.queue().recount();
+              busy.add(remote);
+            }
+          });
+    }
+    for (PeerRef remote : List.copyOf(busy)) {
+      Connection connection = connections.get(remote);
+      if (connection != null && connection.stalled()) {
+        onStall.accept(remote);
+      }
+    }
+    stirred.addAll(busy);
+  }
+
+  @Override
+  public void flush() {
+    // Receipts may send more, so each round works on a copy.
+    while (!stirred.isEmpty()) {
+      var round = stirred.toArray(PeerRef[]::new);
+      stirred.clear();
+      for (PeerRef remote : round) {
+        Connection connection = connections.get(remote);
+        if (connection != null) {
+          connection.link().advance();
+        }
+        if (connection != null && connection.sending()) {
+          busy.add(remote);
+        } else {
+          busy.remove(remote);
+        }
+      }
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(connections, chaos::ref, this::create);
+    chaos.mangle(busy, chaos::ref);
+    chaos.mangle(stirred, chaos::ref);
+    housekeeping.scramble(chaos);
+  }
+}

@@ -1,0 +1,109 @@
+package dev.diadem.internal.link;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.Chunk;
+import dev.diadem.proto.Piece;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The messages that wait for a link. Small ones share a chunk, and large ones are split. */
+final class SendQueue implements Scramblable {
+  static final int MAX_BYTES = 8 << 20;
+
+  /** What a queued message costs besides its bytes, which also bounds their number. */
+  private static final int ENTRY_BYTES = 64;
+
+  /** The most that a piece adds to its data. */
+  private static final int PIECE_OVERHEAD = 17;
+
+  private record Entry(ByteString message, Receipt receipt) {}
+
+  private final Deque<Entry> entries = new ArrayDeque<>(2);
+  private int headOffset;
+  private long bytes;
+
+  boolean isEmpty() {
+    return entries.isEmpty();
+  }
+
+  boolean hasRoomFor(int size, int limit) {
+    if (entries.isEmpty() || bytes < 0 || bytes > MAX_BYTES) {
+      recount();
+    }
+    return bytes + size + ENTRY_BYTES <= limit;
+  }
+
+  void recount() {
+    bytes = 0;
+    for (Entry entry : entries) {
+      bytes += entry.message.size() + ENTRY_BYTES;
+    }
+  }
+
+  void add(ByteString message, Receipt receipt) {
+    entries.add(new Entry(message, receipt));
+    bytes += message.size() + ENTRY_BYTES;
+  }
+
+  @Nullable Parcel fetch(int room) {
+    if (entries.isEmpty()) {
+      return null;
+    }
+    var chunk = Chunk.newBuilder();
+    var receipts = new ArrayList<Receipt>(2);
+    int free = room - PIECE_OVERHEAD;
+    while (!entries.isEmpty() && free > 0) {
+      ByteString message = entries.element().message;
+      int offset = headOffset < 0 || headOffset > message.size() ? 0 : headOffset;
+      int rest = message.size() - offset;
+      var piece = Piece.newBuilder().setOffset(offset);
+      if (rest > free) {
+        // A message that fits in a chunk of its own waits for one.
+        if (chunk.getPiecesCount() == 0 || rest > room - PIECE_OVERHEAD) {
+          headOffset = offset + free;
+          chunk.addPieces(piece.setData(message.substring(offset, headOffset)).setMore(true));
+        }
+        break;
+      }
+      piece.setData(message.substring(offset)).setChecksum(offset > 0 ? Digests.crc(message) : 0);
+      Piece whole = piece.build();
+      chunk.addPieces(whole);
+      free -= whole.getSerializedSize() + 3;
+      receipts.add(removeHead());
+    }
+    return new Parcel(chunk.build().toByteString(), receipts);
+  }
+
+  /** The pieces sent so far may be lost, so a half-sent message starts again. */
+  void rewind() {
+    headOffset = 0;
+  }
+
+  List<Receipt> drain() {
+    var receipts = new ArrayList<Receipt>();
+    while (!entries.isEmpty()) {
+      receipts.add(removeHead());
+    }
+    return receipts;
+  }
+
+  private Receipt removeHead() {
+    Entry head = entries.remove();
+    headOffset = 0;
+    bytes -= head.message.size() + ENTRY_BYTES;
+    return head.receipt;
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(entries, () -> new Entry(chaos.message().toByteString(), Receipt.NONE));
+    headOffset = chaos.anyInt();
+    bytes = chaos.anyLong();
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Internal. Reliable FIFO delivery of messages between two peers, from any state of both ends.
+ * Touches the wire and what is below it.
+ */
+@NullMarked
+package dev.diadem.internal.link;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,85 @@
+package dev.diadem.internal.link.window;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Link;
+import dev.diadem.internal.link.LinkProtocol;
+import dev.diadem.proto.Frame;
+import java.util.List;
+
+/** A {@link WindowSender} and a {@link WindowReceiver}, which share nothing but the port. */
+public final class WindowLink implements Link {
+  /** The most chunks in flight, and so the most that a receiver buffers. */
+  static final int WINDOW = 256;
+
+  public static final LinkProtocol PROTOCOL =
+      new LinkProtocol() {
+        @Override
+        public List<Frame.KindCase> frames() {
+          return List.of(
+              Frame.KindCase.WINDOW_OPEN,
+              Frame.KindCase.WINDOW_CHALLENGE,
+              Frame.KindCase.WINDOW_DATA,
+              Frame.KindCase.WINDOW_ACK,
+              Frame.KindCase.WINDOW_REJECT);
+        }
+
+        @Override
+        public Link open(Env env, Link.Port port) {
+          return new WindowLink(env, port);
+        }
+      };
+
+  private final WindowSender sender;
+  private final WindowReceiver receiver;
+
+  private WindowLink(Env env, Link.Port port) {
+    this.sender = new WindowSender(env, port);
+    this.receiver = new WindowReceiver(env, port);
+  }
+
+  /** The running checksum after one more chunk. */
+  static int chain(int before, ByteString chunk) {
+    return (int) Digests.mix(before, Digests.crc(chunk));
+  }
+
+  @Override
+  public void receive(Frame frame) {
+    switch (frame.getKindCase()) {
+      case WINDOW_OPEN -> receiver.open(frame.getWindowOpen());
+      case WINDOW_DATA -> receiver.data(frame.getWindowData());
+      case WINDOW_CHALLENGE -> sender.challenged(frame.getWindowChallenge());
+      case WINDOW_ACK -> sender.acknowledged(frame.getWindowAck());
+      case WINDOW_REJECT -> sender.rejected(frame.getWindowReject());
+      default -> {}
+    }
+  }
+
+  @Override
+  public void advance() {
+    receiver.advance();
+    sender.advance();
+  }
+
+  @Override
+  public boolean busy() {
+    return sender.busy();
+  }
+
+  @Override
+  public void prepare() {
+    sender.prepare();
+  }
+
+  @Override
+  public void abandon() {
+    sender.endRun();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.scramble(sender, receiver);
+  }
+}

@@ -1,0 +1,138 @@
+package dev.diadem.internal.link.window;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Link;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.WindowAck;
+import dev.diadem.proto.WindowChallenge;
+import dev.diadem.proto.WindowData;
+import dev.diadem.proto.WindowOpen;
+import dev.diadem.proto.WindowReject;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * Delivers the chunks of one run in order. It changes runs only for data that shows its current
+ * nonce, and then draws another, so no stale or replayed packet can reset it.
+ */
+final class WindowReceiver implements Scramblable {
+  /** Chunks behind a gap are forgotten after this, so that a ghost cannot wait there for ever. */
+  private static final long BUFFER_LIFETIME = 5 * Env.SECOND;
+
+  /** A burst gets several acknowledgements, so that losing one does not cost a timeout. */
+  private static final int ACK_EVERY = 16;
+
+  private final Env env;
+  private final Link.Port port;
+  private final Map<Integer, ByteString> buffered = new HashMap<>();
+  private final Deadline bufferExpiry;
+  private long nonce;
+  private long label;
+  private int next;
+  private int chain;
+  private int unacknowledged;
+
+  WindowReceiver(Env env, Link.Port port) {
+    this.env = env;
+    this.port = port;
+    this.bufferExpiry = new Deadline(env, BUFFER_LIFETIME);
+  }
+
+  void open(WindowOpen open) {
+    while (nonce == 0) {
+      nonce = env.random().nextLong();
+    }
+    var challenge = WindowChallenge.newBuilder().setLabel(open.getLabel()).setNonce(nonce);
+    port.emit(Frame.newBuilder().setWindowChallenge(challenge));
+  }
+
+  void data(WindowData data) {
+    if (data.getLabel() != label && nonce != 0 && data.getNonce() == nonce) {
+      beginRun(data.getLabel());
+    }
+    int senderBase = data.getSequence() - data.getBehind();
+    if (data.getLabel() == label && next - senderBase < 0) {
+      // The sender holds as acknowledged what we never delivered.
+      beginRun(0);
+    }
+    if (label == 0 || data.getLabel() != label) {
+      port.emit(
+          Frame.newBuilder().setWindowReject(WindowReject.newBuilder().setLabel(data.getLabel())));
+      return;
+    }
+    accept(data.getSequence(), data.getChunk());
+    unacknowledged = Math.max(0, Math.min(unacknowledged, ACK_EVERY)) + 1;
+    if (unacknowledged >= ACK_EVERY) {
+      advance();
+    }
+  }
+
+  private void beginRun(long newLabel) {
+    label = newLabel;
+    next = (int) newLabel;
+    chain = 0;
+    nonce = 0;
+    buffered.clear();
+  }
+
+  private void accept(int sequence, ByteString chunk) {
+    if (bufferExpiry.remaining() == 0) {
+      buffered.clear();
+    }
+    if (buffered.isEmpty()) {
+      bufferExpiry.restart();
+    }
+    if (sequence != next) {
+      if (inWindow(sequence)) {
+        buffered.put(sequence, chunk);
+      }
+      return;
+    }
+    buffered.remove(sequence);
+    for (ByteString due = chunk; due != null; due = buffered.remove(next)) {
+      next++;
+      chain = WindowLink.chain(chain, due);
+      port.deliver(due);
+    }
+    buffered.keySet().removeIf(held -> !inWindow(held));
+    bufferExpiry.restart();
+  }
+
+  private boolean inWindow(int sequence) {
+    return Integer.compareUnsigned(sequence - next, WindowLink.WINDOW) < 0;
+  }
+
+  void advance() {
+    if (unacknowledged == 0) {
+      return;
+    }
+    unacknowledged = 0;
+    var ack = WindowAck.newBuilder().setLabel(label).setNext(next).setChain(chain);
+    if (!buffered.isEmpty()) {
+      var bits = new BitSet();
+      buffered.keySet().stream().filter(this::inWindow).forEach(held -> bits.set(held - next));
+      ack.setBuffered(ByteString.copyFrom(bits.toByteArray()));
+    }
+    port.emit(Frame.newBuilder().setWindowAck(ack));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    nonce = chaos.anyLong();
+    // Keeping the label and shifting the counter is the harder case: the run looks alive.
+    label = chaos.flip() ? label : chaos.anyLong();
+    next = chaos.flip() ? next + chaos.upTo(4) - 2 : chaos.anyInt();
+    chain = chaos.flip() ? chain : chaos.anyInt();
+    unacknowledged = chaos.anyInt();
+    chaos.mangle(
+        buffered,
+        () -> chaos.flip() ? next + chaos.upTo(4) : chaos.anyInt(),
+        unused -> chaos.chunk());
+    bufferExpiry.scramble(chaos);
+  }
+}

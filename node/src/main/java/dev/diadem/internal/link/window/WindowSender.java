@@ -1,0 +1,305 @@
+package dev.diadem.internal.link.window;
+
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Link;
+import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Parcel;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.WindowAck;
+import dev.diadem.proto.WindowChallenge;
+import dev.diadem.proto.WindowData;
+import dev.diadem.proto.WindowOpen;
+import dev.diadem.proto.WindowReject;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.Iterator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends chunks in a run of the link, and starts a new run whenever the receiver's acknowledgements
+ * could not have come from this one. Loss alone never ends a run.
+ */
+final class WindowSender implements Scramblable {
+  /** The most that the data frame adds to a chunk. */
+  private static final int DATA_OVERHEAD = 32;
+
+  /** A chunk counts as lost when this many later transmissions have overtaken it. */
+  private static final int REORDERING = 3;
+
+  private enum Phase {
+    CLOSED,
+    OPENING,
+    RUNNING
+  }
+
+  private static final class Segment implements Scramblable {
+    Parcel parcel;
+    int chain;
+    int transmission;
+    long sentAt;
+    boolean repeated;
+    boolean buffered;
+    boolean lost = true;
+
+    Segment(Parcel parcel, int chain) {
+      this.parcel = parcel;
+      this.chain = chain;
+    }
+
+    @Override
+    public void scramble(Chaos chaos) {
+      parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+      chain = chaos.flip() ? chain : chaos.anyInt();
+      transmission = chaos.anyInt();
+      sentAt = chaos.time();
+      repeated = chaos.flip();
+      buffered = chaos.flip();
+      lost = chaos.flip();
+    }
+  }
+
+  private final Env env;
+  private final Link.Port port;
+  private final Pacing pacing = new Pacing();
+  private final Deque<Segment> flight = new ArrayDeque<>(2);
+  private final Deadline timeout;
+  private Phase phase = Phase.CLOSED;
+  private long label;
+  private long nonce;
+  private long openedAt;
+
+  /** The sequence number of the first segment in flight, and the checksum of all before it. */
+  private int base;
+
+  private int baseChain;
+  private int transmissions;
+
+  WindowSender(Env env, Link.Port port) {
+    this.env = env;
+    this.port = port;
+    this.timeout = new Deadline(env, Pacing.LONGEST_TIMEOUT);
+  }
+
+  boolean busy() {
+    return !flight.isEmpty();
+  }
+
+  void prepare() {
+    if (phase == Phase.CLOSED) {
+      open();
+    }
+  }
+
+  private void open() {
+    endRun();
+    phase = Phase.OPENING;
+    label = env.random().nextLong() | Long.MIN_VALUE;
+    openedAt = env.now();
+    sendOpen();
+  }
+
+  private void sendOpen() {
+    port.emit(Frame.newBuilder().setWindowOpen(WindowOpen.newBuilder().setLabel(label)));
+    timeout.set(pacing.timeout());
+  }
+
+  void challenged(WindowChallenge challenge) {
+    if (phase == Phase.OPENING && challenge.getLabel() == label) {
+      endRun();
+      phase = Phase.RUNNING;
+      nonce = challenge.getNonce();
+      base = (int) label;
+      baseChain = 0;
+      pacing.sample(env.since(openedAt));
+      pacing.progress();
+    }
+  }
+
+  void rejected(WindowReject reject) {
+    if (phase == Phase.RUNNING && reject.getLabel() == label) {
+      reset();
+    }
+  }
+
+  private void reset() {
+    env.count(Count.LINK_RESETS);
+    endRun();
+  }
+
+  void endRun() {
+    phase = Phase.CLOSED;
+    while (!flight.isEmpty()) {
+      port.settle(flight.remove().parcel, Outcome.UNKNOWN);
+    }
+  }
+
+  void acknowledged(WindowAck ack) {
+    int count = ack.getNext() - base;
+    if (phase != Phase.RUNNING || ack.getLabel() != label || count < 0) {
+      return;
+    }
+    if (count > flight.size() || ack.getChain() != chainAfter(count)) {
+      reset();
+      return;
+    }
+    nonce = 0;
+    baseChain = ack.getChain();
+    base = ack.getNext();
+    var settled = new ArrayList<Parcel>(count);
+    Segment newest = null;
+    for (int i = 0; i < count; i++) {
+      Segment segment = flight.remove();
+      newest = arrived(segment, newest);
+      settled.add(segment.parcel);
+    }
+    newest = markBuffered(BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer()), newest);
+    if (newest != null) {
+      pacing.sample(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
+      markOvertaken(newest);
+    }
+    if (count > 0 || newest != null) {
+      pacing.progress();
+      timeout.set(pacing.timeout());
+    }
+    settled.forEach(parcel -> port.settle(parcel, Outcome.ACKNOWLEDGED));
+  }
+
+  private int chainAfter(int count) {
+    int chain = baseChain;
+    Iterator<Segment> segments = flight.iterator();
+    for (int i = 0; i < count; i++) {
+      chain = segments.next().chain;
+    }
+    return chain;
+  }
+
+  /** Notes that a segment has arrived, and returns the latest sent of those newly arrived. */
+  private @Nullable Segment arrived(Segment segment, @Nullable Segment newest) {
+    if (segment.buffered) {
+      return newest;
+    }
+    segment.buffered = true;
+    segment.lost = false;
+    pacing.grow();
+    return newest == null || segment.transmission - newest.transmission > 0 ? segment : newest;
+  }
+
+  private @Nullable Segment markBuffered(BitSet buffered, @Nullable Segment newest) {
+    if (!flight.isEmpty() && flight.element().buffered) {
+      // The receiver would have delivered it, so it has forgotten its buffer.
+      flight.forEach(segment -> segment.buffered = false);
+    }
+    Iterator<Segment> segments = flight.iterator();
+    for (int i = 0; i < buffered.length() && segments.hasNext(); i++) {
+      Segment segment = segments.next();
+      if (i > 0 && buffered.get(i)) {
+        newest = arrived(segment, newest);
+      }
+    }
+    return newest;
+  }
+
+  private void markOvertaken(Segment newest) {
+    int margin = port.hasWaiting() && flight.size() < WindowLink.WINDOW ? REORDERING : 1;
+    for (Segment segment : flight) {
+      if (!segment.buffered
+          && !segment.lost
+          && newest.transmission - segment.transmission >= margin) {
+        segment.lost = true;
+        pacing.loss(segment.transmission, transmissions);
+      }
+    }
+  }
+
+  void advance() {
+    if (phase == Phase.RUNNING) {
+      if (!flight.isEmpty() && timeout.due()) {
+        timedOut();
+      }
+      transmit();
+    } else if (port.hasWaiting() || !flight.isEmpty()) {
+      if (phase == Phase.CLOSED || label == 0) {
+        open();
+      } else if (timeout.due()) {
+        pacing.backOff();
+        openedAt = -1;
+        sendOpen();
+      }
+    }
+  }
+
+  private void timedOut() {
+    pacing.backOff();
+    flight.element().buffered = false;
+    flight.forEach(segment -> segment.lost = !segment.buffered);
+    timeout.set(pacing.timeout());
+  }
+
+  /** Repeats lost segments and then sends new ones, as far as the congestion window allows. */
+  private void transmit() {
+    int credit = pacing.window();
+    for (Segment segment : flight) {
+      credit -= segment.buffered || segment.lost ? 0 : 1;
+    }
+    int index = 0;
+    for (Segment segment : flight) {
+      if (segment.lost && credit > 0) {
+        credit--;
+        segment.repeated = true;
+        env.count(Count.RETRANSMISSIONS);
+        send(segment, index);
+      }
+      index++;
+    }
+    for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
+      Parcel parcel = port.fetch(port.frameRoom() - DATA_OVERHEAD);
+      if (parcel == null) {
+        return;
+      }
+      if (flight.isEmpty()) {
+        timeout.set(pacing.timeout());
+      }
+      int before = flight.isEmpty() ? baseChain : flight.getLast().chain;
+      flight.add(new Segment(parcel, WindowLink.chain(before, parcel.chunk())));
+      send(flight.getLast(), flight.size() - 1);
+    }
+  }
+
+  private void send(Segment segment, int index) {
+    segment.lost = false;
+    segment.sentAt = env.now();
+    segment.transmission = ++transmissions;
+    env.count(Count.PACKETS_SENT);
+    var data =
+        WindowData.newBuilder()
+            .setLabel(label)
+            .setNonce(nonce)
+            .setSequence(base + index)
+            .setBehind(index)
+            .setChunk(segment.parcel.chunk());
+    port.emit(Frame.newBuilder().setWindowData(data));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    if (chaos.flip()) {
+      phase = chaos.pick(List.of(Phase.values()));
+      label = chaos.anyLong();
+    }
+    nonce = chaos.anyLong();
+    openedAt = chaos.time();
+    base = chaos.flip() ? base + chaos.upTo(4) - 2 : chaos.anyInt();
+    baseChain = chaos.flip() ? baseChain : chaos.anyInt();
+    transmissions = chaos.anyInt();
+    chaos.mangle(flight, () -> new Segment(Parcel.ghost(chaos), chaos.anyInt()));
+    flight.forEach(segment -> segment.scramble(chaos));
+    chaos.scramble(pacing, timeout);
+  }
+}

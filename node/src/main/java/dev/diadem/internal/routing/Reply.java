@@ -1,0 +1,19 @@
+package dev.diadem.internal.routing;
+
+/** Where the core puts the result of a command. Scrambling may lose it, so drivers keep a timer. */
+public interface Reply<T> {
+  void succeed(T result);
+
+  void fail(Failure failure);
+
+  /** For requests that only scrambling made. */
+  static <T> Reply<T> ignored() {
+    return new Reply<>() {
+      @Override
+      public void succeed(T result) {}
+
+      @Override
+      public void fail(Failure failure) {}
+    };
+  }
+}

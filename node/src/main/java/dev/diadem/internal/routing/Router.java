@@ -1,0 +1,164 @@
+package dev.diadem.internal.routing;
+
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Found;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Routed;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds a key's owner. Each hop goes to the neighbour closest to the key without passing it. The
+ * asker repeats its request until it is answered, so no other peer keeps state for it.
+ */
+public final class Router implements Layer {
+  public static final long TIMEOUT = 5 * Env.SECOND;
+
+  private static final long RETRY = 300 * Env.MILLISECOND;
+  private static final int MAX_REQUESTS = 8192;
+  private static final int MAX_HOPS = 256;
+
+  private record Request(Key key, Reply<Route> reply, Deadline retry, Deadline expiry)
+      implements Scramblable {
+    @Override
+    public void scramble(Chaos chaos) {
+      chaos.scramble(retry, expiry);
+    }
+  }
+
+  private final Env env;
+  private final Links links;
+  private final Liveness liveness;
+  private final Overlay overlay;
+  private final Supplier<Profile> self;
+  private final Map<Long, Request> requests = new LinkedHashMap<>();
+
+  public Router(Env env, Links links, Liveness liveness, Overlay overlay, Supplier<Profile> self) {
+    this.env = env;
+    this.links = links;
+    this.liveness = liveness;
+    this.overlay = overlay;
+    this.self = self;
+    links.on(Message.KindCase.ROUTED, (from, message) -> forward(message.getRouted().toBuilder()));
+    links.on(Message.KindCase.FOUND, (from, message) -> onFound(message.getFound()));
+  }
+
+  public void lookup(Key key, Reply<Route> reply) {
+    if (requests.size() >= MAX_REQUESTS) {
+      reply.fail(
+          new Failure(Failure.Kind.BUSY, MAX_REQUESTS + " requests are under way; try later"));
+      return;
+    }
+    env.count(Count.LOOKUPS);
+    long id = env.random().nextLong();
+    requests.put(id, request(key, reply));
+    start(id, key);
+  }
+
+  private Request request(Key key, Reply<Route> reply) {
+    return new Request(key, reply, Deadline.after(env, RETRY), Deadline.after(env, TIMEOUT));
+  }
+
+  private void start(long id, Key key) {
+    forward(Routed.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
+  }
+
+  private void forward(Routed.Builder routed) {
+    if (routed.getPathCount() >= MAX_HOPS) {
+      return;
+    }
+    routed.addPath(env.name().bytes());
+    Key key = Key.of(routed.getKey());
+    Neighbors table = overlay.table();
+    if (key.isBefore(env.name()) && table.left() == null) {
+      routed.setWrapped(true);
+    }
+    PeerRef next = nextHop(key, routed.getWrapped(), hop -> !liveness.isSuspect(hop));
+    if (next == null) {
+      // Only a suspect is closer. Claiming its keys would be wrong, so the request waits for it.
+      next = nextHop(key, routed.getWrapped(), hop -> true);
+    }
+    if (next == null) {
+      answer(routed);
+    } else {
+      links.offer(next, Message.newBuilder().setRouted(routed), Receipt.NONE);
+    }
+  }
+
+  private @Nullable PeerRef nextHop(Key key, boolean wrapped, Predicate<PeerRef> usable) {
+    Neighbors table = overlay.table();
+    if (wrapped) {
+      return table.towardEnd(usable);
+    }
+    PeerRef next = table.toward(key, usable);
+    PeerRef left = table.left();
+    // From the right, the last step has to pass the key to reach its owner.
+    return next == null && key.isBefore(env.name()) && left != null && usable.test(left)
+        ? left
+        : next;
+  }
+
+  private void answer(Routed.Builder routed) {
+    var found =
+        Found.newBuilder()
+            .setRequest(routed.getRequest())
+            .setOwner(self.get().wire())
+            .addAllPath(routed.getPathList());
+    PeerRef origin = PeerRef.of(routed.getOrigin());
+    if (origin.equals(env.self())) {
+      onFound(found.build());
+    } else {
+      links.send(origin, Message.newBuilder().setFound(found));
+    }
+  }
+
+  private void onFound(Found found) {
+    var route =
+        new Route(
+            Profile.of(found.getOwner()), found.getPathList().stream().map(Name::of).toList());
+    Request request = requests.remove(found.getRequest());
+    if (request != null) {
+      env.count(Count.LOOKUP_HOPS, route.hops());
+      request.reply.succeed(route);
+    }
+  }
+
+  @Override
+  public void tick() {
+    for (var entry : List.copyOf(requests.entrySet())) {
+      Request request = entry.getValue();
+      if (request.expiry.due()) {
+        requests.remove(entry.getKey());
+        env.count(Count.LOOKUP_TIMEOUTS);
+        request.reply.fail(
+            new Failure(
+                Failure.Kind.UNKNOWN, "the key's owner did not answer within 5s; try again"));
+      } else if (request.retry.fire()) {
+        start(entry.getKey(), request.key);
+      }
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(requests, chaos::anyLong, unused -> request(chaos.name(), Reply.ignored()));
+  }
+}

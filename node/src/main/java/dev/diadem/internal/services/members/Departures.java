@@ -1,0 +1,96 @@
+package dev.diadem.internal.services.members;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.Departure;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Why recent members are gone. It only explains removals; the list is right without it. */
+final class Departures implements Scramblable {
+  private static final int MAX = 2048;
+  private static final long KEPT_FOR = 300 * Env.SECOND;
+
+  /** For this long, a departure is told to each new subscriber, who may have missed it. */
+  private static final long NEWS_FOR = 5 * Env.SECOND;
+
+  /**
+   * One departure.
+   *
+   * @param member how users last saw it, or null if they never did
+   */
+  record Entry(Fate fate, long at, @Nullable Profile member) {}
+
+  private final Env env;
+  private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
+
+  Departures(Env env) {
+    this.env = env;
+  }
+
+  @Nullable Fate fateOf(PeerRef peer) {
+    Entry entry = entries.get(peer);
+    return entry == null ? null : entry.fate;
+  }
+
+  /** Says whether this was news. */
+  boolean add(PeerRef peer, Fate fate, @Nullable Profile member) {
+    if (entries.containsKey(peer)) {
+      return false;
+    }
+    if (entries.size() >= MAX) {
+      entries.remove(entries.keySet().iterator().next());
+    }
+    entries.put(peer, new Entry(fate, env.now(), member));
+    return true;
+  }
+
+  void revoke(PeerRef peer) {
+    entries.remove(peer);
+  }
+
+  void expire() {
+    entries.values().removeIf(entry -> env.since(entry.at) > KEPT_FOR);
+  }
+
+  List<Departure> news(Predicate<Name> about) {
+    var news = new ArrayList<Departure>();
+    entries.forEach(
+        (peer, entry) -> {
+          if (env.since(entry.at) <= NEWS_FOR && about.test(peer.name())) {
+            news.add(wire(peer, entry.fate));
+          }
+        });
+    return news;
+  }
+
+  static Departure wire(PeerRef peer, Fate fate) {
+    return Departure.newBuilder().setRef(peer.wire()).setLeft(fate == Fate.LEFT).build();
+  }
+
+  Collection<Entry> all() {
+    return entries.values();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(
+        entries,
+        chaos::ref,
+        peer ->
+            new Entry(
+                chaos.pick(List.of(Fate.values())),
+                chaos.time(),
+                chaos.flip() ? null : chaos.profile()));
+  }
+}

@@ -1,0 +1,205 @@
+package dev.diadem.internal.services.members;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.topology.Audited;
+import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Departure;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Update;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+
+/** The member list: joins the mirror, its sources and feeds, and the roster that users see. */
+public final class Members implements Layer, Audited {
+  /** A member that departed recently, as users last saw it. */
+  public record Former(Profile member, Fate fate) {}
+
+  private final Env env;
+  private final Overlay overlay;
+  private final Supplier<Profile> self;
+  private final Mirror mirror;
+  private final Departures departures;
+  private final Roster roster;
+  private final Feeds feeds;
+  private final Sources sources;
+  private final Deadline housekeeping;
+  private final Deadline nextRescue;
+
+  public Members(Env env, Links links, Liveness liveness, Overlay overlay, Supplier<Profile> self) {
+    this.env = env;
+    this.overlay = overlay;
+    this.self = self;
+    this.mirror = new Mirror(env, this::changed);
+    this.departures = new Departures(env);
+    this.roster = new Roster(env, liveness, mirror, departures);
+    this.feeds = new Feeds(env, links, mirror, departures);
+    this.sources = new Sources(env, links, overlay, mirror);
+    this.housekeeping = new Deadline(env, Env.SECOND);
+    this.nextRescue = new Deadline(env, Env.SECOND);
+    links.on(
+        Message.KindCase.SUBSCRIBE,
+        (from, message) -> feeds.subscribe(from, message.getSubscribe()));
+    links.on(Message.KindCase.UPDATE, (from, message) -> onUpdate(from, message.getUpdate()));
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            before.all().stream().filter(peer -> !after.contains(peer)).forEach(feeds::cancel);
+            sources.tableChanged();
+          }
+
+          @Override
+          public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+            if (wasNeighbor) {
+              depart(peer, fate);
+              unlist(peer);
+            }
+          }
+        });
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void answered(PeerRef peer) {
+            onAnswered(peer);
+          }
+
+          @Override
+          public void failed(PeerRef peer) {
+            feeds.cancel(peer);
+            if (roster.doubts(peer) && roster.get(peer) != null) {
+              depart(peer, Fate.FAILED);
+            }
+          }
+        });
+  }
+
+  /** The live members in name order, this peer included. */
+  public Collection<Profile> alive() {
+    return roster.all();
+  }
+
+  /** The latest departure of each name that is not in use. */
+  public Collection<Former> departed() {
+    var latest = new TreeMap<Name, Former>();
+    for (Departures.Entry entry : departures.all()) {
+      Profile member = entry.member();
+      if (member != null) {
+        latest.put(member.name(), new Former(member, entry.fate()));
+      }
+    }
+    alive().forEach(member -> latest.remove(member.name()));
+    return latest.values();
+  }
+
+  /** What is known of a peer, which is only its reference until its entry arrives. */
+  public Profile describe(PeerRef peer) {
+    Profile member = roster.get(peer);
+    return member != null ? member : new Profile(peer, 0, Map.of());
+  }
+
+  /** Whether the peer is reachable through the overlay, as far as the copied list shows. */
+  public boolean isListed(PeerRef peer) {
+    Profile member = mirror.get(peer.name());
+    return member != null && member.ref().equals(peer);
+  }
+
+  private void changed(Name name) {
+    feeds.changed(name);
+    roster.reconcile(name);
+  }
+
+  private void onUpdate(PeerRef from, Update update) {
+    for (Departure departure : update.getDeparturesList()) {
+      PeerRef peer = PeerRef.of(departure.getRef());
+      if (from.equals(overlay.table().toward(peer.name())) && !peer.equals(from)) {
+        depart(peer, departure.getLeft() ? Fate.LEFT : Fate.FAILED);
+      }
+    }
+    sources.apply(from, update);
+  }
+
+  private void depart(PeerRef peer, Fate fate) {
+    if (!peer.equals(env.self()) && departures.add(peer, fate, roster.get(peer))) {
+      feeds.departed(peer, fate);
+      roster.reconcile(peer.name());
+    }
+  }
+
+  private void unlist(PeerRef peer) {
+    if (isListed(peer)) {
+      mirror.remove(peer.name());
+    }
+  }
+
+  /** An answer outranks all hearsay. A live member that no source lists may be cut off from us. */
+  private void onAnswered(PeerRef peer) {
+    if (departures.fateOf(peer) != null) {
+      departures.revoke(peer);
+      roster.reconcile(peer.name());
+    } else if (roster.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
+      nextRescue.restart();
+      overlay.hold(peer, true);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (housekeeping.remaining() == 0) {
+      housekeeping.restart();
+      departures.revoke(env.self());
+      departures.expire();
+      mirror.put(self.get());
+      sources.housekeep();
+      feeds.housekeep(overlay.table());
+      roster.reconcileAll();
+    }
+    sources.tick();
+    roster.tick();
+  }
+
+  @Override
+  public void flush() {
+    feeds.flush();
+  }
+
+  @Override
+  public long claim(PeerRef neighbor) {
+    return mirror.digest(sources.spanOf(neighbor));
+  }
+
+  @Override
+  public long expect(PeerRef asker) {
+    return feeds.expect(asker);
+  }
+
+  @Override
+  public void repair(PeerRef neighbor) {
+    sources.repair(neighbor);
+  }
+
+  /** Each entry stays under its own name, as the map's type of key and value demands. */
+  static void mangle(Map<Name, Profile> members, Chaos chaos) {
+    var profiles = new ArrayList<>(members.values());
+    chaos.mangle(profiles, chaos::profile);
+    members.clear();
+    profiles.forEach(member -> members.put(member.name(), member));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.scramble(mirror, departures, roster, feeds, sources, housekeeping, nextRescue);
+  }
+}

@@ -1,0 +1,149 @@
+package dev.diadem.internal.services.members;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.liveness.Liveness;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The member list as users see it, and its events. It follows the mirror, except where that would
+ * mislead: during repair a source can be briefly incomplete or out of date. So a removal without a
+ * reason, and the return of a departed member, are first confirmed by a probe.
+ */
+final class Roster implements Layer {
+  /** Most doubts resolve themselves in this time, at no cost. */
+  private static final long GRACE = 750 * Env.MILLISECOND;
+
+  private static final long ASK_AGAIN = 4 * Env.SECOND;
+  private static final int MAX_INQUIRIES = 256;
+
+  private final Env env;
+  private final Liveness liveness;
+  private final Mirror mirror;
+  private final Departures departures;
+  private final NavigableMap<Name, Profile> shown = new TreeMap<>();
+  private final Map<Name, Deadline> doubts = new LinkedHashMap<>();
+  private final Deadline pulse;
+
+  Roster(Env env, Liveness liveness, Mirror mirror, Departures departures) {
+    this.env = env;
+    this.liveness = liveness;
+    this.mirror = mirror;
+    this.departures = departures;
+    this.pulse = new Deadline(env, GRACE / 4);
+  }
+
+  Collection<Profile> all() {
+    return Collections.unmodifiableCollection(shown.values());
+  }
+
+  @Nullable Profile get(PeerRef peer) {
+    Profile member = shown.get(peer.name());
+    return member != null && member.ref().equals(peer) ? member : null;
+  }
+
+  boolean doubts(PeerRef peer) {
+    return doubts.containsKey(peer.name());
+  }
+
+  /** Brings one name in line with the mirror and the departures, or else begins to doubt it. */
+  void reconcile(Name name) {
+    Profile listed = mirror.get(name);
+    Profile current = shown.get(name);
+    Fate fate = current == null ? null : departures.fateOf(current.ref());
+    if (current != null && fate != null) {
+      hide(current, fate);
+      current = null;
+    }
+    if (listed != null && departures.fateOf(listed.ref()) == null) {
+      show(listed, current);
+      doubts.remove(name);
+    } else if (listed == null && current == null) {
+      doubts.remove(name);
+    } else if (!doubts.containsKey(name)) {
+      var deadline = new Deadline(env, ASK_AGAIN);
+      deadline.set(GRACE);
+      doubts.put(name, deadline);
+    }
+  }
+
+  private void show(Profile member, @Nullable Profile current) {
+    if (current != null && current.ref().equals(member.ref())) {
+      if (!current.equals(member)) {
+        shown.put(member.name(), member);
+        env.host().publish(new Change.Updated(member));
+      }
+      return;
+    }
+    if (current != null) {
+      // Another process has the name now, so the one that users knew is gone without a word.
+      departures.add(current.ref(), Fate.FAILED, current);
+      hide(current, Fate.FAILED);
+    }
+    shown.put(member.name(), member);
+    env.host().publish(new Change.Joined(member));
+  }
+
+  private void hide(Profile member, Fate fate) {
+    shown.remove(member.name());
+    env.host().publish(new Change.Departed(member, fate));
+  }
+
+  /** Finds what no change has pointed to, which only corruption can cause. */
+  void reconcileAll() {
+    Iterator<Profile> listed = mirror.all().iterator();
+    boolean same = mirror.all().size() == shown.size();
+    for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {
+      same = seen.next().equals(listed.next());
+    }
+    if (!same) {
+      var names = new TreeSet<>(shown.keySet());
+      mirror.all().forEach(member -> names.add(member.name()));
+      names.forEach(this::reconcile);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (doubts.isEmpty() || !pulse.fire()) {
+      return;
+    }
+    for (var doubt : List.copyOf(doubts.entrySet())) {
+      Name name = doubt.getKey();
+      if (doubt.getValue().remaining() == 0 && liveness.inquiries() < MAX_INQUIRIES) {
+        doubt.getValue().restart();
+        reconcile(name);
+        if (doubts.containsKey(name)) {
+          Stream.of(shown.get(name), mirror.get(name))
+              .filter(Objects::nonNull)
+              .forEach(member -> liveness.suspect(member.ref(), Long.MAX_VALUE));
+        }
+      }
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    Members.mangle(shown, chaos);
+    chaos.mangle(doubts, chaos::name, unused -> new Deadline(env, ASK_AGAIN));
+    pulse.scramble(chaos);
+  }
+}

@@ -1,0 +1,59 @@
+package dev.diadem.internal.services.members;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.topology.Neighbors;
+import java.util.NavigableMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The names from one onward, in the direction away from the peer that copies them.
+ *
+ * @param until the first name beyond the span, or null if it runs to the end
+ */
+record Span(Name first, @Nullable Name until, boolean upward) {
+  /** Reads a span from the wire. One that runs backward is refused. */
+  static Span of(Name copier, Name first, ByteString until) {
+    var span = new Span(first, until.isEmpty() ? null : Name.of(until), copier.isBefore(first));
+    if (!span.contains(first) || copier.equals(first)) {
+      throw new BadValue("a span must lead away from its subscriber");
+    }
+    return span;
+  }
+
+  /** The names that routing would send to this neighbour. */
+  static Span behind(PeerRef neighbor, Name self, Neighbors table) {
+    PeerRef next = table.beyond(neighbor);
+    return new Span(
+        neighbor.name(), next == null ? null : next.name(), self.isBefore(neighbor.name()));
+  }
+
+  boolean contains(Name name) {
+    int sign = upward ? 1 : -1;
+    return sign * Integer.signum(name.compareTo(first)) >= 0
+        && (until == null || sign * Integer.signum(name.compareTo(until)) < 0);
+  }
+
+  /** A live view of this span's entries, starting at its first name. */
+  <V> NavigableMap<Name, V> in(NavigableMap<Name, V> all) {
+    NavigableMap<Name, V> away = upward ? all : all.descendingMap();
+    return until == null ? away.tailMap(first, true) : away.subMap(first, true, until, false);
+  }
+
+  ByteString untilBytes() {
+    return until == null ? ByteString.EMPTY : until.bytes();
+  }
+
+  long digest() {
+    return Digests.mix(first.bits(), until == null ? 0 : until.bits());
+  }
+
+  static Span ghost(Chaos chaos) {
+    var span = new Span(chaos.name(), chaos.name(), chaos.flip());
+    return span.contains(span.first) ? span : new Span(span.first, null, span.upward);
+  }
+}

@@ -1,0 +1,169 @@
+package dev.diadem.internal.services.survey;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.routing.Failure;
+import dev.diadem.internal.routing.Reply;
+import dev.diadem.proto.Describe;
+import dev.diadem.proto.Description;
+import dev.diadem.proto.Message;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Asks every peer that can be found for its report. Callers who overlap share the next crawl. */
+public final class Crawler implements Layer {
+  public static final long LONGEST_CRAWL = 30 * Env.SECOND;
+
+  private static final long RETRY = 500 * Env.MILLISECOND;
+  private static final long PATIENCE = 2 * Env.SECOND;
+  private static final int MAX_IN_FLIGHT = 128;
+  private static final int MAX_PEERS = 65_536;
+  private static final int MAX_CALLERS = 256;
+
+  private final Env env;
+  private final Links links;
+  private final Supplier<Report> own;
+  private final Supplier<Collection<Profile>> members;
+  private final List<Reply<Survey>> callers = new ArrayList<>();
+  private final List<Reply<Survey>> nextCallers = new ArrayList<>();
+  private final Set<PeerRef> seen = new HashSet<>();
+  private final Deque<PeerRef> unasked = new ArrayDeque<>();
+  private final Map<PeerRef, Deadline> asked = new LinkedHashMap<>();
+  private final Map<PeerRef, Report> reports = new TreeMap<>();
+  private final Deadline retry;
+  private final Deadline expiry;
+  private long crawl;
+
+  public Crawler(
+      Env env, Links links, Supplier<Report> own, Supplier<Collection<Profile>> members) {
+    this.env = env;
+    this.links = links;
+    this.own = own;
+    this.members = members;
+    this.retry = new Deadline(env, RETRY);
+    this.expiry = new Deadline(env, LONGEST_CRAWL);
+    links.on(Message.KindCase.DESCRIBE, (from, message) -> describe(from, message.getDescribe()));
+    links.on(
+        Message.KindCase.DESCRIPTION,
+        (from, message) -> onDescription(from, message.getDescription()));
+  }
+
+  public void survey(Reply<Survey> reply) {
+    if (nextCallers.size() >= MAX_CALLERS) {
+      reply.fail(new Failure(Failure.Kind.BUSY, "too many checks are waiting; try later"));
+    } else {
+      nextCallers.add(reply);
+    }
+  }
+
+  private void describe(PeerRef asker, Describe describe) {
+    links.send(
+        asker, Message.newBuilder().setDescription(own.get().wire().setCrawl(describe.getCrawl())));
+  }
+
+  private void onDescription(PeerRef from, Description description) {
+    Report report = Report.of(description);
+    if (description.getCrawl() == crawl
+        && report.peer().ref().equals(from)
+        && asked.remove(from) != null) {
+      record(report);
+    }
+  }
+
+  private void record(Report report) {
+    reports.put(report.peer().ref(), report);
+    report.neighbors().forEach(this::discover);
+  }
+
+  private void discover(PeerRef peer) {
+    if (seen.size() < MAX_PEERS && seen.add(peer)) {
+      unasked.add(peer);
+    }
+  }
+
+  private void ask(PeerRef peer) {
+    links.send(peer, Message.newBuilder().setDescribe(Describe.newBuilder().setCrawl(crawl)));
+  }
+
+  @Override
+  public void tick() {
+    if (callers.isEmpty()) {
+      return;
+    }
+    asked.values().removeIf(Deadline::due);
+    if (retry.fire()) {
+      asked.keySet().stream().filter(links::idle).forEach(this::ask);
+    }
+  }
+
+  @Override
+  public void flush() {
+    if (callers.isEmpty()) {
+      if (nextCallers.isEmpty()) {
+        return;
+      }
+      begin();
+    }
+    while (asked.size() < MAX_IN_FLIGHT && !unasked.isEmpty()) {
+      PeerRef peer = unasked.remove();
+      asked.put(peer, Deadline.after(env, PATIENCE));
+      ask(peer);
+    }
+    if (asked.isEmpty() || expiry.due()) {
+      finish();
+    }
+  }
+
+  private void begin() {
+    clear();
+    callers.addAll(nextCallers);
+    nextCallers.clear();
+    crawl = env.random().nextLong();
+    retry.restart();
+    expiry.restart();
+    seen.add(env.self());
+    record(own.get());
+    members.get().forEach(member -> discover(member.ref()));
+  }
+
+  private void finish() {
+    List<PeerRef> silent =
+        seen.stream().filter(peer -> !reports.containsKey(peer)).sorted().toList();
+    var survey = new Survey(List.copyOf(reports.values()), silent);
+    callers.forEach(caller -> caller.succeed(survey));
+    clear();
+    env.wakeIn(0);
+  }
+
+  private void clear() {
+    Stream.of(callers, seen, unasked, asked.keySet(), reports.keySet()).forEach(Collection::clear);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(callers, Reply::ignored);
+    chaos.mangle(nextCallers, Reply::ignored);
+    chaos.mangle(seen, chaos::ref);
+    chaos.mangle(unasked, chaos::ref);
+    chaos.mangle(asked, chaos::ref, unused -> new Deadline(env, PATIENCE));
+    chaos.mangle(
+        reports, chaos::ref, unused -> Report.of(chaos.profile(), List.of(chaos.ref()), List.of()));
+    crawl = chaos.anyLong();
+    chaos.scramble(retry, expiry);
+  }
+}

@@ -1,0 +1,180 @@
+package dev.diadem.internal.topology;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Check;
+import dev.diadem.proto.Checked;
+import dev.diadem.proto.Frame;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * At rest, compares digests with one neighbour a second. After a change or a mismatch it checks all
+ * of them, and keeps checking each until it agrees.
+ */
+public final class Checks implements Layer {
+  private static final long ROUND = 250 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Wire wire;
+  private final Links links;
+  private final Liveness liveness;
+  private final Overlay overlay;
+
+  /** Neighbours that have yet to agree, and whether our last check to each is unanswered. */
+  private final Map<PeerRef, Boolean> owed = new LinkedHashMap<>();
+
+  private final Deadline nextRound;
+  private final Deadline nextRoutine;
+  private final Deadline nextSweep;
+  private int cursor;
+
+  @NotState(NotState.Reason.WIRING)
+  private final List<Audited> slots = new ArrayList<>();
+
+  public Checks(Env env, Wire wire, Links links, Liveness liveness, Overlay overlay) {
+    this.env = env;
+    this.wire = wire;
+    this.links = links;
+    this.liveness = liveness;
+    this.overlay = overlay;
+    this.nextRound = new Deadline(env, ROUND);
+    this.nextRoutine = new Deadline(env, Env.SECOND);
+    this.nextSweep = new Deadline(env, 2 * Env.SECOND);
+    wire.on(Frame.KindCase.CHECK, (from, frame) -> judge(from, frame.getCheck()));
+    wire.on(Frame.KindCase.CHECKED, (from, frame) -> onChecked(from, frame.getChecked()));
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            oweAll();
+          }
+
+          @Override
+          public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+            nextRound.hasten(ROUND / 8);
+          }
+        });
+    audit(new Agreement());
+  }
+
+  /** Adds a digest to every check. The order of these calls is part of the wire format. */
+  public void audit(Audited state) {
+    slots.add(state);
+  }
+
+  private void oweAll() {
+    if (owed.isEmpty()) {
+      nextRound.restart();
+    }
+    overlay.neighbors().forEach(neighbor -> owed.putIfAbsent(neighbor, false));
+  }
+
+  private void sweep() {
+    env.count(Count.MISMATCHES);
+    if (nextSweep.remaining() == 0) {
+      nextSweep.restart();
+      oweAll();
+    }
+  }
+
+  private void judge(PeerRef asker, Check check) {
+    int mismatches = 0;
+    for (int slot = 0; slot < Math.min(slots.size(), check.getDigestsCount()); slot++) {
+      if (check.getDigests(slot) != slots.get(slot).expect(asker)) {
+        mismatches |= 1 << slot;
+      }
+    }
+    wire.send(asker, Frame.newBuilder().setChecked(Checked.newBuilder().setMismatches(mismatches)));
+    if (mismatches != 0) {
+      sweep();
+    }
+  }
+
+  private void onChecked(PeerRef from, Checked checked) {
+    if (!owed.getOrDefault(from, false) || !overlay.table().contains(from)) {
+      return;
+    }
+    if (checked.getMismatches() == 0) {
+      owed.remove(from);
+      return;
+    }
+    owed.put(from, false);
+    sweep();
+    // What is still in the link may be the very repair that is needed.
+    if (links.idle(from)) {
+      for (int slot = 0; slot < slots.size(); slot++) {
+        if ((checked.getMismatches() & 1 << slot) != 0) {
+          slots.get(slot).repair(from);
+        }
+      }
+    }
+  }
+
+  @Override
+  public void tick() {
+    List<PeerRef> neighbors = overlay.neighbors();
+    if (nextRoutine.fire() && !neighbors.isEmpty()) {
+      cursor = Math.floorMod(cursor + 1, neighbors.size());
+      if (owed.isEmpty()) {
+        nextRound.restart();
+      }
+      if (!owed.containsKey(neighbors.get(cursor))) {
+        check(neighbors.get(cursor));
+      }
+    }
+    if (!owed.isEmpty() && nextRound.fire()) {
+      owed.keySet().removeIf(peer -> !overlay.table().contains(peer));
+      for (PeerRef neighbor : List.copyOf(owed.keySet())) {
+        if (owed.getOrDefault(neighbor, false)) {
+          liveness.probe(neighbor);
+        }
+        check(neighbor);
+      }
+    }
+  }
+
+  private void check(PeerRef neighbor) {
+    owed.put(neighbor, true);
+    var check = Check.newBuilder();
+    slots.forEach(slot -> check.addDigests(slot.claim(neighbor)));
+    wire.send(neighbor, Frame.newBuilder().setCheck(check));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(owed, chaos::ref, unused -> chaos.flip());
+    cursor = chaos.anyInt();
+    chaos.scramble(nextRound, nextRoutine, nextSweep);
+  }
+
+  /** Slot 0: the two neighbour tables fit together. */
+  private final class Agreement implements Audited {
+    @Override
+    public long claim(PeerRef neighbor) {
+      List<PeerRef> known = overlay.table().with(env.self());
+      return overlay.topology().agreement(env.name(), neighbor.name(), known);
+    }
+
+    @Override
+    public long expect(PeerRef asker) {
+      return overlay.table().contains(asker) ? claim(asker) : ~claim(asker);
+    }
+
+    @Override
+    public void repair(PeerRef neighbor) {
+      overlay.reconcile(neighbor);
+    }
+  }
+}

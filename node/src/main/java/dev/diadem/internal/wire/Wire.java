@@ -1,0 +1,179 @@
+package dev.diadem.internal.wire;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Tag;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * Unreliable frames between peers. Frames for one peer that are sent in one step share datagrams,
+ * and received ones go to the layer that registered for their kind.
+ */
+public final class Wire implements Layer {
+  /** The tag and length in front of each frame. */
+  private static final int FRAME_OVERHEAD = 3;
+
+  /** Takes frames of one kind. May throw {@link BadValue}, which drops the frame. */
+  public interface Handler {
+    void handle(PeerRef from, Frame frame);
+  }
+
+  /** Sees every readable datagram before its frames are handled. */
+  public interface Observer {
+    default void heard(PeerRef from) {}
+
+    /** The datagram was meant for somebody else, and its frames will not be handled. */
+    default void misdirected(PeerRef from, Datagram datagram) {}
+  }
+
+  private final Env env;
+  private final List<Tag> settings;
+  private final int frameRoom;
+  private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
+
+  @NotState(NotState.Reason.WIRING)
+  private final Map<Frame.KindCase, Handler> handlers = new EnumMap<>(Frame.KindCase.class);
+
+  @NotState(NotState.Reason.WIRING)
+  private final List<Observer> observers = new ArrayList<>();
+
+  public Wire(Env env) {
+    this.env = env;
+    this.settings =
+        env.settings().shared().entrySet().stream()
+            .map(
+                entry -> Tag.newBuilder().setKey(entry.getKey()).setValue(entry.getValue()).build())
+            .toList();
+    // An incarnation of 0 takes no bytes, so the header is measured with another.
+    var largest = header(-1).setSender(env.self().wire().toBuilder().setIncarnation(-1)).build();
+    this.frameRoom = Envelope.MAX_BODY_BYTES - largest.getSerializedSize() - FRAME_OVERHEAD;
+  }
+
+  public void on(Frame.KindCase kind, Handler handler) {
+    handlers.put(kind, handler);
+  }
+
+  public void observe(Observer observer) {
+    observers.add(observer);
+  }
+
+  /** The size of the largest frame that fits in a datagram. */
+  public int frameRoom() {
+    return frameRoom;
+  }
+
+  public void send(PeerRef to, Frame.Builder frame) {
+    outbox.computeIfAbsent(to, unused -> new ArrayList<>(2)).add(frame.build());
+  }
+
+  /** Sends to whoever is at an address. */
+  public void send(Address to, Frame.Builder frame) {
+    env.host().send(to, header(0).addFrames(frame).build().toByteArray());
+  }
+
+  /** Sends in a way that reveals a closed port. */
+  public void knock(PeerRef to, Frame.Builder frame) {
+    env.host().knock(to.address(), header(to.id()).addFrames(frame).build().toByteArray());
+  }
+
+  public void receive(ByteString body) {
+    try {
+      Datagram datagram = Datagram.parseFrom(body);
+      PeerRef from = PeerRef.of(datagram.getSender());
+      if (!datagram.getSettingsList().equals(settings)) {
+        refuse(from, datagram);
+      } else if (datagram.getRecipient() != 0 && datagram.getRecipient() != env.self().id()) {
+        env.count(Count.WRONG_RECIPIENT);
+        observers.forEach(observer -> observer.misdirected(from, datagram));
+      } else {
+        observers.forEach(observer -> observer.heard(from));
+        datagram.getFramesList().forEach(frame -> dispatch(from, frame));
+      }
+    } catch (InvalidProtocolBufferException | BadValue e) {
+      env.warn(Count.MALFORMED, () -> "Dropped a malformed datagram: " + e.getMessage());
+    }
+  }
+
+  private void dispatch(PeerRef from, Frame frame) {
+    Handler handler = handlers.get(frame.getKindCase());
+    if (handler != null) {
+      handler.handle(from, frame);
+    }
+  }
+
+  /** A greeting gets an empty datagram back, so that the newcomer logs the difference too. */
+  private void refuse(PeerRef from, Datagram datagram) {
+    env.warn(
+        Count.WRONG_SETTINGS,
+        () ->
+            "Refused %s: it runs with %s and this peer with %s"
+                .formatted(
+                    from,
+                    difference(datagram.getSettingsList(), settings),
+                    difference(settings, datagram.getSettingsList())));
+    if (datagram.getRecipient() == 0 && datagram.getFramesCount() > 0) {
+      env.host().send(from.address(), header(from.id()).build().toByteArray());
+    }
+  }
+
+  private static String difference(List<Tag> these, List<Tag> those) {
+    var flags = new TreeMap<String, String>();
+    those.forEach(tag -> flags.put(tag.getKey(), "the default --" + tag.getKey()));
+    these.forEach(tag -> flags.put(tag.getKey(), "--" + tag.getKey() + " " + tag.getValue()));
+    these.stream().filter(those::contains).forEach(tag -> flags.remove(tag.getKey()));
+    return String.join(", ", flags.values());
+  }
+
+  @Override
+  public void flush() {
+    if (!outbox.isEmpty()) {
+      outbox.forEach(this::pack);
+      outbox.clear();
+    }
+  }
+
+  private void pack(PeerRef to, List<Frame> frames) {
+    Datagram.Builder datagram = header(to.id());
+    int room = frameRoom;
+    for (Frame frame : frames) {
+      int size = frame.getSerializedSize();
+      if (size > frameRoom) {
+        env.count(Count.REPAIRS);
+        continue;
+      }
+      if (size > room) {
+        env.host().send(to.address(), datagram.build().toByteArray());
+        datagram = header(to.id());
+        room = frameRoom;
+      }
+      datagram.addFrames(frame);
+      room -= size + FRAME_OVERHEAD;
+    }
+    env.host().send(to.address(), datagram.build().toByteArray());
+  }
+
+  private Datagram.Builder header(long recipient) {
+    var header = Datagram.newBuilder().setSender(env.self().wire()).setRecipient(recipient);
+    return settings.isEmpty() ? header : header.addAllSettings(settings);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(outbox, chaos::ref, unused -> new ArrayList<>(List.of(chaos.frame())));
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Internal. Datagrams: their envelope, their header, and the frames in them. Touches identity and
+ * the kernel.
+ */
+@NullMarked
+package dev.diadem.internal.wire;
+
+import org.jspecify.annotations.NullMarked;

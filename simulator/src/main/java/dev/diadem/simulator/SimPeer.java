@@ -1,0 +1,63 @@
+package dev.diadem.simulator;
+
+import dev.diadem.internal.core.Core;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.wire.Envelope;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+
+/** A simulated peer. */
+public final class SimPeer extends Machine {
+  private final Core core;
+  private Consumer<Change> listener = change -> {};
+
+  SimPeer(
+      Scheduler scheduler,
+      Network network,
+      Envelope envelope,
+      Settings settings,
+      RandomGenerator random) {
+    super(scheduler, network, envelope, settings.address());
+    this.core = new Core(settings, this, random);
+  }
+
+  @Override
+  Driven driven() {
+    return core;
+  }
+
+  /** For reading. Commands go through {@link #command}. */
+  public Core core() {
+    return core;
+  }
+
+  public void command(Consumer<Core> command) {
+    run(() -> command.accept(core));
+  }
+
+  public PeerRef ref() {
+    return core.env().self();
+  }
+
+  public Name name() {
+    return core.env().name();
+  }
+
+  public void listen(Consumer<Change> more) {
+    listener = listener.andThen(more);
+  }
+
+  @Override
+  public void publish(Change change) {
+    listener.accept(change);
+  }
+
+  @Override
+  public String toString() {
+    return ref().toString();
+  }
+}

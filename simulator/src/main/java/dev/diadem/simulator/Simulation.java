@@ -1,0 +1,191 @@
+package dev.diadem.simulator;
+
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.wire.Envelope;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A cluster of simulated peers, and the things that a story can do to it. */
+public final class Simulation {
+  public static final String CLUSTER = "simulation";
+
+  private final long seed;
+  private final SplittableRandom random;
+  private final Scheduler scheduler = new Scheduler();
+  private final Network network;
+  private final List<SimPeer> peers = new ArrayList<>();
+  private UnaryOperator<Settings> tuning = settings -> settings;
+  private int addresses;
+
+  private Simulation(long seed) {
+    this.seed = seed;
+    this.random = new SplittableRandom(seed);
+    this.network = new Network(scheduler, random.split());
+  }
+
+  public static Simulation seeded(long seed) {
+    return new Simulation(seed);
+  }
+
+  public long seed() {
+    return seed;
+  }
+
+  public RandomGenerator random() {
+    return random;
+  }
+
+  public Scheduler scheduler() {
+    return scheduler;
+  }
+
+  public Network network() {
+    return network;
+  }
+
+  public Duration now() {
+    return Duration.ofNanos(scheduler.now());
+  }
+
+  public Simulation faults(Faults faults) {
+    network.setFaults(faults);
+    return this;
+  }
+
+  /** Changes the settings of the peers that start from now on. */
+  public Simulation tuned(UnaryOperator<Settings> change) {
+    tuning = change;
+    return this;
+  }
+
+  /** The running peers, in the order in which they started. */
+  public List<SimPeer> peers() {
+    peers.removeIf(peer -> !peer.running());
+    return List.copyOf(peers);
+  }
+
+  public List<SimPeer> sortedPeers() {
+    return peers().stream().sorted(Comparator.comparing(SimPeer::name)).toList();
+  }
+
+  public <T> List<T> shuffled(List<T> values) {
+    var shuffled = new ArrayList<>(values);
+    Collections.shuffle(shuffled, new Random(random.nextLong()));
+    return shuffled;
+  }
+
+  /** An address that nobody has had. It exists only inside this simulation. */
+  public Address freshAddress() {
+    int n = ++addresses;
+    return Address.of(new byte[] {127, (byte) (n >> 16), (byte) (n >> 8), (byte) n}, 7470);
+  }
+
+  public String freshName() {
+    return "p" + Long.toString(random.nextLong(1L << 35, 1L << 36), 36);
+  }
+
+  public SimPeer start(String name, SimPeer... seeds) {
+    return start(name, freshAddress(), CLUSTER, Stream.of(seeds).map(SimPeer::address).toList());
+  }
+
+  public SimPeer start(String name, Address address, String cluster, List<Address> seeds) {
+    var settings = tuning.apply(Settings.defaults(Name.of(name), address));
+    var peer = new SimPeer(scheduler, network, new Envelope(cluster), settings, random.split());
+    network.attach(peer);
+    peers.add(peer);
+    peer.command(
+        core -> {
+          if (!seeds.isEmpty()) {
+            core.contacts().setSeeds(seeds);
+          }
+        });
+    return peer;
+  }
+
+  /** Starts peers that know nobody and have no seed. */
+  public List<SimPeer> startMany(int count) {
+    return Stream.generate(() -> start(freshName())).limit(count).toList();
+  }
+
+  /** Gives these peers the references of a shape, and nothing else. */
+  public Simulation connect(List<SimPeer> group, Shape shape) {
+    shape.connect(shuffled(group), random, this::introduce);
+    return this;
+  }
+
+  public void introduce(SimPeer holder, SimPeer known) {
+    holder.command(core -> core.overlay().hold(known.ref(), false));
+  }
+
+  /**
+   * Starts peers that all have the first as their seed, and runs until they are legal and quiet.
+   */
+  public Simulation legalCluster(int size) {
+    SimPeer first = start(freshName());
+    for (int i = 1; i < size; i++) {
+      start(freshName(), first);
+    }
+    return settle();
+  }
+
+  public Simulation settle() {
+    if (runUntilLegal(ofMinutes(2)).isEmpty()) {
+      throw new IllegalStateException("seed " + seed + " did not converge: " + Legality.flaw(this));
+    }
+    runFor(ofSeconds(3));
+    return this;
+  }
+
+  public void runFor(Duration duration) {
+    scheduler.runUntil(scheduler.now() + duration.toNanos());
+  }
+
+  /** How long it took for the condition to hold, to within one delay, or empty if it never did. */
+  public Optional<Duration> runUntil(BooleanSupplier condition, Duration limit) {
+    long start = scheduler.now();
+    long stride = Math.max(Env.MILLISECOND, network.faults().delay().toNanos());
+    while (!condition.getAsBoolean()) {
+      if (scheduler.now() - start >= limit.toNanos()) {
+        return Optional.empty();
+      }
+      scheduler.runUntil(scheduler.now() + stride);
+    }
+    return Optional.of(Duration.ofNanos(scheduler.now() - start));
+  }
+
+  public Optional<Duration> runUntilLegal(Duration limit) {
+    var legality = new Legality(this);
+    return runUntil(() -> legality.flaw() == null, limit);
+  }
+
+  /** Cuts these peers off from the rest, in both directions, until the network is healed. */
+  public void isolate(Collection<? extends Machine> side) {
+    Set<Address> inside = side.stream().map(Machine::address).collect(Collectors.toSet());
+    network.block((from, to) -> inside.contains(from) != inside.contains(to));
+  }
+
+  /** The sum of a counter over the running peers. */
+  public long total(Count kind) {
+    return peers().stream().mapToLong(peer -> peer.core().env().total(kind)).sum();
+  }
+}
