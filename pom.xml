@@ -147,6 +147,16 @@
         </plugin>
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
+          <configuration>
+            <argLine>-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MaxRAMPercentage=50</argLine>
+            <properties>
+              <configurationParameters>
+                jqwik.reporting.onlyfailures = true
+                jqwik.database = target/jqwik-database
+                jqwik.shrinking.default = OFF
+              </configurationParameters>
+            </properties>
+          </configuration>
           <version>3.6.1</version>
         </plugin>
         <plugin>

@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -15,12 +16,12 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
-import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -34,7 +35,7 @@ public final class Simulation {
   private final Scheduler scheduler = new Scheduler();
   private final Network network;
   private final List<SimPeer> peers = new ArrayList<>();
-  private UnaryOperator<Settings> tuning = settings -> settings;
+  private Tuning tuning = Tuning.DEFAULTS;
   private int addresses;
 
   private Simulation(long seed) {
@@ -73,8 +74,8 @@ public final class Simulation {
   }
 
   /** Changes the settings of the peers that start from now on. */
-  public Simulation tuned(UnaryOperator<Settings> change) {
-    tuning = change;
+  public Simulation tuned(Tuning value) {
+    tuning = value;
     return this;
   }
 
@@ -109,7 +110,7 @@ public final class Simulation {
   }
 
   public SimPeer start(String name, Address address, String cluster, List<Address> seeds) {
-    var settings = tuning.apply(Settings.defaults(Name.of(name), address));
+    var settings = new Settings(Name.of(name), address, 0, Map.of(), tuning);
     var peer = new SimPeer(scheduler, network, new Envelope(cluster), settings, random.split());
     network.attach(peer);
     peers.add(peer);
@@ -150,7 +151,7 @@ public final class Simulation {
 
   public Simulation settle() {
     if (runUntilLegal(ofMinutes(2)).isEmpty()) {
-      throw new IllegalStateException("seed " + seed + " did not converge: " + Legality.flaw(this));
+      throw new IllegalStateException("seed " + seed + " did not converge: " + Referee.flaw(this));
     }
     runFor(ofSeconds(3));
     return this;
@@ -174,8 +175,8 @@ public final class Simulation {
   }
 
   public Optional<Duration> runUntilLegal(Duration limit) {
-    var legality = new Legality(this);
-    return runUntil(() -> legality.flaw() == null, limit);
+    var referee = new Referee(this);
+    return runUntil(() -> referee.flaw() == null, limit);
   }
 
   /** Cuts these peers off from the rest, in both directions, until the network is healed. */

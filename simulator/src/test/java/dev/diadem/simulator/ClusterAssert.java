@@ -18,20 +18,20 @@ record ClusterAssert(Simulation cluster) {
   ClusterAssert toBecomeLegalWithin(Duration limit) {
     assertThat(cluster.runUntilLegal(limit))
         .withFailMessage(
-            () -> "seed %d, after %s: %s".formatted(cluster.seed(), limit, Legality.flaw(cluster)))
+            () -> "seed %d, after %s: %s".formatted(cluster.seed(), limit, Referee.flaw(cluster)))
         .isPresent();
     return this;
   }
 
   /** Legal now, and no table changes and no event is published for this long. */
   void andToStayUnchangedFor(Duration period) {
-    assertThat(Legality.flaw(cluster)).as("seed %d", cluster.seed()).isNull();
+    assertThat(Referee.flaw(cluster)).as("seed %d", cluster.seed()).isNull();
     long changes = cluster.total(Count.NEIGHBOR_CHANGES);
     List<Change> events = record(cluster.peers());
     cluster.runFor(period);
     assertThat(events).as("events with seed %d", cluster.seed()).isEmpty();
     assertThat(cluster.total(Count.NEIGHBOR_CHANGES)).as("table changes").isEqualTo(changes);
-    assertThat(Legality.flaw(cluster)).isNull();
+    assertThat(Referee.flaw(cluster)).isNull();
   }
 
   static List<Change> record(Collection<SimPeer> peers) {

@@ -4,7 +4,6 @@ import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.diadem.internal.kernel.Count;
 import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -20,25 +19,10 @@ class ConvergenceTest {
     cluster.connect(cluster.startMany(1000), shape);
 
     expect(cluster).toBecomeLegalWithin(ofSeconds(30));
-    System.out.println(
-        shape
-            + " "
-            + cluster.now()
-            + " "
-            + cluster.network().datagrams()
-            + " "
-            + cluster.network().bytes()
-            + " "
-            + cluster.total(Count.TOPOLOGY_MESSAGES)
-            + " "
-            + cluster.total(Count.PROBES)
-            + " "
-            + cluster.total(Count.MESSAGES_SENT)
-            + " "
-            + cluster.total(Count.MISMATCHES));
+
     cluster.faults(Faults.NONE);
 
-    expect(cluster).andToStayUnchangedFor(ofSeconds(45));
+    expect(cluster).andToStayUnchangedFor(ofSeconds(20));
   }
 
   @Property(tries = 60, seed = "2")

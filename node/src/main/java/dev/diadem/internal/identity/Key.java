@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -12,8 +13,14 @@ public sealed class Key implements Comparable<Key> permits Name {
   public static final int MAX_BYTES = 512;
 
   private final byte[] bytes;
+  private final int hash;
+
+  /** The first 8 bytes, which decide most comparisons without a look at the array. */
+  private final long head;
 
   Key(byte[] bytes) {
+    this.hash = Arrays.hashCode(bytes);
+    this.head = ByteBuffer.wrap(Arrays.copyOf(bytes, Long.BYTES)).getLong();
     this.bytes = bytes;
   }
 
@@ -46,17 +53,21 @@ public sealed class Key implements Comparable<Key> permits Name {
 
   @Override
   public final int compareTo(Key other) {
+    if (head != other.head) {
+      return Long.compareUnsigned(head, other.head);
+    }
     return this == other ? 0 : Arrays.compareUnsigned(bytes, other.bytes);
   }
 
   @Override
   public final boolean equals(@Nullable Object other) {
-    return this == other || (other instanceof Key key && Arrays.equals(bytes, key.bytes));
+    return this == other
+        || (other instanceof Key key && hash == key.hash && Arrays.equals(bytes, key.bytes));
   }
 
   @Override
   public final int hashCode() {
-    return Arrays.hashCode(bytes);
+    return hash;
   }
 
   @Override

@@ -7,13 +7,13 @@ import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One run of one peer. Two references are equal when name, incarnation and address all are. */
+/** One run of one peer. References are equal when the fingerprints of all three parts are. */
 public final class PeerRef implements Comparable<PeerRef> {
   /**
    * A memo of {@link #of(Ref)}, which nearly every datagram calls. A hit is compared in full, so
    * its content never changes a result, and races are harmless because references are immutable.
    */
-  private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 14];
+  private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 15];
 
   private final Name name;
   private final Address address;
@@ -91,7 +91,7 @@ public final class PeerRef implements Comparable<PeerRef> {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return this == other || (other instanceof PeerRef ref && id == ref.id && wire.equals(ref.wire));
+    return this == other || (other instanceof PeerRef ref && id == ref.id);
   }
 
   @Override

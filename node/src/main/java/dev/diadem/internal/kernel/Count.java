@@ -39,6 +39,10 @@ public enum Count {
   LOOKUP_HOPS("routing.hops", "Hops taken by routed requests that were answered"),
   LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),
 
+  DNS_ERRORS("dns.errors", "Host names that failed to resolve"),
+  EVENT_GAPS("events.gaps", "Times that an event reader fell too far behind"),
+  READERS_REFUSED("events.readers.refused", "Event readers refused because there were too many"),
+
   REPAIRS("state.repairs", "Impossible values found in protocol state and repaired"),
   OVERFLOWS("state.overflows", "Entries refused or evicted because a table was full"),
   INTERNAL_ERRORS("internal.errors", "Exceptions that escaped from the core, which is a bug");

@@ -9,6 +9,7 @@ import java.util.random.RandomGenerator;
  * The surroundings of one step: who we are, what time it is, and where output goes. Times are
  * nanoseconds of a monotonic clock since this peer started.
  */
+@SuppressWarnings("EnumOrdinal") // The counts are a plain array, and no ordinal leaves this class.
 public final class Env implements Scramblable {
   public static final long MILLISECOND = 1_000_000;
   public static final long SECOND = 1000 * MILLISECOND;

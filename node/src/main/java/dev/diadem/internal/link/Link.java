@@ -30,8 +30,11 @@ public interface Link extends Scramblable {
   /** Acts on due timers and sends whatever may be sent. */
   void advance();
 
-  /** Whether {@link #advance} has timers to serve. */
+  /** Whether a chunk is in flight. */
   boolean busy();
+
+  /** Whether a timer wants {@link #advance} called. If not, books a tick for when one will. */
+  boolean due();
 
   /** Does now whatever set-up the first chunk would have to wait for. */
   default void prepare() {}

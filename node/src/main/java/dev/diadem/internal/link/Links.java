@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -54,6 +55,9 @@ public final class Links implements Layer {
   @NotState(NotState.Reason.WIRING)
   private Consumer<PeerRef> onStall = remote -> {};
 
+  @NotState(NotState.Reason.WIRING)
+  private final List<Consumer<PeerRef>> onIdle = new ArrayList<>();
+
   public Links(Env env, Wire wire, LinkProtocol protocol) {
     this.env = env;
     this.wire = wire;
@@ -78,6 +82,11 @@ public final class Links implements Layer {
 
   public void onStall(Consumer<PeerRef> listener) {
     onStall = listener;
+  }
+
+  /** Tells the listener whenever everything sent to a peer has been settled. */
+  public void onIdle(Consumer<PeerRef> listener) {
+    onIdle.add(listener);
   }
 
   /** Sends a message whose sender recovers from a refusal or a loss by a timer or a digest. */
@@ -182,17 +191,19 @@ public final class Links implements Layer {
           (remote, connection) -> {
             if (connection.sending()) {
               connection.queue().recount();
-              busy.add(remote);
+              stirred.add(remote);
             }
           });
     }
     for (PeerRef remote : List.copyOf(busy)) {
       Connection connection = connections.get(remote);
+      if (connection == null || !connection.sending() || connection.link().due()) {
+        stirred.add(remote);
+      }
       if (connection != null && connection.stalled()) {
         onStall.accept(remote);
       }
     }
-    stirred.addAll(busy);
   }
 
   @Override
@@ -208,8 +219,8 @@ public final class Links implements Layer {
         }
         if (connection != null && connection.sending()) {
           busy.add(remote);
-        } else {
-          busy.remove(remote);
+        } else if (busy.remove(remote)) {
+          onIdle.forEach(listener -> listener.accept(remote));
         }
       }
     }

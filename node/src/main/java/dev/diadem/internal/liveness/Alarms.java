@@ -44,7 +44,7 @@ final class Alarms implements Scramblable {
 
   /** Each recipient passes the notice on only if its own probes fail too, so a false one dies. */
   void notice(PeerRef suspect, Inquiry inquiry) {
-    long silent = env.settings().failureTimeout().toNanos() - inquiry.verdict.remaining();
+    long silent = env.settings().tuning().failureTimeout().toNanos() - inquiry.verdict.remaining();
     var notice =
         Notice.newBuilder()
             .setSuspect(suspect.wire())

@@ -27,7 +27,7 @@ final class Inquiry implements Scramblable {
 
   Inquiry(Env env) {
     began = env.now();
-    verdict = Deadline.after(env, env.settings().failureTimeout().toNanos());
+    verdict = Deadline.after(env, env.settings().tuning().failureTimeout().toNanos());
     nextProbe = new Deadline(env, ALARM_INTERVAL);
     nextDetour = new Deadline(env, ALARM_INTERVAL);
     nextDetour.set(SUSPECT_AFTER);

@@ -68,7 +68,7 @@ public final class Liveness implements Layer {
     this.env = env;
     this.wire = wire;
     this.links = links;
-    this.timeout = env.settings().failureTimeout().toNanos();
+    this.timeout = env.settings().tuning().failureTimeout().toNanos();
     this.proofs = new Proofs(env);
     this.responder = new Responder(env, wire);
     this.beats = new Beats(env, wire, () -> vicinity.nearest(), this::suspect);

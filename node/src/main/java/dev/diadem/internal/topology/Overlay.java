@@ -28,6 +28,9 @@ import java.util.Set;
  * the peers that have answered, and hands every other reference toward its place in the order.
  */
 public final class Overlay implements Layer, Vicinity {
+  /** A lone change is acted on at once. A stream of them is batched, which saves most hints. */
+  private static final long SETTLE_GAP = 5 * Env.MILLISECOND;
+
   private static final long RECONSIDER = 250 * Env.MILLISECOND;
 
   /** Told about changes after the table has been updated. */
@@ -47,6 +50,7 @@ public final class Overlay implements Layer, Vicinity {
   private final Handovers handovers;
   private final Hints hints;
   private final Deadline reconsider;
+  private final Deadline nextSettle;
   private Neighbors table;
   private boolean unsettled;
 
@@ -62,6 +66,7 @@ public final class Overlay implements Layer, Vicinity {
     this.handovers = new Handovers(env, wire, links);
     this.hints = new Hints(env, links, topology);
     this.reconsider = new Deadline(env, Env.SECOND);
+    this.nextSettle = new Deadline(env, SETTLE_GAP);
     this.table = Neighbors.of(env.name(), List.of());
     links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
     links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
@@ -130,7 +135,8 @@ public final class Overlay implements Layer, Vicinity {
   private void onHint(PeerRef from, Hint hint) {
     PeerRef.allOf(hint.getRefsList()).forEach(peer -> consider(peer, false, false));
     if (hint.getIntroduce()) {
-      consider(from, true, true);
+      // The sender keeps its edge to us, so this is a copy like the others.
+      consider(from, false, true);
     }
     if (hint.getReply()) {
       hints.tellAll(from, table, false);
@@ -193,7 +199,7 @@ public final class Overlay implements Layer, Vicinity {
 
   @Override
   public void flush() {
-    if (unsettled) {
+    if (unsettled && nextSettle.fire()) {
       unsettled = false;
       settle();
     }
@@ -260,14 +266,16 @@ public final class Overlay implements Layer, Vicinity {
                 }
               } else if (!standing.held()) {
                 candidates.remove(peer);
+                if (standing.answered()) {
+                  // It may think that we are its neighbour. Knowing better ones will make it let
+                  // go.
+                  hints.tellAll(peer, table, false);
+                }
               } else {
                 PeerRef next = table.toward(peer.name(), hop -> !liveness.isSuspect(hop));
                 if (next != null && !handovers.full()) {
                   surplus.computeIfAbsent(next, unused -> new ArrayList<>()).add(peer);
                   candidates.remove(peer);
-                  if (standing.answered()) {
-                    hints.tellAll(peer, table, false);
-                  }
                 }
               }
             });
@@ -315,6 +323,6 @@ public final class Overlay implements Layer, Vicinity {
   public void scramble(Chaos chaos) {
     table = table.mangled(chaos);
     unsettled = chaos.flip();
-    chaos.scramble(candidates, handovers, hints, reconsider);
+    chaos.scramble(candidates, handovers, hints, reconsider, nextSettle);
   }
 }

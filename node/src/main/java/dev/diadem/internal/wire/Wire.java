@@ -55,7 +55,7 @@ public final class Wire implements Layer {
   public Wire(Env env) {
     this.env = env;
     this.settings =
-        env.settings().shared().entrySet().stream()
+        env.settings().tuning().shared().entrySet().stream()
             .map(
                 entry -> Tag.newBuilder().setKey(entry.getKey()).setValue(entry.getValue()).build())
             .toList();

@@ -50,6 +50,15 @@ final class Pacing implements Scramblable {
         && variation <= LONGEST_TIMEOUT;
   }
 
+  long roundTrip() {
+    return estimated() ? smoothed : FIRST_TIMEOUT;
+  }
+
+  /** The age at which an overtaken chunk is more likely lost than reordered. */
+  long clearlyLate() {
+    return roundTrip() + Math.max(roundTrip() / 4, estimated() ? 2 * variation : 0);
+  }
+
   long timeout() {
     long base = estimated() ? smoothed + Math.max(4 * variation, SHORTEST_TIMEOUT) : FIRST_TIMEOUT;
     // One loss is no sign of congestion, so the first repeat does not wait longer.

@@ -69,6 +69,11 @@ public final class WindowLink implements Link {
   }
 
   @Override
+  public boolean due() {
+    return sender.due();
+  }
+
+  @Override
   public void prepare() {
     sender.prepare();
   }

@@ -30,9 +30,6 @@ final class WindowSender implements Scramblable {
   /** The most that the data frame adds to a chunk. */
   private static final int DATA_OVERHEAD = 32;
 
-  /** A chunk counts as lost when this many later transmissions have overtaken it. */
-  private static final int REORDERING = 3;
-
   private enum Phase {
     CLOSED,
     OPENING,
@@ -70,6 +67,7 @@ final class WindowSender implements Scramblable {
   private final Pacing pacing = new Pacing();
   private final Deque<Segment> flight = new ArrayDeque<>(2);
   private final Deadline timeout;
+  private final Deadline reordering;
   private Phase phase = Phase.CLOSED;
   private long label;
   private long nonce;
@@ -81,14 +79,22 @@ final class WindowSender implements Scramblable {
   private int baseChain;
   private int transmissions;
 
+  /** The latest transmission that is known to have arrived. */
+  private int latestArrived;
+
   WindowSender(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
     this.timeout = new Deadline(env, Pacing.LONGEST_TIMEOUT);
+    this.reordering = new Deadline(env, Pacing.LONGEST_TIMEOUT);
   }
 
   boolean busy() {
     return !flight.isEmpty();
+  }
+
+  boolean due() {
+    return timeout.due() || (phase == Phase.RUNNING && reordering.due());
   }
 
   void prepare() {
@@ -162,7 +168,10 @@ final class WindowSender implements Scramblable {
     newest = markBuffered(BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer()), newest);
     if (newest != null) {
       pacing.sample(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
-      markOvertaken(newest);
+      // An acknowledgement that comes very soon after a repeat is for the earlier copy.
+      if (!newest.repeated || env.since(newest.sentAt) >= pacing.roundTrip() / 2) {
+        latestArrived = newest.transmission;
+      }
     }
     if (count > 0 || newest != null) {
       pacing.progress();
@@ -206,16 +215,21 @@ final class WindowSender implements Scramblable {
     return newest;
   }
 
-  private void markOvertaken(Segment newest) {
-    int margin = port.hasWaiting() && flight.size() < WindowLink.WINDOW ? REORDERING : 1;
+  /** As in RFC 8985: what a later transmission has overtaken is lost once it is clearly late. */
+  private void markOvertaken() {
+    long soonest = Pacing.LONGEST_TIMEOUT;
     for (Segment segment : flight) {
-      if (!segment.buffered
-          && !segment.lost
-          && newest.transmission - segment.transmission >= margin) {
-        segment.lost = true;
-        pacing.loss(segment.transmission, transmissions);
+      if (!segment.buffered && !segment.lost && latestArrived - segment.transmission > 0) {
+        long left = pacing.clearlyLate() - env.since(segment.sentAt);
+        if (left > 0) {
+          soonest = Math.min(soonest, left);
+        } else {
+          segment.lost = true;
+          pacing.loss(segment.transmission, transmissions);
+        }
       }
     }
+    reordering.set(soonest);
   }
 
   void advance() {
@@ -223,6 +237,7 @@ final class WindowSender implements Scramblable {
       if (!flight.isEmpty() && timeout.due()) {
         timedOut();
       }
+      markOvertaken();
       transmit();
     } else if (port.hasWaiting() || !flight.isEmpty()) {
       if (phase == Phase.CLOSED || label == 0) {
@@ -298,8 +313,9 @@ final class WindowSender implements Scramblable {
     base = chaos.flip() ? base + chaos.upTo(4) - 2 : chaos.anyInt();
     baseChain = chaos.flip() ? baseChain : chaos.anyInt();
     transmissions = chaos.anyInt();
+    latestArrived = chaos.anyInt();
     chaos.mangle(flight, () -> new Segment(Parcel.ghost(chaos), chaos.anyInt()));
     flight.forEach(segment -> segment.scramble(chaos));
-    chaos.scramble(pacing, timeout);
+    chaos.scramble(pacing, timeout, reordering);
   }
 }

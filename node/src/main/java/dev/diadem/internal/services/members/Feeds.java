@@ -66,6 +66,13 @@ final class Feeds implements Layer {
     this.links = links;
     this.mirror = mirror;
     this.departures = departures;
+    links.onIdle(
+        subscriber -> {
+          Feed feed = feeds.get(subscriber);
+          if (feed != null && !feed.changed.isEmpty()) {
+            push(subscriber, feed);
+          }
+        });
   }
 
   void subscribe(PeerRef subscriber, Subscribe subscribe) {
@@ -171,8 +178,6 @@ final class Feeds implements Layer {
               || !feed.departures.isEmpty()
               || feed.changed.size() >= PAGE_MEMBERS) {
             push(subscriber, feed);
-          } else {
-            pending = true;
           }
         });
   }

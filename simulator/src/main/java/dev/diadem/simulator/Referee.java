@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * The global view: compares every peer's state with the legal one. It derives SKIP+ from the
  * paper's definition by itself, so a fault in the product's own rule cannot hide here.
  */
-public final class Legality {
+public final class Referee {
   private final Supplier<List<SimPeer>> group;
   private List<SimPeer> peers = List.of();
   private List<PeerRef> refs = List.of();
@@ -31,17 +31,17 @@ public final class Legality {
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
 
-  public Legality(Simulation simulation) {
+  public Referee(Simulation simulation) {
     this.group = simulation::peers;
   }
 
   /** For one side of a partition. */
-  public Legality(List<SimPeer> peers) {
+  public Referee(List<SimPeer> peers) {
     this.group = () -> peers;
   }
 
   public static @Nullable String flaw(Simulation simulation) {
-    return new Legality(simulation).flaw();
+    return new Referee(simulation).flaw();
   }
 
   /** One way in which the cluster is not legal, or null if it is. */

@@ -1,0 +1,45 @@
+package dev.diadem.cli;
+
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+import tools.jackson.databind.JsonNode;
+
+/** A command that asks a peer and prints its answer, for people or as JSON. */
+abstract class ClientCommand implements Callable<Integer> {
+  @Option(
+      names = "--api",
+      paramLabel = "URL",
+      defaultValue = "${env:DIADEM_API:-http://127.0.0.1:7471}",
+      description = "The peer to ask. Default: DIADEM_API, or http://127.0.0.1:7471.")
+  String url;
+
+  @Option(names = "--json", description = "Print JSON.")
+  boolean json;
+
+  @Spec CommandSpec spec;
+
+  /** Does the work and returns the exit code. */
+  abstract int run(Api api) throws InterruptedException;
+
+  @Override
+  public final Integer call() throws InterruptedException {
+    return run(new Api(url));
+  }
+
+  final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  /**
+   * Prints the answer itself under {@code --json}, and otherwise what {@code forPeople} makes of
+   * it.
+   */
+  final int print(JsonNode answer, Function<JsonNode, Object> forPeople) {
+    out().println(json ? answer.toPrettyString() : forPeople.apply(answer));
+    return 0;
+  }
+}

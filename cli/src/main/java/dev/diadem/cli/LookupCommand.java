@@ -1,0 +1,26 @@
+package dev.diadem.cli;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "lookup",
+    description = "Finds the owner of a key, and shows the route to it.",
+    footer = {"%nExample:", "  diadem lookup eu/paris/orders"})
+final class LookupCommand extends ClientCommand {
+  @Parameters(paramLabel = "KEY")
+  String key;
+
+  @Override
+  int run(Api api) {
+    return print(
+        api.get(Api.path("/v1/lookup", "key", key)),
+        answer ->
+            Table.withHeader("OWNER", "ADDRESS", "HOPS", "PATH")
+                .row(
+                    answer.at("/owner/name"),
+                    answer.at("/owner/address"),
+                    answer.path("hops"),
+                    Table.joined(answer.path("path"), " > ")));
+  }
+}

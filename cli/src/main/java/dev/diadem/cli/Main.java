@@ -1,0 +1,123 @@
+package dev.diadem.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.diadem.DiademException;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Durations;
+import dev.diadem.internal.identity.Text;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+
+/**
+ * Parses the command line, runs one command, and turns any failure into one line and an exit code.
+ */
+@Command(
+    name = "diadem",
+    description =
+        "Cluster membership, ordered routing and leader election that heal from any state.",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Main.Version.class,
+    synopsisSubcommandLabel = "COMMAND",
+    footer = "%nNew here? Run: diadem demo")
+public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          NodeCommand.class,
+          StatusCommand.class,
+          MembersCommand.class,
+          NeighborsCommand.class,
+          WatchCommand.class,
+          TopologyCommand.class,
+          CheckCommand.class,
+          LookupCommand.class);
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
+    var err = new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8);
+    System.exit(run(out, err, args));
+  }
+
+  static int run(PrintWriter out, PrintWriter err, String... args) {
+    var line = new CommandLine(new Main());
+    // Reading every command's annotations would take a good part of a peer's start-up.
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(
+                type -> args.length > 0 && type.getAnnotation(Command.class).name().equals(args[0]))
+            .toList();
+    (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    line.setOut(out)
+        .setErr(err)
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .registerConverter(Duration.class, Main::duration)
+        .setParameterExceptionHandler((e, unused) -> wrongUsage(e))
+        .setExecutionExceptionHandler((e, command, unused) -> failed(e, command));
+    if (args.length == 0) {
+      line.usage(err);
+      return CommandLine.ExitCode.USAGE;
+    }
+    return line.execute(args);
+  }
+
+  private static Duration duration(String text) {
+    try {
+      return Durations.parse(text);
+    } catch (BadValue e) {
+      throw new CommandLine.TypeConversionException(e.getMessage());
+    }
+  }
+
+  private static int wrongUsage(ParameterException e) {
+    String advice = "see '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
+    String message = String.valueOf(e.getMessage());
+    if (e instanceof CommandLine.UnmatchedArgumentException unmatched
+        && !unmatched.getUnmatched().isEmpty()) {
+      CommandSpec spec = e.getCommandLine().getCommandSpec();
+      String word = unmatched.getUnmatched().get(0).replaceFirst("=.*", "");
+      boolean option = word.startsWith("-");
+      String nearest =
+          Spelling.nearest(word, option ? spec.optionsMap().keySet() : spec.subcommands().keySet());
+      message =
+          (option
+                  ? "unknown option"
+                  : spec.subcommands().isEmpty() ? "unexpected argument" : "unknown command")
+              + " '"
+              + word
+              + "'";
+      advice = nearest == null ? advice : "did you mean '" + nearest + "'?";
+    }
+    complain(e.getCommandLine(), message + "; " + advice);
+    return CommandLine.ExitCode.USAGE;
+  }
+
+  private static int failed(Exception e, CommandLine command) {
+    boolean expected =
+        e instanceof CommandFailure || e instanceof DiademException || e instanceof BadValue;
+    complain(command, expected ? String.valueOf(e.getMessage()) : e.toString());
+    return e instanceof BadValue ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
+  }
+
+  private static void complain(CommandLine command, String message) {
+    command.getErr().println("diadem: " + Text.printable(message));
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"diadem " + Main.class.getPackage().getImplementationVersion()};
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package dev.diadem.cli;
+
+import java.util.List;
+import picocli.CommandLine.Command;
+
+@Command(name = "status", description = "Shows one peer.")
+final class StatusCommand extends ClientCommand {
+  @Override
+  int run(Api api) {
+    return print(
+        api.get("/v1/self"),
+        self -> {
+          var table = new Table();
+          for (String field :
+              List.of("name", "cluster", "address", "status", "ready", "incarnation", "bits")) {
+            table.row(field, self.path(field));
+          }
+          return table
+              .row("tags", Table.tags(self))
+              .row("neighbors", api.get("/v1/neighbors").path("neighbors").size())
+              .row("members", api.get("/v1/members").path("members").size());
+        });
+  }
+}

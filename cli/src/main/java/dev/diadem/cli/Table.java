@@ -1,0 +1,79 @@
+package dev.diadem.cli;
+
+import dev.diadem.internal.identity.Text;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** Aligned columns. Cells may hold anybody's text, so they are made harmless here. */
+final class Table {
+  private final List<List<String>> rows = new ArrayList<>();
+
+  static Table withHeader(String... titles) {
+    return new Table().row((Object[]) titles);
+  }
+
+  static Table ofMembers(JsonNode members) {
+    Table table = withHeader("NAME", "ADDRESS", "STATUS", "TAGS");
+    members.forEach(
+        member ->
+            table.row(
+                member.path("name"), member.path("address"), member.path("status"), tags(member)));
+    return table;
+  }
+
+  static String tags(JsonNode member) {
+    return member
+        .path("tags")
+        .propertyStream()
+        .map(tag -> tag.getKey() + "=" + tag.getValue().asString())
+        .collect(Collectors.joining(","));
+  }
+
+  /** A value as text, with a dash for none. */
+  static String text(Object value) {
+    if (value instanceof JsonNode node) {
+      return node.isNull() || node.isMissingNode()
+          ? "-"
+          : Text.printable(node.isValueNode() ? node.asString() : node.toString());
+    }
+    return Text.printable(value.toString());
+  }
+
+  static String joined(JsonNode values, String separator) {
+    return values.valueStream().map(Table::text).collect(Collectors.joining(separator));
+  }
+
+  Table row(Object... cells) {
+    rows.add(Stream.of(cells).map(Table::text).toList());
+    return this;
+  }
+
+  @Override
+  public String toString() {
+    var widths = new HashMap<Integer, Integer>();
+    for (List<String> row : rows) {
+      for (int column = 0; column < row.size(); column++) {
+        widths.merge(column, width(row.get(column)), Math::max);
+      }
+    }
+    var lines = new StringJoiner("\n");
+    for (List<String> row : rows) {
+      var line = new StringBuilder();
+      for (int column = 0; column < row.size(); column++) {
+        line.append(row.get(column))
+            .append(" ".repeat(widths.getOrDefault(column, 0) - width(row.get(column)) + 2));
+      }
+      lines.add(line.toString().stripTrailing());
+    }
+    return lines.toString();
+  }
+
+  private static int width(String cell) {
+    return cell.codePointCount(0, cell.length());
+  }
+}

@@ -1,0 +1,47 @@
+package dev.diadem.cli;
+
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import tools.jackson.databind.JsonNode;
+
+@Command(name = "watch", description = "Prints events as they happen, until interrupted.")
+final class WatchCommand extends ClientCommand {
+  @Override
+  int run(Api api) {
+    api.events(
+        event -> {
+          out()
+              .println(
+                  json
+                      ? event
+                      : "%s  %-9s %s"
+                          .formatted(time(), Table.text(event.path("type")), detail(event)));
+          return !out().checkError();
+        });
+    return 0;
+  }
+
+  private static String time() {
+    return LocalTime.now(ZoneId.systemDefault())
+        .format(DateTimeFormatter.ofPattern("HH:mm:ss.SSS"));
+  }
+
+  private static String detail(JsonNode event) {
+    if (event.has("members")) {
+      return event
+          .path("members")
+          .valueStream()
+          .map(member -> Table.text(member.path("name")))
+          .collect(Collectors.joining(", "));
+    }
+    JsonNode member = event.path("member");
+    return member.isObject()
+        ? new Table()
+            .row(member.path("name"), member.path("address"), Table.tags(member))
+            .toString()
+        : "";
+  }
+}

@@ -1,0 +1,107 @@
+package dev.diadem.it;
+
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** One real process of a test. Its HTTP port follows its UDP port. */
+record Daemon(String name, int port, Process process, Path log) {
+  private static final HttpClient CLIENT =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  String address() {
+    return "127.0.0.1:" + port;
+  }
+
+  String api() {
+    return "http://127.0.0.1:" + (port + 1);
+  }
+
+  private HttpRequest.Builder request(String path) {
+    return HttpRequest.newBuilder(URI.create(api() + path)).timeout(ofSeconds(30));
+  }
+
+  HttpResponse<String> send(String method, String path, String body) {
+    return CLIENT
+        .sendAsync(
+            request(path).method(method, BodyPublishers.ofString(body)).build(),
+            BodyHandlers.ofString())
+        .join();
+  }
+
+  JsonNode get(String path) {
+    HttpResponse<String> response = send("GET", path, "");
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
+    return Diadem.JSON.readTree(response.body());
+  }
+
+  /** The sum of all series of a metric. */
+  double metric(String metric) {
+    List<String> series =
+        send("GET", "/metrics", "")
+            .body()
+            .lines()
+            .filter(line -> line.matches(Pattern.quote(metric) + "([ {]|(?<=}) ).*"))
+            .toList();
+    assertThat(series).as(metric).isNotEmpty();
+    return series.stream()
+        .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+        .sum();
+  }
+
+  /** Collects events in the background from now on. */
+  List<JsonNode> watch() {
+    var events = new CopyOnWriteArrayList<JsonNode>();
+    Stream<String> lines =
+        CLIENT.sendAsync(request("/v1/events").build(), BodyHandlers.ofLines()).join().body();
+    var reader =
+        new Thread(
+            () ->
+                lines
+                    .filter(line -> line.startsWith("data:"))
+                    .forEach(line -> events.add(Diadem.JSON.readTree(line.substring(5)))));
+    reader.setDaemon(true);
+    reader.setUncaughtExceptionHandler((thread, endOfProcess) -> {});
+    reader.start();
+    return events;
+  }
+
+  String logText() {
+    try {
+      return Files.readString(log);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void kill() {
+    process.destroyForcibly().onExit().join();
+  }
+
+  void signal(String signal) {
+    assertThat(
+            Diadem.run(new ProcessBuilder("sh", "-c", "kill -" + signal + " " + process.pid()))
+                .code())
+        .isZero();
+  }
+
+  int awaitExit() {
+    return process.onExit().orTimeout(30, TimeUnit.SECONDS).join().exitValue();
+  }
+}

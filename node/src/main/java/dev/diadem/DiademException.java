@@ -1,0 +1,30 @@
+package dev.diadem;
+
+/** A peer could not start, or could not do what was asked. The message names the cause. */
+public final class DiademException extends RuntimeException {
+  /** What a program can conclude. Later releases may add values. */
+  public enum Reason {
+    /** The peer could not start, for example because its port is in use. */
+    CANNOT_START,
+    /** The peer has been closed. */
+    CLOSED,
+    /** Nothing was done, because a queue is full. Try again later. */
+    BUSY,
+    /** No answer came in time. The request may or may not have had its effect. */
+    OUTCOME_UNKNOWN
+  }
+
+  /** What a program can conclude. */
+  private final Reason reason;
+
+  /** Creates an exception with a message for people. */
+  public DiademException(Reason reason, String message) {
+    super(message);
+    this.reason = reason;
+  }
+
+  /** What a program can conclude. */
+  public Reason reason() {
+    return reason;
+  }
+}

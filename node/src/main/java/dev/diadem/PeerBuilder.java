@@ -1,0 +1,105 @@
+package dev.diadem;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.runtime.Endpoint;
+import dev.diadem.internal.runtime.HostPort;
+import dev.diadem.internal.runtime.LocalHost;
+import dev.diadem.internal.runtime.PeerConfig;
+import dev.diadem.internal.runtime.RunningPeer;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Configures and starts a {@link Peer}. Each method matches the flag of {@code diadem node} with
+ * the same name, and throws {@link IllegalArgumentException} for a bad value.
+ */
+public final class PeerBuilder {
+  private final String cluster;
+  private final List<HostPort> seeds = new ArrayList<>();
+  private final Map<String, String> tags = new TreeMap<>();
+  private @Nullable Name name;
+  private HostPort bind = new HostPort("127.0.0.1", HostPort.PEER_PORT);
+  private @Nullable HostPort advertise;
+  private @Nullable HostPort http;
+  private Duration failureTimeout = Tuning.DEFAULTS.failureTimeout();
+  private @Nullable MeterRegistry meterRegistry;
+
+  PeerBuilder(String cluster) {
+    this.cluster = Endpoint.checkedCluster(cluster);
+  }
+
+  /**
+   * Sets the name: 1 to 128 bytes of UTF-8, unique in the cluster. The default is the host name.
+   */
+  public PeerBuilder name(String value) {
+    name = Name.of(value);
+    return this;
+  }
+
+  /** Sets the UDP address. The default is {@code 127.0.0.1:7470}, and port 0 picks a free port. */
+  public PeerBuilder bind(String hostPort) {
+    bind = HostPort.parse(hostPort, HostPort.PEER_PORT);
+    return this;
+  }
+
+  /** Sets the address at which others reach this peer, if that is not the bound one. */
+  public PeerBuilder advertise(String hostPort) {
+    advertise = HostPort.parse(hostPort, 0);
+    return this;
+  }
+
+  /** Serves the HTTP API at this address. An embedded peer serves none by default. */
+  public PeerBuilder http(String hostPort) {
+    http = hostPort.equals("off") ? null : HostPort.parse(hostPort, HostPort.HTTP_PORT);
+    return this;
+  }
+
+  /** Adds a peer to join through. Every DNS record of a host name is used, and retried for ever. */
+  public PeerBuilder seed(String hostPort) {
+    seeds.add(HostPort.parseTarget(hostPort, HostPort.PEER_PORT));
+    return this;
+  }
+
+  /** Adds a tag. Keys and values have at most 512 bytes in all. */
+  public PeerBuilder tag(String key, String value) {
+    var next = new TreeMap<>(tags);
+    next.put(key, value);
+    tags.putAll(Profile.checkedTags(next));
+    return this;
+  }
+
+  /** Sets how long a silent peer remains a member. The default is 3.5 seconds. */
+  public PeerBuilder failureTimeout(Duration value) {
+    failureTimeout = Tuning.checkedTimeout("failure timeout", value, Tuning.MIN_FAILURE_TIMEOUT);
+    return this;
+  }
+
+  /** Registers the peer's meters, tagged {@code peer} with its name, until it is closed. */
+  public PeerBuilder meterRegistry(MeterRegistry registry) {
+    meterRegistry = registry;
+    return this;
+  }
+
+  /**
+   * Binds the sockets and starts the peer, which then joins in the background.
+   *
+   * @throws DiademException if an address cannot be used
+   */
+  public Peer start() {
+    return RunningPeer.start(
+        new PeerConfig(
+            new Endpoint(cluster, bind, advertise, http),
+            name != null ? name : LocalHost.name(),
+            List.copyOf(seeds),
+            Map.copyOf(tags),
+            new Tuning(failureTimeout),
+            meterRegistry));
+  }
+}

@@ -1,0 +1,52 @@
+package dev.diadem.internal.http;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpServerKeepAliveHandler;
+import io.netty.handler.flow.FlowControlHandler;
+import java.net.InetSocketAddress;
+import java.util.function.Function;
+
+/** Accepts HTTP connections and gives each its pipeline. */
+public final class HttpServer {
+  static final int MAX_BODY_BYTES = 1 << 20;
+
+  private final Channel listener;
+  private volatile Routes routes = new Routes();
+
+  /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
+  public HttpServer(Function<ServerBootstrap, Channel> binder) {
+    this.listener =
+        binder.apply(
+            new ServerBootstrap()
+                .option(ChannelOption.AUTO_READ, false)
+                .childOption(ChannelOption.AUTO_READ, false)
+                .childHandler(
+                    new ChannelInitializer<>() {
+                      @Override
+                      protected void initChannel(Channel channel) {
+                        channel
+                            .pipeline()
+                            .addLast(
+                                new HttpServerCodec(),
+                                new HttpServerKeepAliveHandler(),
+                                new HttpObjectAggregator(MAX_BODY_BYTES),
+                                new FlowControlHandler(),
+                                new Exchange(routes));
+                      }
+                    }));
+  }
+
+  public InetSocketAddress address() {
+    return (InetSocketAddress) listener.localAddress();
+  }
+
+  public void serve(Routes table) {
+    routes = table;
+    listener.config().setAutoRead(true);
+  }
+}

@@ -1,0 +1,111 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.Event;
+import dev.diadem.Legality;
+import dev.diadem.Lookup;
+import dev.diadem.Member;
+import dev.diadem.internal.topology.Topology;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.node.StringNode;
+
+/** The JSON shapes of the HTTP API. Scripts rely on them, so they only ever gain fields. */
+public final class Json {
+  private static final JsonMapper MAPPER = new JsonMapper();
+
+  private Json() {}
+
+  public static ObjectNode object() {
+    return JsonNodeFactory.instance.objectNode();
+  }
+
+  static String text(JsonNode node) {
+    return MAPPER.writeValueAsString(node);
+  }
+
+  static <T> ArrayNode array(Collection<T> values, Function<T, JsonNode> shape) {
+    ArrayNode array = JsonNodeFactory.instance.arrayNode();
+    values.forEach(value -> array.add(shape.apply(value)));
+    return array;
+  }
+
+  static ArrayNode strings(Collection<?> values) {
+    return array(values, value -> StringNode.valueOf(value.toString()));
+  }
+
+  static String hex(long value) {
+    return HexFormat.of().toHexDigits(value);
+  }
+
+  static ObjectNode member(Member member) {
+    ObjectNode node = object().put("name", member.name()).put("address", member.address());
+    node.put("httpPort", member.httpPort() == 0 ? null : Integer.valueOf(member.httpPort()));
+    node.put("status", member.status().name().toLowerCase(Locale.ROOT));
+    member.tags().forEach(node.putObject("tags")::put);
+    return node;
+  }
+
+  static ObjectNode members(Collection<Member> members) {
+    return object().set("members", array(members, Json::member));
+  }
+
+  static ArrayNode levels(List<Topology.Level> levels) {
+    return array(
+        levels,
+        level ->
+            object()
+                .put("left", Objects.toString(level.left(), null))
+                .put("right", Objects.toString(level.right(), null)));
+  }
+
+  static ObjectNode lookup(Lookup lookup) {
+    return object()
+        .set("owner", member(lookup.owner()))
+        .put("hops", lookup.hops())
+        .set("path", strings(lookup.path()));
+  }
+
+  static ObjectNode legality(Legality legality) {
+    return object()
+        .put("legal", legality.legal())
+        .put("peers", legality.peers())
+        .set("violations", array(legality.violations(), Json::violation));
+  }
+
+  private static ObjectNode violation(Legality.Violation violation) {
+    return object()
+        .put("peer", violation.peer())
+        .put("kind", violation.kind())
+        .put("detail", violation.detail());
+  }
+
+  static ObjectNode event(Event event) {
+    if (event instanceof Event.Snapshot snapshot) {
+      return typed("snapshot").setAll(members(snapshot.members()));
+    } else if (event instanceof Event.Joined joined) {
+      return typed("joined").set("member", member(joined.member()));
+    } else if (event instanceof Event.Updated updated) {
+      return typed("updated").set("member", member(updated.member()));
+    } else if (event instanceof Event.Left left) {
+      return typed("left").set("member", member(left.member()));
+    } else if (event instanceof Event.Failed failed) {
+      return typed("failed").set("member", member(failed.member()));
+    } else if (event instanceof Event.Gap) {
+      return typed("gap");
+    }
+    throw new IllegalArgumentException("no JSON shape for " + event);
+  }
+
+  private static ObjectNode typed(String type) {
+    return object().put("type", type);
+  }
+}

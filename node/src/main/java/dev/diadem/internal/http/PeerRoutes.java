@@ -1,0 +1,102 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.internal.core.Core;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.Views;
+import dev.diadem.internal.services.survey.Report;
+import dev.diadem.internal.services.survey.Survey;
+import dev.diadem.internal.topology.Topology;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** The routes that inspect a peer and its overlay. */
+public final class PeerRoutes {
+  private final RunningPeer peer;
+
+  private PeerRoutes(RunningPeer peer) {
+    this.peer = peer;
+  }
+
+  public static Routes of(RunningPeer peer) {
+    var self = new PeerRoutes(peer);
+    return Routes.basic(self::whyNotReady, peer.meters())
+        .now("GET /v1/self", request -> self.describe())
+        .now("GET /v1/members?all&prefix&tag", self::members)
+        .now("GET /v1/neighbors", request -> self.neighbors())
+        .later("GET /v1/topology", request -> peer.survey(self::topology))
+        .later(
+            "GET /v1/check",
+            request -> peer.check().thenApply(Json::legality).thenApply(Response::json))
+        .later(
+            "GET /v1/lookup?key",
+            request ->
+                peer.lookup(request.required("key"))
+                    .thenApply(Json::lookup)
+                    .thenApply(Response::json))
+        .now("GET /v1/events", request -> new Response.Streamed(new EventStream(peer)));
+  }
+
+  private @Nullable String whyNotReady() {
+    return peer.isReady() ? null : "no seed has answered yet";
+  }
+
+  private Response describe() {
+    Profile self = peer.read(Core::profile);
+    return Response.json(
+        Json.member(Views.member(self))
+            .put("cluster", peer.cluster())
+            .put("incarnation", Json.hex(self.ref().incarnation()))
+            .put("bits", Json.hex(self.name().bits()))
+            .put("ready", peer.isReady()));
+  }
+
+  private Response members(Request request) {
+    var members = new ArrayList<>(peer.members());
+    if (request.flag("all")) {
+      members.addAll(peer.departedMembers());
+      members.sort(Comparator.comparing(member -> Key.of(member.name())));
+    }
+    String prefix = request.optional("prefix", "");
+    members.removeIf(member -> !member.name().startsWith(prefix));
+    for (String tag : request.all("tag")) {
+      String[] parts = tag.split("=", 2);
+      members.removeIf(
+          member ->
+              parts.length == 1
+                  ? !member.tags().containsKey(tag)
+                  : !parts[1].equals(member.tags().get(parts[0])));
+    }
+    return Response.json(Json.members(members));
+  }
+
+  private Response neighbors() {
+    List<Topology.Level> levels =
+        peer.read(core -> peer.topology().levels(core.env().name(), core.overlay().neighbors()));
+    return Response.json(
+        Json.object()
+            .set("neighbors", Json.array(peer.neighbors(), Json::member))
+            .set("levels", Json.levels(levels)));
+  }
+
+  private Response topology(Survey survey) {
+    return Response.json(
+        Json.object()
+            .set("peers", Json.array(survey.reports(), this::position))
+            .setAll(Json.legality(Views.legality(survey, peer.topology())).without("peers")));
+  }
+
+  private JsonNode position(Report report) {
+    Name name = report.peer().name();
+    return Json.member(Views.member(report.peer()))
+        .put("bits", Json.hex(name.bits()))
+        .set("neighbors", Json.strings(report.neighbors().stream().map(PeerRef::name).toList()))
+        .set("levels", Json.levels(peer.topology().levels(name, report.neighbors())));
+  }
+}

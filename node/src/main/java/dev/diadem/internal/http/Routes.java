@@ -1,0 +1,115 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.DiademException;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.metrics.Meters;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A table of routes, and the translation of their exceptions into statuses. */
+public final class Routes {
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+
+  private record Target(
+      Set<String> parameters, Function<Request, CompletableFuture<Response>> handler) {}
+
+  /** By path, and then by method. */
+  private final Map<String, Map<String, Target>> table = new HashMap<>();
+
+  /** The routes that every Diadem process has. */
+  public static Routes basic(Supplier<@Nullable String> whyNotReady, Meters meters) {
+    return new Routes()
+        .now(
+            "GET /healthz",
+            request -> {
+              // Asking makes a round trip to the protocol thread, which is what must be alive.
+              var unused = whyNotReady.get();
+              return new Response.Whole(200, "application/json", "{\"status\":\"ok\"}\n");
+            })
+        .now(
+            "GET /readyz",
+            request -> {
+              String why = whyNotReady.get();
+              return why != null
+                  ? Response.error(503, why)
+                  : new Response.Whole(200, "application/json", "{\"status\":\"ready\"}\n");
+            })
+        .now(
+            "GET /metrics",
+            request ->
+                new Response.Whole(
+                    200, "text/plain; version=0.0.4; charset=utf-8", meters.scrape()));
+  }
+
+  /** Adds a route, given as {@code "GET /path?first&second"} with every parameter that it takes. */
+  public Routes later(String route, Function<Request, CompletableFuture<Response>> handler) {
+    List<String> parts = List.of(route.split("[ ?&]", -1));
+    table
+        .computeIfAbsent(parts.get(1), unused -> new TreeMap<>())
+        .put(parts.get(0), new Target(new TreeSet<>(parts.subList(2, parts.size())), handler));
+    return this;
+  }
+
+  public Routes now(String route, Function<Request, Response> handler) {
+    return later(route, request -> CompletableFuture.completedFuture(handler.apply(request)));
+  }
+
+  /** The methods that a path takes, for the {@code Allow} header. */
+  Set<String> methods(String path) {
+    return table.getOrDefault(path, Map.of()).keySet();
+  }
+
+  CompletableFuture<Response> answer(String method, Request request) {
+    Map<String, Target> methods = table.get(request.path());
+    if (methods == null) {
+      throw new HttpError(404, "there is no such route; see docs/http.md");
+    }
+    Target target = methods.get(method.equals("HEAD") ? "GET" : method);
+    if (target == null) {
+      throw new HttpError(405, "this route takes " + String.join(" or ", methods.keySet()));
+    }
+    // A mistyped filter would otherwise widen a request in silence.
+    if (request.path().startsWith("/v1/")
+        && !target.parameters.containsAll(request.parameterNames())) {
+      String known = target.parameters.isEmpty() ? "none" : String.join(", ", target.parameters);
+      throw new HttpError(400, "unknown parameter; this route takes " + known);
+    }
+    return target.handler.apply(request);
+  }
+
+  static Response.Whole failure(Throwable thrown) {
+    Throwable cause =
+        thrown instanceof CompletionException && thrown.getCause() != null
+            ? thrown.getCause()
+            : thrown;
+    String message = String.valueOf(cause.getMessage());
+    if (cause instanceof HttpError error) {
+      return Response.error(error.status(), message);
+    } else if (cause instanceof BadValue) {
+      return Response.error(400, message);
+    } else if (cause instanceof DiademException known) {
+      return Response.error(status(known.reason()), message);
+    }
+    LOG.error("A bug was hit; please report it with this trace", cause);
+    return Response.error(500, "internal error; see the peer's log");
+  }
+
+  private static int status(DiademException.Reason reason) {
+    return switch (reason) {
+      case BUSY -> 429;
+      case OUTCOME_UNKNOWN -> 504;
+      case CLOSED, CANNOT_START -> 503;
+    };
+  }
+}

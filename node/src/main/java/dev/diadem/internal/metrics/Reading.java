@@ -1,0 +1,27 @@
+package dev.diadem.internal.metrics;
+
+import dev.diadem.internal.core.Core;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * A gauge. With {@link Count} these make up the catalogue of metrics.
+ *
+ * @param value to be called on the protocol thread
+ */
+public record Reading(String metric, String help, Supplier<Number> value) {
+  public static List<Reading> ofPeer(Core core) {
+    return List.of(
+        new Reading(
+            "ready", "1 when this peer has joined and is not leaving", () -> core.ready() ? 1 : 0),
+        new Reading(
+            "members", "Live members, this peer included", () -> core.members().alive().size()),
+        new Reading(
+            "topology.neighbors",
+            "Neighbours in the overlay",
+            () -> core.overlay().neighbors().size()),
+        new Reading("link.connections", "Peers that link state is kept for", core.links()::size),
+        new Reading(
+            "liveness.inquiries", "Peers that are being probed", core.liveness()::inquiries));
+  }
+}

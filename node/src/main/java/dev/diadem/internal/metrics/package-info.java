@@ -1,0 +1,5 @@
+/** Internal. Shows the core's counters and state through Micrometer. Touches the core. */
+@NullMarked
+package dev.diadem.internal.metrics;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,94 @@
+package dev.diadem.internal.runtime;
+
+import dev.diadem.DiademException;
+import dev.diadem.Event;
+import dev.diadem.Member;
+import dev.diadem.internal.core.Core;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Fate;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs the core's changes and hands them to every reader as events. */
+final class EventHub {
+  static final int MAX_READERS = 64;
+
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+
+  private final Core core;
+  private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
+
+  EventHub(Core core) {
+    this.core = core;
+  }
+
+  /** On the protocol thread, so that no change falls between the snapshot and the first event. */
+  EventQueue open(Consumer<EventQueue> onAvailable) {
+    if (readers.size() >= MAX_READERS) {
+      core.env().count(Count.READERS_REFUSED);
+      throw new DiademException(
+          DiademException.Reason.BUSY,
+          "a peer has at most " + MAX_READERS + " event readers; close one");
+    }
+    var queue = new EventQueue(onAvailable, readers::remove);
+    readers.add(queue);
+    queue.add(snapshot(), this::snapshot);
+    return queue;
+  }
+
+  /** Feeds a listener until its queue is empty. */
+  static void drain(EventQueue queue, Consumer<? super Event> listener) {
+    for (Event event = queue.poll(); event != null; event = queue.poll()) {
+      try {
+        listener.accept(event);
+      } catch (RuntimeException | AssertionError e) {
+        LOG.warn("An event listener threw an exception", e);
+      }
+    }
+  }
+
+  private Event snapshot() {
+    return new Event.Snapshot(Views.members(core.members().alive()));
+  }
+
+  void publish(Change change) {
+    if (change instanceof Change.Joined joined) {
+      if (!joined.member().ref().equals(core.env().self())) {
+        log("joined", joined.member());
+      }
+      add(new Event.Joined(Views.member(joined.member())));
+    } else if (change instanceof Change.Updated updated) {
+      add(new Event.Updated(Views.member(updated.member())));
+    } else if (change instanceof Change.Departed departed) {
+      Member member = Views.member(departed.member(), departed.fate());
+      log(departed.fate() == Fate.LEFT ? "left" : "failed", departed.member());
+      add(departed.fate() == Fate.LEFT ? new Event.Left(member) : new Event.Failed(member));
+    }
+  }
+
+  private void log(String what, Profile member) {
+    LOG.info(
+        "Member {}: {}; {} in all",
+        what,
+        Text.printable(member.toString()),
+        core.members().alive().size());
+  }
+
+  private void add(Event event) {
+    for (EventQueue reader : readers) {
+      if (!reader.add(event, this::snapshot)) {
+        core.env().count(Count.EVENT_GAPS);
+      }
+    }
+  }
+
+  void close() {
+    readers.forEach(EventQueue::close);
+  }
+}

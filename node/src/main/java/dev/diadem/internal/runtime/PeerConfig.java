@@ -1,0 +1,17 @@
+package dev.diadem.internal.runtime;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.Tuning;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that a peer is started with. */
+public record PeerConfig(
+    Endpoint endpoint,
+    Name name,
+    List<HostPort> seeds,
+    Map<String, String> tags,
+    Tuning tuning,
+    @Nullable MeterRegistry meterRegistry) {}

@@ -1,0 +1,62 @@
+package dev.diadem.internal.runtime;
+
+import dev.diadem.DiademException;
+import dev.diadem.Legality;
+import dev.diadem.Lookup;
+import dev.diadem.Member;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.routing.Failure;
+import dev.diadem.internal.routing.Route;
+import dev.diadem.internal.services.survey.Survey;
+import dev.diadem.internal.topology.Topology;
+import java.util.Collection;
+import java.util.List;
+
+/** Turns the core's values into those of the public API. */
+public final class Views {
+  private Views() {}
+
+  public static Member member(Profile profile) {
+    return member(profile, Member.Status.ALIVE);
+  }
+
+  public static Member member(Profile profile, Fate fate) {
+    return member(profile, fate == Fate.LEFT ? Member.Status.LEFT : Member.Status.FAILED);
+  }
+
+  private static Member member(Profile profile, Member.Status status) {
+    return new Member(
+        profile.name().toString(),
+        profile.ref().address().toString(),
+        profile.httpPort(),
+        status,
+        profile.tags());
+  }
+
+  public static List<Member> members(Collection<Profile> profiles) {
+    return profiles.stream().map(Views::member).toList();
+  }
+
+  public static Lookup lookup(Route route) {
+    return new Lookup(member(route.owner()), route.path().stream().map(Name::toString).toList());
+  }
+
+  public static Legality legality(Survey survey, Topology topology) {
+    return new Legality(
+        survey.reports().size(),
+        survey.flaws(topology).stream()
+            .map(flaw -> new Legality.Violation(flaw.peer().toString(), flaw.kind(), flaw.detail()))
+            .toList());
+  }
+
+  public static DiademException exception(Failure failure) {
+    var reason =
+        switch (failure.kind()) {
+          case BUSY -> DiademException.Reason.BUSY;
+          case UNKNOWN -> DiademException.Reason.OUTCOME_UNKNOWN;
+        };
+    return new DiademException(reason, String.valueOf(failure.getMessage()));
+  }
+}

@@ -1,0 +1,108 @@
+package dev.diadem;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import dev.diadem.internal.topology.SkipPlus;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  /** From the bottom up. */
+  private static final List<String> CORE =
+      List.of(
+          "identity",
+          "kernel",
+          "wire",
+          "link",
+          "liveness",
+          "topology",
+          "churn",
+          "routing",
+          "services",
+          "core");
+
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("dev.diadem");
+
+  private static String[] packages(List<String> layers) {
+    return layers.stream()
+        .map(layer -> "dev.diadem.internal." + layer + "..")
+        .toArray(String[]::new);
+  }
+
+  @Test
+  void aLayerCallsOnlyTheLayersBelowIt() {
+    for (int i = 0; i < CORE.size(); i++) {
+      var above = new ArrayList<>(CORE.subList(i + 1, CORE.size()));
+      above.addAll(List.of("runtime", "http", "metrics"));
+      noClasses()
+          .that()
+          .resideInAnyPackage(packages(CORE.subList(i, i + 1)))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(packages(above))
+          .orShould()
+          .dependOnClassesThat()
+          .resideInAPackage("dev.diadem")
+          .check(CLASSES);
+    }
+  }
+
+  @Test
+  void theCoreHasNoThreadSocketClockOrRandomnessOfItsOwn() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(packages(CORE))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "io.netty..",
+            "org.slf4j..",
+            "java.util.concurrent..",
+            "java.nio.channels..",
+            "java.nio.file..")
+        .orShould()
+        .dependOnClassesThat()
+        .belongToAnyOf(
+            Thread.class,
+            Random.class,
+            SplittableRandom.class,
+            SecureRandom.class,
+            Instant.class,
+            Clock.class,
+            DatagramSocket.class)
+        .orShould()
+        .callMethod(System.class, "nanoTime")
+        .orShould()
+        .callMethod(System.class, "currentTimeMillis")
+        .orShould()
+        .callMethod(Math.class, "random")
+        .orShould()
+        .callMethod(InetAddress.class, "getByName", String.class)
+        .check(CLASSES);
+  }
+
+  @Test
+  void nothingAboveTheTopologyKnowsWhichOneItRunsOn() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(packages(List.of("churn", "routing", "services", "runtime", "http")))
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(SkipPlus.class)
+        .check(CLASSES);
+  }
+}
