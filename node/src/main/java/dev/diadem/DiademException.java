@@ -8,6 +8,8 @@ public final class DiademException extends RuntimeException {
     CANNOT_START,
     /** The peer has been closed. */
     CLOSED,
+    /** The peer's settings do not allow this. */
+    DISABLED,
     /** Nothing was done, because a queue is full. Try again later. */
     BUSY,
     /** No answer came in time. The request may or may not have had its effect. */

@@ -40,6 +40,13 @@ public interface Peer extends AutoCloseable {
   CompletableFuture<Legality> check();
 
   /**
+   * Replaces all of this peer's protocol state with arbitrary values, to show that it heals.
+   *
+   * @throws DiademException unless the peer was built with {@link PeerBuilder#enableChaos}
+   */
+  void corrupt(long seed);
+
+  /**
    * Calls the listener with an {@link Event.Snapshot} and then with each event, one at a time, on a
    * thread of its own. A listener that throws or blocks harms only itself.
    */

@@ -28,7 +28,8 @@ public final class PeerBuilder {
   private HostPort bind = new HostPort("127.0.0.1", HostPort.PEER_PORT);
   private @Nullable HostPort advertise;
   private @Nullable HostPort http;
-  private Duration failureTimeout = Tuning.DEFAULTS.failureTimeout();
+  private Tuning tuning = Tuning.DEFAULTS;
+  private boolean chaos;
   private @Nullable MeterRegistry meterRegistry;
 
   PeerBuilder(String cluster) {
@@ -77,7 +78,33 @@ public final class PeerBuilder {
 
   /** Sets how long a silent peer remains a member. The default is 3.5 seconds. */
   public PeerBuilder failureTimeout(Duration value) {
-    failureTimeout = Tuning.checkedTimeout("failure timeout", value, Tuning.MIN_FAILURE_TIMEOUT);
+    tuning = tuning.withFailureTimeout(value);
+    return this;
+  }
+
+  /** Chooses the shape of the overlay, which all peers of a cluster must share. */
+  public PeerBuilder topology(TopologyType type) {
+    tuning = tuning.withTopology(Tuning.TopologyKind.valueOf(type.name()));
+    return this;
+  }
+
+  /** Chooses the data-link protocol, which all peers of a cluster must share. */
+  public PeerBuilder link(LinkType type) {
+    tuning = tuning.withLink(Tuning.LinkKind.valueOf(type.name()));
+    return this;
+  }
+
+  /**
+   * Sets how many packets a channel is assumed to hold under SDL and S²ARQ: 1 to 32, by default 4.
+   */
+  public PeerBuilder linkCapacity(int packets) {
+    tuning = tuning.withLinkCapacity(packets);
+    return this;
+  }
+
+  /** Allows {@link Peer#corrupt} and the chaos routes. */
+  public PeerBuilder enableChaos() {
+    chaos = true;
     return this;
   }
 
@@ -99,7 +126,8 @@ public final class PeerBuilder {
             name != null ? name : LocalHost.name(),
             List.copyOf(seeds),
             Map.copyOf(tags),
-            new Tuning(failureTimeout),
+            tuning,
+            chaos,
             meterRegistry));
   }
 }

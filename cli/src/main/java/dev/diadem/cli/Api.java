@@ -45,6 +45,21 @@ final class Api {
     }
   }
 
+  /** The API of another member, which is assumed to serve it on the host that it advertises. */
+  Api of(JsonNode member) {
+    if (!member.path("httpPort").isInt()) {
+      throw new CommandFailure(
+          member.path("name").asString()
+              + " serves no HTTP, so nothing was done; use --api on each peer that does");
+    }
+    return new Api(
+        "http://"
+            + member
+                .path("address")
+                .asString()
+                .replaceFirst("\\d+$", member.path("httpPort").asString()));
+  }
+
   String url() {
     return base;
   }

@@ -45,6 +45,7 @@ final class DemoCommand implements Callable<Integer> {
       form(cluster);
       route();
       kill(cluster);
+      scramble(cluster);
       if (!once) {
         stay(cluster);
       }
@@ -57,7 +58,7 @@ final class DemoCommand implements Callable<Integer> {
     say("Starting %d peers, each a process of its own. All they know is one seed.", size);
     for (int i = 0; i < size; i++) {
       String name = SITES.get(i % SITES.size()) + "/" + (i / SITES.size() + 1);
-      var flags = new ArrayList<>(List.of("--name", name));
+      var flags = new ArrayList<>(List.of("--name", name, "--enable-chaos"));
       if (i > 0) {
         flags.addAll(List.of("--seed", peers.get(0).address()));
       }
@@ -91,6 +92,24 @@ final class DemoCommand implements Callable<Integer> {
     say("Its keys now belong to %s.", Table.text(owner));
   }
 
+  private void scramble(LocalCluster cluster) throws InterruptedException {
+    say(
+        "%nScrambling the memory of every peer: links, neighbours, member lists, timers, all of it.");
+    List<JsonNode> results =
+        ChaosCommand.corrupt(peers.stream().map(LocalCluster.Child::api).toList(), null);
+    if (results.stream().anyMatch(result -> result.has("error"))) {
+      throw cluster.failure("a peer could not be scrambled");
+    }
+    long start = System.nanoTime();
+    List<String> damage = CheckCommand.summary(api().get("/v1/check")).lines().toList();
+    say(
+        "%n%s%s",
+        String.join("\n", damage.subList(0, Math.min(8, damage.size()))),
+        damage.size() > 8 ? "\nand " + (damage.size() - 8) + " more" : "");
+    awaitLegal(cluster);
+    say("%nWithout a restart, it was legal again after %s.", since(start));
+  }
+
   private static boolean gone(JsonNode event, String name) {
     if (event.has("members")) {
       return !event.path("members").findValuesAsString("name").contains(name);
@@ -108,7 +127,7 @@ final class DemoCommand implements Callable<Integer> {
     say(
         "%nTry these in another terminal, and kill a process or two:%n%n  export DIADEM_API=%s",
         api().url());
-    Stream.of("members", "lookup eu/rome", "watch", "topology")
+    Stream.of("members", "lookup eu/rome", "watch", "chaos corrupt --all", "check --wait 30s")
         .forEach(command -> say("  bin/diadem %s", command));
     Thread.currentThread().join();
   }

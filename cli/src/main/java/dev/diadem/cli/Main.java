@@ -39,7 +39,9 @@ public final class Main {
           WatchCommand.class,
           TopologyCommand.class,
           CheckCommand.class,
-          LookupCommand.class);
+          LookupCommand.class,
+          ChaosCommand.class,
+          SimCommand.class);
 
   private Main() {}
 
@@ -61,10 +63,10 @@ public final class Main {
     line.setOut(out)
         .setErr(err)
         .setExpandAtFiles(false)
-        .setCaseInsensitiveEnumValuesAllowed(true)
         .registerConverter(Duration.class, Main::duration)
         .setParameterExceptionHandler((e, unused) -> wrongUsage(e))
         .setExecutionExceptionHandler((e, command, unused) -> failed(e, command));
+    Words.register(line);
     if (args.length == 0) {
       line.usage(err);
       return CommandLine.ExitCode.USAGE;

@@ -3,7 +3,6 @@ package dev.diadem.cli;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
 import dev.diadem.internal.identity.BadValue;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -64,11 +63,10 @@ final class NodeCommand implements Callable<Integer> {
   @Option(names = "--tag", paramLabel = "KEY=VALUE", description = "Repeatable, 512 bytes in all.")
   List<String> tags = new ArrayList<>();
 
-  @Option(
-      names = "--failure-timeout",
-      paramLabel = "TIME",
-      description = "How long a silent peer stays a member. Default: 3500ms.")
-  @Nullable Duration failureTimeout;
+  @Mixin ProtocolOptions protocol;
+
+  @Option(names = "--enable-chaos", description = "Allow 'diadem chaos' on this peer.")
+  boolean chaos;
 
   @Option(names = "--exit-with-parent", hidden = true)
   boolean exitWithParent;
@@ -99,8 +97,8 @@ final class NodeCommand implements Callable<Integer> {
     seeds.forEach(seed -> set("--seed", seed, builder::seed));
     tags.forEach(
         tag -> set("--tag", tag, text -> builder.tag(tag(text).getKey(), tag(text).getValue())));
-    set("--failure-timeout", failureTimeout, builder::failureTimeout);
-    return builder;
+    protocol.applyTo(builder);
+    return chaos ? builder.enableChaos() : builder;
   }
 
   static Map.Entry<String, String> tag(String text) {
@@ -111,7 +109,8 @@ final class NodeCommand implements Callable<Integer> {
     return Map.entry(text.substring(0, split), text.substring(split + 1));
   }
 
-  private static <T> void set(String flag, @Nullable T value, Consumer<T> setter) {
+  /** Passes on a value if there is one, and blames the flag if it is refused. */
+  static <T> void set(String flag, @Nullable T value, Consumer<T> setter) {
     try {
       if (value != null) {
         setter.accept(value);

@@ -86,6 +86,11 @@ public abstract class Machine implements Host {
     return warnings;
   }
 
+  /** Puts a datagram that nobody sent into a channel toward this process. */
+  final void inject(Address from, byte[] body) {
+    network.send(from, address, envelope.seal(body), null);
+  }
+
   final void deliver(byte[] datagram) {
     run(
         () -> {

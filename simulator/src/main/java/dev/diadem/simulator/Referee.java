@@ -23,10 +23,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Referee {
   private final Supplier<List<SimPeer>> group;
-  private List<SimPeer> peers = List.of();
+  private List<Profile> everyone = List.of();
   private List<PeerRef> refs = List.of();
   private List<SimPeer> sorted = List.of();
   private Map<PeerRef, List<PeerRef>> wanted = Map.of();
+
+  private final Rule neighbors =
+      new Rule(
+          "neighbours",
+          peer -> peer.core().overlay().neighbors(),
+          peer -> wanted.getOrDefault(peer.ref(), List.of()));
+  private final Rule members =
+      new Rule("members", peer -> List.copyOf(peer.core().members().alive()), peer -> everyone);
+  private final List<Rule> rules = List.of(neighbors, members);
 
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
@@ -44,64 +53,72 @@ public final class Referee {
     return new Referee(simulation).flaw();
   }
 
+  /** One thing that every peer must have right. */
+  private record Rule(
+      String what, Function<SimPeer, List<?>> actual, Function<SimPeer, List<?>> expected) {
+    boolean holdsFor(SimPeer peer) {
+      return actual.apply(peer).equals(expected.apply(peer));
+    }
+  }
+
+  public boolean legal() {
+    refresh();
+    return rules.stream().allMatch(rule -> offender(rule) == null);
+  }
+
+  /** Whether every peer has exactly the right neighbours. */
+  public boolean linked() {
+    refresh();
+    return offender(neighbors) == null;
+  }
+
   /** One way in which the cluster is not legal, or null if it is. */
   public @Nullable String flaw() {
     refresh();
-    String flaw = firstOf(this::neighborFlaw);
-    if (flaw != null) {
-      return flaw;
+    for (Rule rule : rules) {
+      SimPeer peer = offender(rule);
+      if (peer != null) {
+        return peer
+            + " "
+            + difference(rule.what, rule.actual.apply(peer), rule.expected.apply(peer));
+      }
     }
-    List<Profile> everyone = sorted.stream().map(peer -> peer.core().profile()).toList();
-    return firstOf(peer -> memberFlaw(peer, everyone));
+    return null;
   }
 
-  /** How many peers have exactly the right neighbours. */
   public int peersInPlace() {
     refresh();
-    return (int) sorted.stream().filter(this::inPlace).count();
+    return (int) sorted.stream().filter(neighbors::holdsFor).count();
+  }
+
+  public int peersInformed() {
+    refresh();
+    return (int) sorted.stream().filter(members::holdsFor).count();
   }
 
   private void refresh() {
-    peers = group.get();
+    List<SimPeer> peers = group.get();
     List<PeerRef> current = peers.stream().map(SimPeer::ref).toList();
     if (!current.equals(refs)) {
       refs = current;
       sorted = peers.stream().sorted(Comparator.comparing(SimPeer::name)).toList();
       wanted = skipPlus(sorted.stream().map(SimPeer::ref).toList());
     }
+    everyone = sorted.stream().map(peer -> peer.core().profile()).toList();
   }
 
-  private @Nullable String firstOf(Function<SimPeer, @Nullable String> test) {
+  private @Nullable SimPeer offender(Rule rule) {
     for (int i = 0; i < sorted.size(); i++) {
       int index = (cursor + i) % sorted.size();
-      String flaw = test.apply(sorted.get(index));
-      if (flaw != null) {
+      if (!rule.holdsFor(sorted.get(index))) {
         cursor = index;
-        return sorted.get(index) + " " + flaw;
+        return sorted.get(index);
       }
     }
     return null;
   }
 
-  private boolean inPlace(SimPeer peer) {
-    return peer.core().overlay().neighbors().equals(wanted.get(peer.ref()));
-  }
-
-  private @Nullable String neighborFlaw(SimPeer peer) {
-    return inPlace(peer)
-        ? null
-        : difference(
-            "neighbours",
-            peer.core().overlay().neighbors(),
-            wanted.getOrDefault(peer.ref(), List.of()));
-  }
-
-  private static @Nullable String memberFlaw(SimPeer peer, List<Profile> everyone) {
-    var members = List.copyOf(peer.core().members().alive());
-    return members.equals(everyone) ? null : difference("members", members, everyone);
-  }
-
-  private static <T> String difference(String what, List<T> actual, List<T> expected) {
+  private static String difference(String what, List<?> actual, List<?> expected) {
     var extra = new LinkedHashSet<>(actual);
     expected.forEach(extra::remove);
     var missing = new LinkedHashSet<>(expected);

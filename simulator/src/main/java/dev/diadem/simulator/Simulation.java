@@ -5,10 +5,14 @@ import static java.time.Duration.ofSeconds;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.topology.Overlay;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -37,6 +41,7 @@ public final class Simulation {
   private final List<SimPeer> peers = new ArrayList<>();
   private Tuning tuning = Tuning.DEFAULTS;
   private int addresses;
+  private long changes;
 
   private Simulation(long seed) {
     this.seed = seed;
@@ -114,6 +119,16 @@ public final class Simulation {
     var peer = new SimPeer(scheduler, network, new Envelope(cluster), settings, random.split());
     network.attach(peer);
     peers.add(peer);
+    peer.listen(change -> changes++);
+    peer.core()
+        .overlay()
+        .listen(
+            new Overlay.Listener() {
+              @Override
+              public void changed(Neighbors before, Neighbors after) {
+                changes++;
+              }
+            });
     peer.command(
         core -> {
           if (!seeds.isEmpty()) {
@@ -142,11 +157,20 @@ public final class Simulation {
    * Starts peers that all have the first as their seed, and runs until they are legal and quiet.
    */
   public Simulation legalCluster(int size) {
+    startFromOneSeed(size);
+    return settle();
+  }
+
+  public void startFromOneSeed(int size) {
     SimPeer first = start(freshName());
     for (int i = 1; i < size; i++) {
       start(freshName(), first);
     }
-    return settle();
+  }
+
+  /** Grows with every event that a peer publishes and every change of a neighbour table. */
+  public long changes() {
+    return changes;
   }
 
   public Simulation settle() {
@@ -175,14 +199,40 @@ public final class Simulation {
   }
 
   public Optional<Duration> runUntilLegal(Duration limit) {
-    var referee = new Referee(this);
-    return runUntil(() -> referee.flaw() == null, limit);
+    return runUntil(new Referee(this)::legal, limit);
   }
 
   /** Cuts these peers off from the rest, in both directions, until the network is healed. */
   public void isolate(Collection<? extends Machine> side) {
     Set<Address> inside = side.stream().map(Machine::address).collect(Collectors.toSet());
     network.block((from, to) -> inside.contains(from) != inside.contains(to));
+  }
+
+  /** Scrambles every peer, with ghosts in flight to each. Wrong references may name any of them. */
+  public void scrambleAll() {
+    List<SimPeer> all = peers();
+    all.forEach(peer -> scramble(peer, all));
+  }
+
+  /**
+   * Scrambles one peer. Its state will name only these peers, rightly or wrongly, and made-up ones.
+   */
+  public void scramble(SimPeer peer, List<SimPeer> known) {
+    peer.command(
+        core -> {
+          List<PeerRef> refs = known.stream().map(SimPeer::ref).toList();
+          var chaos =
+              new Chaos(
+                  random.split(),
+                  core.env().now(),
+                  peer.ref(),
+                  refs,
+                  List.of(freshAddress(), freshAddress()));
+          core.scramble(chaos);
+          for (int ghosts = chaos.upTo(12); ghosts > 0; ghosts--) {
+            peer.inject(chaos.ref().address(), core.wire().ghost(chaos));
+          }
+        });
   }
 
   /** The sum of a counter over the running peers. */

@@ -3,6 +3,7 @@ package dev.diadem.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.core.Choices;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Change;
@@ -16,7 +17,6 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Envelope;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Found;
@@ -49,7 +49,7 @@ final class LinkEnd extends Machine implements Driven {
             this,
             new SplittableRandom(world.random().nextLong()));
     wire = new Wire(env);
-    links = new Links(env, wire, WindowLink.PROTOCOL);
+    links = new Links(env, wire, Choices.link(tuning));
     stack = new Stack(env, wire, links);
     links.on(Message.KindCase.FOUND, (from, message) -> record(message.getFound()));
     world.network().attach(this);
@@ -85,8 +85,13 @@ final class LinkEnd extends Machine implements Driven {
     run(() -> links.drop(other.env.self()));
   }
 
-  Chaos chaos(LinkEnd other, RandomGenerator random) {
-    return new Chaos(random, env.now(), env.self(), List.of(other.env.self()), List.of());
+  /** Scrambles this end, and puts ghost packets on their way to it. */
+  void haunt(LinkEnd other, RandomGenerator random, int ghosts) {
+    var chaos = new Chaos(random, env.now(), env.self(), List.of(other.env.self()), List.of());
+    scramble(chaos);
+    for (int i = 0; i < ghosts; i++) {
+      inject(other.address(), wire.ghost(chaos));
+    }
   }
 
   long total(Count count) {

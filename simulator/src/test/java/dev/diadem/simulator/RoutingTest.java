@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 
 class RoutingTest {
   static Route lookup(Simulation cluster, SimPeer asker, String key) {
-    return Answers.<Route>ask(asker, (core, reply) -> core.router().lookup(Key.of(key), reply))
+    return Pending.<Route>ask(asker, (core, reply) -> core.router().lookup(Key.of(key), reply))
         .in(cluster);
   }
 
@@ -54,7 +54,7 @@ class RoutingTest {
     SimPeer asker = cluster.sortedPeers().get(0);
     Supplier<List<Survey.Flaw>> check =
         () ->
-            Answers.<Survey>ask(asker, (core, reply) -> core.crawler().survey(reply))
+            Pending.<Survey>ask(asker, (core, reply) -> core.crawler().survey(reply))
                 .in(cluster)
                 .flaws(new SkipPlus());
     assertThat(check.get()).isEmpty();

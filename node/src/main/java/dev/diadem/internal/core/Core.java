@@ -5,13 +5,13 @@ import dev.diadem.internal.churn.Contacts;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.liveness.Liveness;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Members;
@@ -19,8 +19,9 @@ import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.Report;
 import dev.diadem.internal.topology.Checks;
 import dev.diadem.internal.topology.Overlay;
-import dev.diadem.internal.topology.SkipPlus;
 import dev.diadem.internal.wire.Wire;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** One peer's whole protocol. */
@@ -40,9 +41,9 @@ public final class Core implements Driven {
   public Core(Settings settings, Host host, RandomGenerator random) {
     env = new Env(settings, host, random);
     wire = new Wire(env);
-    links = new Links(env, wire, WindowLink.PROTOCOL);
+    links = new Links(env, wire, Choices.link(settings.tuning()));
     liveness = new Liveness(env, wire, links);
-    overlay = new Overlay(env, wire, links, liveness, new SkipPlus());
+    overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
     var checks = new Checks(env, wire, links, liveness, overlay);
     contacts = new Contacts(env, liveness, overlay);
     router = new Router(env, links, liveness, overlay, this::profile);
@@ -77,6 +78,14 @@ public final class Core implements Driven {
     return Report.of(profile(), overlay.neighbors(), members.alive());
   }
 
+  /** Scrambles everything, using no address but those of the peers that this one knows. */
+  public void corrupt(RandomGenerator random) {
+    var known = new LinkedHashSet<>(overlay.neighbors());
+    members.alive().forEach(member -> known.add(member.ref()));
+    scramble(new Chaos(random, env.now(), env.self(), List.copyOf(known), List.of()));
+    env.warn(Count.CORRUPTIONS, () -> "All protocol state has been scrambled on request");
+  }
+
   /** Joined, or given nobody else to join. */
   public boolean ready() {
     return !overlay.table().isEmpty() || !contacts.expectsCompany();
@@ -85,6 +94,10 @@ public final class Core implements Driven {
   @Override
   public Env env() {
     return env;
+  }
+
+  public Wire wire() {
+    return wire;
   }
 
   public Links links() {

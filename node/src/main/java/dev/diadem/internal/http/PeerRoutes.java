@@ -13,6 +13,7 @@ import dev.diadem.internal.topology.Topology;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -40,11 +41,18 @@ public final class PeerRoutes {
                 peer.lookup(request.required("key"))
                     .thenApply(Json::lookup)
                     .thenApply(Response::json))
+        .now("POST /v1/chaos/corrupt?seed", self::corrupt)
         .now("GET /v1/events", request -> new Response.Streamed(new EventStream(peer)));
   }
 
   private @Nullable String whyNotReady() {
     return peer.isReady() ? null : "no seed has answered yet";
+  }
+
+  private Response corrupt(Request request) {
+    long seed = request.number("seed", ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE));
+    peer.corrupt(seed);
+    return Response.json(Json.object().put("name", peer.self().name()).put("seed", seed));
   }
 
   private Response describe() {

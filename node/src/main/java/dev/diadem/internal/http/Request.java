@@ -59,6 +59,14 @@ public final class Request {
     return value;
   }
 
+  public long number(String name, long otherwise) {
+    try {
+      return Long.parseLong(optional(name, Long.toString(otherwise)));
+    } catch (NumberFormatException e) {
+      throw new HttpError(400, "the parameter '" + name + "' is not a whole number");
+    }
+  }
+
   public boolean flag(String name) {
     return switch (optional(name, "false")) {
       case "true", "" -> true;

@@ -107,6 +107,7 @@ public final class Routes {
 
   private static int status(DiademException.Reason reason) {
     return switch (reason) {
+      case DISABLED -> 403;
       case BUSY -> 429;
       case OUTCOME_UNKNOWN -> 504;
       case CLOSED, CANNOT_START -> 503;

@@ -1,5 +1,7 @@
 package dev.diadem.internal.identity;
 
+import java.util.Locale;
+
 /** Keeps text from users and other peers from acting on logs and terminals. */
 public final class Text {
   private Text() {}
@@ -22,5 +24,10 @@ public final class Text {
       }
     }
     return out.toString();
+  }
+
+  /** How a choice is spelled in flags and logs: {@code SKIP_PLUS} is {@code skip-plus}. */
+  public static String word(Enum<?> choice) {
+    return choice.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -44,6 +44,7 @@ public enum Count {
   READERS_REFUSED("events.readers.refused", "Event readers refused because there were too many"),
 
   REPAIRS("state.repairs", "Impossible values found in protocol state and repaired"),
+  CORRUPTIONS("state.corruptions", "Times that all state was scrambled on request"),
   OVERFLOWS("state.overflows", "Entries refused or evicted because a table was full"),
   INTERNAL_ERRORS("internal.errors", "Exceptions that escaped from the core, which is a bug");
 

@@ -137,6 +137,11 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
+  public void emitAlone(Frame.Builder frame) {
+    wire.sendAlone(remote, frame);
+  }
+
+  @Override
   public void scramble(Chaos chaos) {
     chaos.scramble(queue, reassembly, expiry, stall, link);
   }

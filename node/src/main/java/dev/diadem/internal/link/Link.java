@@ -23,6 +23,9 @@ public interface Link extends Scramblable {
     int frameRoom();
 
     void emit(Frame.Builder frame);
+
+    /** Sends a frame as a packet of its own, for protocols that count packets. */
+    void emitAlone(Frame.Builder frame);
   }
 
   void receive(Frame frame);

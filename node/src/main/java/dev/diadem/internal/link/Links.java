@@ -158,7 +158,8 @@ public final class Links implements Layer {
   }
 
   private Connection create(PeerRef remote) {
-    return new Connection(env, wire, remote, this::deliver, port -> protocol.open(env, port));
+    return new Connection(
+        env, wire, remote, this::deliver, port -> protocol.factory().apply(env, port));
   }
 
   private void receive(PeerRef from, Frame frame) {

@@ -14,4 +14,5 @@ public record PeerConfig(
     List<HostPort> seeds,
     Map<String, String> tags,
     Tuning tuning,
+    boolean chaos,
     @Nullable MeterRegistry meterRegistry) {}

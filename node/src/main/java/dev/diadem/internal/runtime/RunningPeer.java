@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime;
 
+import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
@@ -21,6 +22,7 @@ import dev.diadem.internal.services.survey.Survey;
 import dev.diadem.internal.topology.Topology;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
@@ -146,6 +148,15 @@ public final class RunningPeer implements Peer {
 
   public <R> CompletableFuture<R> survey(Function<Survey, R> view) {
     return requests.ask(2 * Crawler.LONGEST_CRAWL, core.crawler()::survey, view);
+  }
+
+  @Override
+  public void corrupt(long seed) {
+    if (!config.chaos()) {
+      throw new DiademException(
+          DiademException.Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
+    }
+    driver.run(() -> core.corrupt(new SplittableRandom(seed)));
   }
 
   @Override

@@ -125,6 +125,16 @@ public final class UdpDriver implements Host {
     }
   }
 
+  /** Runs a command on the protocol thread and waits until it is done. */
+  public void run(Runnable command) {
+    var unused =
+        call(
+            () -> {
+              command.run();
+              return true;
+            });
+  }
+
   /** For the protocol thread only. */
   ScheduledFuture<?> schedule(Runnable action, long delay) {
     return loop.schedule(action, delay, TimeUnit.NANOSECONDS);

@@ -25,6 +25,9 @@ import java.util.TreeMap;
  * and received ones go to the layer that registered for their kind.
  */
 public final class Wire implements Layer {
+  /** A frame of this size fits behind any peer's header. */
+  public static final int SMALLEST_FRAME_ROOM = Envelope.MAX_BODY_BYTES - 280;
+
   /** The tag and length in front of each frame. */
   private static final int FRAME_OVERHEAD = 3;
 
@@ -79,6 +82,11 @@ public final class Wire implements Layer {
 
   public void send(PeerRef to, Frame.Builder frame) {
     outbox.computeIfAbsent(to, unused -> new ArrayList<>(2)).add(frame.build());
+  }
+
+  /** Sends at once, in a datagram that holds nothing else. */
+  public void sendAlone(PeerRef to, Frame.Builder frame) {
+    pack(to, List.of(frame.build()));
   }
 
   /** Sends to whoever is at an address. */
@@ -153,6 +161,7 @@ public final class Wire implements Layer {
     for (Frame frame : frames) {
       int size = frame.getSerializedSize();
       if (size > frameRoom) {
+        // Only scrambling makes such a frame.
         env.count(Count.REPAIRS);
         continue;
       }
@@ -170,6 +179,15 @@ public final class Wire implements Layer {
   private Datagram.Builder header(long recipient) {
     var header = Datagram.newBuilder().setSender(env.self().wire()).setRecipient(recipient);
     return settings.isEmpty() ? header : header.addAllSettings(settings);
+  }
+
+  /** The body of a datagram for this peer that nobody sent. */
+  public byte[] ghost(Chaos chaos) {
+    Frame frame = chaos.frame();
+    Datagram.Builder ghost = header(chaos.oneIn(8) ? chaos.anyLong() : env.self().id());
+    ghost.setSender(chaos.ref().wire()).addFrames(frame);
+    byte[] body = ghost.build().toByteArray();
+    return body.length <= Envelope.MAX_BODY_BYTES ? body : new byte[0];
   }
 
   @Override

@@ -15,22 +15,14 @@ public final class WindowLink implements Link {
   static final int WINDOW = 256;
 
   public static final LinkProtocol PROTOCOL =
-      new LinkProtocol() {
-        @Override
-        public List<Frame.KindCase> frames() {
-          return List.of(
+      new LinkProtocol(
+          List.of(
               Frame.KindCase.WINDOW_OPEN,
               Frame.KindCase.WINDOW_CHALLENGE,
               Frame.KindCase.WINDOW_DATA,
               Frame.KindCase.WINDOW_ACK,
-              Frame.KindCase.WINDOW_REJECT);
-        }
-
-        @Override
-        public Link open(Env env, Link.Port port) {
-          return new WindowLink(env, port);
-        }
-      };
+              Frame.KindCase.WINDOW_REJECT),
+          WindowLink::new);
 
   private final WindowSender sender;
   private final WindowReceiver receiver;

@@ -78,6 +78,10 @@ final class Departures implements Scramblable {
     return Departure.newBuilder().setRef(peer.wire()).setLeft(fate == Fate.LEFT).build();
   }
 
+  List<PeerRef> peers() {
+    return List.copyOf(entries.keySet());
+  }
+
   Collection<Entry> all() {
     return entries.values();
   }

@@ -109,6 +109,10 @@ final class Roster implements Layer {
 
   /** Finds what no change has pointed to, which only corruption can cause. */
   void reconcileAll() {
+    departures.peers().stream()
+        .filter(peer -> get(peer) != null)
+        .map(PeerRef::name)
+        .forEach(this::reconcile);
     Iterator<Profile> listed = mirror.all().iterator();
     boolean same = mirror.all().size() == shown.size();
     for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {

@@ -1,0 +1,39 @@
+package dev.diadem.cli;
+
+import dev.diadem.LinkType;
+import dev.diadem.PeerBuilder;
+import dev.diadem.TopologyType;
+import dev.diadem.internal.kernel.Tuning;
+import java.time.Duration;
+import picocli.CommandLine.Option;
+
+/** The flags that shape the protocol, for real peers and simulated ones alike. */
+final class ProtocolOptions {
+  @Option(names = "--topology", paramLabel = "NAME", description = "skip-plus (default).")
+  Tuning.TopologyKind topology = Tuning.DEFAULTS.topology();
+
+  @Option(names = "--link", paramLabel = "NAME", description = "window (default), sdl or s2arq.")
+  Tuning.LinkKind link = Tuning.DEFAULTS.link();
+
+  @Option(
+      names = "--link-capacity",
+      paramLabel = "C",
+      description = "Packets that sdl and s2arq assume a channel holds. Default: 4.")
+  int linkCapacity = Tuning.DEFAULTS.linkCapacity();
+
+  @Option(
+      names = "--failure-timeout",
+      paramLabel = "TIME",
+      description = "How long a silent peer stays a member. Default: 3500ms.")
+  Duration failureTimeout = Tuning.DEFAULTS.failureTimeout();
+
+  Tuning tuning() {
+    return new Tuning(topology, link, linkCapacity, failureTimeout);
+  }
+
+  void applyTo(PeerBuilder builder) {
+    builder.topology(TopologyType.valueOf(topology.name())).link(LinkType.valueOf(link.name()));
+    NodeCommand.set("--link-capacity", linkCapacity, builder::linkCapacity);
+    NodeCommand.set("--failure-timeout", failureTimeout, builder::failureTimeout);
+  }
+}

@@ -1,0 +1,38 @@
+package dev.diadem.cli;
+
+import dev.diadem.internal.identity.Text;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import picocli.CommandLine;
+
+/** Reads the words of choices such as {@code skip-plus}, and lists the valid ones on a mistake. */
+final class Words {
+  private Words() {}
+
+  /** Registers a converter for each enum that an option of any command has. */
+  static void register(CommandLine line) {
+    for (var option : line.getCommandSpec().options()) {
+      if (option.type().isEnum()) {
+        register(line, option.type());
+      }
+    }
+    line.getSubcommands().values().forEach(Words::register);
+  }
+
+  private static <T> void register(CommandLine line, Class<T> type) {
+    var choices = new LinkedHashMap<String, T>();
+    for (T value : type.getEnumConstants()) {
+      choices.put(Text.word((Enum<?>) value), value);
+    }
+    line.registerConverter(
+        type,
+        text -> {
+          T choice = choices.get(text.strip().toLowerCase(Locale.ROOT));
+          if (choice == null) {
+            throw new CommandLine.TypeConversionException(
+                "'" + text + "' is not one of " + String.join(", ", choices.keySet()));
+          }
+          return choice;
+        });
+  }
+}

@@ -1,0 +1,28 @@
+package dev.diadem.internal.core;
+
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.link.LinkProtocol;
+import dev.diadem.internal.link.arq.ArqLink;
+import dev.diadem.internal.link.sdl.SdlLink;
+import dev.diadem.internal.link.window.WindowLink;
+import dev.diadem.internal.topology.SkipPlus;
+import dev.diadem.internal.topology.Topology;
+
+/** The one place that knows which class stands behind each choice of link and topology. */
+public final class Choices {
+  private Choices() {}
+
+  public static LinkProtocol link(Tuning tuning) {
+    return switch (tuning.link()) {
+      case WINDOW -> WindowLink.PROTOCOL;
+      case SDL -> SdlLink.protocol(tuning.linkCapacity());
+      case S2ARQ -> ArqLink.protocol(tuning.linkCapacity());
+    };
+  }
+
+  public static Topology topology(Tuning tuning) {
+    return switch (tuning.topology()) {
+      case SKIP_PLUS -> new SkipPlus();
+    };
+  }
+}

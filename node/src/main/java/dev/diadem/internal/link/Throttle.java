@@ -1,0 +1,73 @@
+package dev.diadem.internal.link;
+
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+
+/**
+ * Paces a protocol that would send "for ever", so that it keeps no more packets in flight than the
+ * capacity that it assumes. Each reply frees a place, and silence frees them all.
+ */
+public final class Throttle implements Scramblable {
+  private static final long SHORTEST_SILENCE = 20 * Env.MILLISECOND;
+  private static final long LONGEST_SILENCE = 500 * Env.MILLISECOND;
+
+  private final Env env;
+  private final int capacity;
+  private final Deadline silence;
+  private int inFlight;
+  private long patience = 100 * Env.MILLISECOND;
+
+  /** When the channel was last filled from empty, or -1 once a reply to that has come. */
+  private long filledAt = -1;
+
+  public Throttle(Env env, int capacity) {
+    this.env = env;
+    this.capacity = capacity;
+    this.silence = new Deadline(env, LONGEST_SILENCE);
+  }
+
+  public void replied() {
+    inFlight = Math.max(0, Math.min(inFlight, capacity) - 1);
+    long roundTrip = env.since(filledAt);
+    if (roundTrip < LONGEST_SILENCE) {
+      patience = 4 * roundTrip;
+    }
+    filledAt = -1;
+    silence.set(patience());
+  }
+
+  public boolean due() {
+    return silence.due();
+  }
+
+  /** How many packets to send now. */
+  public int take() {
+    if (silence.due()) {
+      if (filledAt != -1) {
+        patience = 2 * patience();
+      }
+      inFlight = 0;
+      filledAt = env.now();
+      silence.set(patience());
+    }
+    int free = capacity - Math.max(0, Math.min(inFlight, capacity));
+    inFlight = capacity;
+    env.count(Count.PACKETS_SENT, free);
+    return free;
+  }
+
+  private long patience() {
+    return Math.max(SHORTEST_SILENCE, Math.min(patience, LONGEST_SILENCE));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    inFlight = chaos.anyInt();
+    patience = chaos.anyLong();
+    filledAt = chaos.time();
+    silence.scramble(chaos);
+  }
+}

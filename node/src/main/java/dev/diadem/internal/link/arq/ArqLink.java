@@ -1,0 +1,154 @@
+package dev.diadem.internal.link.arq;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Link;
+import dev.diadem.internal.link.LinkProtocol;
+import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Parcel;
+import dev.diadem.internal.link.Throttle;
+import dev.diadem.proto.ArqAck;
+import dev.diadem.proto.ArqPacket;
+import dev.diadem.proto.Frame;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs S²ARQ's sender and receiver on a port. Each chunk is one of the paper's batches. */
+public final class ArqLink implements Link {
+  private static final int DATA_PACKETS = 4;
+  private static final int PACKET_OVERHEAD = 16;
+
+  private final Env env;
+  private final Link.Port port;
+  private final BatchCode code;
+  private final Throttle throttle;
+  private ArqSender sender;
+  private ArqReceiver receiver;
+  private @Nullable Parcel parcel;
+
+  /** The other end may remember an index, so our first batch is an empty one that it may ignore. */
+  private boolean primed;
+
+  /** Labels take turns, so that a full channel does not always drop the same ones. */
+  private int nextLabel;
+
+  private int nextAckLabel;
+
+  private ArqLink(Env env, Link.Port port, int capacity) {
+    this.env = env;
+    this.port = port;
+    this.code = new BatchCode(capacity, DATA_PACKETS);
+    this.throttle = new Throttle(env, capacity);
+    this.sender = new ArqSender(code, 0, List.of(), 0);
+    this.receiver = ArqReceiver.fresh(code);
+  }
+
+  public static LinkProtocol protocol(int capacity) {
+    return new LinkProtocol(
+        List.of(Frame.KindCase.ARQ_PACKET, Frame.KindCase.ARQ_ACK),
+        (env, port) -> new ArqLink(env, port, capacity));
+  }
+
+  @Override
+  public void receive(Frame frame) {
+    if (frame.hasArqAck()) {
+      throttle.replied();
+      sender =
+          sender.acknowledged(new Slot(frame.getArqAck().getIndex(), frame.getArqAck().getLabel()));
+      return;
+    }
+    ArqPacket packet = frame.getArqPacket();
+    ArqReceiver.Step step =
+        receiver.receive(new Slot(packet.getIndex(), packet.getLabel()), packet.getSymbols());
+    receiver = step.next();
+    if (step.delivered() != null) {
+      port.deliver(step.delivered());
+    }
+    nextAckLabel = Math.floorMod(nextAckLabel + 1, code.capacity() + 1);
+    port.emitAlone(
+        Frame.newBuilder()
+            .setArqAck(
+                ArqAck.newBuilder().setIndex(receiver.lastDelivered()).setLabel(nextAckLabel)));
+  }
+
+  @Override
+  public void advance() {
+    if (!sender.busy() && !fetch()) {
+      return;
+    }
+    if (throttle.due()) {
+      nextLabel = env.random().nextInt(code.packets());
+    }
+    for (int count = throttle.take(); count > 0; count--) {
+      nextLabel = Math.floorMod(nextLabel + 1, code.packets());
+      var packet =
+          ArqPacket.newBuilder()
+              .setIndex(sender.index())
+              .setLabel(nextLabel)
+              .setSymbols(sender.payloads().get(nextLabel));
+      port.emitAlone(Frame.newBuilder().setArqPacket(packet));
+    }
+  }
+
+  private boolean fetch() {
+    settle(Outcome.ACKNOWLEDGED);
+    if (!port.hasWaiting()) {
+      return false;
+    }
+    parcel =
+        primed
+            ? port.fetch(
+                DATA_PACKETS * (port.frameRoom() - PACKET_OVERHEAD) - BatchCode.HEADER_BYTES)
+            : null;
+    primed = true;
+    sender = sender.send(parcel == null ? ByteString.EMPTY : parcel.chunk());
+    return true;
+  }
+
+  private void settle(Outcome outcome) {
+    Parcel done = parcel;
+    parcel = null;
+    if (done != null) {
+      port.settle(done, outcome);
+    }
+  }
+
+  @Override
+  public boolean busy() {
+    return parcel != null || sender.busy();
+  }
+
+  @Override
+  public boolean due() {
+    return throttle.due();
+  }
+
+  @Override
+  public void abandon() {
+    settle(Outcome.UNKNOWN);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    var payloads = new ArrayList<>(code.encode(chaos.chunk()));
+    var packets = new LinkedHashMap<Slot, ByteString>();
+    int index = chaos.upTo(2);
+    for (int label = chaos.upTo(code.packets()); label < code.packets(); label++) {
+      packets.put(new Slot(index, label), payloads.get(label));
+    }
+    if (chaos.flip()) {
+      chaos.mangle(packets, () -> Slot.ghost(chaos), unused -> chaos.bytes(20));
+      chaos.mangle(payloads, () -> chaos.bytes(20));
+    }
+    sender = new ArqSender(code, Slot.ghost(chaos).index(), List.copyOf(payloads), chaos.anyLong());
+    receiver = new ArqReceiver(code, Slot.ghost(chaos).index(), packets);
+    parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+    primed = chaos.flip();
+    nextLabel = chaos.anyInt();
+    nextAckLabel = chaos.anyInt();
+    throttle.scramble(chaos);
+  }
+}

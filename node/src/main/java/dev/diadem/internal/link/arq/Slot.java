@@ -1,0 +1,21 @@
+package dev.diadem.internal.link.arq;
+
+import dev.diadem.internal.kernel.Chaos;
+
+/**
+ * An alternating index and a label. It places a data packet, and it is the whole of an
+ * acknowledgement.
+ */
+record Slot(int index, int label) {
+  static final int INDEXES = 3;
+
+  static Slot ghost(Chaos chaos) {
+    return chaos.oneIn(4)
+        ? new Slot(chaos.anyInt(), chaos.anyInt())
+        : new Slot(chaos.upTo(2), chaos.upTo(12));
+  }
+
+  boolean within(int labels) {
+    return index >= 0 && index < INDEXES && label >= 0 && label < labels;
+  }
+}

@@ -1,0 +1,20 @@
+package dev.diadem.internal.link.sdl;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.proto.SdlPacket;
+
+/** A message with its alternating bit. The empty message is the paper's SYNCHRO. */
+record Packet(ByteString message, boolean bit) {
+  static Packet of(SdlPacket wire) {
+    return new Packet(wire.getChunk(), wire.getBit());
+  }
+
+  static Packet ghost(Chaos chaos) {
+    return new Packet(chaos.flip() ? ByteString.EMPTY : chaos.chunk(), chaos.flip());
+  }
+
+  SdlPacket.Builder wire() {
+    return SdlPacket.newBuilder().setChunk(message).setBit(bit);
+  }
+}

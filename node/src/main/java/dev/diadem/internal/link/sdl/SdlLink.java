@@ -1,0 +1,105 @@
+package dev.diadem.internal.link.sdl;
+
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Link;
+import dev.diadem.internal.link.LinkProtocol;
+import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Parcel;
+import dev.diadem.internal.link.Throttle;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Frame;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs SDL's sender and receiver on a port. Each chunk is one of the paper's messages. */
+public final class SdlLink implements Link {
+  private static final int PACKET_OVERHEAD = 12;
+
+  private final Link.Port port;
+  private final Throttle throttle;
+  private SdlSender sender;
+  private SdlReceiver receiver;
+  private @Nullable Parcel parcel;
+
+  private SdlLink(Env env, Link.Port port, int capacity) {
+    this.port = port;
+    this.throttle = new Throttle(env, capacity);
+    this.sender = SdlSender.idle(capacity, false);
+    this.receiver = new SdlReceiver(capacity, false, List.of());
+  }
+
+  public static LinkProtocol protocol(int capacity) {
+    return new LinkProtocol(
+        List.of(Frame.KindCase.SDL_PACKET, Frame.KindCase.SDL_ACK),
+        (env, port) -> new SdlLink(env, port, capacity));
+  }
+
+  @Override
+  public void receive(Frame frame) {
+    if (frame.hasSdlAck()) {
+      throttle.replied();
+      sender = sender.acknowledged(Packet.of(frame.getSdlAck()));
+      return;
+    }
+    SdlReceiver.Step step = receiver.receive(Packet.of(frame.getSdlPacket()));
+    receiver = step.next();
+    if (step.delivered() != null) {
+      port.deliver(step.delivered());
+    }
+    port.emitAlone(Frame.newBuilder().setSdlAck(frame.getSdlPacket()));
+  }
+
+  @Override
+  public void advance() {
+    if (sender.phase() == SdlSender.Phase.IDLE) {
+      settle(Outcome.ACKNOWLEDGED);
+      // The acknowledgement repeats the chunk, and the other end's header may be the longest there
+      // is.
+      parcel = port.fetch(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
+      if (parcel == null) {
+        return;
+      }
+      sender = sender.send(parcel.chunk());
+    }
+    for (int copies = throttle.take(); copies > 0; copies--) {
+      port.emitAlone(Frame.newBuilder().setSdlPacket(sender.packet().wire()));
+    }
+  }
+
+  private void settle(Outcome outcome) {
+    Parcel done = parcel;
+    parcel = null;
+    if (done != null) {
+      port.settle(done, outcome);
+    }
+  }
+
+  @Override
+  public boolean busy() {
+    return parcel != null || sender.phase() != SdlSender.Phase.IDLE;
+  }
+
+  @Override
+  public boolean due() {
+    return throttle.due();
+  }
+
+  @Override
+  public void abandon() {
+    settle(Outcome.UNKNOWN);
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    int capacity = sender.capacity();
+    var phase = chaos.pick(List.of(SdlSender.Phase.values()));
+    sender = new SdlSender(capacity, phase, chaos.chunk(), chaos.flip(), chaos.anyInt());
+    var queue = new ArrayList<>(receiver.queue());
+    chaos.mangle(queue, () -> new SdlReceiver.Tally(Packet.ghost(chaos), chaos.anyInt()));
+    receiver = new SdlReceiver(capacity, chaos.flip(), List.copyOf(queue));
+    parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+    throttle.scramble(chaos);
+  }
+}

@@ -1,0 +1,224 @@
+package dev.diadem.simulator;
+
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+
+import dev.diadem.internal.identity.Durations;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.routing.Route;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.IntSummaryStatistics;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a scenario once: sets it up, waits for legality under faults, and then demands that it
+ * lasts.
+ */
+final class Trial {
+  /** Longer than the failure timeout, so that no ghost can still be waiting for its verdict. */
+  private static final Duration MUST_HOLD = ofSeconds(4);
+
+  private static final Duration MUST_STAY = ofSeconds(8);
+  private static final int MOST_LOOKUPS = 2000;
+
+  private final Scenario scenario;
+  private final Consumer<Result.Sample> progress;
+  private final Simulation cluster;
+  private final Referee referee;
+  private final int size;
+  private final double loss;
+  private final List<Result.Sample> curve = new ArrayList<>();
+  private final IntSummaryStatistics hops = new IntSummaryStatistics();
+  private Duration began = Duration.ZERO;
+  private Result.Traffic atStart = new Result.Traffic(0, 0, 0);
+  private Result.Traffic traffic = atStart;
+  private @Nullable Duration linked;
+  private Duration legal = Duration.ZERO;
+  private double idleBytes;
+
+  Trial(Scenario scenario, long seed, Consumer<Result.Sample> progress) {
+    this.scenario = scenario;
+    this.progress = progress;
+    this.cluster = Simulation.seeded(seed).tuned(scenario.tuning());
+    this.referee = new Referee(cluster);
+    this.size = scenario.peers().mostlySmall(cluster.random());
+    this.loss = scenario.loss().uniform(cluster.random());
+  }
+
+  Result run() {
+    String failure;
+    try {
+      setUp();
+      failure = converge();
+      failure = failure != null ? failure : stay();
+      failure = failure != null ? failure : route();
+    } catch (RuntimeException e) {
+      failure = e + " at " + e.getStackTrace()[0];
+    }
+    var degrees =
+        cluster.peers().stream()
+            .mapToInt(peer -> peer.core().overlay().neighbors().size())
+            .summaryStatistics();
+    return new Result(
+        cluster.seed(),
+        size,
+        loss,
+        failure,
+        linked == null ? legal : linked,
+        legal,
+        traffic,
+        degrees.getAverage(),
+        degrees.getMax(),
+        hops.getAverage(),
+        Math.max(0, hops.getMax()),
+        idleBytes,
+        cluster.network().trace(),
+        List.copyOf(curve));
+  }
+
+  private void setUp() {
+    cluster.faults(scenario.faults().withLoss(loss));
+    var edges = new ArrayList<List<SimPeer>>();
+    switch (scenario.start()) {
+      case SEED -> cluster.startFromOneSeed(size);
+      case HALVES -> edges.add(formHalves());
+      default ->
+          Shape.valueOf(scenario.start().name())
+              .connect(
+                  cluster.shuffled(cluster.startMany(size)),
+                  cluster.random(),
+                  (from, to) -> edges.add(List.of(from, to)));
+    }
+    if (scenario.scramble()) {
+      scramble(edges);
+    }
+    edges.forEach(edge -> cluster.introduce(edge.get(0), edge.get(1)));
+    if (scenario.crash() > 0) {
+      cluster.settle();
+      cluster
+          .shuffled(cluster.peers())
+          .subList(0, (int) (size * scenario.crash()))
+          .forEach(SimPeer::crash);
+    }
+    began = cluster.now();
+    atStart = Result.Traffic.of(cluster);
+  }
+
+  private List<SimPeer> formHalves() {
+    List<List<SimPeer>> halves =
+        List.of(cluster.startMany(size / 2), cluster.startMany(size - size / 2));
+    halves.forEach(half -> cluster.connect(half, Shape.TREE));
+    halves.forEach(half -> cluster.runUntil(new Referee(half)::legal, scenario.limit()));
+    cluster.runFor(ofSeconds(1));
+    return List.of(halves.get(0).get(0), halves.get(1).get(0));
+  }
+
+  /**
+   * A running cluster has the richest state to corrupt. In a cold one, whose scrambled state names
+   * only the starting graph's own partners, that graph is all that connects it. Runs take turns by
+   * chance.
+   */
+  private void scramble(List<List<SimPeer>> edges) {
+    if (cluster.random().nextBoolean()) {
+      edges.forEach(edge -> cluster.introduce(edge.get(0), edge.get(1)));
+      cluster.runFor(ofMillis(cluster.random().nextInt(1500)));
+      cluster.scrambleAll();
+    } else if (edges.isEmpty()) {
+      cluster.scrambleAll();
+    } else {
+      for (SimPeer peer : cluster.peers()) {
+        cluster.scramble(
+            peer,
+            edges.stream()
+                .filter(edge -> edge.get(0).equals(peer))
+                .map(edge -> edge.get(1))
+                .toList());
+      }
+    }
+  }
+
+  private @Nullable String converge() {
+    while (elapsed().compareTo(scenario.limit()) < 0) {
+      if (cluster.runUntil(this::sampleAndJudge, scenario.limit().minus(elapsed())).isPresent()) {
+        legal = elapsed();
+        traffic = Result.Traffic.of(cluster).since(atStart);
+        sample();
+        if (holdsFor(MUST_HOLD)) {
+          return null;
+        }
+      }
+    }
+    legal = elapsed();
+    return "not legal after " + Durations.format(scenario.limit()) + ": " + referee.flaw();
+  }
+
+  private boolean sampleAndJudge() {
+    Duration last = curve.isEmpty() ? null : curve.get(curve.size() - 1).time();
+    if (last == null || elapsed().compareTo(last.plus(last.dividedBy(16))) > 0) {
+      sample();
+    }
+    if (linked == null && referee.linked()) {
+      linked = elapsed();
+    }
+    return linked != null && referee.legal();
+  }
+
+  private void sample() {
+    curve.add(
+        new Result.Sample(
+            elapsed(), cluster.peers().size(), referee.peersInPlace(), referee.peersInformed()));
+    progress.accept(curve.get(curve.size() - 1));
+  }
+
+  private Duration elapsed() {
+    return cluster.now().minus(began);
+  }
+
+  /**
+   * Whether it stays legal with no event and no change of any table. Stops at the first that comes.
+   */
+  private boolean holdsFor(Duration period) {
+    long before = cluster.changes();
+    return cluster.runUntil(() -> cluster.changes() != before, period).isEmpty() && referee.legal();
+  }
+
+  private @Nullable String stay() {
+    cluster.faults(scenario.faults().withLoss(0));
+    Result.Traffic before = Result.Traffic.of(cluster);
+    if (!holdsFor(MUST_STAY)) {
+      return "changed again at "
+          + Durations.format(elapsed())
+          + ", after the loss had stopped: "
+          + referee.flaw();
+    }
+    idleBytes =
+        (double) Result.Traffic.of(cluster).since(before).bytes()
+            / cluster.peers().size()
+            / (double) MUST_STAY.toSeconds();
+    return null;
+  }
+
+  /** Looks up the names of random peers from random peers. */
+  private @Nullable String route() {
+    List<SimPeer> peers = cluster.peers();
+    var lookups = new ArrayList<Map.Entry<Name, Pending<Route>>>();
+    for (int i = Math.min(MOST_LOOKUPS, 4 * peers.size()); i > 0; i--) {
+      SimPeer asker = peers.get(cluster.random().nextInt(peers.size()));
+      Name key = peers.get(cluster.random().nextInt(peers.size())).name();
+      lookups.add(
+          Map.entry(key, Pending.ask(asker, (core, reply) -> core.router().lookup(key, reply))));
+    }
+    for (var lookup : lookups) {
+      Route route = lookup.getValue().in(cluster);
+      if (route == null || !route.owner().name().equals(lookup.getKey())) {
+        return "a lookup of " + lookup.getKey() + " gave " + route;
+      }
+      hops.accept(route.hops());
+    }
+    return null;
+  }
+}
