@@ -94,6 +94,10 @@ final class LinkEnd extends Machine implements Driven {
     }
   }
 
+  boolean idleToward(LinkEnd other) {
+    return links.idle(other.env.self());
+  }
+
   long total(Count count) {
     return env.total(count);
   }

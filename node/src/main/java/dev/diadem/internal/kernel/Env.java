@@ -17,6 +17,9 @@ public final class Env implements Scramblable {
   /** The core steps at least this often, whatever its timers say. */
   private static final long LONGEST_SLEEP = SECOND;
 
+  /** Timers are rounded up to about 2 ms, so that those close together share a tick. */
+  private static final long GRAIN_MASK = (1 << 21) - 1;
+
   private final Settings settings;
   private final Host host;
   private final RandomGenerator random;
@@ -74,7 +77,7 @@ public final class Env implements Scramblable {
   /** Asks for a tick no later than this. */
   public void wakeIn(long delay) {
     if (delay < LONGEST_SLEEP) {
-      wake = Math.min(wake, now + Math.max(0, delay));
+      wake = Math.min(wake, delay <= 0 ? now : (now + delay) | GRAIN_MASK);
     }
   }
 

@@ -22,7 +22,7 @@ final class Connection implements Link.Port, Scramblable {
   /** Longer than a neighbour takes to check all of its own, so links to neighbours stay. */
   private static final long IDLE_LIFETIME = 120 * Env.SECOND;
 
-  private static final long PATIENCE = Env.SECOND;
+  private static final long PATIENCE = 500 * Env.MILLISECOND;
 
   private final Env env;
   private final Wire wire;
@@ -69,9 +69,9 @@ final class Connection implements Link.Port, Scramblable {
     return !queue.isEmpty() || link.busy();
   }
 
-  /** True once for each second in which the link has had work and made no progress. */
+  /** Whether the link has had work and made no progress for a while. */
   boolean stalled() {
-    return sending() && stall.fire();
+    return sending() && stall.remaining() == 0;
   }
 
   void touch() {

@@ -188,21 +188,21 @@ public final class Links implements Layer {
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
       connections.values().removeIf(Connection::expired);
-      connections.forEach(
-          (remote, connection) -> {
-            if (connection.sending()) {
-              connection.queue().recount();
-              stirred.add(remote);
-            }
-          });
-    }
-    for (PeerRef remote : List.copyOf(busy)) {
-      Connection connection = connections.get(remote);
-      if (connection == null || !connection.sending() || connection.link().due()) {
-        stirred.add(remote);
+      stirred.addAll(busy);
+      for (var entry : List.copyOf(connections.entrySet())) {
+        if (entry.getValue().sending()) {
+          entry.getValue().queue().recount();
+          stirred.add(entry.getKey());
+          if (entry.getValue().stalled()) {
+            onStall.accept(entry.getKey());
+          }
+        }
       }
-      if (connection != null && connection.stalled()) {
-        onStall.accept(remote);
+    }
+    for (PeerRef remote : busy) {
+      Connection connection = connections.get(remote);
+      if (connection == null || connection.link().due()) {
+        stirred.add(remote);
       }
     }
   }

@@ -45,7 +45,10 @@ public final class Wire implements Layer {
   }
 
   private final Env env;
+
+  @NotState(NotState.Reason.INPUT)
   private final List<Tag> settings;
+
   private final int frameRoom;
   private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 

@@ -156,8 +156,12 @@ public final class Crawler implements Layer {
 
   @Override
   public void scramble(Chaos chaos) {
+    // A ghost caller starts a whole crawl. If every peer had one, that would drown all other
+    // faults.
     chaos.mangle(callers, Reply::ignored);
-    chaos.mangle(nextCallers, Reply::ignored);
+    if (chaos.oneIn(16)) {
+      chaos.mangle(nextCallers, Reply::ignored);
+    }
     chaos.mangle(seen, chaos::ref);
     chaos.mangle(unasked, chaos::ref);
     chaos.mangle(asked, chaos::ref, unused -> new Deadline(env, PATIENCE));

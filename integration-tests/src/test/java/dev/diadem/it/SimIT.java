@@ -1,0 +1,69 @@
+package dev.diadem.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+class SimIT {
+  @Test
+  void aFailedCampaignPrintsACommandThatReplaysItInAnotherProcess() {
+    Diadem.Result campaign =
+        Diadem.run(
+            "sim",
+            "--peers",
+            "8-20",
+            "--scramble",
+            "--loss",
+            "10%",
+            "--limit",
+            "20ms",
+            "--seeds",
+            "2",
+            "--format",
+            "csv");
+    assertThat(campaign.code()).isEqualTo(1);
+    String replay =
+        campaign
+            .err()
+            .lines()
+            .filter(line -> line.contains("replay: diadem "))
+            .findFirst()
+            .orElseThrow();
+
+    Diadem.Result again =
+        Diadem.run((replay.replace("  replay: diadem ", "") + " --format csv").split(" ", -1));
+
+    assertThat(again.out().lines()).hasSize(2).isEqualTo(campaign.out().lines().limit(2).toList());
+  }
+
+  @Test
+  void oneRunIsReportedAndDrawn(@TempDir Path folder) throws Exception {
+    Path svg = folder.resolve("run.svg");
+
+    JsonNode run =
+        Diadem.run(
+                "sim",
+                "--peers",
+                "32",
+                "--shape",
+                "halves",
+                "--crash",
+                "0.25",
+                "--json",
+                "--svg",
+                svg.toString())
+            .json()
+            .at("/runs/0");
+
+    assertThat(run.path("legal").asBoolean()).isTrue();
+    assertThat(run.path("meanHops").asDouble()).isBetween(1.0, 3.0);
+    var picture =
+        javax.xml.parsers.DocumentBuilderFactory.newInstance()
+            .newDocumentBuilder()
+            .parse(svg.toFile());
+    assertThat(picture.getElementsByTagName("polyline").getLength()).isEqualTo(2);
+  }
+}

@@ -1,0 +1,108 @@
+package dev.diadem.simulator;
+
+import static dev.diadem.simulator.ClusterAssert.expect;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.simulator.Scenario.Spread;
+import dev.diadem.simulator.Scenario.Start;
+import java.util.HashSet;
+import java.util.stream.LongStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A quick slice of the campaigns in docs/guarantees.md. */
+class StabilizationTest {
+  private static Scenario scrambled(Start start, int most, Tuning tuning, Faults faults) {
+    return new Scenario(
+        new Spread(2, most), start, true, 0, new Spread(0, 0.3), faults, tuning, ofMinutes(2));
+  }
+
+  private static void allHeal(Scenario scenario, int runs) {
+    assertThat(
+            LongStream.rangeClosed(1, runs)
+                .mapToObj(seed -> scenario.run(seed, sample -> {}))
+                .filter(result -> result.failure() != null)
+                .map(result -> "seed " + result.seed() + ": " + result.failure())
+                .findFirst())
+        .isEmpty();
+  }
+
+  @Test
+  void withALiveSeedEveryScrambledClusterHeals() {
+    allHeal(
+        scrambled(
+            Start.SEED,
+            60,
+            Tuning.DEFAULTS,
+            Faults.NONE.withDuplication(0.05).withStragglers(0.02)),
+        150);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"LINE", "RANDOM"})
+  void withNoSeedEveryWeaklyConnectedScrambledClusterHeals(Start start) {
+    allHeal(scrambled(start, 40, Tuning.DEFAULTS, Faults.NONE), 50);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"SDL", "S2ARQ"})
+  void theWholePeerHealsOnThePublishedLinks(Tuning.LinkKind link) {
+    allHeal(
+        scrambled(Start.SEED, 12, Tuning.DEFAULTS.withLink(link).withLinkCapacity(2), Faults.NONE),
+        20);
+  }
+
+  @Property(tries = 20, seed = "1")
+  void oneScrambledPeerAmongHealthyOnesHeals(@ForAll long seed) {
+    var cluster = Simulation.seeded(seed).legalCluster(24);
+
+    cluster.scramble(cluster.shuffled(cluster.peers()).get(0), cluster.peers());
+    cluster.runFor(ofSeconds(20));
+
+    expect(cluster).andToStayUnchangedFor(ofMinutes(6));
+  }
+
+  @Test
+  void theSameSeedGivesTheSameTraceAndAnotherSeedDoesNot() {
+    var scenario =
+        new Scenario(
+            Spread.exactly(20),
+            Start.TREE,
+            true,
+            0,
+            Spread.exactly(0.2),
+            Faults.NONE,
+            Tuning.DEFAULTS,
+            ofMinutes(2));
+
+    Result first = scenario.run(7, sample -> {});
+
+    assertThat(scenario.run(7, sample -> {})).isEqualTo(first);
+    assertThat(scenario.run(8, sample -> {}).trace()).isNotEqualTo(first.trace());
+  }
+
+  @Test
+  void corruptingARealPeerUsesNoAddressThatItDidNotKnow() {
+    var cluster = Simulation.seeded(1).legalCluster(8);
+    var targets = new HashSet<Address>();
+    cluster.network().block((from, to) -> targets.add(to) && targets.isEmpty());
+
+    for (int round = 0; round < 30; round++) {
+      cluster.peers().forEach(peer -> peer.command(core -> core.corrupt(cluster.random())));
+      cluster.runFor(ofMillis(700));
+    }
+
+    assertThat(targets)
+        .containsExactlyInAnyOrderElementsOf(
+            cluster.peers().stream().map(SimPeer::address).toList());
+    expect(cluster).toBecomeLegalWithin(ofSeconds(20));
+  }
+}
