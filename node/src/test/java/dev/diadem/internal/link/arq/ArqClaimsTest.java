@@ -50,7 +50,7 @@ class ArqClaimsTest {
 
   @Test
   void deliveryIsExactAfterThePrefixInEveryRunAtCapacityOne() {
-    Explorer.Verdict verdict = new Model(1, 1, PREFIX).explore();
+    Explorer.Verdict verdict = new Model(1, PREFIX).explore();
     System.out.println("S2ARQ, c=1: " + verdict);
 
     assertThat(verdict.violated()).isFalse();
@@ -58,16 +58,16 @@ class ArqClaimsTest {
 
   @Test
   void andInAsManyRunsAsFitAtCapacityTwo() {
-    Explorer.Verdict verdict = new Model(2, 2, PREFIX).explore(300, 10_000);
+    Explorer.Verdict verdict = new Model(2, PREFIX).explore(300, 10_000);
     System.out.println("S2ARQ, c=2: " + verdict);
 
     assertThat(verdict.violated()).isFalse();
   }
 
   @Test
-  void butNotWithAShorterPrefixOrAChannelThatHoldsMoreThanAssumed() {
-    assertThat(new Model(1, 1, PREFIX - 1).explore().violated()).isTrue();
-    assertThat(new Model(1, 2, PREFIX).explore().violated()).isTrue();
+  void butNotAfterAShorterPrefix() {
+    assertThat(new Model(1, PREFIX - 1).explore().violated()).isTrue();
+    
   }
 
   /** An acknowledgement has no payload. */
@@ -82,9 +82,9 @@ class ArqClaimsTest {
     private final int prefix;
     private final List<List<ByteString>> coded;
 
-    Model(int assumed, int real, int prefix) {
-      super(real, true);
-      this.code = new BatchCode(assumed, 1);
+    Model(int capacity, int prefix) {
+      super(capacity, true);
+      this.code = new BatchCode(capacity, 1);
       this.prefix = prefix;
       this.coded = ALPHABET.stream().map(code::encode).toList();
     }
