@@ -19,6 +19,7 @@
   <modules>
     <module>proto</module>
     <module>node</module>
+    <module>bootstrap</module>
     <module>simulator</module>
     <module>cli</module>
     <module>integration-tests</module>

@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.diadem</groupId>
-      <artifactId>node</artifactId>
+      <artifactId>bootstrap</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

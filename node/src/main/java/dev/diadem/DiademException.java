@@ -6,6 +6,8 @@ public final class DiademException extends RuntimeException {
   public enum Reason {
     /** The peer could not start, for example because its port is in use. */
     CANNOT_START,
+    /** An older process has this peer's name, so this one has stopped. */
+    NAME_IN_USE,
     /** The peer has been closed. */
     CLOSED,
     /** The peer's settings do not allow this. */

@@ -1,6 +1,7 @@
 package dev.diadem;
 
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Something that a listener is told. Later releases may add kinds, so ignore those you do not know.
@@ -10,8 +11,9 @@ public interface Event {
    * The first event, and the one after a {@link Gap}.
    *
    * @param members the live members, this peer included
+   * @param range the keys that this peer owns
    */
-  record Snapshot(List<Member> members) implements Event {
+  record Snapshot(List<Member> members, Optional<KeyRange> range) implements Event {
     /** Copies the members. */
     public Snapshot {
       members = List.copyOf(members);
@@ -48,4 +50,11 @@ public interface Event {
    * @param member the former member
    */
   record Failed(Member member) implements Event {}
+
+  /**
+   * This peer's key range changed.
+   *
+   * @param range the keys that it owns now, or empty if none
+   */
+  record Ownership(Optional<KeyRange> range) implements Event {}
 }

@@ -1,6 +1,7 @@
 package dev.diadem;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
@@ -36,6 +37,17 @@ public interface Peer extends AutoCloseable {
    */
   CompletableFuture<Lookup> lookup(String key);
 
+  /** The keys that this peer owns. Empty while it is joining or leaving. */
+  Optional<KeyRange> ownedRange();
+
+  /**
+   * Joins the peer at an address, which merges its cluster with ours. Completes once it has
+   * answered.
+   *
+   * @return the peer that answered, without its tags
+   */
+  CompletableFuture<Member> join(String hostPort);
+
   /** Crawls the whole overlay and compares it with the legal state. */
   CompletableFuture<Legality> check();
 
@@ -52,7 +64,16 @@ public interface Peer extends AutoCloseable {
    */
   Subscription subscribe(Consumer<? super Event> listener);
 
-  /** Stops the peer and releases its threads and sockets. */
+  /** Leaves gracefully and then stops, within the leave timeout. Others see it as left. */
+  CompletableFuture<LeaveResult> leave();
+
+  /**
+   * Completes when the peer has stopped and released its threads and sockets. Fails if it stopped
+   * because an older process has its name.
+   */
+  CompletableFuture<Void> termination();
+
+  /** Leaves, and waits until the peer has stopped. */
   @Override
   void close();
 }

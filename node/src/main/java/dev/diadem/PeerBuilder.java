@@ -9,6 +9,7 @@ import dev.diadem.internal.runtime.LocalHost;
 import dev.diadem.internal.runtime.PeerConfig;
 import dev.diadem.internal.runtime.RunningPeer;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,12 +24,14 @@ import org.jspecify.annotations.Nullable;
 public final class PeerBuilder {
   private final String cluster;
   private final List<HostPort> seeds = new ArrayList<>();
+  private final List<HostPort> services = new ArrayList<>();
   private final Map<String, String> tags = new TreeMap<>();
   private @Nullable Name name;
   private HostPort bind = new HostPort("127.0.0.1", HostPort.PEER_PORT);
   private @Nullable HostPort advertise;
   private @Nullable HostPort http;
   private Tuning tuning = Tuning.DEFAULTS;
+  private @Nullable Path dataDir;
   private boolean chaos;
   private @Nullable MeterRegistry meterRegistry;
 
@@ -78,19 +81,19 @@ public final class PeerBuilder {
 
   /** Sets how long a silent peer remains a member. The default is 3.5 seconds. */
   public PeerBuilder failureTimeout(Duration value) {
-    tuning = tuning.withFailureTimeout(value);
+    tuning = tuning.with(draft -> draft.failureTimeout = value);
     return this;
   }
 
   /** Chooses the shape of the overlay, which all peers of a cluster must share. */
   public PeerBuilder topology(TopologyType type) {
-    tuning = tuning.withTopology(Tuning.TopologyKind.valueOf(type.name()));
+    tuning = tuning.with(draft -> draft.topology = Tuning.TopologyKind.valueOf(type.name()));
     return this;
   }
 
   /** Chooses the data-link protocol, which all peers of a cluster must share. */
   public PeerBuilder link(LinkType type) {
-    tuning = tuning.withLink(Tuning.LinkKind.valueOf(type.name()));
+    tuning = tuning.with(draft -> draft.link = Tuning.LinkKind.valueOf(type.name()));
     return this;
   }
 
@@ -98,7 +101,31 @@ public final class PeerBuilder {
    * Sets how many packets a channel is assumed to hold under SDL and S²ARQ: 1 to 32, by default 4.
    */
   public PeerBuilder linkCapacity(int packets) {
-    tuning = tuning.withLinkCapacity(packets);
+    tuning = tuning.with(draft -> draft.linkCapacity = packets);
+    return this;
+  }
+
+  /** Chooses when a leaving peer may exit. */
+  public PeerBuilder departure(DeparturePolicy policy) {
+    tuning = tuning.with(draft -> draft.departure = Tuning.DepartureKind.valueOf(policy.name()));
+    return this;
+  }
+
+  /** Sets when a leaving peer exits whatever its oracle says. The default is 8 seconds. */
+  public PeerBuilder leaveTimeout(Duration value) {
+    tuning = tuning.with(draft -> draft.leaveTimeout = value);
+    return this;
+  }
+
+  /** Adds a bootstrap service. The default port is 7472. */
+  public PeerBuilder bootstrap(String hostPort) {
+    services.add(HostPort.parseTarget(hostPort, HostPort.SERVICE_PORT));
+    return this;
+  }
+
+  /** Remembers some peers in this folder, so that a restart needs no live seed. */
+  public PeerBuilder dataDir(Path folder) {
+    dataDir = folder;
     return this;
   }
 
@@ -125,6 +152,8 @@ public final class PeerBuilder {
             new Endpoint(cluster, bind, advertise, http),
             name != null ? name : LocalHost.name(),
             List.copyOf(seeds),
+            List.copyOf(services),
+            dataDir,
             Map.copyOf(tags),
             tuning,
             chaos,

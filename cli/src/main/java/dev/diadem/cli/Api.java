@@ -79,6 +79,10 @@ final class Api {
     return call("GET", path, null);
   }
 
+  JsonNode post(String path) {
+    return call("POST", path, new byte[0]);
+  }
+
   JsonNode call(String method, String path, byte @Nullable [] body) {
     try (InputStream in = open(method, path, body)) {
       return JSON.readTree(in);

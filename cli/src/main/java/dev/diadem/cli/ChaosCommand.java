@@ -34,7 +34,7 @@ final class ChaosCommand {
 
   private static JsonNode corrupt(Api peer, @Nullable Long seed) {
     try {
-      return peer.call("POST", Api.path("/v1/chaos/corrupt", "seed", seed), new byte[0]);
+      return peer.post(Api.path("/v1/chaos/corrupt", "seed", seed));
     } catch (CommandFailure e) {
       return Api.JSON.createObjectNode().put("name", peer.url()).put("error", e.getMessage());
     }
@@ -59,7 +59,7 @@ final class ChaosCommand {
       List<JsonNode> results =
           all
               ? corrupt(everyone(api), seed)
-              : List.of(api.call("POST", Api.path("/v1/chaos/corrupt", "seed", seed), new byte[0]));
+              : List.of(api.post(Api.path("/v1/chaos/corrupt", "seed", seed)));
       Table table = Table.withHeader("PEER", "RESULT");
       results.forEach(
           result ->

@@ -55,14 +55,15 @@ final class DemoCommand implements Callable<Integer> {
   }
 
   private void form(LocalCluster cluster) throws IOException, InterruptedException {
-    say("Starting %d peers, each a process of its own. All they know is one seed.", size);
+    say("Starting %d peers and a bootstrap service, each a process of its own.", size);
+    int firstPort = cluster.freePorts();
+    int servicePort =
+        cluster.start("bootstrap", cluster.freePorts(), "bootstrap", List.of()).port();
     for (int i = 0; i < size; i++) {
       String name = SITES.get(i % SITES.size()) + "/" + (i / SITES.size() + 1);
-      var flags = new ArrayList<>(List.of("--name", name, "--enable-chaos"));
-      if (i > 0) {
-        flags.addAll(List.of("--seed", peers.get(0).address()));
-      }
-      peers.add(cluster.start(name, "node", flags));
+      var flags =
+          List.of("--name", name, "--enable-chaos", "--bootstrap", "127.0.0.1:" + servicePort);
+      peers.add(cluster.start(name, i == 0 ? firstPort : cluster.freePorts(), "node", flags));
     }
     say("They formed a skip graph in %s, Java's start-up included:", awaitLegal(cluster));
     draw();

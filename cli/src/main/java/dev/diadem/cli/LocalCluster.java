@@ -17,9 +17,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 final class LocalCluster implements AutoCloseable {
   /** One process. Its HTTP port follows its UDP port. */
   record Child(String name, int port, Process process, Path log) {
-    String address() {
-      return "127.0.0.1:" + port;
-    }
 
     Api api() {
       return new Api("http://127.0.0.1:" + (port + 1));
@@ -45,12 +42,13 @@ final class LocalCluster implements AutoCloseable {
     return folder;
   }
 
-  /** Starts {@code diadem COMMAND} with this cluster's name and the next free ports. */
-  synchronized Child start(String name, String command, List<String> flags) throws IOException {
+  /** Starts {@code diadem COMMAND} with this cluster's name and the given ports. */
+  synchronized Child start(String name, int port, String command, List<String> flags)
+      throws IOException {
     if (closed) {
       throw new CommandFailure("the demo was stopped");
     }
-    int port = freePorts();
+
     var line = new ArrayList<String>();
     line.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     line.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
@@ -76,7 +74,7 @@ final class LocalCluster implements AutoCloseable {
   }
 
   /** The defaults come first if they are free, so that other commands need no {@code --api}. */
-  private int freePorts() {
+  int freePorts() {
     InetAddress loopback = Address.of(new byte[] {127, 0, 0, 1}, 1).ip();
     while (nextPort < 30_000) {
       int port = nextPort;

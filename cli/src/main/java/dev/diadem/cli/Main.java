@@ -33,6 +33,7 @@ public final class Main {
       List.of(
           DemoCommand.class,
           NodeCommand.class,
+          BootstrapCommand.class,
           StatusCommand.class,
           MembersCommand.class,
           NeighborsCommand.class,
@@ -40,6 +41,8 @@ public final class Main {
           TopologyCommand.class,
           CheckCommand.class,
           LookupCommand.class,
+          JoinCommand.class,
+          LeaveCommand.class,
           ChaosCommand.class,
           SimCommand.class);
 

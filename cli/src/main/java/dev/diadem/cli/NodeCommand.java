@@ -1,14 +1,16 @@
 package dev.diadem.cli;
 
+import dev.diadem.DeparturePolicy;
+import dev.diadem.DiademException;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
-import dev.diadem.internal.identity.BadValue;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -16,7 +18,8 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "node",
-    description = "Runs one peer.",
+    description =
+        "Runs one peer. SIGTERM and SIGINT leave gracefully; a second signal exits at once.",
     sortOptions = false,
     abbreviateSynopsis = true,
     footer = {
@@ -26,12 +29,7 @@ import picocli.CommandLine.Option;
       "    --bind 127.0.0.1:7480 --http 127.0.0.1:7481"
     })
 final class NodeCommand implements Callable<Integer> {
-  @Option(
-      names = "--cluster",
-      required = true,
-      paramLabel = "NAME",
-      description = "Required. Peers of any other cluster are ignored.")
-  String cluster;
+  @Mixin NetworkOptions network;
 
   @Option(
       names = "--name",
@@ -39,37 +37,43 @@ final class NodeCommand implements Callable<Integer> {
       description = "Unique in the cluster. Default: the host name.")
   @Nullable String name;
 
-  @Option(names = "--bind", paramLabel = "HOST:PORT", description = "UDP. Default: 127.0.0.1:7470.")
-  @Nullable String bind;
-
-  @Option(
-      names = "--advertise",
-      paramLabel = "HOST:PORT",
-      description = "Where others reach this peer. Default: from --bind.")
-  @Nullable String advertise;
-
-  @Option(
-      names = "--http",
-      paramLabel = "HOST:PORT",
-      description = "The API, or 'off'. Default: 127.0.0.1:7471.")
-  String http = "127.0.0.1:7471";
-
   @Option(
       names = "--seed",
       paramLabel = "HOST:PORT",
       description = "A peer to join through. Repeatable.")
   List<String> seeds = new ArrayList<>();
 
+  @Option(
+      names = "--bootstrap",
+      paramLabel = "HOST:PORT",
+      description = "A bootstrap service. Repeatable.")
+  List<String> services = new ArrayList<>();
+
   @Option(names = "--tag", paramLabel = "KEY=VALUE", description = "Repeatable, 512 bytes in all.")
   List<String> tags = new ArrayList<>();
 
+  @Option(
+      names = "--data-dir",
+      paramLabel = "DIR",
+      description = "Remember peers here across restarts.")
+  @Nullable Path dataDir;
+
   @Mixin ProtocolOptions protocol;
+
+  @Option(
+      names = "--departure",
+      paramLabel = "POLICY",
+      description = "When a leaver may exit: single (default), nidec or sleep.")
+  DeparturePolicy departure = DeparturePolicy.SINGLE;
+
+  @Option(
+      names = "--leave-timeout",
+      paramLabel = "TIME",
+      description = "When a leaver exits anyway. Default: 8s.")
+  @Nullable Duration leaveTimeout;
 
   @Option(names = "--enable-chaos", description = "Allow 'diadem chaos' on this peer.")
   boolean chaos;
-
-  @Option(names = "--exit-with-parent", hidden = true)
-  boolean exitWithParent;
 
   @Mixin Logs logs;
 
@@ -77,46 +81,34 @@ final class NodeCommand implements Callable<Integer> {
   public Integer call() {
     logs.start();
     PeerBuilder builder = configure();
-    var stop = new CompletableFuture<Integer>();
-    Signals.onStop(() -> stop.complete(0));
-    if (exitWithParent) {
-      Signals.exitWithParent();
-    }
+    CompletableFuture<Void> signal = network.stopSignal();
     Peer peer = builder.start();
-    stop.join();
-    peer.close();
-    return 0;
+    try {
+      CompletableFuture.anyOf(signal.thenCompose(unused -> peer.leave()), peer.termination())
+          .join();
+      peer.termination().join();
+      return 0;
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof DiademException cause ? cause : e;
+    }
   }
 
   private PeerBuilder configure() {
-    PeerBuilder builder = Peer.builder(cluster);
-    set("--name", name, builder::name);
-    set("--bind", bind, builder::bind);
-    set("--advertise", advertise, builder::advertise);
-    set("--http", http, builder::http);
-    seeds.forEach(seed -> set("--seed", seed, builder::seed));
-    tags.forEach(
-        tag -> set("--tag", tag, text -> builder.tag(tag(text).getKey(), tag(text).getValue())));
+    PeerBuilder builder =
+        Flags.read("--cluster", () -> Peer.builder(network.cluster)).departure(departure);
+    network.applyTo(builder);
     protocol.applyTo(builder);
+    Flags.set("--name", name, builder::name);
+    seeds.forEach(seed -> Flags.set("--seed", seed, builder::seed));
+    services.forEach(service -> Flags.set("--bootstrap", service, builder::bootstrap));
+    tags.forEach(
+        tag ->
+            Flags.set(
+                "--tag",
+                tag,
+                text -> builder.tag(Flags.tag(text).getKey(), Flags.tag(text).getValue())));
+    Flags.set("--data-dir", dataDir, builder::dataDir);
+    Flags.set("--leave-timeout", leaveTimeout, builder::leaveTimeout);
     return chaos ? builder.enableChaos() : builder;
-  }
-
-  static Map.Entry<String, String> tag(String text) {
-    int split = text.indexOf('=');
-    if (split < 1) {
-      throw new BadValue("'" + text + "' is not KEY=VALUE");
-    }
-    return Map.entry(text.substring(0, split), text.substring(split + 1));
-  }
-
-  /** Passes on a value if there is one, and blames the flag if it is refused. */
-  static <T> void set(String flag, @Nullable T value, Consumer<T> setter) {
-    try {
-      if (value != null) {
-        setter.accept(value);
-      }
-    } catch (BadValue e) {
-      throw new BadValue(flag + ": " + e.getMessage());
-    }
   }
 }

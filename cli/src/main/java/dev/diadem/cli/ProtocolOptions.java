@@ -28,12 +28,18 @@ final class ProtocolOptions {
   Duration failureTimeout = Tuning.DEFAULTS.failureTimeout();
 
   Tuning tuning() {
-    return new Tuning(topology, link, linkCapacity, failureTimeout);
+    return Tuning.DEFAULTS.with(
+        draft -> {
+          draft.topology = topology;
+          draft.link = link;
+          draft.linkCapacity = linkCapacity;
+          draft.failureTimeout = failureTimeout;
+        });
   }
 
   void applyTo(PeerBuilder builder) {
     builder.topology(TopologyType.valueOf(topology.name())).link(LinkType.valueOf(link.name()));
-    NodeCommand.set("--link-capacity", linkCapacity, builder::linkCapacity);
-    NodeCommand.set("--failure-timeout", failureTimeout, builder::failureTimeout);
+    Flags.set("--link-capacity", linkCapacity, builder::linkCapacity);
+    Flags.set("--failure-timeout", failureTimeout, builder::failureTimeout);
   }
 }

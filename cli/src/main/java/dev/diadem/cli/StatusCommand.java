@@ -16,6 +16,7 @@ final class StatusCommand extends ClientCommand {
             table.row(field, self.path(field));
           }
           return table
+              .row("owns", Table.range(self.path("range")))
               .row("tags", Table.tags(self))
               .row("neighbors", api.get("/v1/neighbors").path("neighbors").size())
               .row("members", api.get("/v1/members").path("members").size());

@@ -34,6 +34,15 @@ final class Table {
         .collect(Collectors.joining(","));
   }
 
+  static String range(JsonNode range) {
+    if (!range.isObject()) {
+      return "nothing";
+    }
+    return range.path("from").equals(range.path("to"))
+        ? "every key"
+        : "from " + text(range.path("from")) + " up to " + text(range.path("to"));
+  }
+
   /** A value as text, with a dash for none. */
   static String text(Object value) {
     if (value instanceof JsonNode node) {

@@ -37,6 +37,9 @@ final class WatchCommand extends ClientCommand {
           .map(member -> Table.text(member.path("name")))
           .collect(Collectors.joining(", "));
     }
+    if (event.has("range")) {
+      return Table.range(event.path("range"));
+    }
     JsonNode member = event.path("member");
     return member.isObject()
         ? new Table()

@@ -15,12 +15,18 @@ import org.jspecify.annotations.Nullable;
 public final class Network {
   private record Channel(Address from, Address to) {}
 
+  /** Sees every datagram that is sent. */
+  public interface Tap {
+    void sent(Address from, Address to, byte[] datagram);
+  }
+
   private final Scheduler scheduler;
   private final RandomGenerator random;
   private final Map<Address, Machine> machines = new HashMap<>();
   private final Map<Channel, Integer> inFlight = new HashMap<>();
   private Faults faults = Faults.NONE;
   private BiPredicate<Address, Address> blocked = (from, to) -> false;
+  private Tap tap = (from, to, datagram) -> {};
   private long datagrams;
   private long bytes;
   private long trace;
@@ -41,6 +47,10 @@ public final class Network {
   /** Drops every datagram for which the rule holds. It is asked for each direction by itself. */
   public void block(BiPredicate<Address, Address> rule) {
     blocked = rule;
+  }
+
+  public void tap(Tap value) {
+    tap = value;
   }
 
   public void heal() {
@@ -74,6 +84,7 @@ public final class Network {
     if (datagram.length > Envelope.MAX_DATAGRAM_BYTES) {
       throw new IllegalStateException("a datagram of " + datagram.length + " bytes");
     }
+    tap.sent(from, to, datagram);
     datagrams++;
     bytes += datagram.length;
     trace = Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + Proofs.subject(to));

@@ -3,8 +3,8 @@ package dev.diadem.simulator;
 import static java.time.Duration.ofMinutes;
 
 import dev.diadem.internal.core.Core;
-import dev.diadem.internal.routing.Failure;
-import dev.diadem.internal.routing.Reply;
+import dev.diadem.internal.kernel.Failure;
+import dev.diadem.internal.kernel.Reply;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 

@@ -2,8 +2,10 @@ package dev.diadem.simulator;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,6 +17,7 @@ import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +38,14 @@ public final class Referee {
           peer -> wanted.getOrDefault(peer.ref(), List.of()));
   private final Rule members =
       new Rule("members", peer -> List.copyOf(peer.core().members().alive()), peer -> everyone);
-  private final List<Rule> rules = List.of(neighbors, members);
+  private final List<Rule> rules =
+      List.of(
+          neighbors,
+          members,
+          new Rule(
+              "range",
+              peer -> Stream.ofNullable(peer.core().ownership().range()).toList(),
+              this::rangeOf));
 
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
@@ -59,6 +69,17 @@ public final class Referee {
     boolean holdsFor(SimPeer peer) {
       return actual.apply(peer).equals(expected.apply(peer));
     }
+  }
+
+  private List<Arc> rangeOf(SimPeer peer) {
+    if (sorted.size() == 1
+        && peer.core().expectsCompany()
+        && peer.core().ownership().range() == null) {
+      // It is waiting for its seeds, exactly as if it had just started.
+      return List.of();
+    }
+    int position = Collections.binarySearch(sorted, peer, Comparator.comparing(SimPeer::name));
+    return List.of(new Arc(peer.name(), sorted.get((position + 1) % sorted.size()).name()));
   }
 
   public boolean legal() {

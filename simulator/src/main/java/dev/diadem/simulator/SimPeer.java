@@ -9,11 +9,14 @@ import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.wire.Envelope;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** A simulated peer. */
 public final class SimPeer extends Machine {
   private final Core core;
   private Consumer<Change> listener = change -> {};
+
+  private @Nullable Change ending;
 
   SimPeer(
       Scheduler scheduler,
@@ -39,6 +42,16 @@ public final class SimPeer extends Machine {
     run(() -> command.accept(core));
   }
 
+  /** As SIGTERM does. */
+  public void leave() {
+    command(driven -> driven.env().askToLeave());
+  }
+
+  /** Why the process exited by itself, if it did. */
+  public @Nullable Change ending() {
+    return ending;
+  }
+
   public PeerRef ref() {
     return core.env().self();
   }
@@ -54,6 +67,10 @@ public final class SimPeer extends Machine {
   @Override
   public void publish(Change change) {
     listener.accept(change);
+    if (change instanceof Change.Left || change instanceof Change.NameTaken) {
+      ending = change;
+      kill();
+    }
   }
 
   @Override

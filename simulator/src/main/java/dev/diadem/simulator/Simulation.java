@@ -39,6 +39,7 @@ public final class Simulation {
   private final Scheduler scheduler = new Scheduler();
   private final Network network;
   private final List<SimPeer> peers = new ArrayList<>();
+  private List<Address> services = List.of();
   private Tuning tuning = Tuning.DEFAULTS;
   private int addresses;
   private long changes;
@@ -134,8 +135,25 @@ public final class Simulation {
           if (!seeds.isEmpty()) {
             core.contacts().setSeeds(seeds);
           }
+          if (!services.isEmpty()) {
+            core.leases().setServices(services);
+          }
         });
     return peer;
+  }
+
+  /** Starts a bootstrap service. Peers that start from now on are configured with its address. */
+  public SimService startService(Address address) {
+    var service =
+        new SimService(scheduler, network, new Envelope(CLUSTER), address, random.split());
+    network.attach(service);
+    service.run(() -> {});
+    useService(address);
+    return service;
+  }
+
+  public void useService(Address address) {
+    services = Stream.concat(services.stream(), Stream.of(address)).distinct().toList();
   }
 
   /** Starts peers that know nobody and have no seed. */

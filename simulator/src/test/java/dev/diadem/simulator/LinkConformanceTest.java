@@ -23,7 +23,10 @@ class LinkConformanceTest {
   private final Faults channel;
 
   LinkConformanceTest(LinkKind kind, int capacity) {
-    tuning = Tuning.DEFAULTS.withLink(kind).withLinkCapacity(capacity);
+    tuning =
+        Tuning.DEFAULTS
+            .with(draft -> draft.link = kind)
+            .with(draft -> draft.linkCapacity = capacity);
     channel =
         Faults.NONE
             .withLoss(0.25)

@@ -17,6 +17,7 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Envelope;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Found;
@@ -49,7 +50,7 @@ final class LinkEnd extends Machine implements Driven {
             this,
             new SplittableRandom(world.random().nextLong()));
     wire = new Wire(env);
-    links = new Links(env, wire, Choices.link(tuning));
+    links = new Links(env, wire, Choices.link(tuning), WindowLink.PROTOCOL);
     stack = new Stack(env, wire, links);
     links.on(Message.KindCase.FOUND, (from, message) -> record(message.getFound()));
     world.network().attach(this);
@@ -116,9 +117,6 @@ final class LinkEnd extends Machine implements Driven {
   public void receive(ByteString body) {
     wire.receive(body);
   }
-
-  @Override
-  public void refused(Address address) {}
 
   @Override
   public long step() {

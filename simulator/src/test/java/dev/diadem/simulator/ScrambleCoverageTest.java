@@ -42,7 +42,8 @@ class ScrambleCoverageTest {
           "dev\\.diadem\\.(internal\\.(kernel|wire|link|liveness|topology|churn|routing|services|core)|bootstrap\\.oracle)\\..*");
 
   /** These hold no state of a peer. */
-  private static final Set<Class<?>> NOT_A_PEER = Set.of(Chaos.class, Stack.class, Envelope.class);
+  private static final Set<Class<?>> NOT_A_PEER =
+      Set.of(Chaos.class, Stack.class, Envelope.class, Tuning.Draft.class);
 
   private final Set<Field> changed = new HashSet<>();
 
@@ -127,9 +128,11 @@ class ScrambleCoverageTest {
   @Test
   void scramblingReachesEveryMutableFieldOfTheCore() {
     for (Tuning.LinkKind link : Tuning.LinkKind.values()) {
-      var cluster = Simulation.seeded(1).tuned(Tuning.DEFAULTS.withLink(link)).legalCluster(4);
+      var cluster = Simulation.seeded(1).tuned(Tuning.DEFAULTS.with(draft -> draft.link = link));
+      var machines = new ArrayList<Machine>(List.of(cluster.startService(cluster.freshAddress())));
+      machines.addAll(cluster.legalCluster(4).peers());
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
-      for (Machine machine : cluster.peers()) {
+      for (Machine machine : machines) {
         for (int round = 0; round < 50; round++) {
           Env env = machine.driven().env();
           scrambleAndCompare(

@@ -56,7 +56,11 @@ class StabilizationTest {
   @EnumSource(names = {"SDL", "S2ARQ"})
   void theWholePeerHealsOnThePublishedLinks(Tuning.LinkKind link) {
     allHeal(
-        scrambled(Start.SEED, 12, Tuning.DEFAULTS.withLink(link).withLinkCapacity(2), Faults.NONE),
+        scrambled(
+            Start.SEED,
+            12,
+            Tuning.DEFAULTS.with(draft -> draft.link = link).with(draft -> draft.linkCapacity = 2),
+            Faults.NONE),
         20);
   }
 
@@ -93,7 +97,7 @@ class StabilizationTest {
   void corruptingARealPeerUsesNoAddressThatItDidNotKnow() {
     var cluster = Simulation.seeded(1).legalCluster(8);
     var targets = new HashSet<Address>();
-    cluster.network().block((from, to) -> targets.add(to) && targets.isEmpty());
+    cluster.network().tap((from, to, datagram) -> targets.add(to));
 
     for (int round = 0; round < 30; round++) {
       cluster.peers().forEach(peer -> peer.command(core -> core.corrupt(cluster.random())));

@@ -51,6 +51,9 @@ public final class Contacts implements Layer {
   @NotState(NotState.Reason.INPUT)
   private boolean seeded;
 
+  @NotState(NotState.Reason.INPUT)
+  private boolean enabled = true;
+
   @NotState(NotState.Reason.WIRING)
   private Predicate<PeerRef> isMember = peer -> false;
 
@@ -78,11 +81,36 @@ public final class Contacts implements Layer {
 
           @Override
           public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
-            remember(lost, peer);
-            eager.restart();
-            nextRound.hasten(JOINING_INTERVAL);
+            if (fate == Fate.FAILED) {
+              recall(peer);
+            }
           }
         });
+  }
+
+  /** Turns off every way of finding a peer again, so that a test can see a lost edge. */
+  public void disable() {
+    enabled = false;
+  }
+
+  /** Keeps greeting a peer that was lost, or that an earlier run knew. */
+  public void recall(PeerRef peer) {
+    remember(lost, peer);
+    eager.restart();
+    nextRound.hasten(JOINING_INTERVAL);
+  }
+
+  /** A peer that left by choice is not looked for. */
+  public void forget(PeerRef peer) {
+    lost.remove(peer);
+    spares.remove(peer);
+  }
+
+  /** Adds an edge to a peer that may be in another part of the cluster, unless it is in ours. */
+  public void reunite(PeerRef peer, boolean answered) {
+    if (enabled && !env.shedding() && !overlay.isLeaving(peer) && !isMember.test(peer)) {
+      overlay.hold(peer, answered);
+    }
   }
 
   /** Says how to tell that a peer is in our part of the overlay. It may be wrong for a while. */
@@ -130,14 +158,14 @@ public final class Contacts implements Layer {
       lost.removeIf(known -> known.address().equals(peer.address()));
       spares.replaceAll(known -> known.address().equals(peer.address()) ? peer : known);
     }
-    if (asked && !isMember.test(peer)) {
-      overlay.hold(peer, direct);
+    if (asked) {
+      reunite(peer, direct);
     }
   }
 
   @Override
   public void tick() {
-    if (!nextRound.due()) {
+    if (!enabled || env.shedding() || !nextRound.due()) {
       return;
     }
     boolean alone = overlay.table().isEmpty();
@@ -152,14 +180,14 @@ public final class Contacts implements Layer {
     } else {
       nextRound.set(hurry ? EAGER_INTERVAL : CALM_INTERVAL);
     }
-    if (alone && env.now() > LONELY_AFTER && expectsCompany() && !seeds.isEmpty()) {
-      env.warn(Count.UNANSWERED_SEEDS, this::advice);
+    if (alone && env.now() > LONELY_AFTER && !strangers.stream().allMatch(this::isOurs)) {
+      env.warn(Count.UNANSWERED_SEEDS, () -> advice(strangers));
     }
   }
 
-  private String advice() {
+  private String advice(List<Address> silent) {
     return "Nobody answers at %s. Check that a peer runs there with the same --cluster, that UDP gets through, and that it can reach this peer at %s (--advertise)"
-        .formatted(seeds.subList(0, Math.min(seeds.size(), 5)), env.self().address());
+        .formatted(silent.subList(0, Math.min(silent.size(), 5)), env.self().address());
   }
 
   private List<Address> strangers() {

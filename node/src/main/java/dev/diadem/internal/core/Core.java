@@ -2,6 +2,12 @@ package dev.diadem.internal.core;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.churn.Contacts;
+import dev.diadem.internal.churn.Joins;
+import dev.diadem.internal.churn.Namesakes;
+import dev.diadem.internal.churn.oracle.Leases;
+import dev.diadem.internal.churn.oracle.Leave;
+import dev.diadem.internal.churn.oracle.Witness;
+import dev.diadem.internal.churn.range.Ownership;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Chaos;
@@ -12,6 +18,7 @@ import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.liveness.Liveness;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Members;
@@ -32,6 +39,10 @@ public final class Core implements Driven {
   private final Liveness liveness;
   private final Overlay overlay;
   private final Contacts contacts;
+  private final Joins joins;
+  private final Leases leases;
+  private final Ownership ownership;
+  private final Leave leave;
   private final Router router;
   private final Members members;
   private final Crawler crawler;
@@ -41,18 +52,26 @@ public final class Core implements Driven {
   public Core(Settings settings, Host host, RandomGenerator random) {
     env = new Env(settings, host, random);
     wire = new Wire(env);
-    links = new Links(env, wire, Choices.link(settings.tuning()));
+    links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
     liveness = new Liveness(env, wire, links);
     overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
     var checks = new Checks(env, wire, links, liveness, overlay);
     contacts = new Contacts(env, liveness, overlay);
-    router = new Router(env, links, liveness, overlay, this::profile);
-    members = new Members(env, links, liveness, overlay, this::profile);
+    joins = new Joins(env, liveness, contacts);
+    var namesakes = new Namesakes(env, wire, liveness, overlay);
+    leases = new Leases(env, wire, liveness, overlay, contacts);
+    var witness = new Witness(env, links, overlay);
+    ownership = new Ownership(env, links, liveness, overlay, this::expectsCompany);
+    leave = new Leave(env, wire, links, overlay, ownership, leases);
+    router = new Router(env, links, liveness, overlay, ownership, this::profile);
+    members = new Members(env, links, liveness, overlay, contacts, this::profile);
     crawler = new Crawler(env, links, this::report, members::alive);
     checks.audit(members);
     contacts.recognizeMembersBy(members::isListed);
     stack =
-        new Stack(env, wire, links, liveness, overlay, checks, contacts, router, members, crawler);
+        new Stack(
+            env, wire, links, liveness, overlay, checks, contacts, joins, namesakes, leases,
+            witness, ownership, leave, router, members, crawler);
   }
 
   @Override
@@ -75,7 +94,7 @@ public final class Core implements Driven {
   }
 
   public Report report() {
-    return Report.of(profile(), overlay.neighbors(), members.alive());
+    return Report.of(profile(), overlay.neighbors(), members.alive(), ownership.range());
   }
 
   /** Scrambles everything, using no address but those of the peers that this one knows. */
@@ -86,9 +105,30 @@ public final class Core implements Driven {
     env.warn(Count.CORRUPTIONS, () -> "All protocol state has been scrambled on request");
   }
 
-  /** Joined, or given nobody else to join. */
+  /** Joined, or given nobody else to join, and not leaving. */
   public boolean ready() {
-    return !overlay.table().isEmpty() || !contacts.expectsCompany();
+    return ownership.range() != null && !env.leaving();
+  }
+
+  /** Whether seeds or services say that there is a cluster to join. */
+  public boolean expectsCompany() {
+    return contacts.expectsCompany() || leases.expectsCompany();
+  }
+
+  public Joins joins() {
+    return joins;
+  }
+
+  public Leases leases() {
+    return leases;
+  }
+
+  public Ownership ownership() {
+    return ownership;
+  }
+
+  public Leave leave() {
+    return leave;
   }
 
   @Override

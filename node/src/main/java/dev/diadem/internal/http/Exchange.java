@@ -16,13 +16,17 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import java.util.Set;
+import java.util.concurrent.Phaser;
 
 /** Serves one connection's requests in turn. The next is not read until the last is answered. */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
   private final Routes routes;
 
-  Exchange(Routes routes) {
+  private final Phaser unanswered;
+
+  Exchange(Routes routes, Phaser unanswered) {
+    this.unanswered = unanswered;
     this.routes = routes;
   }
 
@@ -33,6 +37,7 @@ final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
 
   @Override
   protected void channelRead0(ChannelHandlerContext context, FullHttpRequest message) {
+    unanswered.register();
     HttpHeaders headers = new DefaultHttpHeaders();
     try {
       if (message.decoderResult().isFailure()) {
@@ -62,6 +67,7 @@ final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
       encoded.headers().add(headers);
       context.writeAndFlush(encoded).addListener(written -> context.read());
     }
+    unanswered.arriveAndDeregister();
   }
 
   static FullHttpResponse encode(Response.Whole whole) {

@@ -9,6 +9,9 @@ import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpServerKeepAliveHandler;
 import io.netty.handler.flow.FlowControlHandler;
 import java.net.InetSocketAddress;
+import java.util.concurrent.Phaser;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 
 /** Accepts HTTP connections and gives each its pipeline. */
@@ -16,6 +19,7 @@ public final class HttpServer {
   static final int MAX_BODY_BYTES = 1 << 20;
 
   private final Channel listener;
+  private final Phaser unanswered = new Phaser(1);
   private volatile Routes routes = new Routes();
 
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
@@ -36,7 +40,7 @@ public final class HttpServer {
                                 new HttpServerKeepAliveHandler(),
                                 new HttpObjectAggregator(MAX_BODY_BYTES),
                                 new FlowControlHandler(),
-                                new Exchange(routes));
+                                new Exchange(routes, unanswered));
                       }
                     }));
   }
@@ -48,5 +52,16 @@ public final class HttpServer {
   public void serve(Routes table) {
     routes = table;
     listener.config().setAutoRead(true);
+  }
+
+  /** Gives the answers that are under way, such as the one to a leave, a moment to go out. */
+  public void drain() {
+    try {
+      unanswered.awaitAdvanceInterruptibly(unanswered.arrive(), 1, TimeUnit.SECONDS);
+    } catch (TimeoutException e) {
+      // Their clients will see the connection close.
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

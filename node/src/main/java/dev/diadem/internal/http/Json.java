@@ -1,6 +1,7 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.Event;
+import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
@@ -10,11 +11,13 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.JsonNodeFactory;
+import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
@@ -58,6 +61,12 @@ public final class Json {
     return object().set("members", array(members, Json::member));
   }
 
+  static JsonNode range(Optional<KeyRange> range) {
+    return range
+        .<JsonNode>map(keys -> object().put("from", keys.from()).put("to", keys.to()))
+        .orElse(NullNode.getInstance());
+  }
+
   static ArrayNode levels(List<Topology.Level> levels) {
     return array(
         levels,
@@ -90,7 +99,11 @@ public final class Json {
 
   static ObjectNode event(Event event) {
     if (event instanceof Event.Snapshot snapshot) {
-      return typed("snapshot").setAll(members(snapshot.members()));
+      return typed("snapshot")
+          .setAll(members(snapshot.members()))
+          .set("range", range(snapshot.range()));
+    } else if (event instanceof Event.Ownership ownership) {
+      return typed("ownership").set("range", range(ownership.range()));
     } else if (event instanceof Event.Joined joined) {
       return typed("joined").set("member", member(joined.member()));
     } else if (event instanceof Event.Updated updated) {

@@ -41,12 +41,30 @@ public final class PeerRoutes {
                 peer.lookup(request.required("key"))
                     .thenApply(Json::lookup)
                     .thenApply(Response::json))
+        .later(
+            "POST /v1/join?address",
+            request ->
+                peer.join(request.required("address"))
+                    .thenApply(
+                        member -> Response.json(Json.object().set("member", Json.member(member)))))
+        .later(
+            "POST /v1/leave",
+            request ->
+                peer.leave()
+                    .thenApply(
+                        left ->
+                            Response.json(Json.object().put("oracleAgreed", left.oracleAgreed()))))
         .now("POST /v1/chaos/corrupt?seed", self::corrupt)
         .now("GET /v1/events", request -> new Response.Streamed(new EventStream(peer)));
   }
 
   private @Nullable String whyNotReady() {
-    return peer.isReady() ? null : "no seed has answered yet";
+    if (peer.isReady()) {
+      return null;
+    }
+    return peer.read(core -> core.env().leaving())
+        ? "the peer is leaving"
+        : "the peer has not joined yet";
   }
 
   private Response corrupt(Request request) {
@@ -62,7 +80,8 @@ public final class PeerRoutes {
             .put("cluster", peer.cluster())
             .put("incarnation", Json.hex(self.ref().incarnation()))
             .put("bits", Json.hex(self.name().bits()))
-            .put("ready", peer.isReady()));
+            .put("ready", peer.isReady())
+            .set("range", Json.range(peer.ownedRange())));
   }
 
   private Response members(Request request) {

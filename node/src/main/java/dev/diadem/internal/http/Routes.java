@@ -110,7 +110,7 @@ public final class Routes {
       case DISABLED -> 403;
       case BUSY -> 429;
       case OUTCOME_UNKNOWN -> 504;
-      case CLOSED, CANNOT_START -> 503;
+      case CLOSED, CANNOT_START, NAME_IN_USE -> 503;
     };
   }
 }

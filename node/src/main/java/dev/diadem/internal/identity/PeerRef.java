@@ -21,6 +21,10 @@ public final class PeerRef implements Comparable<PeerRef> {
   private final long id;
 
   public PeerRef(Name name, long incarnation, Address address) {
+    this(name, incarnation, address, false);
+  }
+
+  public PeerRef(Name name, long incarnation, Address address, boolean service) {
     this.name = name;
     this.address = address;
     byte[] ip = address.ip().getAddress();
@@ -30,8 +34,11 @@ public final class PeerRef implements Comparable<PeerRef> {
             .setIncarnation(incarnation)
             .setIp(ByteString.copyFrom(ip))
             .setPort(address.port())
+            .setService(service)
             .build();
-    long hash = Digests.mix(Digests.mix(name.bits(), incarnation), address.port());
+    long hash =
+        Digests.mix(
+            Digests.mix(name.bits(), incarnation), service ? -address.port() : address.port());
     for (byte part : ip) {
       hash = Digests.mix(hash, part);
     }
@@ -43,7 +50,7 @@ public final class PeerRef implements Comparable<PeerRef> {
     PeerRef known = DECODED[slot];
     if (known == null || !known.wire.equals(ref)) {
       Address address = Address.of(ref.getIp().toByteArray(), ref.getPort());
-      known = new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address);
+      known = new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address, ref.getService());
       DECODED[slot] = known;
     }
     return known;
@@ -75,6 +82,11 @@ public final class PeerRef implements Comparable<PeerRef> {
 
   public Address address() {
     return address;
+  }
+
+  /** Whether this is a bootstrap service, which is no part of the overlay. */
+  public boolean isService() {
+    return wire.getService();
   }
 
   /** A fingerprint of all three parts. Never 0, which stands for "anybody". */

@@ -1,6 +1,9 @@
 package dev.diadem.internal.kernel;
 
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Profile;
+import org.jspecify.annotations.Nullable;
 
 /** What the core tells its user. */
 public sealed interface Change {
@@ -9,4 +12,13 @@ public sealed interface Change {
   record Updated(Profile member) implements Change {}
 
   record Departed(Profile member, Fate fate) implements Change {}
+
+  /** This peer's key range has changed. Null means that it owns nothing. */
+  record Owned(@Nullable Arc range) implements Change {}
+
+  /** The leave is over, and the driver must stop the peer. */
+  record Left(boolean oracleAgreed) implements Change {}
+
+  /** An older process has this peer's name, and the driver must stop the peer. */
+  record NameTaken(Address by) implements Change {}
 }

@@ -35,6 +35,22 @@ public enum Count {
   MISMATCHES("topology.mismatches", "Checks that a neighbour disagreed with"),
   UNANSWERED_SEEDS("churn.seeds.unanswered", "Rounds of greetings that nobody answered"),
 
+  UNANSWERED_SERVICES(
+      "oracle.unanswered", "Rounds of lease renewals while no bootstrap service answers"),
+  HANDOVERS("churn.handovers", "Key-range handshakes that this peer completed as their handler"),
+  HANDOVER_EXPIRIES(
+      "churn.handover.expiries",
+      "Times that the key range changed by deadline and not by handshake"),
+  NAME_CONFLICTS(
+      "churn.name.conflicts", "Challenges won against a younger process with this peer's name"),
+  ORACLE_QUESTIONS("oracle.questions", "Questions put to a bootstrap service"),
+  ORACLE_WAVES("oracle.waves", "Pairs of waves that this bootstrap service started"),
+  ORACLE_YES("oracle.rulings", "Rulings of this bootstrap service", "yes"),
+  ORACLE_NO("oracle.rulings", "Rulings of this bootstrap service", "no"),
+  ORACLE_UNKNOWN("oracle.rulings", "Rulings of this bootstrap service", "unknown"),
+  INTRODUCTIONS("oracle.contacts", "Contacts that this bootstrap service gave out"),
+  STORAGE_ERRORS("storage.errors", "Failures to read or write the data folder"),
+
   LOOKUPS("routing.requests", "Routed requests started here"),
   LOOKUP_HOPS("routing.hops", "Hops taken by routed requests that were answered"),
   LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),

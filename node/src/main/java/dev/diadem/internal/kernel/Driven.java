@@ -14,7 +14,7 @@ public interface Driven extends Scramblable {
   void receive(ByteString body);
 
   /** Takes the news that a knock at this address found the port closed. */
-  void refused(Address address);
+  default void refused(Address address) {}
 
   /** Runs due timers, sends what is waiting, and returns the time of the next step. */
   long step();

@@ -30,6 +30,11 @@ public final class Env implements Scramblable {
   @NotState(NotState.Reason.INPUT)
   private long now;
 
+  /** When the operator asked this peer to leave, or -1. */
+  @NotState(NotState.Reason.INPUT)
+  private long leaveAsked = -1;
+
+  private boolean announced;
   private PeerRef self;
   private long wake;
   private long overslept;
@@ -38,7 +43,8 @@ public final class Env implements Scramblable {
     this.settings = settings;
     this.host = host;
     this.random = random;
-    this.self = new PeerRef(settings.name(), random.nextLong(), settings.address());
+    this.self =
+        new PeerRef(settings.name(), random.nextLong(), settings.address(), settings.service());
   }
 
   public Settings settings() {
@@ -59,6 +65,35 @@ public final class Env implements Scramblable {
 
   public Name name() {
     return settings.name();
+  }
+
+  public void askToLeave() {
+    if (!leaving()) {
+      leaveAsked = now;
+      announced = false;
+      wakeIn(0);
+    }
+  }
+
+  /**
+   * Whether the peer has been asked to leave. As in the papers, the protocol cannot change that.
+   */
+  public boolean leaving() {
+    return leaveAsked >= 0;
+  }
+
+  public long leavingFor() {
+    return since(leaveAsked);
+  }
+
+  /** Marks every datagram from now on as a leaver's. */
+  public void announceLeave() {
+    announced = true;
+  }
+
+  /** Whether the peer has announced its leave, and so only sheds its edges. */
+  public boolean shedding() {
+    return leaving() && announced;
   }
 
   public long now() {
@@ -121,8 +156,9 @@ public final class Env implements Scramblable {
   @Override
   public void scramble(Chaos chaos) {
     if (chaos.oneIn(8)) {
-      self = new PeerRef(settings.name(), chaos.anyLong(), settings.address());
+      self = new PeerRef(settings.name(), chaos.anyLong(), settings.address(), settings.service());
     }
+    announced = chaos.flip();
     wake = chaos.time();
     overslept = chaos.anyLong();
   }

@@ -2,23 +2,31 @@ package dev.diadem.internal.kernel;
 
 import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
 
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
 import java.time.Duration;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 
 /**
  * The choices that shape the protocol.
  *
  * @param linkCapacity the most packets that a channel holds, as SDL and S²ARQ assume it
  * @param failureTimeout how long after it was last heard a peer is declared failed
+ * @param leaveTimeout how long after it was asked to leave a peer exits, whatever its oracle says
  */
 public record Tuning(
-    TopologyKind topology, LinkKind link, int linkCapacity, Duration failureTimeout) {
-  public static final Tuning DEFAULTS =
-      new Tuning(TopologyKind.SKIP_PLUS, LinkKind.WINDOW, 4, ofMillis(3500));
+    TopologyKind topology,
+    LinkKind link,
+    int linkCapacity,
+    Duration failureTimeout,
+    DepartureKind departure,
+    Duration leaveTimeout) {
+  public static final Tuning DEFAULTS = new Draft().build();
 
   /** The values of {@code --topology}. */
   public enum TopologyKind {
@@ -32,30 +40,58 @@ public record Tuning(
     S2ARQ
   }
 
+  /** The values of {@code --departure}. */
+  public enum DepartureKind {
+    SINGLE,
+    NIDEC,
+    SLEEP
+  }
+
+  /** The same choices while they are being made. It starts with the defaults. */
+  public static final class Draft {
+    public TopologyKind topology = TopologyKind.SKIP_PLUS;
+    public LinkKind link = LinkKind.WINDOW;
+    public int linkCapacity = 4;
+
+    /** A pause of two seconds, just before a beat is due, must still leave time to answer. */
+    public Duration failureTimeout = ofMillis(3500);
+
+    public DepartureKind departure = DepartureKind.SINGLE;
+
+    /** Below the ten seconds after which Docker kills a container that it has asked to stop. */
+    public Duration leaveTimeout = ofSeconds(8);
+
+    Tuning build() {
+      return new Tuning(topology, link, linkCapacity, failureTimeout, departure, leaveTimeout);
+    }
+  }
+
   public Tuning {
     if (linkCapacity < 1 || linkCapacity > 32) {
       throw new BadValue("the link capacity is 1 to 32 packets, not " + linkCapacity);
     }
     // Anything shorter leaves too few probes to tell loss from death.
-    if (failureTimeout.compareTo(ofMillis(500)) < 0 || failureTimeout.compareTo(ofHours(1)) > 0) {
-      throw new BadValue("the failure timeout must be between 500ms and 1h");
+    checkTimeout("failure", failureTimeout, ofMillis(500));
+    checkTimeout("leave", leaveTimeout, ofMillis(100));
+  }
+
+  private static void checkTimeout(String what, Duration value, Duration least) {
+    if (value.compareTo(least) < 0 || value.compareTo(ofHours(1)) > 0) {
+      throw new BadValue(
+          "the " + what + " timeout must be between " + Durations.format(least) + " and 1h");
     }
   }
 
-  public Tuning withTopology(TopologyKind value) {
-    return new Tuning(value, link, linkCapacity, failureTimeout);
-  }
-
-  public Tuning withLink(LinkKind value) {
-    return new Tuning(topology, value, linkCapacity, failureTimeout);
-  }
-
-  public Tuning withLinkCapacity(int value) {
-    return new Tuning(topology, link, value, failureTimeout);
-  }
-
-  public Tuning withFailureTimeout(Duration value) {
-    return new Tuning(topology, link, linkCapacity, value);
+  public Tuning with(Consumer<Draft> change) {
+    var draft = new Draft();
+    draft.topology = topology;
+    draft.link = link;
+    draft.linkCapacity = linkCapacity;
+    draft.failureTimeout = failureTimeout;
+    draft.departure = departure;
+    draft.leaveTimeout = leaveTimeout;
+    change.accept(draft);
+    return draft.build();
   }
 
   /** The choices that all peers of a cluster must share, by flag name, without the defaults. */

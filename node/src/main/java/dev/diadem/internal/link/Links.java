@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,7 +42,8 @@ public final class Links implements Layer {
 
   private final Env env;
   private final Wire wire;
-  private final LinkProtocol protocol;
+  private final LinkProtocol toPeers;
+  private final LinkProtocol toServices;
   private final Map<PeerRef, Connection> connections = new LinkedHashMap<>();
 
   /** Those with timers to serve, and those with something to send in this step. */
@@ -58,16 +61,18 @@ public final class Links implements Layer {
   @NotState(NotState.Reason.WIRING)
   private final List<Consumer<PeerRef>> onIdle = new ArrayList<>();
 
-  public Links(Env env, Wire wire, LinkProtocol protocol) {
+  public Links(Env env, Wire wire, LinkProtocol toPeers, LinkProtocol toServices) {
     this.env = env;
     this.wire = wire;
-    this.protocol = protocol;
+    this.toPeers = toPeers;
+    this.toServices = toServices;
     this.housekeeping = new Deadline(env, Env.SECOND);
-    protocol.frames().forEach(kind -> wire.on(kind, this::receive));
+    Stream.of(toPeers, toServices)
+        .forEach(protocol -> protocol.frames().forEach(kind -> wire.on(kind, this::receive)));
     wire.observe(
         new Wire.Observer() {
           @Override
-          public void heard(PeerRef from) {
+          public void heard(PeerRef from, Datagram datagram) {
             Connection connection = connections.get(from);
             if (connection != null) {
               connection.touch();
@@ -159,11 +164,16 @@ public final class Links implements Layer {
 
   private Connection create(PeerRef remote) {
     return new Connection(
-        env, wire, remote, this::deliver, port -> protocol.factory().apply(env, port));
+        env, wire, remote, this::deliver, port -> protocolFor(remote).factory().apply(env, port));
+  }
+
+  private LinkProtocol protocolFor(PeerRef remote) {
+    return remote.isService() ? toServices : toPeers;
   }
 
   private void receive(PeerRef from, Frame frame) {
-    Connection connection = connect(from);
+    Connection connection =
+        protocolFor(from).frames().contains(frame.getKindCase()) ? connect(from) : null;
     if (connection != null) {
       connection.link().receive(frame);
       stirred.add(from);

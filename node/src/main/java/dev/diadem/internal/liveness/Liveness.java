@@ -12,6 +12,7 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Answer;
 import dev.diadem.proto.Beat;
+import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Detour;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Notice;
@@ -81,7 +82,7 @@ public final class Liveness implements Layer {
     wire.observe(
         new Wire.Observer() {
           @Override
-          public void heard(PeerRef from) {
+          public void heard(PeerRef from, Datagram datagram) {
             beats.heard(from);
             alarms.heard();
           }

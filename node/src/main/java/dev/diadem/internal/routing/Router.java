@@ -1,5 +1,6 @@
 package dev.diadem.internal.routing;
 
+import dev.diadem.internal.churn.range.Ownership;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -8,7 +9,9 @@ import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
@@ -27,12 +30,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds a key's owner. Each hop goes to the neighbour closest to the key without passing it. The
- * asker repeats its request until it is answered, so no other peer keeps state for it.
+ * asker repeats its request until it is answered, so no other peer keeps state for it, and one that
+ * arrives while its key is changing hands is simply dropped.
  */
 public final class Router implements Layer {
   public static final long TIMEOUT = 5 * Env.SECOND;
 
   private static final long RETRY = 300 * Env.MILLISECOND;
+
   private static final int MAX_REQUESTS = 8192;
   private static final int MAX_HOPS = 256;
 
@@ -48,10 +53,20 @@ public final class Router implements Layer {
   private final Links links;
   private final Liveness liveness;
   private final Overlay overlay;
+  private final Ownership ownership;
   private final Supplier<Profile> self;
+
   private final Map<Long, Request> requests = new LinkedHashMap<>();
 
-  public Router(Env env, Links links, Liveness liveness, Overlay overlay, Supplier<Profile> self) {
+  public Router(
+      Env env,
+      Links links,
+      Liveness liveness,
+      Overlay overlay,
+      Ownership ownership,
+      Supplier<Profile> self) {
+    this.ownership = ownership;
+
     this.env = env;
     this.links = links;
     this.liveness = liveness;
@@ -96,10 +111,10 @@ public final class Router implements Layer {
       // Only a suspect is closer. Claiming its keys would be wrong, so the request waits for it.
       next = nextHop(key, routed.getWrapped(), hop -> true);
     }
-    if (next == null) {
-      answer(routed);
-    } else {
+    if (next != null) {
       links.offer(next, Message.newBuilder().setRouted(routed), Receipt.NONE);
+    } else if (ownership.owns(key)) {
+      answer(routed);
     }
   }
 

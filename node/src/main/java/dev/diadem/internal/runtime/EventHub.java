@@ -10,6 +10,7 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Fate;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -54,7 +55,8 @@ final class EventHub {
   }
 
   private Event snapshot() {
-    return new Event.Snapshot(Views.members(core.members().alive()));
+    return new Event.Snapshot(
+        Views.members(core.members().alive()), Views.range(core.ownership().range()));
   }
 
   void publish(Change change) {
@@ -65,6 +67,9 @@ final class EventHub {
       add(new Event.Joined(Views.member(joined.member())));
     } else if (change instanceof Change.Updated updated) {
       add(new Event.Updated(Views.member(updated.member())));
+    } else if (change instanceof Change.Owned owned) {
+      LOG.debug("Key range: {}", Text.printable(Objects.toString(owned.range(), "none")));
+      add(new Event.Ownership(Views.range(owned.range())));
     } else if (change instanceof Change.Departed departed) {
       Member member = Views.member(departed.member(), departed.fate());
       log(departed.fate() == Fate.LEFT ? "left" : "failed", departed.member());

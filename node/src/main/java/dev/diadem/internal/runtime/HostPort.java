@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public record HostPort(String host, int port) {
   public static final int PEER_PORT = 7470;
   public static final int HTTP_PORT = 7471;
+  public static final int SERVICE_PORT = 7472;
 
   private static final Pattern FORM =
       Pattern.compile("(?:\\[([^]]+)]|([\\w.-]{1,253}))(?::(\\d{1,5}))?");

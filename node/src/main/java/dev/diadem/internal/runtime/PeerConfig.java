@@ -3,6 +3,7 @@ package dev.diadem.internal.runtime;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Tuning;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,8 @@ public record PeerConfig(
     Endpoint endpoint,
     Name name,
     List<HostPort> seeds,
+    List<HostPort> services,
+    @Nullable Path dataDir,
     Map<String, String> tags,
     Tuning tuning,
     boolean chaos,

@@ -2,8 +2,8 @@ package dev.diadem.internal.runtime;
 
 import dev.diadem.DiademException;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.routing.Failure;
-import dev.diadem.internal.routing.Reply;
+import dev.diadem.internal.kernel.Failure;
+import dev.diadem.internal.kernel.Reply;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;

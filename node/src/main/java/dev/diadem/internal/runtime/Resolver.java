@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime;
 
+import dev.diadem.DiademException;
 import dev.diadem.internal.identity.Address;
 import io.netty.channel.EventLoop;
 import io.netty.resolver.dns.DnsNameResolver;
@@ -11,6 +12,7 @@ import java.net.InetSocketAddress;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -66,6 +68,31 @@ final class Resolver {
         loop.execute(() -> refresh(target, update, FIRST_INTERVAL_MILLIS));
       }
     }
+  }
+
+  /** The addresses of one target, now. */
+  CompletableFuture<List<Address>> once(HostPort target) {
+    InetAddress ip = target.literal();
+    if (ip != null) {
+      return CompletableFuture.completedFuture(List.of(new Address(ip, target.port())));
+    }
+    var result = new CompletableFuture<List<Address>>();
+    loop.execute(
+        () -> {
+          var query = dns().resolveAll(target.host());
+          query.addListener(
+              unused -> {
+                if (query.isSuccess()) {
+                  result.complete(addresses(query.getNow(), target.port()));
+                } else {
+                  result.completeExceptionally(
+                      new DiademException(
+                          DiademException.Reason.OUTCOME_UNKNOWN,
+                          "cannot resolve " + target.host()));
+                }
+              });
+        });
+    return result;
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.

@@ -1,15 +1,23 @@
 package dev.diadem.internal.runtime;
 
+import static java.time.Duration.ofSeconds;
+
 import dev.diadem.DiademException;
 import dev.diadem.Event;
+import dev.diadem.KeyRange;
+import dev.diadem.LeaveResult;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Peer;
 import dev.diadem.Subscription;
+import dev.diadem.internal.churn.Joins;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerRoutes;
+import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Settings;
@@ -20,13 +28,16 @@ import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.Survey;
 import dev.diadem.internal.topology.Topology;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -41,7 +52,9 @@ public final class RunningPeer implements Peer {
   private final EventHub events;
   private final Requests requests;
   private final Meters meters;
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private final Resolver resolver;
+  private final Lifecycle lifecycle;
+  private final @Nullable PeerFile peerFile;
 
   private RunningPeer(PeerConfig config, Station station) {
     this.config = config;
@@ -54,38 +67,73 @@ public final class RunningPeer implements Peer {
     this.events = new EventHub(core);
     this.requests = new Requests(driver, station.callbacks());
     this.meters = new Meters(core.env(), Reading.ofPeer(core), driver::call);
+    this.resolver = station.newResolver(error -> warn(Count.DNS_ERRORS, error));
+    this.lifecycle = new Lifecycle(config, this::release);
+    Path folder = config.dataDir();
+    this.peerFile =
+        folder == null
+            ? null
+            : new PeerFile(folder, cluster(), error -> warn(Count.STORAGE_ERRORS, error));
   }
 
   public static RunningPeer start(PeerConfig config) {
-    return start(config, Transport.best());
-  }
-
-  static RunningPeer start(PeerConfig config, Transport transport) {
-    var peer = new RunningPeer(config, new Station(config.endpoint(), transport));
-    peer.begin();
-    return peer;
+    var station = new Station(config.endpoint(), Transport.best());
+    try {
+      var peer = new RunningPeer(config, station);
+      peer.begin();
+      return peer;
+    } catch (RuntimeException e) {
+      station.close();
+      throw e;
+    }
   }
 
   private void begin() {
     LOG.info(
         "Peer {} of cluster {} started: {}",
         Text.printable(config.name().toString()),
-        Text.printable(config.endpoint().cluster()),
+        Text.printable(cluster()),
         station.describe());
+    // Before its first step the core must know that it is not meant to be alone.
     if (!config.seeds().isEmpty()) {
       core.contacts().setSeeds(List.of());
     }
-    driver.drive(core, events::publish);
-    if (!config.seeds().isEmpty()) {
-      station
-          .newResolver(
-              error -> driver.execute(() -> core.env().warn(Count.DNS_ERRORS, () -> error)))
-          .follow(config.seeds(), seeds -> driver.execute(() -> core.contacts().setSeeds(seeds)));
+    if (!config.services().isEmpty()) {
+      core.leases().setServices(List.of());
+    }
+    driver.drive(
+        core,
+        change -> {
+          events.publish(change);
+          lifecycle.on(change);
+        });
+    follow(config.seeds(), core.contacts()::setSeeds);
+    follow(config.services(), core.leases()::setServices);
+    if (peerFile != null) {
+      List<PeerRef> remembered = peerFile.load();
+      driver.execute(() -> remembered.forEach(core.contacts()::recall));
+      station.every(ofSeconds(2), this::remember);
     }
     if (config.meterRegistry() != null) {
       meters.share(config.meterRegistry(), config.name().toString());
     }
     station.serve(() -> PeerRoutes.of(this));
+  }
+
+  private void follow(List<HostPort> targets, Consumer<List<Address>> setter) {
+    if (!targets.isEmpty()) {
+      resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
+    }
+  }
+
+  private void remember() {
+    if (peerFile != null) {
+      peerFile.save(driver.call(core.contacts()::remembered));
+    }
+  }
+
+  private void warn(Count kind, String text) {
+    driver.execute(() -> core.env().warn(kind, () -> text));
   }
 
   /** Reads the core on its thread. The result must not be a view of its state. */
@@ -112,7 +160,7 @@ public final class RunningPeer implements Peer {
 
   @Override
   public boolean isReady() {
-    return !closed.get() && read(Core::ready);
+    return !lifecycle.stopping() && read(Core::ready);
   }
 
   @Override
@@ -139,6 +187,23 @@ public final class RunningPeer implements Peer {
     Key checked = Key.of(key);
     return requests.<Route, Lookup>ask(
         Router.TIMEOUT, reply -> core.router().lookup(checked, reply), Views::lookup);
+  }
+
+  @Override
+  public Optional<KeyRange> ownedRange() {
+    return driver.call(() -> Views.range(core.ownership().range()));
+  }
+
+  @Override
+  public CompletableFuture<Member> join(String hostPort) {
+    return resolver
+        .once(HostPort.parseTarget(hostPort, HostPort.PEER_PORT))
+        .thenCompose(
+            addresses ->
+                requests.<PeerRef, Member>ask(
+                    Joins.TIMEOUT,
+                    reply -> core.joins().join(addresses, reply),
+                    peer -> Views.member(new Profile(peer, 0, Map.of()))));
   }
 
   @Override
@@ -169,13 +234,48 @@ public final class RunningPeer implements Peer {
   }
 
   @Override
-  public void close() {
-    if (closed.compareAndSet(false, true)) {
-      meters.close();
-      events.close();
-      station.close();
-      requests.close();
-      LOG.info("Peer {} stopped", Text.printable(config.name().toString()));
+  public CompletableFuture<LeaveResult> leave() {
+    try {
+      driver.execute(
+          () -> {
+            if (!core.env().leaving()) {
+              LOG.info("Leaving the cluster");
+              core.env().askToLeave();
+            }
+          });
+    } catch (DiademException stopped) {
+      // The future says how it ended.
     }
+    return lifecycle.left().thenApplyAsync(Function.identity(), station.callbacks());
+  }
+
+  @Override
+  public CompletableFuture<Void> termination() {
+    return lifecycle.terminated().copy();
+  }
+
+  @Override
+  public void close() {
+    var unused = leave();
+    awaitTermination();
+  }
+
+  /** Stops without a word to anybody, as a crash would. */
+  public void halt() {
+    lifecycle.halt();
+    awaitTermination();
+  }
+
+  private void awaitTermination() {
+    lifecycle.terminated().exceptionally(alreadyLogged -> null).join();
+  }
+
+  private void release() {
+    remember();
+    meters.close();
+    requests.close();
+    events.close();
+    station.close();
+    requests.close();
   }
 }

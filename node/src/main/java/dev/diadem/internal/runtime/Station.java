@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime;
 
+import dev.diadem.DiademException;
 import dev.diadem.internal.http.HttpServer;
 import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Address;
@@ -10,6 +11,7 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.ServerChannel;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -47,7 +49,7 @@ public final class Station implements AutoCloseable {
       address = endpoint.advertised(driver.localAddress());
       http = endpoint.http() == null ? null : listen(endpoint.http());
     } catch (RuntimeException e) {
-      close();
+      stopThreads();
       throw e;
     }
   }
@@ -100,12 +102,37 @@ public final class Station implements AutoCloseable {
     };
   }
 
+  /** Repeats a task that may block, until the station closes. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void every(Duration period, Runnable task) {
+    sideLoop.scheduleWithFixedDelay(
+        () ->
+            callbacks.execute(
+                () -> {
+                  try {
+                    task.run();
+                  } catch (DiademException closing) {
+                    // The task asked a core that has just stopped.
+                  }
+                }),
+        period.toMillis(),
+        period.toMillis(),
+        TimeUnit.MILLISECONDS);
+  }
+
   Resolver newResolver(Consumer<String> onError) {
     return new Resolver(transport, sideLoop, null, onError);
   }
 
   @Override
   public void close() {
+    if (http != null) {
+      http.drain();
+    }
+    stopThreads();
+  }
+
+  private void stopThreads() {
     // A loop closes its channels when it stops.
     var stopped =
         Stream.of(protocolLoop, sideLoop)

@@ -1,18 +1,22 @@
 package dev.diadem.internal.runtime;
 
 import dev.diadem.DiademException;
+import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
+import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Fate;
-import dev.diadem.internal.routing.Failure;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.services.survey.Survey;
 import dev.diadem.internal.topology.Topology;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Turns the core's values into those of the public API. */
 public final class Views {
@@ -37,6 +41,11 @@ public final class Views {
 
   public static List<Member> members(Collection<Profile> profiles) {
     return profiles.stream().map(Views::member).toList();
+  }
+
+  public static Optional<KeyRange> range(@Nullable Arc arc) {
+    return Optional.ofNullable(arc)
+        .map(range -> new KeyRange(range.from().toString(), range.to().toString()));
   }
 
   public static Lookup lookup(Route route) {

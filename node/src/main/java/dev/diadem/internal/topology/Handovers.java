@@ -92,6 +92,33 @@ final class Handovers implements Layer {
     return refs;
   }
 
+  boolean isEmpty() {
+    return batches.isEmpty();
+  }
+
+  /**
+   * Swaps our edge to a peer for its edge to us. One at a time, and never fused with an earlier
+   * one.
+   */
+  boolean reverse(PeerRef peer) {
+    if (full() || batches.values().stream().anyMatch(batch -> batch.target.equals(peer))) {
+      return false;
+    }
+    delegate(List.of(env.self()), peer);
+    return true;
+  }
+
+  /** Whether a hand-over is about to link this peer with a third. */
+  boolean passes(PeerRef peer) {
+    for (Batch batch : batches.values()) {
+      if (batch.refs.contains(peer)
+          || (batch.target.equals(peer) && !batch.refs.equals(List.of(env.self())))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Every peer that a hand-over still names, as its content or as its target. */
   void collectEdges(Collection<PeerRef> edges) {
     for (Batch batch : batches.values()) {

@@ -130,6 +130,11 @@ public final class Neighbors {
     return greatestUpTo(peers.size() - 1, usable);
   }
 
+  /** The furthest neighbour to the left. */
+  public @Nullable PeerRef towardStart() {
+    return lefts == 0 ? null : peers.get(0);
+  }
+
   private @Nullable PeerRef greatestUpTo(int last, Predicate<PeerRef> usable) {
     for (int i = last; i >= lefts; i--) {
       if (usable.test(peers.get(i))) {

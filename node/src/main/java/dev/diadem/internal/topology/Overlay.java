@@ -12,47 +12,63 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.liveness.Liveness;
 import dev.diadem.internal.liveness.Vicinity;
 import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Hint;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Taken;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
- * This peer's part of the overlay. It keeps exactly the neighbours that the topology wants among
- * the peers that have answered, and hands every other reference toward its place in the order.
+ * This peer's part of the overlay: every reference that it holds, and the events that add or remove
+ * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Shedding}.
  */
 public final class Overlay implements Layer, Vicinity {
-  /** A lone change is acted on at once. A stream of them is batched, which saves most hints. */
+  /** A lone change is acted on at once. A stream of them is batched, which saves hints. */
   private static final long SETTLE_GAP = 5 * Env.MILLISECOND;
 
-  private static final long RECONSIDER = 250 * Env.MILLISECOND;
+  private static final long RECONSIDER = 100 * Env.MILLISECOND;
 
-  /** Told about changes after the table has been updated. */
+  /** Told what happens to the overlay. */
   public interface Listener {
     default void changed(Neighbors before, Neighbors after) {}
 
     /** A peer that we had an edge to is gone. */
     default void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {}
+
+    /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
+    default void leaving(PeerRef peer, boolean everyoneKnows) {}
+
+    /** We have confirmed a delegation, so its sender will drop these edges. */
+    default void took(List<PeerRef> refs) {}
+
+    /** Somebody named another process with our name. */
+    default void namesake(PeerRef peer) {}
   }
 
   private final Env env;
   private final Wire wire;
-  private final Links links;
   private final Liveness liveness;
   private final Topology topology;
   private final Candidates candidates = new Candidates();
   private final Handovers handovers;
   private final Hints hints;
+  private final Leavers leavers;
+  private final Settling settling;
+  private final Shedding shedding;
   private final Deadline reconsider;
   private final Deadline nextSettle;
   private Neighbors table;
   private boolean unsettled;
+
+  /** The oracle has agreed, so a leaver must not become responsible for another edge. */
+  private boolean sealed;
 
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
@@ -60,16 +76,30 @@ public final class Overlay implements Layer, Vicinity {
   public Overlay(Env env, Wire wire, Links links, Liveness liveness, Topology topology) {
     this.env = env;
     this.wire = wire;
-    this.links = links;
     this.liveness = liveness;
     this.topology = topology;
     this.handovers = new Handovers(env, wire, links);
     this.hints = new Hints(env, links, topology);
+    this.leavers = new Leavers(env);
+    this.settling =
+        new Settling(env, links, liveness, topology, candidates, handovers, hints, leavers);
+    this.shedding = new Shedding(env, links, liveness, candidates, handovers, leavers);
     this.reconsider = new Deadline(env, Env.SECOND);
     this.nextSettle = new Deadline(env, SETTLE_GAP);
     this.table = Neighbors.of(env.name(), List.of());
     links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
     links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
+    wire.observe(
+        new Wire.Observer() {
+          @Override
+          public void heard(PeerRef from, Datagram datagram) {
+            if (datagram.getLeaving()) {
+              learnOfLeave(from, false);
+            } else if (leavers.contradicted(from)) {
+              liveness.probe(from);
+            }
+          }
+        });
     liveness.listen(
         new Liveness.Listener() {
           @Override
@@ -116,15 +146,53 @@ public final class Overlay implements Layer, Vicinity {
               }
             });
     handovers.collectEdges(edges);
+    Optional.ofNullable(shedding.anchor()).ifPresent(edges::add);
     edges.remove(env.self());
     return edges;
   }
 
+  /** Whether we are in the middle of linking this peer with a third. */
+  public boolean passes(PeerRef peer) {
+    return handovers.passes(peer);
+  }
+
+  public boolean isLeaving(PeerRef peer) {
+    return leavers.contains(peer);
+  }
+
+  /** A leaver's one remaining partner. */
+  public @Nullable PeerRef anchor() {
+    return shedding.anchor();
+  }
+
+  /** Whether this leaver has no edge left but the one to its anchor. */
+  public boolean hasShed() {
+    return table.isEmpty() && shedding.done();
+  }
+
+  public void seal(boolean value) {
+    sealed = value;
+  }
+
+  /** From now on our edges to this peer are reversed, and it cannot become a neighbour. */
+  public void learnOfLeave(PeerRef peer, boolean everyoneKnows) {
+    if (!peer.equals(env.self()) && leavers.add(peer)) {
+      listeners.forEach(listener -> listener.leaving(peer, everyoneKnows));
+      if (unlink(peer)) {
+        candidates.add(peer, true, false);
+        listeners.forEach(listener -> listener.lost(peer, Fate.LEFT, true));
+      }
+      unsettled = true;
+    }
+  }
+
   private void consider(PeerRef peer, boolean held, boolean answered) {
-    if (peer.name().equals(env.name()) || table.contains(peer)) {
+    if (peer.isService() || table.contains(peer) || peer.equals(env.self())) {
       return;
     }
-    if (candidates.hasRoomFor(1)) {
+    if (peer.name().equals(env.name())) {
+      listeners.forEach(listener -> listener.namesake(peer));
+    } else if (candidates.hasRoomFor(1)) {
       candidates.add(peer, held, answered);
       unsettled = true;
     } else {
@@ -133,6 +201,9 @@ public final class Overlay implements Layer, Vicinity {
   }
 
   private void onHint(PeerRef from, Hint hint) {
+    if (env.shedding()) {
+      return;
+    }
     PeerRef.allOf(hint.getRefsList()).forEach(peer -> consider(peer, false, false));
     if (hint.getIntroduce()) {
       // The sender keeps its edge to us, so this is a copy like the others.
@@ -145,99 +216,46 @@ public final class Overlay implements Layer, Vicinity {
 
   private void onDelegate(PeerRef from, Delegate delegate) {
     List<PeerRef> refs = PeerRef.allOf(delegate.getRefsList());
-    if (candidates.hasRoomFor(refs.size())) {
+    if (candidates.hasRoomFor(refs.size()) && !(sealed && env.shedding())) {
       refs.forEach(peer -> hold(peer, peer.equals(from)));
       wire.send(
           from, Frame.newBuilder().setTaken(Taken.newBuilder().setToken(delegate.getToken())));
+      listeners.forEach(listener -> listener.took(refs));
     }
   }
 
   private void onAnswered(PeerRef peer) {
+    if (leavers.contradicted(peer)) {
+      env.count(Count.REPAIRS);
+      leavers.remove(peer);
+    }
     if (candidates.get(peer) != null) {
       consider(peer, false, true);
     } else if (table.contains(peer)) {
-      dismissNamesakesOf(peer);
+      settling.dismissNamesakesOf(peer, table);
     }
-  }
-
-  /** A neighbour that still answers keeps its place. Whoever else claims its name is sent to it. */
-  private void dismissNamesakesOf(PeerRef incumbent) {
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, standing) -> {
-              if (standing.answered() && peer.name().equals(incumbent.name())) {
-                candidates.remove(peer);
-                hints.tellAll(peer, table, false);
-              }
-            });
   }
 
   private void onFailed(PeerRef peer) {
     Candidates.Standing standing = candidates.remove(peer);
     List<PeerRef> recalled = handovers.recall(peer);
     recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, false));
-    boolean wasNeighbor = table.contains(peer);
-    if (wasNeighbor) {
-      var rest = new ArrayList<>(table.all());
-      rest.remove(peer);
-      adopt(rest);
-    }
+    shedding.failed(peer);
+    boolean wasNeighbor = unlink(peer);
     if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
-      listeners.forEach(listener -> listener.lost(peer, Fate.FAILED, wasNeighbor));
+      Fate fate = leavers.contains(peer) ? Fate.LEFT : Fate.FAILED;
+      listeners.forEach(listener -> listener.lost(peer, fate, wasNeighbor));
     }
     unsettled = true;
   }
 
-  @Override
-  public void tick() {
-    handovers.tick();
-    if (reconsider.fire()) {
-      unsettled = true;
+  /** Says whether it was a neighbour. */
+  private boolean unlink(PeerRef peer) {
+    if (!table.contains(peer)) {
+      return false;
     }
-  }
-
-  @Override
-  public void flush() {
-    if (unsettled && nextSettle.fire()) {
-      unsettled = false;
-      settle();
-    }
-  }
-
-  private void settle() {
-    List<PeerRef> answered = answeredCandidates();
-    Neighbors before = table;
-    var contest = new ArrayList<>(answered);
-    contest.addAll(before.all());
-    adopt(topology.wanted(env.name(), Neighbors.of(env.name(), contest).all()));
-    for (PeerRef former : before.all()) {
-      if (!table.contains(former)) {
-        // One that lost its name to a namesake must answer again before it counts as alive.
-        candidates.add(former, true, table.named(former.name()) == null);
-      }
-    }
-    probeBestOf(handOnSurplus());
-    if (!candidates.isEmpty()) {
-      reconsider.hasten(RECONSIDER);
-    }
-  }
-
-  /** Hearsay makes no neighbour, and a name changes hands only once its holder has gone silent. */
-  private List<PeerRef> answeredCandidates() {
-    var answered = new ArrayList<PeerRef>();
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, standing) -> {
-              PeerRef incumbent = table.named(peer.name());
-              if (standing.answered() && (incumbent == null || liveness.isSuspect(incumbent))) {
-                answered.add(peer);
-              } else if (standing.answered() && incumbent != null) {
-                liveness.probe(incumbent);
-              }
-            });
-    return answered;
+    adopt(table.all().stream().filter(other -> !other.equals(peer)).toList());
+    return true;
   }
 
   private void adopt(List<PeerRef> neighbors) {
@@ -250,52 +268,35 @@ public final class Overlay implements Layer, Vicinity {
     }
   }
 
-  /** Delegates or drops the candidates that we would not want, and returns the unproven rest. */
-  private List<PeerRef> handOnSurplus() {
-    var unproven = new ArrayList<PeerRef>();
-    var surplus = new LinkedHashMap<PeerRef, List<PeerRef>>();
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, standing) -> {
-              if (peer.name().equals(env.name()) || table.contains(peer)) {
-                candidates.remove(peer);
-              } else if (topology.wanted(env.name(), table.with(peer)).contains(peer)) {
-                if (!standing.answered()) {
-                  unproven.add(peer);
-                }
-              } else if (!standing.held()) {
-                candidates.remove(peer);
-                if (standing.answered()) {
-                  // It may think that we are its neighbour. Knowing better ones will make it let
-                  // go.
-                  hints.tellAll(peer, table, false);
-                }
-              } else {
-                PeerRef next = table.toward(peer.name(), hop -> !liveness.isSuspect(hop));
-                if (next != null && !handovers.full()) {
-                  surplus.computeIfAbsent(next, unused -> new ArrayList<>()).add(peer);
-                  candidates.remove(peer);
-                }
-              }
-            });
-    surplus.forEach((next, refs) -> handovers.delegate(refs, next));
-    return unproven;
+  @Override
+  public void tick() {
+    handovers.tick();
+    shedding.tick();
+    if (reconsider.fire()) {
+      leavers.expire();
+      unsettled = true;
+    }
   }
 
-  /** Probes only those that we would keep if all answered. The silent ones block nobody. */
-  private void probeBestOf(List<PeerRef> unproven) {
-    unproven.removeIf(liveness::isSuspect);
-    if (unproven.isEmpty()) {
+  @Override
+  public void flush() {
+    if (env.shedding() && !table.isEmpty()) {
+      table.all().forEach(shedding::release);
+      adopt(List.of());
+      unsettled = true;
+    }
+    if (!unsettled || !nextSettle.fire()) {
       return;
     }
-    var contest = new ArrayList<>(unproven);
-    contest.addAll(table.all());
-    for (PeerRef peer : topology.wanted(env.name(), Neighbors.of(env.name(), contest).all())) {
-      if (!table.contains(peer)) {
-        liveness.probe(peer);
-        links.prepare(peer);
-      }
+    unsettled = false;
+    if (env.shedding()) {
+      shedding.forward();
+    } else {
+      adopt(settling.choose(table));
+      settling.handOn(table);
+    }
+    if (!candidates.isEmpty()) {
+      reconsider.hasten(RECONSIDER);
     }
   }
 
@@ -323,6 +324,7 @@ public final class Overlay implements Layer, Vicinity {
   public void scramble(Chaos chaos) {
     table = table.mangled(chaos);
     unsettled = chaos.flip();
-    chaos.scramble(candidates, handovers, hints, reconsider, nextSettle);
+    sealed = chaos.flip();
+    chaos.scramble(candidates, handovers, hints, leavers, shedding, reconsider, nextSettle);
   }
 }

@@ -38,7 +38,7 @@ public final class Wire implements Layer {
 
   /** Sees every readable datagram before its frames are handled. */
   public interface Observer {
-    default void heard(PeerRef from) {}
+    default void heard(PeerRef from, Datagram datagram) {}
 
     /** The datagram was meant for somebody else, and its frames will not be handled. */
     default void misdirected(PeerRef from, Datagram datagram) {}
@@ -66,7 +66,11 @@ public final class Wire implements Layer {
                 entry -> Tag.newBuilder().setKey(entry.getKey()).setValue(entry.getValue()).build())
             .toList();
     // An incarnation of 0 takes no bytes, so the header is measured with another.
-    var largest = header(-1).setSender(env.self().wire().toBuilder().setIncarnation(-1)).build();
+    var largest =
+        header(-1)
+            .setLeaving(true)
+            .setSender(env.self().wire().toBuilder().setIncarnation(-1))
+            .build();
     this.frameRoom = Envelope.MAX_BODY_BYTES - largest.getSerializedSize() - FRAME_OVERHEAD;
   }
 
@@ -106,13 +110,15 @@ public final class Wire implements Layer {
     try {
       Datagram datagram = Datagram.parseFrom(body);
       PeerRef from = PeerRef.of(datagram.getSender());
-      if (!datagram.getSettingsList().equals(settings)) {
+      if (!datagram.getSettingsList().equals(settings)
+          && !from.isService()
+          && !env.self().isService()) {
         refuse(from, datagram);
       } else if (datagram.getRecipient() != 0 && datagram.getRecipient() != env.self().id()) {
         env.count(Count.WRONG_RECIPIENT);
         observers.forEach(observer -> observer.misdirected(from, datagram));
       } else {
-        observers.forEach(observer -> observer.heard(from));
+        observers.forEach(observer -> observer.heard(from, datagram));
         datagram.getFramesList().forEach(frame -> dispatch(from, frame));
       }
     } catch (InvalidProtocolBufferException | BadValue e) {
@@ -180,7 +186,11 @@ public final class Wire implements Layer {
   }
 
   private Datagram.Builder header(long recipient) {
-    var header = Datagram.newBuilder().setSender(env.self().wire()).setRecipient(recipient);
+    var header =
+        Datagram.newBuilder()
+            .setSender(env.self().wire())
+            .setRecipient(recipient)
+            .setLeaving(env.shedding());
     return settings.isEmpty() ? header : header.addAllSettings(settings);
   }
 
@@ -188,7 +198,7 @@ public final class Wire implements Layer {
   public byte[] ghost(Chaos chaos) {
     Frame frame = chaos.frame();
     Datagram.Builder ghost = header(chaos.oneIn(8) ? chaos.anyLong() : env.self().id());
-    ghost.setSender(chaos.ref().wire()).addFrames(frame);
+    ghost.setSender(chaos.ref().wire()).addFrames(frame).setLeaving(chaos.oneIn(8));
     byte[] body = ghost.build().toByteArray();
     return body.length <= Envelope.MAX_BODY_BYTES ? body : new byte[0];
   }

@@ -8,6 +8,7 @@ import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.http.HttpResponse;
 import java.util.Iterator;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -70,7 +71,11 @@ class PeerRoutesTest {
     assertThat(events.next().path("members").findValuesAsString("name"))
         .containsExactly("eu/paris");
     joinZurich();
-    JsonNode joined = events.next();
+    JsonNode joined =
+        Stream.generate(events::next)
+            .filter(event -> event.has("member"))
+            .findFirst()
+            .orElseThrow();
     assertThat(joined.path("type").asString() + " " + joined.at("/member/name").asString())
         .isEqualTo("joined eu/zürich");
   }

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Peers on loopback in this JVM, which are closed after each test. */
 public final class LocalPeers implements AfterEachCallback {
-  private final List<Peer> peers = new ArrayList<>();
+  private final List<RunningPeer> peers = new ArrayList<>();
 
   public static PeerBuilder builder(String name, Peer... seeds) {
     PeerBuilder builder = Peer.builder("test").name(name).bind("127.0.0.1:0");
@@ -61,6 +61,6 @@ public final class LocalPeers implements AfterEachCallback {
 
   @Override
   public void afterEach(ExtensionContext context) {
-    peers.forEach(Peer::close);
+    peers.forEach(RunningPeer::halt);
   }
 }

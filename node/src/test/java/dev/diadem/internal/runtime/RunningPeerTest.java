@@ -21,6 +21,7 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Stream;
@@ -87,7 +88,7 @@ class RunningPeerTest {
   @Test
   void aReaderThatFallsBehindGetsAGapAndThenASnapshot() {
     var queue = new EventQueue(unused -> {}, unused -> {});
-    var snapshot = new Event.Snapshot(List.of());
+    var snapshot = new Event.Snapshot(List.of(), Optional.empty());
     var member = new Member("a", "127.0.0.1:1", 0, Member.Status.ALIVE, Map.of());
     for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
       queue.add(new Event.Updated(member), () -> snapshot);

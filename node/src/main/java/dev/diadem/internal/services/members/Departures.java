@@ -34,6 +34,11 @@ final class Departures implements Scramblable {
   private final Env env;
   private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
 
+  /**
+   * Peers that answered after they were said to have left, and when. It stops that rumour circling.
+   */
+  private final Map<PeerRef, Long> refuted = new LinkedHashMap<>();
+
   Departures(Env env) {
     this.env = env;
   }
@@ -56,10 +61,18 @@ final class Departures implements Scramblable {
   }
 
   void revoke(PeerRef peer) {
-    entries.remove(peer);
+    Entry entry = entries.remove(peer);
+    if (entry != null && entry.fate == Fate.LEFT && refuted.size() < MAX) {
+      refuted.put(peer, env.now());
+    }
+  }
+
+  boolean refuted(PeerRef peer) {
+    return refuted.containsKey(peer);
   }
 
   void expire() {
+    refuted.values().removeIf(at -> env.since(at) > 2 * NEWS_FOR);
     entries.values().removeIf(entry -> env.since(entry.at) > KEPT_FOR);
   }
 
@@ -88,6 +101,7 @@ final class Departures implements Scramblable {
 
   @Override
   public void scramble(Chaos chaos) {
+    chaos.mangle(refuted, chaos::ref, unused -> chaos.time());
     chaos.mangle(
         entries,
         chaos::ref,

@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.members;
 
+import dev.diadem.internal.churn.Contacts;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -15,6 +16,7 @@ import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
 import dev.diadem.proto.Departure;
 import dev.diadem.proto.Message;
+import dev.diadem.proto.Subscribe;
 import dev.diadem.proto.Update;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -35,10 +37,19 @@ public final class Members implements Layer, Audited {
   private final Roster roster;
   private final Feeds feeds;
   private final Sources sources;
+  private final Contacts contacts;
+  private final Rumors rumors;
   private final Deadline housekeeping;
   private final Deadline nextRescue;
 
-  public Members(Env env, Links links, Liveness liveness, Overlay overlay, Supplier<Profile> self) {
+  public Members(
+      Env env,
+      Links links,
+      Liveness liveness,
+      Overlay overlay,
+      Contacts contacts,
+      Supplier<Profile> self) {
+    this.contacts = contacts;
     this.env = env;
     this.overlay = overlay;
     this.self = self;
@@ -46,12 +57,12 @@ public final class Members implements Layer, Audited {
     this.departures = new Departures(env);
     this.roster = new Roster(env, liveness, mirror, departures);
     this.feeds = new Feeds(env, links, mirror, departures);
-    this.sources = new Sources(env, links, overlay, mirror);
+    this.sources = new Sources(env, links, overlay, mirror, departures);
+    this.rumors = new Rumors(links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = new Deadline(env, Env.SECOND);
     links.on(
-        Message.KindCase.SUBSCRIBE,
-        (from, message) -> feeds.subscribe(from, message.getSubscribe()));
+        Message.KindCase.SUBSCRIBE, (from, message) -> onSubscribe(from, message.getSubscribe()));
     links.on(Message.KindCase.UPDATE, (from, message) -> onUpdate(from, message.getUpdate()));
     overlay.listen(
         new Overlay.Listener() {
@@ -59,6 +70,13 @@ public final class Members implements Layer, Audited {
           public void changed(Neighbors before, Neighbors after) {
             before.all().stream().filter(peer -> !after.contains(peer)).forEach(feeds::cancel);
             sources.tableChanged();
+          }
+
+          @Override
+          public void leaving(PeerRef peer, boolean everyoneKnows) {
+            if (depart(peer, Fate.LEFT) && !everyoneKnows && !overlay.table().contains(peer)) {
+              rumors.spread(peer);
+            }
           }
 
           @Override
@@ -121,21 +139,43 @@ public final class Members implements Layer, Audited {
     roster.reconcile(name);
   }
 
+  private void onSubscribe(PeerRef from, Subscribe subscribe) {
+    subscribe.getDeparturesList().forEach(departure -> hear(from, departure));
+    feeds.subscribe(from, subscribe);
+  }
+
   private void onUpdate(PeerRef from, Update update) {
-    for (Departure departure : update.getDeparturesList()) {
-      PeerRef peer = PeerRef.of(departure.getRef());
-      if (from.equals(overlay.table().toward(peer.name())) && !peer.equals(from)) {
-        depart(peer, departure.getLeft() ? Fate.LEFT : Fate.FAILED);
-      }
-    }
+    update.getDeparturesList().forEach(departure -> hear(from, departure));
     sources.apply(from, update);
   }
 
-  private void depart(PeerRef peer, Fate fate) {
-    if (!peer.equals(env.self()) && departures.add(peer, fate, roster.get(peer))) {
-      feeds.departed(peer, fate);
-      roster.reconcile(peer.name());
+  /**
+   * A failure may be undone, so only its source is believed. A leave is final, whoever tells of it.
+   */
+  private void hear(PeerRef from, Departure departure) {
+    PeerRef peer = PeerRef.of(departure.getRef());
+    boolean fromSource = from.equals(overlay.table().toward(peer.name()));
+    if (peer.equals(from) || departures.refuted(peer)) {
+      return;
     }
+    if ((fromSource || departure.getLeft())
+        && depart(peer, departure.getLeft() ? Fate.LEFT : Fate.FAILED)
+        && !fromSource) {
+      rumors.spread(peer);
+    }
+  }
+
+  /** Says whether this was news. */
+  private boolean depart(PeerRef peer, Fate fate) {
+    if (peer.equals(env.self()) || !departures.add(peer, fate, roster.get(peer))) {
+      return false;
+    }
+    feeds.departed(peer, fate);
+    roster.reconcile(peer.name());
+    if (fate == Fate.LEFT) {
+      contacts.forget(peer);
+    }
+    return true;
   }
 
   private void unlist(PeerRef peer) {
@@ -146,17 +186,24 @@ public final class Members implements Layer, Audited {
 
   /** An answer outranks all hearsay. A live member that no source lists may be cut off from us. */
   private void onAnswered(PeerRef peer) {
+    if (overlay.isLeaving(peer)) {
+      return;
+    }
     if (departures.fateOf(peer) != null) {
       departures.revoke(peer);
       roster.reconcile(peer.name());
     } else if (roster.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
       nextRescue.restart();
-      overlay.hold(peer, true);
+      contacts.reunite(peer, true);
     }
   }
 
   @Override
   public void tick() {
+    if (env.shedding()) {
+      // Without neighbours the list would drain, and users would be told that everyone had failed.
+      return;
+    }
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
       departures.revoke(env.self());
@@ -173,6 +220,7 @@ public final class Members implements Layer, Audited {
   @Override
   public void flush() {
     feeds.flush();
+    rumors.flush();
   }
 
   @Override
@@ -200,6 +248,6 @@ public final class Members implements Layer, Audited {
 
   @Override
   public void scramble(Chaos chaos) {
-    chaos.scramble(mirror, departures, roster, feeds, sources, housekeeping, nextRescue);
+    chaos.scramble(mirror, departures, roster, feeds, sources, rumors, housekeeping, nextRescue);
   }
 }

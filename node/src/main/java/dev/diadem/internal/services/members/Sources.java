@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Departure;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Page;
 import dev.diadem.proto.Subscribe;
@@ -36,12 +37,14 @@ final class Sources implements Layer {
   private final Links links;
   private final Overlay overlay;
   private final Mirror mirror;
+  private final Departures departures;
   private final Map<PeerRef, Span> subscribed = new LinkedHashMap<>();
   private final Deadline quiet;
   private final Deadline latest;
   private boolean outdated;
 
-  Sources(Env env, Links links, Overlay overlay, Mirror mirror) {
+  Sources(Env env, Links links, Overlay overlay, Mirror mirror, Departures departures) {
+    this.departures = departures;
     this.env = env;
     this.links = links;
     this.overlay = overlay;
@@ -94,6 +97,10 @@ final class Sources implements Layer {
     Span span = spanOf(source);
     subscribed.put(source, span);
     var subscribe = Subscribe.newBuilder().setUntil(span.untilBytes());
+    boolean nearest = overlay.nearest().contains(source);
+    departures.news(name -> nearest || span.contains(name)).stream()
+        .filter(Departure::getLeft)
+        .forEach(subscribe::addDepartures);
     int count = Math.min(Mirror.MAX_BUCKETS, 1 + mirror.in(span).size() / BUCKET_MEMBERS);
     for (long digest : mirror.buckets(span, count)) {
       subscribe.addBuckets(digest);

@@ -5,10 +5,10 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.routing.Failure;
-import dev.diadem.internal.routing.Reply;
 import dev.diadem.proto.Describe;
 import dev.diadem.proto.Description;
 import dev.diadem.proto.Message;
@@ -166,7 +166,9 @@ public final class Crawler implements Layer {
     chaos.mangle(unasked, chaos::ref);
     chaos.mangle(asked, chaos::ref, unused -> new Deadline(env, PATIENCE));
     chaos.mangle(
-        reports, chaos::ref, unused -> Report.of(chaos.profile(), List.of(chaos.ref()), List.of()));
+        reports,
+        chaos::ref,
+        unused -> Report.of(chaos.profile(), List.of(chaos.ref()), List.of(), null));
     crawl = chaos.anyLong();
     chaos.scramble(retry, expiry);
   }

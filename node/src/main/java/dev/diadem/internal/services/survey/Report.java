@@ -1,15 +1,25 @@
 package dev.diadem.internal.services.survey;
 
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.proto.Description;
 import java.util.Collection;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What one peer says of its own state. */
-public record Report(Profile peer, List<PeerRef> neighbors, int memberCount, long memberDigest) {
-  public static Report of(Profile peer, List<PeerRef> neighbors, Collection<Profile> members) {
-    return new Report(peer, neighbors, members.size(), digest(members));
+public record Report(
+    Profile peer,
+    List<PeerRef> neighbors,
+    int memberCount,
+    long memberDigest,
+    @Nullable Arc range) {
+  public static Report of(
+      Profile peer, List<PeerRef> neighbors, Collection<Profile> members, @Nullable Arc range) {
+    return new Report(peer, neighbors, members.size(), digest(members), range);
   }
 
   static long digest(Collection<Profile> members) {
@@ -21,17 +31,22 @@ public record Report(Profile peer, List<PeerRef> neighbors, int memberCount, lon
   }
 
   static Report of(Description description) {
+    Profile peer = Profile.of(description.getCard());
     return new Report(
-        Profile.of(description.getCard()),
+        peer,
         PeerRef.allOf(description.getNeighborsList()),
         description.getMemberCount(),
-        description.getMemberDigest());
+        description.getMemberDigest(),
+        description.getRangeTo().isEmpty()
+            ? null
+            : new Arc(peer.name(), Name.of(description.getRangeTo())));
   }
 
   Description.Builder wire() {
     return Description.newBuilder()
         .setCard(peer.wire())
         .addAllNeighbors(PeerRef.toWire(neighbors))
+        .setRangeTo(range == null ? ByteString.EMPTY : range.to().bytes())
         .setMemberCount(memberCount)
         .setMemberDigest(memberDigest);
   }

@@ -1,11 +1,13 @@
 package dev.diadem.internal.services.survey;
 
+import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.topology.Topology;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.TreeMap;
 
 /**
@@ -38,6 +40,15 @@ public record Survey(List<Report> reports, List<PeerRef> silent) {
     for (Report report : reports) {
       Name name = report.peer().name();
       compareNeighbors(report, topology, topology.wanted(name, everyone), flaws);
+      var range =
+          new Arc(name, Objects.requireNonNullElse(byName.higherKey(name), byName.firstKey()));
+      if (!range.equals(report.range())) {
+        flaws.add(
+            new Flaw(
+                name,
+                "wrong-range",
+                "owns " + Objects.toString(report.range(), "nothing") + " and not " + range));
+      }
       if (report.memberDigest() != memberDigest) {
         String detail = "its %d members are not the %d peers found";
         flaws.add(

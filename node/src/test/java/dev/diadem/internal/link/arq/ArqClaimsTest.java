@@ -67,7 +67,6 @@ class ArqClaimsTest {
   @Test
   void butNotAfterAShorterPrefix() {
     assertThat(new Model(1, PREFIX - 1).explore().violated()).isTrue();
-    
   }
 
   /** An acknowledgement has no payload. */

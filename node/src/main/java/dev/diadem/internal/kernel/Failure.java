@@ -1,4 +1,4 @@
-package dev.diadem.internal.routing;
+package dev.diadem.internal.kernel;
 
 /** Why a request across the network ended without a result. */
 public final class Failure extends RuntimeException {

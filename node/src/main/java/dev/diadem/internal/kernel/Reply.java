@@ -1,4 +1,4 @@
-package dev.diadem.internal.routing;
+package dev.diadem.internal.kernel;
 
 /** Where the core puts the result of a command. Scrambling may lose it, so drivers keep a timer. */
 public interface Reply<T> {

@@ -1,0 +1,63 @@
+package dev.diadem.bootstrap;
+
+import dev.diadem.bootstrap.oracle.ServiceCore;
+import dev.diadem.internal.http.Routes;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.metrics.Meters;
+import dev.diadem.internal.metrics.Reading;
+import dev.diadem.internal.runtime.Endpoint;
+import dev.diadem.internal.runtime.Station;
+import dev.diadem.internal.runtime.Transport;
+import dev.diadem.internal.runtime.UdpDriver;
+import java.security.SecureRandom;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running bootstrap service, with its health and metrics routes. */
+public final class BootstrapService implements AutoCloseable {
+
+  public static final int HTTP_PORT = 7473;
+
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Bootstrap");
+
+  private final Station station;
+
+  public BootstrapService(Endpoint endpoint) {
+    station = new Station(endpoint, Transport.best());
+    UdpDriver driver = station.driver();
+    var core = new ServiceCore(station.address(), driver, new SecureRandom());
+    driver.drive(core, change -> {});
+    var meters = new Meters(core.env(), readings(core), driver::call);
+    station.serve(
+        () ->
+            Routes.basic(
+                () ->
+                    driver.call(core::warm)
+                        ? null
+                        : "the service is still waiting for every peer to register",
+                meters));
+    LOG.info(
+        "Bootstrap service of cluster {} started: {}",
+        Text.printable(endpoint.cluster()),
+        station.describe());
+  }
+
+  public static List<Reading> readings(ServiceCore core) {
+    return List.of(
+        new Reading(
+            "bootstrap.leases",
+            "Peers that hold a lease with this bootstrap service",
+            () -> core.leased().size()),
+        new Reading(
+            "bootstrap.parts",
+            "Parts that the overlay is in, as this bootstrap service sees it",
+            core::parts));
+  }
+
+  @Override
+  public void close() {
+    station.close();
+    LOG.info("Bootstrap service stopped");
+  }
+}

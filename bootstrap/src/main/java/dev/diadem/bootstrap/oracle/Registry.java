@@ -1,0 +1,142 @@
+package dev.diadem.bootstrap.oracle;
+
+import dev.diadem.internal.churn.oracle.Leases;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Lease;
+import dev.diadem.proto.Register;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The peers that hold a lease. It gives newcomers contacts, and is the CONNECT oracle. */
+final class Registry implements Layer {
+  private static final int MAX_PEERS = 16_384;
+  private static final int CONTACTS = 3;
+
+  /** A released lease is kept until it expires, so that a late renewal cannot revive it. */
+  private record Entry(long renewed, boolean greatest, boolean leaving, boolean released) {}
+
+  private final Env env;
+  private final Wire wire;
+  private final Consumer<PeerRef> onGone;
+  private final NavigableMap<PeerRef, Entry> entries = new TreeMap<>();
+  private final Deadline nextSweep;
+
+  Registry(Env env, Wire wire, Consumer<PeerRef> onGone) {
+    this.env = env;
+    this.wire = wire;
+    this.onGone = onGone;
+    this.nextSweep = new Deadline(env, Env.SECOND / 4);
+    wire.observe(
+        new Wire.Observer() {
+          @Override
+          public void heard(PeerRef from, Datagram datagram) {
+            datagram.getFramesList().stream()
+                .filter(Frame::hasRegister)
+                .forEach(frame -> register(from, frame.getRegister(), datagram.getLeaving()));
+          }
+        });
+  }
+
+  boolean holdsLease(PeerRef peer) {
+    Entry entry = entries.get(peer);
+    return entry != null && !entry.released;
+  }
+
+  List<PeerRef> leased() {
+    return entries.keySet().stream().filter(this::holdsLease).toList();
+  }
+
+  /**
+   * The peers that think they are the greatest. More than one means that the overlay is in parts.
+   */
+  List<PeerRef> greatest() {
+    return staying().filter(entry -> entry.getValue().greatest).map(Map.Entry::getKey).toList();
+  }
+
+  /** Greatest first. */
+  private Stream<Map.Entry<PeerRef, Entry>> staying() {
+    return entries.descendingMap().entrySet().stream()
+        .filter(entry -> !entry.getValue().leaving && !entry.getValue().released);
+  }
+
+  private void register(PeerRef peer, Register register, boolean leaving) {
+    Entry before = entries.get(peer);
+    if (peer.isService() || (before == null && entries.size() >= MAX_PEERS)) {
+      env.count(Count.OVERFLOWS);
+      return;
+    }
+    // Only a leaver releases, so a renewal that is not a leaver's shows that the mark was a ghost.
+    boolean released = register.getRelease() || (before != null && before.released && leaving);
+    entries.put(peer, new Entry(env.now(), register.getGreatest(), leaving, released));
+    if (released) {
+      onGone.accept(peer);
+    }
+    List<PeerRef> contacts =
+        leaving || !register.getGreatest() ? List.of() : contactsFor(peer, register.getAlone());
+    env.count(Count.INTRODUCTIONS, contacts.size());
+    var lease =
+        Lease.newBuilder()
+            .setProof(register.getProof())
+            .setReleased(released)
+            .addAllContacts(PeerRef.toWire(contacts));
+    wire.send(peer, Frame.newBuilder().setLease(lease));
+  }
+
+  /**
+   * Each part of a split overlay has a greatest peer, so introducing those to each other joins
+   * them.
+   */
+  private List<PeerRef> contactsFor(PeerRef peer, boolean alone) {
+    var contacts = new LinkedHashSet<PeerRef>();
+    greatest().stream()
+        .filter(other -> !other.equals(peer))
+        .limit(CONTACTS - 1)
+        .forEach(contacts::add);
+    if (alone) {
+      // The closest name is the shortest way to a newcomer's place.
+      staying()
+          .map(Map.Entry::getKey)
+          .filter(other -> other.compareTo(peer) < 0)
+          .findFirst()
+          .or(
+              () ->
+                  staying().map(Map.Entry::getKey).filter(other -> !other.equals(peer)).findFirst())
+          .ifPresent(contacts::add);
+    }
+    return List.copyOf(contacts);
+  }
+
+  @Override
+  public void tick() {
+    if (nextSweep.fire()) {
+      for (var entry : List.copyOf(entries.entrySet().stream().map(Map.Entry::copyOf).toList())) {
+        if (env.since(entry.getValue().renewed) > Leases.LEASE) {
+          entries.remove(entry.getKey());
+          onGone.accept(entry.getKey());
+        }
+      }
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(
+        entries,
+        chaos::ref,
+        unused -> new Entry(chaos.time(), chaos.flip(), chaos.flip(), chaos.flip()));
+    nextSweep.scramble(chaos);
+  }
+}

@@ -1,0 +1,159 @@
+package dev.diadem.bootstrap.oracle;
+
+import dev.diadem.internal.churn.oracle.Leases;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.proto.Ask;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Ruling;
+import dev.diadem.proto.Testimony;
+import dev.diadem.proto.Wave;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers SINGLE and NIDEC with two waves over all leased peers. The first starts a watch for the
+ * leavers, and the second asks who was held at any time since. All watches overlap in the instant
+ * between the waves, so the testimonies cover one global state, references in flight included.
+ */
+final class Waves implements Layer {
+  private static final long DEADLINE = 2 * Env.SECOND;
+  private static final int MAX_QUESTIONS = 4096;
+
+  /** Leavers ask within milliseconds of each other, and this lets them share a wave. */
+  private static final long GAP = 20 * Env.MILLISECOND;
+
+  private record Question(long id, @Nullable PeerRef partner) {}
+
+  private final Env env;
+  private final Links links;
+  private final Registry registry;
+  private final Map<PeerRef, Question> queued = new LinkedHashMap<>();
+  private final Map<PeerRef, Question> current = new LinkedHashMap<>();
+  private final Set<PeerRef> witnesses = new LinkedHashSet<>();
+  private final Set<PeerRef> awaited = new LinkedHashSet<>();
+  private final Deadline deadline;
+  private final Deadline nextWave;
+  private long wave;
+  private boolean second;
+
+  Waves(Env env, Links links, Registry registry) {
+    this.env = env;
+    this.links = links;
+    this.registry = registry;
+    this.deadline = new Deadline(env, DEADLINE);
+    this.nextWave = new Deadline(env, GAP);
+    links.on(Message.KindCase.ASK, (from, message) -> onAsk(from, message.getAsk()));
+    links.on(
+        Message.KindCase.TESTIMONY, (from, message) -> onTestimony(from, message.getTestimony()));
+  }
+
+  /** For one lease after a start, some peers may not have registered yet. */
+  boolean warm() {
+    return env.now() >= Leases.LEASE;
+  }
+
+  private void onAsk(PeerRef leaver, Ask ask) {
+    var question =
+        new Question(ask.getQuestion(), ask.hasPartner() ? PeerRef.of(ask.getPartner()) : null);
+    if (warm() && registry.holdsLease(leaver) && queued.size() < MAX_QUESTIONS) {
+      queued.put(leaver, question);
+    } else {
+      rule(leaver, question, Ruling.Word.UNKNOWN);
+    }
+  }
+
+  private void onTestimony(PeerRef witness, Testimony testimony) {
+    List<PeerRef> held = PeerRef.allOf(testimony.getHeldList());
+    List<PeerRef> passed = PeerRef.allOf(testimony.getPassedList());
+    if (testimony.getWave() != wave
+        || testimony.getSecond() != second
+        || !awaited.remove(witness)) {
+      return;
+    }
+    for (PeerRef leaver : held) {
+      Question question = current.get(leaver);
+      if (question != null && (!witness.equals(question.partner) || passed.contains(leaver))) {
+        current.remove(leaver);
+        rule(leaver, question, Ruling.Word.NO);
+      }
+    }
+  }
+
+  /** A peer without a lease has exited or is taken for dead, so it holds nobody. */
+  void forget(PeerRef peer) {
+    Stream.of(queued.keySet(), current.keySet(), witnesses, awaited)
+        .forEach(peers -> peers.remove(peer));
+  }
+
+  @Override
+  public void flush() {
+    if (!current.isEmpty() && awaited.isEmpty() && !second) {
+      send(true);
+    }
+    if (!current.isEmpty() && (awaited.isEmpty() || deadline.due())) {
+      current.forEach(
+          (leaver, question) ->
+              rule(leaver, question, awaited.isEmpty() ? Ruling.Word.YES : Ruling.Word.UNKNOWN));
+      current.clear();
+    }
+    if (current.isEmpty() && !queued.isEmpty() && nextWave.fire()) {
+      current.putAll(queued);
+      queued.clear();
+      witnesses.clear();
+      witnesses.addAll(registry.leased());
+      wave = env.random().nextLong();
+      env.count(Count.ORACLE_WAVES);
+      deadline.restart();
+      send(false);
+    }
+  }
+
+  private void send(boolean isSecond) {
+    second = isSecond;
+    awaited.clear();
+    awaited.addAll(witnesses);
+    var message =
+        Wave.newBuilder()
+            .setWave(wave)
+            .setSecond(second)
+            .addAllLeavers(second ? List.of() : PeerRef.toWire(current.keySet()));
+    witnesses.forEach(witness -> links.send(witness, Message.newBuilder().setWave(message)));
+  }
+
+  private void rule(PeerRef leaver, Question question, Ruling.Word word) {
+    env.count(
+        word == Ruling.Word.YES
+            ? Count.ORACLE_YES
+            : word == Ruling.Word.NO ? Count.ORACLE_NO : Count.ORACLE_UNKNOWN);
+    links.send(
+        leaver,
+        Message.newBuilder().setRuling(Ruling.newBuilder().setQuestion(question.id).setWord(word)));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    Stream.of(queued, current)
+        .forEach(
+            questions ->
+                chaos.mangle(
+                    questions,
+                    chaos::ref,
+                    unused -> new Question(chaos.anyLong(), chaos.refOrNull())));
+    chaos.mangle(witnesses, chaos::ref);
+    chaos.mangle(awaited, chaos::ref);
+    wave = chaos.anyLong();
+    second = chaos.flip();
+    chaos.scramble(deadline, nextWave);
+  }
+}

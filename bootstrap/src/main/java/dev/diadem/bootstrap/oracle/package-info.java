@@ -1,0 +1,8 @@
+/**
+ * The service's protocol, with no thread, socket or clock. All of its state is leased. Touches the
+ * link and what is below it.
+ */
+@NullMarked
+package dev.diadem.bootstrap.oracle;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,35 @@
+package dev.diadem.simulator;
+
+import dev.diadem.bootstrap.oracle.ServiceCore;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.wire.Envelope;
+import java.util.random.RandomGenerator;
+
+/** A simulated bootstrap service. */
+public final class SimService extends Machine {
+  private final ServiceCore core;
+
+  SimService(
+      Scheduler scheduler,
+      Network network,
+      Envelope envelope,
+      Address address,
+      RandomGenerator random) {
+    super(scheduler, network, envelope, address);
+    this.core = new ServiceCore(address, this, random);
+  }
+
+  @Override
+  Driven driven() {
+    return core;
+  }
+
+  public ServiceCore core() {
+    return core;
+  }
+
+  @Override
+  public void publish(Change change) {}
+}
