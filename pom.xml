@@ -22,12 +22,14 @@
     <module>bootstrap</module>
     <module>simulator</module>
     <module>cli</module>
+    <module>examples</module>
     <module>integration-tests</module>
   </modules>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <tests.timeout>900</tests.timeout>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
@@ -155,6 +157,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <configuration>
             <argLine>-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MaxRAMPercentage=50</argLine>
+            <forkedProcessTimeoutInSeconds>${tests.timeout}</forkedProcessTimeoutInSeconds>
             <properties>
               <configurationParameters>
                 jqwik.reporting.onlyfailures = true

@@ -12,6 +12,12 @@ public final class DiademException extends RuntimeException {
     CLOSED,
     /** The peer's settings do not allow this. */
     DISABLED,
+    /** No member has that name. Nothing was delivered. */
+    NOT_FOUND,
+    /** The peer was reached and has no listener for the topic. Nothing was delivered. */
+    NO_LISTENER,
+    /** The call needs the member list, and the peer has only a local view. */
+    NEEDS_FULL_VIEW,
     /** Nothing was done, because a queue is full. Try again later. */
     BUSY,
     /** No answer came in time. The request may or may not have had its effect. */

@@ -12,8 +12,10 @@ public interface Event {
    *
    * @param members the live members, this peer included
    * @param range the keys that this peer owns
+   * @param leader the leader, if one is known
    */
-  record Snapshot(List<Member> members, Optional<KeyRange> range) implements Event {
+  record Snapshot(List<Member> members, Optional<KeyRange> range, Optional<Member> leader)
+      implements Leadership {
     /** Copies the members. */
     public Snapshot {
       members = List.copyOf(members);
@@ -57,4 +59,36 @@ public interface Event {
    * @param range the keys that it owns now, or empty if none
    */
   record Ownership(Optional<KeyRange> range) implements Event {}
+
+  /** The events that say who leads: {@link Snapshot} and {@link Leader}. */
+  interface Leadership extends Event {
+    /** The leader, if one is known. */
+    Optional<Member> leader();
+  }
+
+  /**
+   * This peer names another leader.
+   *
+   * @param leader empty while it knows none, and once it is leaving
+   */
+  record Leader(Optional<Member> leader) implements Leadership {}
+
+  /**
+   * A message or a broadcast, for {@link Peer#onMessage}.
+   *
+   * @param topic what the sender gave
+   * @param from the sender's name
+   * @param payload the content
+   */
+  record Message(String topic, String from, Payload payload) implements Event {}
+
+  /**
+   * A query, for {@link Peer#onQuery}.
+   *
+   * @param id the same at every peer that is asked
+   * @param topic what the asker gave
+   * @param from the asker's name
+   * @param payload the content
+   */
+  record Query(String id, String topic, String from, Payload payload) implements Event {}
 }

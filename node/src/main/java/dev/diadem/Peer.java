@@ -1,9 +1,13 @@
 package dev.diadem;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One running member of a cluster. All methods are safe to call from any thread, listeners
@@ -21,7 +25,67 @@ public interface Peer extends AutoCloseable {
   /** Whether this peer has joined, or was given nobody else to join. */
   boolean isReady();
 
-  /** The live members in name order, this peer included. */
+  /** Completes once this peer is ready. */
+  CompletableFuture<Void> ready();
+
+  /** Replaces this peer's tags. Others get an {@link Event.Updated}. */
+  void setTags(Map<String, String> tags);
+
+  /** The leader, if one is known. Two peers may briefly name different ones, so this is no lock. */
+  Optional<Member> leader();
+
+  /**
+   * Picks members for a key by rendezvous hashing, best first. Unlike {@link #lookup}, this spreads
+   * keys evenly whatever the names are. It needs the full view.
+   *
+   * @param prefix only members whose names start with this; empty for all
+   */
+  List<Member> place(String key, int replicas, String prefix);
+
+  /**
+   * Asks the members with names from {@code from} up to but without {@code to} to answer.
+   *
+   * @param to null for no bound
+   */
+  CompletableFuture<RangeResult> range(String from, @Nullable String to);
+
+  /** Asks the members whose names start with a prefix to answer. */
+  CompletableFuture<RangeResult> rangeWithPrefix(String prefix);
+
+  /**
+   * Sends a message to a key's owner. Completes with that member once a listener there has returned
+   * from it. The message is delivered at most once, and after a failure the reason says whether it
+   * can have been.
+   */
+  CompletableFuture<Member> send(String key, String topic, Payload payload);
+
+  /** Likewise, to the member with exactly this name. */
+  CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload);
+
+  /**
+   * Sends a message to every member in range, this one included, at most once each.
+   *
+   * @param prefix only members whose names start with this; empty for all
+   */
+  CompletableFuture<BroadcastResult> broadcast(String prefix, String topic, Payload payload);
+
+  /**
+   * Asks every member in range and gathers the replies. Each peer answers the topic {@code ping}
+   * itself.
+   *
+   * @param prefix only members whose names start with this; empty for all
+   * @param timeout 100 milliseconds to 60 seconds
+   */
+  CompletableFuture<QueryResult> query(
+      String prefix, String topic, Payload payload, Duration timeout);
+
+  /** Calls the listener with each message and broadcast of a topic, on a thread of its own. */
+  Subscription onMessage(String topic, Consumer<? super Event.Message> listener);
+
+  /** Replies to each query of a topic with what the responder returns, on a thread of its own. */
+  Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder);
+
+  /** The live members in name order, this peer included. It needs the full view. */
   List<Member> members();
 
   /** The members that left or failed in the last five minutes, in name order. */
@@ -59,8 +123,9 @@ public interface Peer extends AutoCloseable {
   void corrupt(long seed);
 
   /**
-   * Calls the listener with an {@link Event.Snapshot} and then with each event, one at a time, on a
-   * thread of its own. A listener that throws or blocks harms only itself.
+   * Calls the listener with an {@link Event.Snapshot} and then with each change of members, leader
+   * or key range, one at a time, on a thread of its own. A listener that throws or blocks harms
+   * only itself.
    */
   Subscription subscribe(Consumer<? super Event> listener);
 

@@ -105,6 +105,18 @@ public final class PeerBuilder {
     return this;
   }
 
+  /** Chooses whether the peer keeps the member list. All peers of a cluster must choose alike. */
+  public PeerBuilder view(View view) {
+    tuning = tuning.with(draft -> draft.localView = view == View.LOCAL);
+    return this;
+  }
+
+  /** Sets the peer's priority as leader. The highest wins, and the default is 0. */
+  public PeerBuilder priority(int value) {
+    tuning = tuning.with(draft -> draft.priority = value);
+    return this;
+  }
+
   /** Chooses when a leaving peer may exit. */
   public PeerBuilder departure(DeparturePolicy policy) {
     tuning = tuning.with(draft -> draft.departure = Tuning.DepartureKind.valueOf(policy.name()));

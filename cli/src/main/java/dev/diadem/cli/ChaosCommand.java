@@ -74,8 +74,10 @@ final class ChaosCommand {
     }
 
     private static List<Api> everyone(Api api) {
-      String self = api.get("/v1/self").path("name").asString();
-      return api.get("/v1/members")
+      JsonNode status = api.get("/v1/self");
+      String self = status.path("name").asString();
+      boolean local = status.path("view").asString().equals("local");
+      return api.get(local ? "/v1/range" : "/v1/members")
           .path("members")
           .valueStream()
           .map(member -> member.path("name").asString().equals(self) ? api : api.of(member))

@@ -42,4 +42,13 @@ abstract class ClientCommand implements Callable<Integer> {
     out().println(json ? answer.toPrettyString() : forPeople.apply(answer));
     return 0;
   }
+
+  /** Likewise for an answer with {@code complete}, which decides the exit code. */
+  final int printGathered(JsonNode answer, Function<JsonNode, Object> forPeople, String shortfall) {
+    print(answer, forPeople);
+    if (!answer.path("complete").asBoolean()) {
+      throw new CommandFailure("incomplete: " + shortfall);
+    }
+    return 0;
+  }
 }

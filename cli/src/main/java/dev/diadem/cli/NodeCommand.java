@@ -58,6 +58,12 @@ final class NodeCommand implements Callable<Integer> {
       description = "Remember peers here across restarts.")
   @Nullable Path dataDir;
 
+  @Option(
+      names = "--priority",
+      paramLabel = "N",
+      description = "The highest is preferred as leader. Default: 0.")
+  int priority;
+
   @Mixin ProtocolOptions protocol;
 
   @Option(
@@ -95,7 +101,9 @@ final class NodeCommand implements Callable<Integer> {
 
   private PeerBuilder configure() {
     PeerBuilder builder =
-        Flags.read("--cluster", () -> Peer.builder(network.cluster)).departure(departure);
+        Flags.read("--cluster", () -> Peer.builder(network.cluster))
+            .departure(departure)
+            .priority(priority);
     network.applyTo(builder);
     protocol.applyTo(builder);
     Flags.set("--name", name, builder::name);

@@ -3,6 +3,7 @@ package dev.diadem.cli;
 import dev.diadem.LinkType;
 import dev.diadem.PeerBuilder;
 import dev.diadem.TopologyType;
+import dev.diadem.View;
 import dev.diadem.internal.kernel.Tuning;
 import java.time.Duration;
 import picocli.CommandLine.Option;
@@ -27,18 +28,28 @@ final class ProtocolOptions {
       description = "How long a silent peer stays a member. Default: 3500ms.")
   Duration failureTimeout = Tuning.DEFAULTS.failureTimeout();
 
+  @Option(
+      names = "--view",
+      paramLabel = "full|local",
+      description = "With local, peers keep no member list. Default: full.")
+  View view = View.FULL;
+
   Tuning tuning() {
     return Tuning.DEFAULTS.with(
         draft -> {
           draft.topology = topology;
           draft.link = link;
+          draft.localView = view == View.LOCAL;
           draft.linkCapacity = linkCapacity;
           draft.failureTimeout = failureTimeout;
         });
   }
 
   void applyTo(PeerBuilder builder) {
-    builder.topology(TopologyType.valueOf(topology.name())).link(LinkType.valueOf(link.name()));
+    builder
+        .view(view)
+        .topology(TopologyType.valueOf(topology.name()))
+        .link(LinkType.valueOf(link.name()));
     Flags.set("--link-capacity", linkCapacity, builder::linkCapacity);
     Flags.set("--failure-timeout", failureTimeout, builder::failureTimeout);
   }

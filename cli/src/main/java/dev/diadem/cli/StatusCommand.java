@@ -19,7 +19,12 @@ final class StatusCommand extends ClientCommand {
               .row("owns", Table.range(self.path("range")))
               .row("tags", Table.tags(self))
               .row("neighbors", api.get("/v1/neighbors").path("neighbors").size())
-              .row("members", api.get("/v1/members").path("members").size());
+              .row("leader", api.get("/v1/leader").at("/leader/name"))
+              .row(
+                  "members",
+                  self.path("view").asString().equals("local")
+                      ? "not kept (--view local)"
+                      : api.get("/v1/members").path("members").size());
         });
   }
 }

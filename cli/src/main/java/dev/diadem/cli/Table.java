@@ -1,7 +1,9 @@
 package dev.diadem.cli;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Text;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.StringJoiner;
@@ -17,7 +19,7 @@ final class Table {
     return new Table().row((Object[]) titles);
   }
 
-  static Table ofMembers(JsonNode members) {
+  static Table ofMembers(Iterable<JsonNode> members) {
     Table table = withHeader("NAME", "ADDRESS", "STATUS", "TAGS");
     members.forEach(
         member ->
@@ -32,6 +34,14 @@ final class Table {
         .propertyStream()
         .map(tag -> tag.getKey() + "=" + tag.getValue().asString())
         .collect(Collectors.joining(","));
+  }
+
+  /** A short text as it is, and anything else by its size. {@code --json} gives the bytes. */
+  static String payload(JsonNode letter) {
+    var bytes = ByteString.copyFrom(Base64.getDecoder().decode(letter.path("payload").asString()));
+    return bytes.size() <= 1000 && bytes.isValidUtf8()
+        ? Text.printable(bytes.toStringUtf8())
+        : "(" + bytes.size() + " bytes)";
   }
 
   static String range(JsonNode range) {

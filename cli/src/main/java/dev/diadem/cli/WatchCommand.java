@@ -37,6 +37,18 @@ final class WatchCommand extends ClientCommand {
           .map(member -> Table.text(member.path("name")))
           .collect(Collectors.joining(", "));
     }
+    if (event.has("payload")) {
+      String id = event.has("id") ? " id=" + Table.text(event.path("id")) : "";
+      return "from=%s topic=%s%s  %s"
+          .formatted(
+              Table.text(event.path("from")),
+              Table.text(event.path("topic")),
+              id,
+              Table.payload(event));
+    }
+    if (event.has("leader")) {
+      return Table.text(event.at("/leader/name"));
+    }
     if (event.has("range")) {
       return Table.range(event.path("range"));
     }

@@ -13,6 +13,7 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
@@ -88,6 +89,17 @@ record Daemon(String name, int port, Process process, Path log) {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** The time of the last log line with this text. */
+  Instant lastLogged(String text) {
+    return Instant.parse(
+        logText()
+            .lines()
+            .filter(line -> line.contains(text))
+            .reduce((earlier, later) -> later)
+            .orElseThrow()
+            .split(" ", 2)[0]);
   }
 
   void kill() {

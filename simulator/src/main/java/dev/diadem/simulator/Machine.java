@@ -91,7 +91,7 @@ public abstract class Machine implements Host {
     network.send(from, address, envelope.seal(body), null);
   }
 
-  final void deliver(byte[] datagram) {
+  final void arrive(byte[] datagram) {
     run(
         () -> {
           ByteString body =

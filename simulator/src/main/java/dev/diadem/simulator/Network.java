@@ -115,7 +115,7 @@ public final class Network {
   private void arrive(Address from, Address to, byte[] datagram, @Nullable Runnable onRefused) {
     Machine machine = machines.get(to);
     if (machine != null && machine.running()) {
-      machine.deliver(datagram);
+      machine.arrive(datagram);
     } else if (machine != null && machine.portClosed() && onRefused != null) {
       carry(new Channel(to, from), onRefused);
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.services.leader.Claim;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -12,6 +13,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -27,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 public final class Referee {
   private final Supplier<List<SimPeer>> group;
   private List<Profile> everyone = List.of();
+  private List<Profile> leader = List.of();
   private List<PeerRef> refs = List.of();
   private List<SimPeer> sorted = List.of();
   private Map<PeerRef, List<PeerRef>> wanted = Map.of();
@@ -37,7 +40,13 @@ public final class Referee {
           peer -> peer.core().overlay().neighbors(),
           peer -> wanted.getOrDefault(peer.ref(), List.of()));
   private final Rule members =
-      new Rule("members", peer -> List.copyOf(peer.core().members().alive()), peer -> everyone);
+      new Rule(
+          "members",
+          peer -> List.copyOf(peer.core().members().alive()),
+          peer ->
+              peer.core().env().settings().tuning().localView()
+                  ? List.of(peer.core().profile())
+                  : everyone);
   private final List<Rule> rules =
       List.of(
           neighbors,
@@ -45,7 +54,11 @@ public final class Referee {
           new Rule(
               "range",
               peer -> Stream.ofNullable(peer.core().ownership().range()).toList(),
-              this::rangeOf));
+              this::rangeOf),
+          new Rule(
+              "leader",
+              peer -> Stream.ofNullable(peer.core().election().leader()).toList(),
+              peer -> leader));
 
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
@@ -126,6 +139,22 @@ public final class Referee {
       wanted = skipPlus(sorted.stream().map(SimPeer::ref).toList());
     }
     everyone = sorted.stream().map(peer -> peer.core().profile()).toList();
+    leader = best();
+  }
+
+  /** Every peer must have a claim, unless it is alone and still waits for its seeds. */
+  private List<Profile> best() {
+    List<Claim> claims =
+        sorted.stream()
+            .map(peer -> peer.core().election().ownClaim())
+            .filter(Objects::nonNull)
+            .toList();
+    if (claims.size() < sorted.size()) {
+      return sorted.size() == 1 && sorted.get(0).core().expectsCompany() ? List.of() : everyone;
+    }
+    Comparator<Claim> order =
+        Comparator.comparingInt(Claim::priority).reversed().thenComparingLong(Claim::rank);
+    return claims.stream().sorted(order).limit(1).map(Claim::peer).toList();
   }
 
   private @Nullable SimPeer offender(Rule rule) {

@@ -4,10 +4,12 @@ import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.wire.Envelope;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +18,8 @@ public final class SimPeer extends Machine {
   private final Core core;
   private Consumer<Change> listener = change -> {};
 
+  private Function<Delivery, Delivery.Reception> application =
+      delivery -> Delivery.Reception.NO_LISTENER;
   private @Nullable Change ending;
 
   SimPeer(
@@ -62,6 +66,16 @@ public final class SimPeer extends Machine {
 
   public void listen(Consumer<Change> more) {
     listener = listener.andThen(more);
+  }
+
+  /** Stands in for the application. It may confirm or reply through {@link #command}, later. */
+  public void onDelivery(Function<Delivery, Delivery.Reception> listener) {
+    application = listener;
+  }
+
+  @Override
+  public Delivery.Reception deliver(Delivery delivery) {
+    return application.apply(delivery);
   }
 
   @Override

@@ -35,7 +35,7 @@ class LivenessTest {
 
     expect(cluster).toBecomeLegalWithin(ofSeconds(2)).andToStayUnchangedFor(ofSeconds(10));
     assertThat(events)
-        .filteredOn(event -> !(event instanceof Change.Owned))
+        .filteredOn(Change.Departed.class::isInstance)
         .hasSize(31)
         .containsOnly(new Change.Departed(victim.core().profile(), Fate.FAILED));
   }

@@ -41,6 +41,7 @@ public final class Contacts implements Layer {
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
   private final List<PeerRef> lost = new ArrayList<>();
   private final List<PeerRef> spares = new ArrayList<>();
+
   private final Deadline nextRound;
   private final Deadline eager;
   private int cursor;
@@ -66,8 +67,8 @@ public final class Contacts implements Layer {
     liveness.listen(
         new Liveness.Listener() {
           @Override
-          public void discovered(PeerRef peer, Predicate<Address> greetedAt) {
-            onDiscovered(peer, greetedAt);
+          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
+            onDiscovered(peer, greetedAt, sameLeader);
           }
         });
     overlay.listen(
@@ -81,7 +82,10 @@ public final class Contacts implements Layer {
 
           @Override
           public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
-            if (fate == Fate.FAILED) {
+            // A leaving neighbour's edge is still being reversed. Any other loss rests on a
+            // verdict,
+            // which may be wrong.
+            if (fate == Fate.FAILED || !wasNeighbor) {
               recall(peer);
             }
           }
@@ -96,13 +100,13 @@ public final class Contacts implements Layer {
   /** Keeps greeting a peer that was lost, or that an earlier run knew. */
   public void recall(PeerRef peer) {
     remember(lost, peer);
+
     eager.restart();
     nextRound.hasten(JOINING_INTERVAL);
   }
 
-  /** A peer that left by choice is not looked for. */
+  /** A peer that left by choice is no use as a spare. */
   public void forget(PeerRef peer) {
-    lost.remove(peer);
     spares.remove(peer);
   }
 
@@ -145,7 +149,7 @@ public final class Contacts implements Layer {
     memory.add(peer);
   }
 
-  private void onDiscovered(PeerRef peer, Predicate<Address> greetedAt) {
+  private void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
     boolean direct = greetedAt.test(peer.address());
     boolean asked = direct;
     for (Address seed : seeds) {
@@ -155,10 +159,14 @@ public final class Contacts implements Layer {
       }
     }
     if (direct) {
-      lost.removeIf(known -> known.address().equals(peer.address()));
-      spares.replaceAll(known -> known.address().equals(peer.address()) ? peer : known);
+      Stream.of(lost, spares)
+          .forEach(
+              memory ->
+                  memory.replaceAll(
+                      known -> known.address().equals(peer.address()) ? peer : known));
     }
-    if (asked) {
+    // Without a member list, naming our leader is how a peer shows that it is one of us.
+    if (asked && !sameLeader) {
       reunite(peer, direct);
     }
   }
@@ -168,8 +176,12 @@ public final class Contacts implements Layer {
     if (!enabled || env.shedding() || !nextRound.due()) {
       return;
     }
+    lost.removeIf(overlay.table()::contains);
     boolean alone = overlay.table().isEmpty();
-    boolean hurry = alone || eager.remaining() > 0;
+    boolean hurry =
+        alone
+            || (eager.remaining() > 0
+                && (!lost.isEmpty() || !seedHolders.keySet().containsAll(seeds)));
     List<Address> strangers = strangers();
     for (int i = Math.min(strangers.size(), hurry ? EAGER_GREETINGS : 1); i > 0; i--) {
       cursor = Math.floorMod(cursor + 1, strangers.size());
@@ -201,6 +213,7 @@ public final class Contacts implements Layer {
       }
     }
     remembered().stream().filter(isMember.negate()).forEach(peer -> strangers.add(peer.address()));
+
     strangers.remove(env.self().address());
     return List.copyOf(strangers);
   }
@@ -215,6 +228,7 @@ public final class Contacts implements Layer {
         seedHolders,
         () -> seeds.isEmpty() ? chaos.ref().address() : chaos.pick(seeds),
         unused -> chaos.ref());
+
     chaos.mangle(lost, chaos::ref);
     chaos.mangle(spares, chaos::ref);
     cursor = chaos.anyInt();

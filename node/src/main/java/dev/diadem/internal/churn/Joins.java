@@ -34,7 +34,7 @@ public final class Joins implements Layer {
     liveness.listen(
         new Liveness.Listener() {
           @Override
-          public void discovered(PeerRef peer, Predicate<Address> greetedAt) {
+          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
             for (Attempt attempt : List.copyOf(attempts)) {
               if (!peer.equals(env.self()) && attempt.addresses.stream().anyMatch(greetedAt)) {
                 attempts.remove(attempt);

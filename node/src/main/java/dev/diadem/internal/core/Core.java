@@ -9,19 +9,23 @@ import dev.diadem.internal.churn.oracle.Leave;
 import dev.diadem.internal.churn.oracle.Witness;
 import dev.diadem.internal.churn.range.Ownership;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.liveness.Liveness;
 import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Members;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.Report;
 import dev.diadem.internal.topology.Checks;
@@ -29,7 +33,10 @@ import dev.diadem.internal.topology.Overlay;
 import dev.diadem.internal.wire.Wire;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** One peer's whole protocol. */
 public final class Core implements Driven {
@@ -45,15 +52,24 @@ public final class Core implements Driven {
   private final Leave leave;
   private final Router router;
   private final Members members;
+  private final Messaging messaging;
+  private final Election election;
   private final Crawler crawler;
+
+  @NotState(NotState.Reason.INPUT)
+  private Map<String, String> tags;
 
   private final Stack stack;
 
   public Core(Settings settings, Host host, RandomGenerator random) {
     env = new Env(settings, host, random);
+    tags = settings.tags();
+
     wire = new Wire(env);
     links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
-    liveness = new Liveness(env, wire, links);
+    liveness =
+        new Liveness(
+            env, wire, links, () -> Optional.ofNullable(leaderRef()).map(PeerRef::id).orElse(0L));
     overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
     var checks = new Checks(env, wire, links, liveness, overlay);
     contacts = new Contacts(env, liveness, overlay);
@@ -66,12 +82,23 @@ public final class Core implements Driven {
     router = new Router(env, links, liveness, overlay, ownership, this::profile);
     members = new Members(env, links, liveness, overlay, contacts, this::profile);
     crawler = new Crawler(env, links, this::report, members::alive);
+    messaging =
+        new Messaging(
+            env, links, liveness, overlay, router, ownership, this::profile, members::vacant);
+    election =
+        new Election(
+            env,
+            links,
+            overlay,
+            this::profile,
+            () -> ownership.range() == null && expectsCompany());
     checks.audit(members);
+    checks.audit(election.audited());
     contacts.recognizeMembersBy(members::isListed);
     stack =
         new Stack(
             env, wire, links, liveness, overlay, checks, contacts, joins, namesakes, leases,
-            witness, ownership, leave, router, members, crawler);
+            witness, ownership, leave, router, members, messaging, election, crawler);
   }
 
   @Override
@@ -90,11 +117,31 @@ public final class Core implements Driven {
   }
 
   public Profile profile() {
-    return new Profile(env.self(), env.settings().httpPort(), env.settings().tags());
+    return new Profile(env.self(), env.settings().httpPort(), tags);
+  }
+
+  public void setTags(Map<String, String> value) {
+    tags = Profile.checkedTags(value);
+    members.refreshSelf();
+    election.reconsider();
+  }
+
+  private @Nullable PeerRef leaderRef() {
+    Profile leader = election.leader();
+    return leader == null ? null : leader.ref();
+  }
+
+  public Messaging messaging() {
+    return messaging;
+  }
+
+  public Election election() {
+    return election;
   }
 
   public Report report() {
-    return Report.of(profile(), overlay.neighbors(), members.alive(), ownership.range());
+    return Report.of(
+        profile(), overlay.neighbors(), members.alive(), ownership.range(), leaderRef());
   }
 
   /** Scrambles everything, using no address but those of the peers that this one knows. */

@@ -14,6 +14,7 @@ import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
+import java.util.List;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +29,18 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   private volatile @Nullable ChannelHandlerContext attached;
   private @Nullable ScheduledFuture<?> keepAlive;
 
-  EventStream(RunningPeer peer) {
-    this.queue = peer.openEvents(unused -> wake());
+  /** With topics, it takes messages and queries of those alone. */
+  EventStream(RunningPeer peer, List<String> topics) {
+    this.queue =
+        peer.openEvents(
+            event -> {
+              String topic =
+                  event instanceof Event.Message message
+                      ? message.topic()
+                      : event instanceof Event.Query query ? query.topic() : null;
+              return topic == null || topics.isEmpty() || topics.contains(topic);
+            },
+            unused -> wake());
   }
 
   private void wake() {
@@ -65,11 +76,17 @@ final class EventStream extends ChannelInboundHandlerAdapter {
 
   private void drain(ChannelHandlerContext context) {
     while (context.channel().isWritable()) {
-      Event event = queue.poll();
-      if (event == null) {
+      EventQueue.Item item = queue.poll();
+      if (item == null) {
         break;
       }
-      write(context, "data: " + Json.text(Json.event(event)) + "\n\n");
+      write(context, "data: " + Json.text(Json.event(item.event())) + "\n\n")
+          .addListener(
+              written -> {
+                if (written.isSuccess()) {
+                  item.taken().run();
+                }
+              });
     }
     context.flush();
   }

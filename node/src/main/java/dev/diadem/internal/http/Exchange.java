@@ -15,13 +15,19 @@ import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.util.ReferenceCountUtil;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.Set;
 import java.util.concurrent.Phaser;
 
-/** Serves one connection's requests in turn. The next is not read until the last is answered. */
+/** Serves one connection's requests in turn. While a second one waits, nothing more is read. */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
   private final Routes routes;
+
+  /** The request being served, and any that the client has sent without waiting. */
+  private final Deque<FullHttpRequest> requests = new ArrayDeque<>();
 
   private final Phaser unanswered;
 
@@ -31,12 +37,29 @@ final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
   }
 
   @Override
-  public void channelActive(ChannelHandlerContext context) {
-    context.read();
+  protected void channelRead0(ChannelHandlerContext context, FullHttpRequest message) {
+    requests.add(message.retain());
+    context.channel().config().setAutoRead(requests.size() == 1);
+    if (requests.size() == 1) {
+      serve(context, message);
+    }
+  }
+
+  private void serveNext(ChannelHandlerContext context) {
+    ReferenceCountUtil.release(requests.poll());
+    context.channel().config().setAutoRead(requests.size() <= 1);
+    if (!requests.isEmpty()) {
+      serve(context, requests.element());
+    }
   }
 
   @Override
-  protected void channelRead0(ChannelHandlerContext context, FullHttpRequest message) {
+  public void handlerRemoved(ChannelHandlerContext context) {
+    requests.forEach(FullHttpRequest::release);
+    requests.clear();
+  }
+
+  private void serve(ChannelHandlerContext context, FullHttpRequest message) {
     unanswered.register();
     HttpHeaders headers = new DefaultHttpHeaders();
     try {
@@ -61,11 +84,17 @@ final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
 
   private void respond(ChannelHandlerContext context, Response response, HttpHeaders headers) {
     if (response instanceof Response.Streamed streamed) {
-      context.pipeline().replace(this, "stream", streamed.handler());
+      // Added even if the client has gone, because only then does it notice and clean up.
+      context.pipeline().addLast(streamed.handler());
+      if (!context.isRemoved()) {
+        context.pipeline().remove(this);
+      }
     } else if (response instanceof Response.Whole whole) {
       FullHttpResponse encoded = encode(whole);
       encoded.headers().add(headers);
-      context.writeAndFlush(encoded).addListener(written -> context.read());
+      context
+          .writeAndFlush(encoded)
+          .addListener(written -> context.executor().execute(() -> serveNext(context)));
     }
     unanswered.arriveAndDeregister();
   }

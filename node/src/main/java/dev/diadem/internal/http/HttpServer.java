@@ -7,7 +7,6 @@ import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.HttpObjectAggregator;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.HttpServerKeepAliveHandler;
-import io.netty.handler.flow.FlowControlHandler;
 import java.net.InetSocketAddress;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.TimeUnit;
@@ -28,7 +27,6 @@ public final class HttpServer {
         binder.apply(
             new ServerBootstrap()
                 .option(ChannelOption.AUTO_READ, false)
-                .childOption(ChannelOption.AUTO_READ, false)
                 .childHandler(
                     new ChannelInitializer<>() {
                       @Override
@@ -39,7 +37,6 @@ public final class HttpServer {
                                 new HttpServerCodec(),
                                 new HttpServerKeepAliveHandler(),
                                 new HttpObjectAggregator(MAX_BODY_BYTES),
-                                new FlowControlHandler(),
                                 new Exchange(routes, unanswered));
                       }
                     }));

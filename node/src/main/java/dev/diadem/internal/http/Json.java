@@ -5,7 +5,9 @@ import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
+import dev.diadem.Payload;
 import dev.diadem.internal.topology.Topology;
+import java.util.Base64;
 import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
@@ -13,6 +15,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
@@ -55,6 +58,23 @@ public final class Json {
     node.put("status", member.status().name().toLowerCase(Locale.ROOT));
     member.tags().forEach(node.putObject("tags")::put);
     return node;
+  }
+
+  static JsonNode member(Optional<Member> member) {
+    return member.<JsonNode>map(Json::member).orElse(NullNode.getInstance());
+  }
+
+  static ObjectNode letter(ObjectNode node, String from, Payload payload) {
+    return node.put("from", from)
+        .put("payload", Base64.getEncoder().encodeToString(payload.bytes()));
+  }
+
+  static JsonNode parse(byte[] body) {
+    try {
+      return MAPPER.readTree(body);
+    } catch (JacksonException e) {
+      throw new HttpError(400, "the body is not JSON: " + e.getOriginalMessage());
+    }
   }
 
   static ObjectNode members(Collection<Member> members) {
@@ -101,7 +121,18 @@ public final class Json {
     if (event instanceof Event.Snapshot snapshot) {
       return typed("snapshot")
           .setAll(members(snapshot.members()))
-          .set("range", range(snapshot.range()));
+          .set("range", range(snapshot.range()))
+          .set("leader", member(snapshot.leader()));
+    } else if (event instanceof Event.Leader leader) {
+      return typed("leader").set("leader", member(leader.leader()));
+    } else if (event instanceof Event.Message message) {
+      return letter(
+          typed("message").put("topic", message.topic()), message.from(), message.payload());
+    } else if (event instanceof Event.Query query) {
+      return letter(
+          typed("query").put("id", query.id()).put("topic", query.topic()),
+          query.from(),
+          query.payload());
     } else if (event instanceof Event.Ownership ownership) {
       return typed("ownership").set("range", range(ownership.range()));
     } else if (event instanceof Event.Joined joined) {

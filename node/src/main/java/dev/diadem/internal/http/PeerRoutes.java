@@ -27,7 +27,7 @@ public final class PeerRoutes {
 
   public static Routes of(RunningPeer peer) {
     var self = new PeerRoutes(peer);
-    return Routes.basic(self::whyNotReady, peer.meters())
+    return ApplicationRoutes.add(Routes.basic(self::whyNotReady, peer.meters()), peer)
         .now("GET /v1/self", request -> self.describe())
         .now("GET /v1/members?all&prefix&tag", self::members)
         .now("GET /v1/neighbors", request -> self.neighbors())
@@ -35,12 +35,6 @@ public final class PeerRoutes {
         .later(
             "GET /v1/check",
             request -> peer.check().thenApply(Json::legality).thenApply(Response::json))
-        .later(
-            "GET /v1/lookup?key",
-            request ->
-                peer.lookup(request.required("key"))
-                    .thenApply(Json::lookup)
-                    .thenApply(Response::json))
         .later(
             "POST /v1/join?address",
             request ->
@@ -54,8 +48,7 @@ public final class PeerRoutes {
                     .thenApply(
                         left ->
                             Response.json(Json.object().put("oracleAgreed", left.oracleAgreed()))))
-        .now("POST /v1/chaos/corrupt?seed", self::corrupt)
-        .now("GET /v1/events", request -> new Response.Streamed(new EventStream(peer)));
+        .now("POST /v1/chaos/corrupt?seed", self::corrupt);
   }
 
   private @Nullable String whyNotReady() {
@@ -80,6 +73,7 @@ public final class PeerRoutes {
             .put("cluster", peer.cluster())
             .put("incarnation", Json.hex(self.ref().incarnation()))
             .put("bits", Json.hex(self.name().bits()))
+            .put("view", peer.localView() ? "local" : "full")
             .put("ready", peer.isReady())
             .set("range", Json.range(peer.ownedRange())));
   }

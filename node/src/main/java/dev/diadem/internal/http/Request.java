@@ -1,6 +1,8 @@
 package dev.diadem.internal.http;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.Payload;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.nio.charset.StandardCharsets;
@@ -15,7 +17,10 @@ public final class Request {
   private final String path;
   private final Map<String, List<String>> parameters;
 
+  private final Payload payload;
+
   Request(FullHttpRequest request) {
+    this.payload = Payload.of(ByteBufUtil.getBytes(request.content()));
     // Decoded byte for byte first, so that raw and percent-encoded UTF-8 are read alike, and
     // strictly.
     var uri = new QueryStringDecoder(request.uri(), StandardCharsets.ISO_8859_1, true, 64, true);
@@ -25,6 +30,10 @@ public final class Request {
     } catch (IllegalArgumentException e) {
       throw new HttpError(400, "the URL has a broken percent-escape; write % as %25");
     }
+  }
+
+  Payload payload() {
+    return payload;
   }
 
   String path() {

@@ -67,12 +67,18 @@ public final class Routes {
 
   /** The methods that a path takes, for the {@code Allow} header. */
   Set<String> methods(String path) {
-    return table.getOrDefault(path, Map.of()).keySet();
+    return targets(path).keySet();
+  }
+
+  /** A route that ends in {@code /*} takes any last segment. */
+  private Map<String, Target> targets(String path) {
+    return table.getOrDefault(
+        path, table.getOrDefault(path.substring(0, path.lastIndexOf('/') + 1) + "*", Map.of()));
   }
 
   CompletableFuture<Response> answer(String method, Request request) {
-    Map<String, Target> methods = table.get(request.path());
-    if (methods == null) {
+    Map<String, Target> methods = targets(request.path());
+    if (methods.isEmpty()) {
       throw new HttpError(404, "there is no such route; see docs/http.md");
     }
     Target target = methods.get(method.equals("HEAD") ? "GET" : method);
@@ -108,6 +114,8 @@ public final class Routes {
   private static int status(DiademException.Reason reason) {
     return switch (reason) {
       case DISABLED -> 403;
+      case NOT_FOUND -> 404;
+      case NO_LISTENER, NEEDS_FULL_VIEW -> 409;
       case BUSY -> 429;
       case OUTCOME_UNKNOWN -> 504;
       case CLOSED, CANNOT_START, NAME_IN_USE -> 503;

@@ -31,4 +31,9 @@ public final class Name extends Key {
   public long bits() {
     return bits;
   }
+
+  /** The first key after this name. */
+  public Key next() {
+    return Key.of(bytes().concat(ByteString.copyFrom(new byte[1])));
+  }
 }

@@ -21,4 +21,7 @@ public sealed interface Change {
 
   /** An older process has this peer's name, and the driver must stop the peer. */
   record NameTaken(Address by) implements Change {}
+
+  /** The leader has changed. Null means that none is known. */
+  record Led(@Nullable Profile leader) implements Change {}
 }

@@ -55,6 +55,16 @@ public enum Count {
   LOOKUP_HOPS("routing.hops", "Hops taken by routed requests that were answered"),
   LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),
 
+  FAN_OUT_MESSAGES(
+      "routing.fanout.messages", "Branches of ranges, broadcasts and queries sent onward"),
+  REQUESTS_REFUSED(
+      "messaging.requests.refused",
+      "Messages, broadcasts and queries refused because too many were under way"),
+  LETTERS_DELIVERED("messaging.delivered", "Messages and queries queued for a listener here"),
+  LETTERS_REFUSED(
+      "messaging.undelivered", "Messages and queries that found no listener here, or a full queue"),
+  LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
+
   DNS_ERRORS("dns.errors", "Host names that failed to resolve"),
   EVENT_GAPS("events.gaps", "Times that an event reader fell too far behind"),
   READERS_REFUSED("events.readers.refused", "Event readers refused because there were too many"),

@@ -6,6 +6,10 @@ public final class Failure extends RuntimeException {
   public enum Kind {
     /** Nothing was sent, because a queue or table was full. */
     BUSY,
+    /** No member has the name. */
+    NOT_FOUND,
+    /** The peer was reached, and nothing there listens for the topic. */
+    NO_LISTENER,
     /** No answer came in time. The request may or may not have had its effect. */
     UNKNOWN
   }

@@ -13,6 +13,10 @@ public interface Host {
 
   void publish(Change change);
 
+  default Delivery.Reception deliver(Delivery delivery) {
+    return Delivery.Reception.NO_LISTENER;
+  }
+
   /** Something that an operator should hear of. The host limits the rate for each count. */
   void warn(Count kind, Supplier<String> text);
 }

@@ -25,7 +25,9 @@ public record Tuning(
     int linkCapacity,
     Duration failureTimeout,
     DepartureKind departure,
-    Duration leaveTimeout) {
+    Duration leaveTimeout,
+    boolean localView,
+    int priority) {
   public static final Tuning DEFAULTS = new Draft().build();
 
   /** The values of {@code --topology}. */
@@ -61,8 +63,19 @@ public record Tuning(
     /** Below the ten seconds after which Docker kills a container that it has asked to stop. */
     public Duration leaveTimeout = ofSeconds(8);
 
+    public boolean localView;
+    public int priority;
+
     Tuning build() {
-      return new Tuning(topology, link, linkCapacity, failureTimeout, departure, leaveTimeout);
+      return new Tuning(
+          topology,
+          link,
+          linkCapacity,
+          failureTimeout,
+          departure,
+          leaveTimeout,
+          localView,
+          priority);
     }
   }
 
@@ -90,6 +103,8 @@ public record Tuning(
     draft.failureTimeout = failureTimeout;
     draft.departure = departure;
     draft.leaveTimeout = leaveTimeout;
+    draft.localView = localView;
+    draft.priority = priority;
     change.accept(draft);
     return draft.build();
   }
@@ -103,6 +118,10 @@ public record Tuning(
     if (link != DEFAULTS.link) {
       shared.put("link", Text.word(link));
       shared.put("link-capacity", Integer.toString(linkCapacity));
+    }
+    if (localView) {
+      // A peer copies its member list from its neighbours, so they must have one.
+      shared.put("view", "local");
     }
     return shared;
   }

@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -43,8 +44,12 @@ public final class Liveness implements Layer {
 
     default void failed(PeerRef peer) {}
 
-    /** A peer answered a probe for an address or for somebody else. */
-    default void discovered(PeerRef peer, Predicate<Address> greetedAt) {}
+    /**
+     * A peer answered a probe for an address or for somebody else.
+     *
+     * @param sameLeader it names our leader, so it is in our part of the cluster
+     */
+    default void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {}
   }
 
   private final Env env;
@@ -65,13 +70,17 @@ public final class Liveness implements Layer {
   @NotState(NotState.Reason.WIRING)
   private Vicinity vicinity = Vicinity.EMPTY;
 
-  public Liveness(Env env, Wire wire, Links links) {
+  private final LongSupplier leader;
+
+  /** {@code leader} gives a fingerprint that all peers of one overlay come to share, or 0. */
+  public Liveness(Env env, Wire wire, Links links, LongSupplier leader) {
+    this.leader = leader;
     this.env = env;
     this.wire = wire;
     this.links = links;
     this.timeout = env.settings().tuning().failureTimeout().toNanos();
     this.proofs = new Proofs(env);
-    this.responder = new Responder(env, wire);
+    this.responder = new Responder(env, wire, leader);
     this.beats = new Beats(env, wire, () -> vicinity.nearest(), this::suspect);
     this.alarms = new Alarms(env, wire, () -> vicinity);
     this.pulse = new Deadline(env, PULSE);
@@ -120,7 +129,9 @@ public final class Liveness implements Layer {
 
   /** Asks whoever is at an address to say who it is. */
   public void greet(Address address) {
-    wire.send(address, probeFrame(Proofs.subject(address)));
+    var greeting =
+        Probe.newBuilder().setProof(proofs.issue(Proofs.subject(address))).setGreeting(true);
+    wire.send(address, Frame.newBuilder().setProbe(greeting));
   }
 
   /** Whether a peer has left probes unanswered, so that routes should avoid it. */
@@ -150,12 +161,9 @@ public final class Liveness implements Layer {
 
   private void sendProbe(PeerRef peer, Inquiry inquiry) {
     env.count(Count.PROBES);
-    wire.send(peer, probeFrame(peer.id()));
+    wire.send(
+        peer, Frame.newBuilder().setProbe(Probe.newBuilder().setProof(proofs.issue(peer.id()))));
     inquiry.nextProbe.set(Inquiry.PROBE_INTERVAL);
-  }
-
-  private Frame.Builder probeFrame(long subject) {
-    return Frame.newBuilder().setProbe(Probe.newBuilder().setProof(proofs.issue(subject)));
   }
 
   private void knock(PeerRef peer) {
@@ -168,7 +176,10 @@ public final class Liveness implements Layer {
       onWrongPeer(from, answer);
     } else if (!proofs.fresh(proof, from.id())) {
       for (Listener listener : listeners) {
-        listener.discovered(from, address -> proofs.fresh(proof, Proofs.subject(address)));
+        listener.discovered(
+            from,
+            address -> proofs.fresh(proof, Proofs.subject(address)),
+            answer.getLeader() != 0 && answer.getLeader() == leader.getAsLong());
       }
     } else if (concerns(inquiries.get(from), proof, from)) {
       inquiries.remove(from);
@@ -193,7 +204,7 @@ public final class Liveness implements Layer {
         .filter(peer -> peer.id() == askedFor)
         .findFirst()
         .ifPresent(this::convict);
-    listeners.forEach(listener -> listener.discovered(from, address -> true));
+    listeners.forEach(listener -> listener.discovered(from, address -> true, false));
   }
 
   private void onDetour(PeerRef from, Detour detour) {

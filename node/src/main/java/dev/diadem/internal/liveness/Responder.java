@@ -8,13 +8,17 @@ import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Detour;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Probe;
+import java.util.function.LongSupplier;
 
 /** Answers probes, passes on those of others, and tells senders when they have the wrong peer. */
 public final class Responder {
   private final Env env;
   private final Wire wire;
 
-  Responder(Env env, Wire wire) {
+  private final LongSupplier leader;
+
+  Responder(Env env, Wire wire, LongSupplier leader) {
+    this.leader = leader;
     this.env = env;
     this.wire = wire;
     wire.on(Frame.KindCase.PROBE, (from, frame) -> answer(from, frame.getProbe()));
@@ -28,7 +32,13 @@ public final class Responder {
   }
 
   private void answer(PeerRef from, Probe probe) {
-    wire.send(from, Frame.newBuilder().setAnswer(Answer.newBuilder().setProof(probe.getProof())));
+    wire.send(
+        from,
+        Frame.newBuilder()
+            .setAnswer(
+                Answer.newBuilder()
+                    .setProof(probe.getProof())
+                    .setLeader(probe.getGreeting() ? leader.getAsLong() : 0)));
   }
 
   private void disown(PeerRef from, Datagram datagram) {

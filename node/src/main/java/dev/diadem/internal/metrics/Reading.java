@@ -20,6 +20,10 @@ public record Reading(String metric, String help, Supplier<Number> value) {
             "topology.neighbors",
             "Neighbours in the overlay",
             () -> core.overlay().neighbors().size()),
+        new Reading(
+            "leader",
+            "1 when this peer names itself as leader",
+            () -> core.profile().equals(core.election().leader()) ? 1 : 0),
         new Reading("link.connections", "Peers that link state is kept for", core.links()::size),
         new Reading(
             "liveness.inquiries", "Peers that are being probed", core.liveness()::inquiries));

@@ -8,17 +8,22 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Tuning;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** How a running peer ends: by a leave, by losing its name, or abruptly. Each way stops it once. */
+/**
+ * When a peer is ready, and how it ends: by a leave, by losing its name, or abruptly. Each way
+ * stops it once.
+ */
 final class Lifecycle {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
   private final PeerConfig config;
   private final Runnable release;
   private final AtomicBoolean stopping = new AtomicBoolean();
+  private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
   private final CompletableFuture<Void> terminated = new CompletableFuture<>();
 
@@ -32,6 +37,10 @@ final class Lifecycle {
     return stopping.get();
   }
 
+  CompletableFuture<Void> ready() {
+    return ready;
+  }
+
   CompletableFuture<LeaveResult> left() {
     return left;
   }
@@ -41,7 +50,9 @@ final class Lifecycle {
   }
 
   void on(Change change) {
-    if (change instanceof Change.Left end) {
+    if (change instanceof Change.Owned owned && owned.range() != null) {
+      ready.complete(null);
+    } else if (change instanceof Change.Left end) {
       stop(
           () -> {
             log(end.oracleAgreed());
@@ -88,7 +99,8 @@ final class Lifecycle {
       first.run();
       release.run();
     } finally {
-      left.completeExceptionally(cause != null ? cause : UdpDriver.closed());
+      Stream.of(ready, left)
+          .forEach(open -> open.completeExceptionally(cause != null ? cause : UdpDriver.closed()));
       if (cause == null) {
         terminated.complete(null);
       } else {

@@ -22,7 +22,10 @@ final class Requests {
   private final Executor callbacks;
   private final Set<Pending<?>> open = ConcurrentHashMap.newKeySet();
 
-  Requests(UdpDriver driver, Executor callbacks) {
+  private final Env env;
+
+  Requests(Env env, UdpDriver driver, Executor callbacks) {
+    this.env = env;
     this.driver = driver;
     this.callbacks = callbacks;
   }
@@ -43,6 +46,12 @@ final class Requests {
     try {
       driver.execute(
           () -> {
+            if (env.shedding()) {
+              pending.future.completeExceptionally(
+                  new DiademException(
+                      DiademException.Reason.CLOSED, "the peer is leaving; ask another"));
+              return;
+            }
             pending.timer =
                 driver.schedule(
                     () -> pending.future.completeExceptionally(lost()), timeout + SLACK);
@@ -60,7 +69,12 @@ final class Requests {
   }
 
   void close() {
-    open.forEach(pending -> pending.future.completeExceptionally(UdpDriver.closed()));
+    open.forEach(
+        pending ->
+            pending.future.completeExceptionally(
+                new DiademException(
+                    DiademException.Reason.OUTCOME_UNKNOWN,
+                    "the peer stopped before the answer came")));
   }
 
   private static final class Pending<T> implements Reply<T> {

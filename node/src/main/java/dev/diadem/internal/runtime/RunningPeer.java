@@ -9,12 +9,12 @@ import dev.diadem.LeaveResult;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
-import dev.diadem.Peer;
 import dev.diadem.Subscription;
 import dev.diadem.internal.churn.Joins;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerRoutes;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -25,6 +25,7 @@ import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.metrics.Reading;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.Survey;
 import dev.diadem.internal.topology.Topology;
@@ -37,12 +38,13 @@ import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A core on a station: the implementation of the public API, which the HTTP API also uses. */
-public final class RunningPeer implements Peer {
+public final class RunningPeer extends Mail {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
   private final PeerConfig config;
@@ -64,8 +66,9 @@ public final class RunningPeer implements Peer {
         new Settings(
             config.name(), station.address(), station.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
-    this.events = new EventHub(core);
-    this.requests = new Requests(driver, station.callbacks());
+    this.events = new EventHub(core, driver);
+    driver.deliverTo(events::deliver);
+    this.requests = new Requests(core.env(), driver, station.callbacks());
     this.meters = new Meters(core.env(), Reading.ofPeer(core), driver::call);
     this.resolver = station.newResolver(error -> warn(Count.DNS_ERRORS, error));
     this.lifecycle = new Lifecycle(config, this::release);
@@ -133,12 +136,66 @@ public final class RunningPeer implements Peer {
   }
 
   private void warn(Count kind, String text) {
-    driver.execute(() -> core.env().warn(kind, () -> text));
+    driver.executeIfRunning(() -> core.env().warn(kind, () -> text));
   }
 
   /** Reads the core on its thread. The result must not be a view of its state. */
   public <T> T read(Function<Core, T> reader) {
     return driver.call(() -> reader.apply(core));
+  }
+
+  @Override
+  Core core() {
+    return core;
+  }
+
+  @Override
+  Requests requests() {
+    return requests;
+  }
+
+  @Override
+  UdpDriver driver() {
+    return driver;
+  }
+
+  public boolean localView() {
+    return config.tuning().localView();
+  }
+
+  private void requireFullView() {
+    if (localView()) {
+      throw new DiademException(
+          DiademException.Reason.NEEDS_FULL_VIEW,
+          "this peer runs with --view local and keeps no member list; use range, or --view full");
+    }
+  }
+
+  @Override
+  public CompletableFuture<Void> ready() {
+    return lifecycle.ready().thenApplyAsync(Function.identity(), station.callbacks());
+  }
+
+  @Override
+  public void setTags(Map<String, String> tags) {
+    Map<String, String> checked = Profile.checkedTags(tags);
+    driver.run(() -> core.setTags(checked));
+  }
+
+  @Override
+  public Optional<Member> leader() {
+    return driver.call(() -> Optional.ofNullable(core.election().leader())).map(Views::member);
+  }
+
+  @Override
+  public List<Member> place(String key, int replicas, String prefix) {
+    return Views.members(
+        Placement.of(Key.of(key), replicas, Interval.ofPrefix(prefix), profiles()));
+  }
+
+  private List<Profile> profiles() {
+    requireFullView();
+    return driver.call(() -> List.copyOf(core.members().alive()));
   }
 
   public String cluster() {
@@ -165,11 +222,12 @@ public final class RunningPeer implements Peer {
 
   @Override
   public List<Member> members() {
-    return Views.members(driver.call(() -> List.copyOf(core.members().alive())));
+    return Views.members(profiles());
   }
 
   @Override
   public List<Member> departedMembers() {
+    requireFullView();
     return driver.call(core.members()::departed).stream()
         .map(former -> Views.member(former.member(), former.fate()))
         .toList();
@@ -226,26 +284,29 @@ public final class RunningPeer implements Peer {
 
   @Override
   public Subscription subscribe(Consumer<? super Event> listener) {
-    return openEvents(queue -> station.callbacks().execute(() -> EventHub.drain(queue, listener)));
+    return listen(
+        event -> !(event instanceof Event.Message || event instanceof Event.Query), listener);
   }
 
-  public EventQueue openEvents(Consumer<EventQueue> onAvailable) {
-    return driver.call(() -> events.open(onAvailable));
+  @Override
+  Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener) {
+    return openEvents(
+        wants, queue -> station.callbacks().execute(() -> EventHub.drain(queue, listener)));
+  }
+
+  public EventQueue openEvents(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
+    return driver.call(() -> events.open(wants, onAvailable));
   }
 
   @Override
   public CompletableFuture<LeaveResult> leave() {
-    try {
-      driver.execute(
-          () -> {
-            if (!core.env().leaving()) {
-              LOG.info("Leaving the cluster");
-              core.env().askToLeave();
-            }
-          });
-    } catch (DiademException stopped) {
-      // The future says how it ended.
-    }
+    driver.executeIfRunning(
+        () -> {
+          if (!core.env().leaving()) {
+            LOG.info("Leaving the cluster");
+            core.env().askToLeave();
+          }
+        });
     return lifecycle.left().thenApplyAsync(Function.identity(), station.callbacks());
   }
 
@@ -274,7 +335,7 @@ public final class RunningPeer implements Peer {
     remember();
     meters.close();
     requests.close();
-    events.close();
+
     station.close();
     requests.close();
   }

@@ -140,5 +140,13 @@ public final class Station implements AutoCloseable {
             .toList();
     stopped.forEach(loop -> loop.awaitUninterruptibly());
     callbacks.shutdown();
+    try {
+      // Listeners get a moment for their last events. One that blocks is then interrupted.
+      if (!callbacks.awaitTermination(1, TimeUnit.SECONDS)) {
+        callbacks.shutdownNow();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

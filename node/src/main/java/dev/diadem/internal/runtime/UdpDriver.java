@@ -7,6 +7,7 @@ import dev.diadem.DiademException;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
@@ -31,6 +32,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -51,6 +53,7 @@ public final class UdpDriver implements Host {
   private final Knocker knocker;
   private @Nullable Driven core;
   private Consumer<Change> changes = change -> {};
+  private Function<Delivery, Delivery.Reception> deliveries = Host.super::deliver;
   private @Nullable ScheduledFuture<?> timer;
   private long booked;
   private boolean stepQueued;
@@ -81,6 +84,20 @@ public final class UdpDriver implements Host {
 
   InetSocketAddress localAddress() {
     return (InetSocketAddress) channel.localAddress();
+  }
+
+  /** To be called before {@link #drive}. */
+  void deliverTo(Function<Delivery, Delivery.Reception> application) {
+    deliveries = application;
+  }
+
+  /** For commands that are of no use once the peer has stopped. */
+  void executeIfRunning(Runnable command) {
+    try {
+      execute(command);
+    } catch (DiademException stopped) {
+      // As intended.
+    }
   }
 
   /** Starts the protocol. Changes are published on its thread. */
@@ -216,6 +233,11 @@ public final class UdpDriver implements Host {
   @Override
   public void knock(Address to, byte[] body) {
     knocker.knock(to, seal(body));
+  }
+
+  @Override
+  public Delivery.Reception deliver(Delivery delivery) {
+    return deliveries.apply(delivery);
   }
 
   @Override

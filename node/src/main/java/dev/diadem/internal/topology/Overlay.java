@@ -54,7 +54,7 @@ public final class Overlay implements Layer, Vicinity {
 
   private final Env env;
   private final Wire wire;
-  private final Liveness liveness;
+
   private final Topology topology;
   private final Candidates candidates = new Candidates();
   private final Handovers handovers;
@@ -76,7 +76,7 @@ public final class Overlay implements Layer, Vicinity {
   public Overlay(Env env, Wire wire, Links links, Liveness liveness, Topology topology) {
     this.env = env;
     this.wire = wire;
-    this.liveness = liveness;
+
     this.topology = topology;
     this.handovers = new Handovers(env, wire, links);
     this.hints = new Hints(env, links, topology);

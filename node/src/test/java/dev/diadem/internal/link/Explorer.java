@@ -202,7 +202,7 @@ public abstract class Explorer<S, R, P> {
       }
     }
     for (int place = 0; place < 2; place++) {
-      int ack = backward >> 6 * place & 63;
+      int ack = backward >> (6 * place) & 63;
       if (ack != 0) {
         int next =
             remembered(
@@ -216,7 +216,7 @@ public abstract class Explorer<S, R, P> {
           visit(next, r, forward, channel, confirmed ? onConfirmation(monitor) : monitor);
         }
       }
-      int packet = forward >> 6 * place & 63;
+      int packet = forward >> (6 * place) & 63;
       if (packet != 0) {
         Step step = receptions.computeIfAbsent(r << 6 | packet, unused -> step(r, packet));
         int after = step.delivered == null ? monitor : onDelivery(monitor, step.delivered, current);
@@ -248,7 +248,7 @@ public abstract class Explorer<S, R, P> {
             | (long) forward << 18
             | (long) backward << 6
             | monitor;
-    int slot = (int) (state * 0x9e3779b97f4a7c15L >>> 40);
+    int slot = (int) ((state * 0x9e3779b97f4a7c15L) >>> 40);
     for (; seen[slot] != 0; slot = (slot + 1) % seen.length) {
       if (seen[slot] == state) {
         return;

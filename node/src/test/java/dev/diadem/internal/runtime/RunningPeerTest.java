@@ -10,6 +10,7 @@ import static org.awaitility.Awaitility.await;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.Member;
+import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.topology.SkipPlusTest;
@@ -21,6 +22,7 @@ import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -86,15 +88,17 @@ class RunningPeerTest {
   }
 
   @Test
-  void aReaderThatFallsBehindGetsAGapAndThenASnapshot() {
-    var queue = new EventQueue(unused -> {}, unused -> {});
-    var snapshot = new Event.Snapshot(List.of(), Optional.empty());
+  void aReaderThatFallsBehindGetsAGapAndThenASnapshotButLosesNoMessage() {
+    var queue = new EventQueue(event -> true, unused -> {}, unused -> {});
+    var snapshot = new Event.Snapshot(List.of(), Optional.empty(), Optional.empty());
     var member = new Member("a", "127.0.0.1:1", 0, Member.Status.ALIVE, Map.of());
+    var message = new Event.Message("", "a", Payload.EMPTY);
+    assertThat(queue.offer(EventQueue.Item.of(message))).isTrue();
     for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
       queue.add(new Event.Updated(member), () -> snapshot);
     }
-    assertThat(Stream.generate(queue::poll).limit(3).toList())
-        .containsExactly(new Event.Gap(), snapshot, null);
+    assertThat(Stream.generate(queue::poll).takeWhile(Objects::nonNull).map(EventQueue.Item::event))
+        .containsExactly(message, new Event.Gap(), snapshot);
   }
 
   @Test

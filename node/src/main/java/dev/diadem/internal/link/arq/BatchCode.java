@@ -85,7 +85,7 @@ record BatchCode(int capacity, int dataPackets) {
       return null;
     }
     var batch =
-        ByteString.copyFrom(plain.array(), HEADER_BYTES, Short.toUnsignedInt(plain.getShort(0)));
+        ByteString.copyFrom(plain.slice(HEADER_BYTES, Short.toUnsignedInt(plain.getShort(0))));
     return Digests.crc(batch) == plain.getInt(2) ? batch : null;
   }
 }

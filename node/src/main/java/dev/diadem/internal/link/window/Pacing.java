@@ -13,6 +13,12 @@ final class Pacing implements Scramblable {
 
   private static final long SHORTEST_TIMEOUT = 5 * Env.MILLISECOND;
   private static final long FIRST_TIMEOUT = 100 * Env.MILLISECOND;
+
+  /**
+   * Two chunks this often congest nothing, and under heavy loss each longer wait is felt by users.
+   */
+  private static final long BACKOFF_LIMIT = 200 * Env.MILLISECOND;
+
   private static final int FIRST_WINDOW = 16;
 
   /** Enough transmissions that losses are found by overtaking and not by timeouts. */
@@ -62,7 +68,9 @@ final class Pacing implements Scramblable {
   long timeout() {
     long base = estimated() ? smoothed + Math.max(4 * variation, SHORTEST_TIMEOUT) : FIRST_TIMEOUT;
     // One loss is no sign of congestion, so the first repeat does not wait longer.
-    return Math.min(LONGEST_TIMEOUT, base << Math.max(0, backoffs() - 1));
+    return Math.min(
+        LONGEST_TIMEOUT,
+        Math.min(base << Math.max(0, backoffs() - 1), Math.max(2 * base, BACKOFF_LIMIT)));
   }
 
   /** After two timeouts in a row nothing is getting through, and two chunks suffice to probe. */

@@ -1,6 +1,9 @@
 package dev.diadem.internal.services.members;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.diadem.internal.churn.Contacts;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -41,6 +44,7 @@ public final class Members implements Layer, Audited {
   private final Rumors rumors;
   private final Deadline housekeeping;
   private final Deadline nextRescue;
+  private final Deadline repairing;
 
   public Members(
       Env env,
@@ -58,9 +62,10 @@ public final class Members implements Layer, Audited {
     this.roster = new Roster(env, liveness, mirror, departures);
     this.feeds = new Feeds(env, links, mirror, departures);
     this.sources = new Sources(env, links, overlay, mirror, departures);
-    this.rumors = new Rumors(links, overlay);
+    this.rumors = new Rumors(env, links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = new Deadline(env, Env.SECOND);
+    this.repairing = new Deadline(env, 2 * Env.SECOND);
     links.on(
         Message.KindCase.SUBSCRIBE, (from, message) -> onSubscribe(from, message.getSubscribe()));
     links.on(Message.KindCase.UPDATE, (from, message) -> onUpdate(from, message.getUpdate()));
@@ -84,6 +89,7 @@ public final class Members implements Layer, Audited {
             if (wasNeighbor) {
               depart(peer, fate);
               unlist(peer);
+              repairing.restart();
             }
           }
         });
@@ -124,8 +130,25 @@ public final class Members implements Layer, Audited {
 
   /** What is known of a peer, which is only its reference until its entry arrives. */
   public Profile describe(PeerRef peer) {
-    Profile member = roster.get(peer);
-    return member != null ? member : new Profile(peer, 0, Map.of());
+    return isListed(peer)
+        ? requireNonNull(mirror.get(peer.name()))
+        : new Profile(peer, 0, Map.of());
+  }
+
+  /**
+   * Whether nobody can be in an interval where we have no neighbour. The roster keeps a member
+   * until its end is confirmed. Without one, we can only wait until a repair has had time to
+   * finish.
+   */
+  public boolean vacant(Interval interval) {
+    return env.settings().tuning().localView()
+        ? repairing.remaining() == 0
+        : !roster.anyIn(interval);
+  }
+
+  /** Our own entry has changed. */
+  public void refreshSelf() {
+    mirror.put(self.get());
   }
 
   /** Whether the peer is reachable through the overlay, as far as the copied list shows. */
@@ -208,7 +231,7 @@ public final class Members implements Layer, Audited {
       housekeeping.restart();
       departures.revoke(env.self());
       departures.expire();
-      mirror.put(self.get());
+      refreshSelf();
       sources.housekeep();
       feeds.housekeep(overlay.table());
       roster.reconcileAll();
@@ -239,7 +262,7 @@ public final class Members implements Layer, Audited {
   }
 
   /** Each entry stays under its own name, as the map's type of key and value demands. */
-  static void mangle(Map<Name, Profile> members, Chaos chaos) {
+  static void mangle(Map<? super Name, Profile> members, Chaos chaos) {
     var profiles = new ArrayList<>(members.values());
     chaos.mangle(profiles, chaos::profile);
     members.clear();
@@ -248,6 +271,7 @@ public final class Members implements Layer, Audited {
 
   @Override
   public void scramble(Chaos chaos) {
-    chaos.scramble(mirror, departures, roster, feeds, sources, rumors, housekeeping, nextRescue);
+    chaos.scramble(
+        mirror, departures, roster, feeds, sources, rumors, housekeeping, nextRescue, repairing);
   }
 }

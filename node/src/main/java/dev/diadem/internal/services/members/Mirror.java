@@ -59,6 +59,9 @@ final class Mirror implements Scramblable {
    * Nobody can be between us and our nearest neighbours, so whatever is listed there has no source.
    */
   void clearGap(Neighbors table) {
+    if (env.settings().tuning().localView()) {
+      members.keySet().removeIf(name -> table.named(name) == null && !name.equals(env.name()));
+    }
     PeerRef left = table.left();
     PeerRef right = table.right();
     NavigableMap<Name, Profile> gap = left == null ? members : members.tailMap(left.name(), false);

@@ -1,5 +1,7 @@
 package dev.diadem.internal.services.members;
 
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -39,7 +41,7 @@ final class Roster implements Layer {
   private final Liveness liveness;
   private final Mirror mirror;
   private final Departures departures;
-  private final NavigableMap<Name, Profile> shown = new TreeMap<>();
+  private final NavigableMap<Key, Profile> shown = new TreeMap<>();
   private final Map<Name, Deadline> doubts = new LinkedHashMap<>();
   private final Deadline pulse;
 
@@ -60,12 +62,23 @@ final class Roster implements Layer {
     return member != null && member.ref().equals(peer) ? member : null;
   }
 
+  boolean anyIn(Interval interval) {
+    Key next = shown.ceilingKey(interval.from());
+    return next != null && interval.contains(next);
+  }
+
   boolean doubts(PeerRef peer) {
     return doubts.containsKey(peer.name());
   }
 
   /** Brings one name in line with the mirror and the departures, or else begins to doubt it. */
   void reconcile(Name name) {
+    if (env.settings().tuning().localView() && !name.equals(env.name())) {
+      // Neighbours come and go without anybody joining or leaving, so they make no events.
+      shown.remove(name);
+      doubts.remove(name);
+      return;
+    }
     Profile listed = mirror.get(name);
     Profile current = shown.get(name);
     Fate fate = current == null ? null : departures.fateOf(current.ref());
@@ -119,8 +132,9 @@ final class Roster implements Layer {
       same = seen.next().equals(listed.next());
     }
     if (!same) {
-      var names = new TreeSet<>(shown.keySet());
-      mirror.all().forEach(member -> names.add(member.name()));
+      var names = new TreeSet<Name>();
+      Stream.concat(shown.values().stream(), mirror.all().stream())
+          .forEach(member -> names.add(member.name()));
       names.forEach(this::reconcile);
     }
   }

@@ -2,6 +2,7 @@ package dev.diadem.internal.services.members;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
@@ -23,13 +24,18 @@ final class Rumors implements Layer {
   private final Overlay overlay;
   private final Set<PeerRef> fresh = new LinkedHashSet<>();
 
-  Rumors(Links links, Overlay overlay) {
+  private final Env env;
+
+  Rumors(Env env, Links links, Overlay overlay) {
+    this.env = env;
     this.links = links;
     this.overlay = overlay;
   }
 
   void spread(PeerRef leaver) {
-    fresh.add(leaver);
+    if (!env.settings().tuning().localView()) {
+      fresh.add(leaver);
+    }
   }
 
   @Override

@@ -109,7 +109,8 @@ final class Sources implements Layer {
   }
 
   Span spanOf(PeerRef neighbor) {
-    return Span.behind(neighbor, env.name(), overlay.table());
+    Span span = Span.behind(neighbor, env.name(), overlay.table());
+    return env.settings().tuning().localView() ? span.firstOnly() : span;
   }
 
   /** Applies the part of an update that its sender is the source for. */

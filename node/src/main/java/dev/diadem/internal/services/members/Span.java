@@ -16,6 +16,17 @@ import org.jspecify.annotations.Nullable;
  * @param until the first name beyond the span, or null if it runs to the end
  */
 record Span(Name first, @Nullable Name until, boolean upward) {
+  /**
+   * Without the full view, a span is only its first name, which is how neighbours share their tags.
+   */
+  Span firstOnly() {
+    return new Span(first, first, upward);
+  }
+
+  private boolean single() {
+    return first.equals(until);
+  }
+
   /** Reads a span from the wire. One that runs backward is refused. */
   static Span of(Name copier, Name first, ByteString until) {
     var span = new Span(first, until.isEmpty() ? null : Name.of(until), copier.isBefore(first));
@@ -33,6 +44,9 @@ record Span(Name first, @Nullable Name until, boolean upward) {
   }
 
   boolean contains(Name name) {
+    if (single()) {
+      return name.equals(first);
+    }
     int sign = upward ? 1 : -1;
     return sign * Integer.signum(name.compareTo(first)) >= 0
         && (until == null || sign * Integer.signum(name.compareTo(until)) < 0);
@@ -41,7 +55,7 @@ record Span(Name first, @Nullable Name until, boolean upward) {
   /** A live view of this span's entries, starting at its first name. */
   <V> NavigableMap<Name, V> in(NavigableMap<Name, V> all) {
     NavigableMap<Name, V> away = upward ? all : all.descendingMap();
-    return until == null ? away.tailMap(first, true) : away.subMap(first, true, until, false);
+    return until == null ? away.tailMap(first, true) : away.subMap(first, true, until, single());
   }
 
   ByteString untilBytes() {

@@ -144,7 +144,8 @@ public final class Crawler implements Layer {
   private void finish() {
     List<PeerRef> silent =
         seen.stream().filter(peer -> !reports.containsKey(peer)).sorted().toList();
-    var survey = new Survey(List.copyOf(reports.values()), silent);
+    var survey =
+        new Survey(List.copyOf(reports.values()), silent, env.settings().tuning().localView());
     callers.forEach(caller -> caller.succeed(survey));
     clear();
     env.wakeIn(0);
@@ -168,7 +169,8 @@ public final class Crawler implements Layer {
     chaos.mangle(
         reports,
         chaos::ref,
-        unused -> Report.of(chaos.profile(), List.of(chaos.ref()), List.of(), null));
+        unused ->
+            Report.of(chaos.profile(), List.of(chaos.ref()), List.of(), null, chaos.refOrNull()));
     crawl = chaos.anyLong();
     chaos.scramble(retry, expiry);
   }

@@ -16,10 +16,16 @@ public record Report(
     List<PeerRef> neighbors,
     int memberCount,
     long memberDigest,
-    @Nullable Arc range) {
+    @Nullable Arc range,
+    @Nullable PeerRef leader) {
+  /** A peer without the full view gives no members. */
   public static Report of(
-      Profile peer, List<PeerRef> neighbors, Collection<Profile> members, @Nullable Arc range) {
-    return new Report(peer, neighbors, members.size(), digest(members), range);
+      Profile peer,
+      List<PeerRef> neighbors,
+      Collection<Profile> members,
+      @Nullable Arc range,
+      @Nullable PeerRef leader) {
+    return new Report(peer, neighbors, members.size(), digest(members), range, leader);
   }
 
   static long digest(Collection<Profile> members) {
@@ -39,11 +45,14 @@ public record Report(
         description.getMemberDigest(),
         description.getRangeTo().isEmpty()
             ? null
-            : new Arc(peer.name(), Name.of(description.getRangeTo())));
+            : new Arc(peer.name(), Name.of(description.getRangeTo())),
+        description.hasLeader() ? PeerRef.of(description.getLeader()) : null);
   }
 
   Description.Builder wire() {
-    return Description.newBuilder()
+    return (leader == null
+            ? Description.newBuilder()
+            : Description.newBuilder().setLeader(leader.wire()))
         .setCard(peer.wire())
         .addAllNeighbors(PeerRef.toWire(neighbors))
         .setRangeTo(range == null ? ByteString.EMPTY : range.to().bytes())

@@ -6,9 +6,12 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.topology.Topology;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The result of a crawl. It is no snapshot: the reports were made one after another.
@@ -16,7 +19,7 @@ import java.util.TreeMap;
  * @param reports in name order
  * @param silent peers that somebody named and that did not answer
  */
-public record Survey(List<Report> reports, List<PeerRef> silent) {
+public record Survey(List<Report> reports, List<PeerRef> silent, boolean localView) {
   /** One way in which the overlay differs from the legal one. */
   public record Flaw(Name peer, String kind, String detail) {}
 
@@ -37,6 +40,7 @@ public record Survey(List<Report> reports, List<PeerRef> silent) {
     }
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
     long memberDigest = Report.digest(byName.values());
+    PeerRef leader = mostNamed(everyone);
     for (Report report : reports) {
       Name name = report.peer().name();
       compareNeighbors(report, topology, topology.wanted(name, everyone), flaws);
@@ -49,7 +53,16 @@ public record Survey(List<Report> reports, List<PeerRef> silent) {
                 "wrong-range",
                 "owns " + Objects.toString(report.range(), "nothing") + " and not " + range));
       }
-      if (report.memberDigest() != memberDigest) {
+      if (leader == null || !leader.equals(report.leader())) {
+        flaws.add(
+            new Flaw(
+                name,
+                "wrong-leader",
+                "names "
+                    + Objects.toString(report.leader(), "nobody")
+                    + (leader == null ? "" : " and not " + leader)));
+      }
+      if (!localView && report.memberDigest() != memberDigest) {
         String detail = "its %d members are not the %d peers found";
         flaws.add(
             new Flaw(
@@ -57,6 +70,20 @@ public record Survey(List<Report> reports, List<PeerRef> silent) {
       }
     }
     return flaws;
+  }
+
+  /** Of the peers that answered, the one that most name as leader. */
+  private @Nullable PeerRef mostNamed(List<PeerRef> everyone) {
+    var votes = new TreeMap<PeerRef, Integer>();
+    reports.stream()
+        .map(Report::leader)
+        .filter(Objects::nonNull)
+        .forEach(named -> votes.merge(named, 1, Integer::sum));
+    votes.keySet().retainAll(new HashSet<>(everyone));
+    return votes.entrySet().stream()
+        .max(Map.Entry.comparingByValue())
+        .map(Map.Entry::getKey)
+        .orElse(null);
   }
 
   private static void compareNeighbors(

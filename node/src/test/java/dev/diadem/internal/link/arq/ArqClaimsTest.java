@@ -91,7 +91,7 @@ class ArqClaimsTest {
     /** Rotating every index changes nothing, so one index of the sender's stands for all three. */
     @Override
     protected List<ArqSender> senders() {
-      return LongStream.range(0, (1 << code.capacity() + 1) - 1)
+      return LongStream.range(0, (2 << code.capacity()) - 1)
           .mapToObj(acks -> new ArqSender(code, 0, coded.get(0), acks))
           .toList();
     }

@@ -1,0 +1,42 @@
+package dev.diadem.internal.identity;
+
+import com.google.protobuf.ByteString;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys from one up to another, without wrapping.
+ *
+ * @param until the first key beyond it, or null if it runs to the end
+ */
+public record Interval(Key from, @Nullable Key until) {
+  public static final Interval ALL = new Interval(Key.of(""), null);
+
+  /**
+   * The keys that start with this text. No byte of UTF-8 is 0xff, so the last can always be raised.
+   */
+  public static Interval ofPrefix(String prefix) {
+    Key from = Key.of(prefix);
+    byte[] until = from.bytes().toByteArray();
+    if (until.length == 0) {
+      return ALL;
+    }
+    until[until.length - 1]++;
+    return new Interval(from, Key.of(ByteString.copyFrom(until)));
+  }
+
+  public boolean isEmpty() {
+    return until != null && !from.isBefore(until);
+  }
+
+  public boolean contains(Key key) {
+    return !key.isBefore(from) && (until == null || key.isBefore(until));
+  }
+
+  public Interval below(Key bound) {
+    return until != null && until.isBefore(bound) ? this : new Interval(from, bound);
+  }
+
+  public Interval onwardFrom(Key bound) {
+    return bound.isBefore(from) ? this : new Interval(bound, until);
+  }
+}

@@ -1,0 +1,54 @@
+package dev.diadem.internal.kernel;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.proto.Letter;
+
+/**
+ * A message or a query for the application.
+ *
+ * @param id what the application names when it confirms or replies
+ */
+public record Delivery(long id, boolean query, String topic, Name sender, ByteString payload) {
+  public static final int MAX_PAYLOAD_BYTES = 1 << 20;
+  public static final int MAX_TOPIC_BYTES = 128;
+
+  /** What the host did with it. */
+  public enum Reception {
+    QUEUED,
+    NO_LISTENER,
+    FULL
+  }
+
+  public Delivery {
+    checkTopic(topic);
+    checkPayload(payload.size());
+  }
+
+  public static void checkTopic(String topic) {
+    if (topic.getBytes(UTF_8).length > MAX_TOPIC_BYTES || Text.hasControl(topic)) {
+      throw new BadValue(
+          "a topic has at most " + MAX_TOPIC_BYTES + " bytes and no control characters");
+    }
+  }
+
+  public static void checkPayload(long bytes) {
+    if (bytes > MAX_PAYLOAD_BYTES) {
+      throw new BadValue(
+          "a payload has at most 1 MiB (" + MAX_PAYLOAD_BYTES + " bytes), not " + bytes);
+    }
+  }
+
+  public static Delivery of(Letter letter) {
+    return new Delivery(
+        letter.getId(),
+        letter.getPurpose() == Letter.Purpose.QUERY,
+        letter.getTopic(),
+        Name.of(letter.getSender()),
+        letter.getPayload());
+  }
+}

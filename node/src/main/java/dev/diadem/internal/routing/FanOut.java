@@ -1,0 +1,273 @@
+package dev.diadem.internal.routing;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Failure;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Contribution;
+import dev.diadem.proto.Echo;
+import dev.diadem.proto.Fan;
+import dev.diadem.proto.Letter;
+import dev.diadem.proto.Message;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+
+/**
+ * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
+ * back. A branch whose peer fails or leaves is cut afresh from the repaired table.
+ */
+public final class FanOut implements Layer {
+  public static final long LONGEST_BUDGET = 60 * Env.SECOND;
+
+  private static final int MAX_TASKS = 2048;
+  private static final long MAX_BYTES = 32 << 20;
+  private static final long RETRY = 100 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Links links;
+  private final Liveness liveness;
+  private final Overlay overlay;
+  private final Visitor visitor;
+
+  /** By a number of our own. A branch's token is its task's number in the high half. */
+  private final Map<Integer, Task> tasks = new LinkedHashMap<>();
+
+  private final Deadline nextRetry;
+  private final Deadline nextProbes;
+
+  public FanOut(Env env, Links links, Liveness liveness, Overlay overlay, Visitor visitor) {
+    this.env = env;
+    this.links = links;
+    this.liveness = liveness;
+    this.overlay = overlay;
+    this.visitor = visitor;
+    this.nextRetry = new Deadline(env, RETRY);
+    this.nextProbes = new Deadline(env, Env.SECOND);
+    links.on(Message.KindCase.FAN, (from, message) -> onFan(from, message.getFan()));
+    links.on(Message.KindCase.ECHO, (from, message) -> onEcho(from, message.getEcho()));
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void failed(PeerRef peer) {
+            recall(peer);
+          }
+        });
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void leaving(PeerRef peer, boolean everyoneKnows) {
+            recall(peer);
+          }
+        });
+  }
+
+  /**
+   * Our own fan-outs may use half of the room, so that they do not make those of others incomplete.
+   */
+  public void start(Interval interval, Letter letter, long budget, Reply<Harvest> reply) {
+    if (hasRoomFor(letter, 2)) {
+      begin(interval, new Task(env, letter, budget, reply::succeed));
+    } else {
+      env.count(Count.REQUESTS_REFUSED);
+      reply.fail(
+          new Failure(
+              Failure.Kind.BUSY, "too many broadcasts and queries are under way; try later"));
+    }
+  }
+
+  private boolean hasRoomFor(Letter letter, int share) {
+    long bytes = letter.getPayload().size();
+    for (Task task : tasks.values()) {
+      bytes += task.letter.getPayload().size();
+    }
+    return tasks.size() < MAX_TASKS / share && bytes <= MAX_BYTES / share;
+  }
+
+  private void onFan(PeerRef parent, Fan fan) {
+    var unused = Delivery.of(fan.getLetter());
+    var interval =
+        new Interval(
+            Key.of(fan.getFrom()), fan.getUntil().isEmpty() ? null : Key.of(fan.getUntil()));
+    long budget = Integer.toUnsignedLong(fan.getBudgetMillis()) * Env.MILLISECOND;
+    if (env.shedding()) {
+      // Our acknowledgement is marked as a leaver's, which makes the parent cut the branch afresh.
+      return;
+    }
+    if (budget > 0 && hasRoomFor(fan.getLetter(), 1)) {
+      begin(
+          interval,
+          new Task(
+              env, fan.getLetter(), budget, harvest -> echo(parent, fan.getBranch(), harvest)));
+    } else {
+      env.count(Count.REQUESTS_REFUSED);
+      echo(parent, fan.getBranch(), new Harvest(false, 0, new TreeMap<>()));
+    }
+  }
+
+  private void begin(Interval interval, Task task) {
+    if (tasks.isEmpty()) {
+      nextRetry.restart();
+      nextProbes.restart();
+    }
+    int number = env.random().nextInt();
+    tasks.put(number, task);
+    task.unsent.add(interval);
+    task.ownPartOwed = interval.contains(env.name());
+    advance(number, task);
+  }
+
+  private void advance(int number, Task task) {
+    List<Interval> intervals = List.copyOf(task.unsent);
+    task.unsent.clear();
+    for (Interval interval : intervals) {
+      for (Branches.Branch branch :
+          Branches.of(interval, env.name(), overlay.table(), peer -> !liveness.isSuspect(peer))) {
+        PeerRef neighbor = branch.neighbor();
+        if (neighbor == null
+            ? !visitor.vacant(branch.interval())
+            : !send(number, task, branch, neighbor)) {
+          task.unsent.add(branch.interval());
+        }
+      }
+    }
+    Visitor.Part part = task.ownPartOwed ? visitor.visit(task.letter) : null;
+    if (part != null) {
+      task.ownPartOwed = false;
+      task.add(
+          part.done(),
+          1,
+          part.contribution() == null ? Map.of() : Map.of(env.name(), part.contribution()));
+    }
+    if (task.finished() || task.deadline.due()) {
+      tasks.remove(number);
+      task.done.accept(task.harvest());
+    }
+  }
+
+  /**
+   * Each level has a little less time, so that a partial echo still gets back before its parent's.
+   */
+  private boolean send(int number, Task task, Branches.Branch branch, PeerRef neighbor) {
+    long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
+    long budget = Math.max(0, task.deadline.remaining() / Env.MILLISECOND * 19 / 20 - 5);
+    Key until = branch.interval().until();
+    var fan =
+        Fan.newBuilder()
+            .setBranch(token)
+            .setFrom(branch.interval().from().bytes())
+            .setUntil(until == null ? ByteString.EMPTY : until.bytes())
+            .setBudgetMillis((int) budget)
+            .setLetter(task.letter);
+    Receipt receipt =
+        outcome -> {
+          if (outcome == Outcome.UNKNOWN && task.sent.remove(token) != null) {
+            task.unsent.add(branch.interval());
+          }
+        };
+    if (!links.offer(neighbor, Message.newBuilder().setFan(fan), receipt)) {
+      return false;
+    }
+    env.count(Count.FAN_OUT_MESSAGES);
+    task.sent.put(token, branch);
+    return true;
+  }
+
+  private void echo(PeerRef parent, long branch, Harvest harvest) {
+    var echo =
+        Echo.newBuilder()
+            .setBranch(branch)
+            .setComplete(harvest.complete())
+            .setReached(harvest.reached());
+    harvest
+        .contributions()
+        .forEach(
+            (name, payload) ->
+                echo.addContributions(
+                    Contribution.newBuilder().setName(name.bytes()).setPayload(payload)));
+    links.send(parent, Message.newBuilder().setEcho(echo));
+  }
+
+  private void onEcho(PeerRef child, Echo echo) {
+    int number = (int) (echo.getBranch() >> 32);
+    Task task = tasks.get(number);
+    Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
+    if (task != null && branch != null && child.equals(branch.neighbor())) {
+      var contributions = new HashMap<Name, ByteString>();
+      echo.getContributionsList()
+          .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
+      task.sent.remove(echo.getBranch());
+      task.add(echo.getComplete(), echo.getReached(), contributions);
+      advance(number, task);
+    }
+  }
+
+  private void recall(PeerRef gone) {
+    for (Task task : tasks.values()) {
+      task.sent.values().stream()
+          .filter(branch -> gone.equals(branch.neighbor()))
+          .forEach(branch -> task.unsent.add(branch.interval()));
+      task.sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
+    }
+  }
+
+  /** Whether a task is waiting for our own part of this letter. */
+  public boolean awaits(long letter) {
+    return tasks.values().stream()
+        .anyMatch(task -> task.ownPartOwed && task.letter.getId() == letter);
+  }
+
+  /** Our own part of this letter may have become ready. */
+  public void revisit(long letter) {
+    advanceAll(task -> task.letter.getId() == letter);
+  }
+
+  private void advanceAll(Predicate<Task> which) {
+    for (var entry : List.copyOf(tasks.entrySet())) {
+      if (which.test(entry.getValue())) {
+        advance(entry.getKey(), entry.getValue());
+      }
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (tasks.isEmpty()) {
+      return;
+    }
+    boolean retry = nextRetry.fire();
+    advanceAll(task -> retry || task.deadline.due());
+    if (nextProbes.fire()) {
+      tasks.values().stream()
+          .flatMap(task -> task.sent.values().stream())
+          .map(Branches.Branch::neighbor)
+          .filter(Objects::nonNull)
+          .forEach(liveness::probe);
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    Letter ghost = Letter.newBuilder().setSender(chaos.name().bytes()).build();
+    chaos.mangle(tasks, chaos::anyInt, unused -> new Task(env, ghost, 0, harvest -> {}));
+    chaos.scramble(nextRetry, nextProbes);
+  }
+}

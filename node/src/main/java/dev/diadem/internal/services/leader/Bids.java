@@ -1,0 +1,211 @@
+package dev.diadem.internal.services.leader;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.topology.Audited;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Bid;
+import dev.diadem.proto.Message;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Learns from each neighbour the best claim among the names that routing would send to it, and
+ * tells each the same. What a peer tells to one side depends only on itself and on the other side,
+ * so a claim flows away from its owner, and a ghost has no source.
+ */
+final class Bids implements Scramblable, Audited {
+  private static final int MAX_EDGES = 1024;
+
+  /** A bound on a span of names. Null runs to the end. */
+  private record Bound(@Nullable Name until) {
+    static Bound of(ByteString bytes) {
+      return new Bound(bytes.isEmpty() ? null : Name.of(bytes));
+    }
+
+    static @Nullable Bound ghost(Chaos chaos) {
+      return chaos.oneIn(4) ? null : new Bound(chaos.flip() ? null : chaos.name());
+    }
+
+    ByteString bytes() {
+      return until == null ? ByteString.EMPTY : until.bytes();
+    }
+  }
+
+  /** The best claim up to a bound. */
+  private record Offer(Bound bound, @Nullable Claim best) {
+    static @Nullable Offer ghost(Chaos chaos) {
+      Bound bound = Bound.ghost(chaos);
+      return bound == null ? null : new Offer(bound, Claim.ghost(chaos));
+    }
+
+    long digest() {
+      return Digests.mix(bound.until == null ? 0 : bound.until.bits(), Claim.digest(best));
+    }
+  }
+
+  private static final class Edge implements Scramblable {
+    @Nullable Bound asked;
+    @Nullable Offer heard;
+    @Nullable Bound wanted;
+    @Nullable Offer told;
+
+    @Override
+    public void scramble(Chaos chaos) {
+      asked = chaos.flip() ? asked : Bound.ghost(chaos);
+      heard = Offer.ghost(chaos);
+      wanted = chaos.flip() ? wanted : Bound.ghost(chaos);
+      told = Offer.ghost(chaos);
+    }
+  }
+
+  /**
+   * The best claim in some spans.
+   *
+   * @param whole every neighbour has answered for its present span
+   */
+  record Tally(@Nullable Claim best, boolean whole) {}
+
+  private final Env env;
+  private final Links links;
+  private final Overlay overlay;
+  private final Supplier<@Nullable Claim> own;
+  private final Runnable onChange;
+  private final Map<PeerRef, Edge> edges = new LinkedHashMap<>();
+
+  Bids(Env env, Links links, Overlay overlay, Supplier<@Nullable Claim> own, Runnable onChange) {
+    this.env = env;
+    this.links = links;
+    this.overlay = overlay;
+    this.own = own;
+    this.onChange = onChange;
+    links.on(Message.KindCase.BID, (from, message) -> onBid(from, message.getBid()));
+  }
+
+  private void onBid(PeerRef from, Bid bid) {
+    if (edges.size() >= MAX_EDGES && !edges.containsKey(from)) {
+      env.count(Count.OVERFLOWS);
+      return;
+    }
+    Edge edge = edges.computeIfAbsent(from, unused -> new Edge());
+    if (bid.hasAsk()) {
+      edge.wanted = Bound.of(bid.getAsk());
+      edge.told = null;
+    }
+    if (bid.hasUntil()) {
+      edge.heard = new Offer(Bound.of(bid.getUntil()), Claim.of(bid));
+    }
+    onChange.run();
+  }
+
+  private Bound boundFor(PeerRef neighbor) {
+    PeerRef next = overlay.table().beyond(neighbor);
+    return new Bound(next == null ? null : next.name());
+  }
+
+  /** Ourselves and the spans of these neighbours. */
+  Tally tally(Predicate<PeerRef> included) {
+    Claim best = own.get();
+    boolean whole = true;
+    for (PeerRef neighbor : overlay.neighbors()) {
+      if (included.test(neighbor)) {
+        Edge edge = edges.get(neighbor);
+        Offer heard = edge == null ? null : edge.heard;
+        whole &= heard != null && heard.bound.equals(boundFor(neighbor));
+        best = heard != null && Claim.beats(heard.best, best) ? heard.best : best;
+      }
+    }
+    return new Tally(best, whole);
+  }
+
+  /** The last of our spans may reach past the asker's bound. Counting a peer twice does no harm. */
+  private Tally tallyFor(PeerRef asker, Bound bound) {
+    boolean upward = asker.name().isBefore(env.name());
+    Name until = bound.until;
+    return tally(
+        peer ->
+            env.name().isBefore(peer.name()) == upward
+                && (until == null
+                    || (upward ? peer.name().isBefore(until) : until.isBefore(peer.name()))));
+  }
+
+  /**
+   * Asks for spans that have changed, and answers for those whose best has. An answer waits until
+   * it is whole, or a join would briefly hide the leader. Says whether any is being held back.
+   */
+  boolean exchange(boolean impatient) {
+    boolean held = false;
+    for (PeerRef neighbor : overlay.neighbors()) {
+      Edge edge = edges.computeIfAbsent(neighbor, unused -> new Edge());
+      var bid = Bid.newBuilder();
+      Bound bound = boundFor(neighbor);
+      if (!bound.equals(edge.asked)) {
+        edge.asked = bound;
+        bid.setAsk(bound.bytes());
+      }
+      Bound wanted = edge.wanted;
+      if (wanted != null) {
+        Tally tally = tallyFor(neighbor, wanted);
+        var offer = new Offer(wanted, tally.best);
+        if (!offer.equals(edge.told) && (tally.whole || impatient)) {
+          edge.told = offer;
+          write(offer, bid);
+        }
+        held |= !offer.equals(edge.told);
+      }
+      if (bid.hasAsk() || bid.hasUntil()) {
+        links.send(neighbor, Message.newBuilder().setBid(bid));
+      }
+    }
+    return held;
+  }
+
+  private static void write(Offer offer, Bid.Builder bid) {
+    bid.setUntil(offer.bound.bytes());
+    if (offer.best != null) {
+      bid.setBest(offer.best.peer().wire())
+          .setPriority(offer.best.priority())
+          .setRank(offer.best.rank());
+    }
+  }
+
+  void forgetStrangers() {
+    edges.keySet().removeIf(peer -> !overlay.table().contains(peer));
+  }
+
+  @Override
+  public long claim(PeerRef neighbor) {
+    Edge edge = edges.get(neighbor);
+    return edge == null || edge.heard == null || !edge.heard.bound.equals(boundFor(neighbor))
+        ? 1
+        : edge.heard.digest();
+  }
+
+  @Override
+  public long expect(PeerRef asker) {
+    Edge edge = edges.get(asker);
+    Bound wanted = edge == null ? null : edge.wanted;
+    return wanted == null ? 0 : new Offer(wanted, tallyFor(asker, wanted).best).digest();
+  }
+
+  @Override
+  public void repair(PeerRef neighbor) {
+    edges.computeIfAbsent(neighbor, unused -> new Edge()).asked = null;
+    onChange.run();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(edges, chaos::ref, unused -> new Edge());
+  }
+}

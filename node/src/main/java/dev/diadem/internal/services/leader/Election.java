@@ -1,0 +1,180 @@
+package dev.diadem.internal.services.leader;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.topology.Audited;
+import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.topology.Overlay;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Names the best peer as leader. A newcomer takes a rank behind the leader that it finds, so it
+ * unseats nobody unless its priority is higher. This is eventual leadership and not a lock.
+ */
+public final class Election implements Layer {
+  /** While the table keeps changing, its spans say little. */
+  private static final long QUIET = 100 * Env.MILLISECOND;
+
+  /**
+   * How long a change of leader must hold, so that several withdrawals at once give one new leader.
+   */
+  private static final long STEADY = 200 * Env.MILLISECOND;
+
+  /** After this we go on with what we have. Longer than it takes to find a crashed neighbour. */
+  private static final long PATIENCE = 5 * Env.SECOND;
+
+  private static final long UNRANKED = -1;
+
+  private final Env env;
+  private final Overlay overlay;
+  private final Supplier<Profile> self;
+  private final BooleanSupplier joining;
+  private final Bids bids;
+  private final Deadline quiet;
+  private final Deadline steady;
+  private final Deadline patience;
+  private final Deadline housekeeping;
+  private long rank = UNRANKED;
+  private @Nullable Claim leader;
+
+  /** The best claim since {@code steady} was started. */
+  private @Nullable Claim contender;
+
+  private boolean changed = true;
+  private boolean waiting;
+
+  public Election(
+      Env env, Links links, Overlay overlay, Supplier<Profile> self, BooleanSupplier joining) {
+    this.env = env;
+    this.overlay = overlay;
+    this.self = self;
+    this.joining = joining;
+    this.bids = new Bids(env, links, overlay, this::ownClaim, this::reconsider);
+    this.quiet = new Deadline(env, QUIET);
+    this.steady = new Deadline(env, STEADY);
+    this.patience = new Deadline(env, PATIENCE);
+    this.housekeeping = new Deadline(env, Env.SECOND);
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            quiet.restart();
+            reconsider();
+          }
+        });
+  }
+
+  public Audited audited() {
+    return bids;
+  }
+
+  public @Nullable Profile leader() {
+    return leader == null ? null : leader.peer();
+  }
+
+  /** Null while this peer is joining or leaving. */
+  public @Nullable Claim ownClaim() {
+    return rank < 0 || env.leaving()
+        ? null
+        : new Claim(self.get(), env.settings().tuning().priority(), rank);
+  }
+
+  /** Something that the election depends on has changed. */
+  public void reconsider() {
+    changed = true;
+  }
+
+  @Override
+  public void tick() {
+    if (housekeeping.remaining() == 0) {
+      housekeeping.restart();
+      changed = true;
+      if (quiet.remaining() == 0) {
+        bids.forgetStrangers();
+      }
+    }
+    changed |= waiting || (env.leaving() && !env.shedding());
+  }
+
+  @Override
+  public void flush() {
+    if (env.leaving()
+        && leader != null
+        && (env.shedding() || leader.peer().name().equals(env.name()))) {
+      // Before anyone else hears of it, so that no successor is named while we still lead.
+      name(null);
+    }
+    if (!changed || env.shedding()) {
+      return;
+    }
+    changed = false;
+    boolean impatient = waiting && patience.due();
+    boolean stillWaiting = true;
+    if (quiet.due() || impatient) {
+      stillWaiting = !decide(impatient);
+      stillWaiting |= bids.exchange(impatient);
+    }
+    if (stillWaiting && !waiting) {
+      patience.restart();
+    }
+    waiting = stillWaiting;
+  }
+
+  /** Says whether the matter is settled. */
+  private boolean decide(boolean impatient) {
+    boolean alone = overlay.table().isEmpty();
+    Bids.Tally tally = bids.tally(peer -> true);
+    if (!tally.whole() && !impatient) {
+      return false;
+    }
+    if (rank < 0 && !(alone && joining.getAsBoolean())) {
+      rank =
+          tally.best() == null
+              ? 0
+              : Math.max(0, Math.min(tally.best().rank(), Long.MAX_VALUE - 1)) + 1;
+    } else if (rank > Integer.MAX_VALUE && Objects.equals(tally.best(), ownClaim())) {
+      // Only corruption gives such a rank, and it could leave newcomers no room behind us.
+      env.count(Count.REPAIRS);
+      rank = 0;
+    }
+    Claim best = Claim.beats(tally.best(), ownClaim()) || rank < 0 ? tally.best() : ownClaim();
+    if (!Objects.equals(best, contender)) {
+      contender = best;
+      steady.set(
+          alone || (best != null && leader != null && !Claim.beats(leader, best)) ? 0 : STEADY);
+    }
+    if (!Objects.equals(best, leader) && steady.due()) {
+      name(best);
+    }
+    return Objects.equals(best, leader);
+  }
+
+  private void name(@Nullable Claim next) {
+    PeerRef before = leader == null ? null : leader.peer().ref();
+    leader = next;
+    if (!Objects.equals(before, next == null ? null : next.peer().ref())) {
+      env.count(Count.LEADER_CHANGES);
+      env.host().publish(new Change.Led(leader()));
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    rank = chaos.anyLong();
+    leader = Claim.ghost(chaos);
+    contender = Claim.ghost(chaos);
+    changed = chaos.flip();
+    waiting = chaos.flip();
+    chaos.scramble(bids, quiet, steady, patience, housekeeping);
+  }
+}

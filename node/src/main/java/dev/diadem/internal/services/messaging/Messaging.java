@@ -1,0 +1,148 @@
+package dev.diadem.internal.services.messaging;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.churn.range.Ownership;
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.routing.FanOut;
+import dev.diadem.internal.routing.Harvest;
+import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.routing.Visitor;
+import dev.diadem.internal.topology.Overlay;
+import dev.diadem.proto.Letter;
+import dev.diadem.proto.Post;
+import dev.diadem.proto.Posted;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
+public final class Messaging implements Layer, Visitor {
+  /**
+   * For a message, a broadcast or a range. Long enough to find a dead forwarder and go round it.
+   */
+  public static final long TIMEOUT = 10 * Env.SECOND;
+
+  /** Every peer answers queries of this topic itself. */
+  public static final String PING = "ping";
+
+  private final Env env;
+  private final Supplier<Profile> self;
+  private final Predicate<Interval> vacancy;
+  private final Inbox inbox;
+  private final Courier courier;
+  private final FanOut fanOut;
+
+  public Messaging(
+      Env env,
+      Links links,
+      Liveness liveness,
+      Overlay overlay,
+      Router router,
+      Ownership ownership,
+      Supplier<Profile> self,
+      Predicate<Interval> vacancy) {
+    this.env = env;
+    this.self = self;
+    this.vacancy = vacancy;
+    this.inbox = new Inbox(env);
+    this.courier = new Courier(env, links, liveness, router, ownership, inbox);
+    this.fanOut = new FanOut(env, links, liveness, overlay, this);
+  }
+
+  /** Each contribution is that member's {@code Card}. */
+  public void range(Interval names, Reply<Harvest> reply) {
+    fanOut.start(names, letter(Letter.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
+  }
+
+  public void broadcast(Interval names, String topic, ByteString payload, Reply<Harvest> reply) {
+    fanOut.start(names, letter(Letter.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
+  }
+
+  public void query(
+      Interval names, String topic, ByteString payload, long timeout, Reply<Harvest> reply) {
+    fanOut.start(names, letter(Letter.Purpose.QUERY, topic, payload), timeout, reply);
+  }
+
+  /** Sends to a key's owner, or if {@code named}, only to the peer with exactly that name. */
+  public void send(Key key, boolean named, String topic, ByteString payload, Reply<Profile> reply) {
+    courier.send(
+        Post.newBuilder()
+            .setKey(key.bytes())
+            .setNamed(named)
+            .setLetter(letter(Letter.Purpose.SEND, topic, payload))
+            .build(),
+        reply);
+  }
+
+  private Letter letter(Letter.Purpose purpose, String topic, ByteString payload) {
+    return Letter.newBuilder()
+        .setId(env.random().nextLong())
+        .setPurpose(purpose)
+        .setSender(env.name().bytes())
+        .setTopic(topic)
+        .setPayload(payload)
+        .build();
+  }
+
+  /** A listener has the message now. */
+  public void confirm(long id) {
+    Inbox.Slip slip = inbox.take(id, null);
+    if (slip != null && slip.returnTo() != null) {
+      courier.answer(slip.returnTo(), id, Posted.Status.TAKEN);
+    }
+  }
+
+  /**
+   * Gives the application's reply to a query, or null for none. Says whether one was still wanted.
+   */
+  public boolean reply(long id, @Nullable ByteString payload) {
+    boolean wanted = fanOut.awaits(id) && inbox.take(id, payload) != null;
+    fanOut.revisit(id);
+    return wanted;
+  }
+
+  @Override
+  public @Nullable Part visit(Letter letter) {
+    return switch (letter.getPurpose()) {
+      case RANGE -> new Part(true, self.get().wire().toByteString());
+      case BROADCAST ->
+          new Part(inbox.deliver(letter, null).reception() != Delivery.Reception.FULL, null);
+      case QUERY ->
+          letter.getTopic().equals(PING)
+              ? new Part(true, ByteString.copyFromUtf8("pong"))
+              : answerOf(inbox.deliver(letter, null));
+      default -> new Part(false, null);
+    };
+  }
+
+  private static @Nullable Part answerOf(Inbox.Slip slip) {
+    boolean waiting = slip.reception() == Delivery.Reception.QUEUED && !slip.taken();
+    return waiting ? null : new Part(slip.reply() != null, slip.reply());
+  }
+
+  @Override
+  public boolean vacant(Interval interval) {
+    return vacancy.test(interval);
+  }
+
+  @Override
+  public void tick() {
+    inbox.tick();
+    courier.tick();
+    fanOut.tick();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.scramble(inbox, courier, fanOut);
+  }
+}
