@@ -8,6 +8,8 @@ import dev.diadem.internal.runtime.HostPort;
 import dev.diadem.internal.runtime.LocalHost;
 import dev.diadem.internal.runtime.PeerConfig;
 import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.Token;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,6 +34,9 @@ public final class PeerBuilder {
   private @Nullable HostPort http;
   private Tuning tuning = Tuning.DEFAULTS;
   private @Nullable Path dataDir;
+  private @Nullable KeyFile keys;
+  private @Nullable Token token;
+  private boolean insecure;
   private boolean chaos;
   private @Nullable MeterRegistry meterRegistry;
 
@@ -141,6 +146,27 @@ public final class PeerBuilder {
     return this;
   }
 
+  /**
+   * Encrypts every datagram. The file has one key a line, from {@code diadem keygen}, and the first
+   * one encrypts. It is read now, and again whenever it changes.
+   */
+  public PeerBuilder keyFile(Path file) {
+    keys = new KeyFile(file);
+    return this;
+  }
+
+  /** Allows UDP beyond loopback without a key. Anybody who can reach the port can then join. */
+  public PeerBuilder insecure() {
+    insecure = true;
+    return this;
+  }
+
+  /** Makes the HTTP API demand the bearer token in this file. */
+  public PeerBuilder tokenFile(Path file) {
+    token = Token.read(file);
+    return this;
+  }
+
   /** Allows {@link Peer#corrupt} and the chaos routes. */
   public PeerBuilder enableChaos() {
     chaos = true;
@@ -161,7 +187,7 @@ public final class PeerBuilder {
   public Peer start() {
     return RunningPeer.start(
         new PeerConfig(
-            new Endpoint(cluster, bind, advertise, http),
+            new Endpoint(cluster, bind, advertise, http, keys, insecure, token),
             name != null ? name : LocalHost.name(),
             List.copyOf(seeds),
             List.copyOf(services),

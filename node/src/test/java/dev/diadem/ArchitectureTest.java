@@ -8,10 +8,14 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import dev.diadem.internal.topology.SkipPlus;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.nio.file.attribute.FileTime;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
+import java.util.Date;
 import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
@@ -47,7 +51,7 @@ class ArchitectureTest {
   void aLayerCallsOnlyTheLayersBelowIt() {
     for (int i = 0; i < CORE.size(); i++) {
       var above = new ArrayList<>(CORE.subList(i + 1, CORE.size()));
-      above.addAll(List.of("runtime", "http", "metrics"));
+      above.addAll(List.of("runtime", "http", "metrics", "security"));
       noClasses()
           .that()
           .resideInAnyPackage(packages(CORE.subList(i, i + 1)))
@@ -103,6 +107,23 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .belongToAnyOf(SkipPlus.class)
+        .check(CLASSES);
+  }
+
+  @Test
+  void aStepOfTheWallClockCanChangeNothingBecauseNothingReadsIt() {
+    noClasses()
+        .should()
+        .callMethod(System.class, "currentTimeMillis")
+        .orShould()
+        .dependOnClassesThat()
+        .belongToAnyOf(
+            Instant.class,
+            Clock.class,
+            LocalDateTime.class,
+            ZonedDateTime.class,
+            Date.class,
+            FileTime.class)
         .check(CLASSES);
   }
 }

@@ -1,11 +1,13 @@
 package dev.diadem.bootstrap;
 
 import dev.diadem.bootstrap.oracle.ServiceCore;
+import dev.diadem.internal.http.KeyRoutes;
 import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.metrics.Reading;
 import dev.diadem.internal.runtime.Endpoint;
+import dev.diadem.internal.runtime.KeyRotation;
 import dev.diadem.internal.runtime.Station;
 import dev.diadem.internal.runtime.Transport;
 import dev.diadem.internal.runtime.UdpDriver;
@@ -24,19 +26,21 @@ public final class BootstrapService implements AutoCloseable {
   private final Station station;
 
   public BootstrapService(Endpoint endpoint) {
-    station = new Station(endpoint, Transport.best());
+    station = new Station(endpoint, Transport.best(), null);
     UdpDriver driver = station.driver();
     var core = new ServiceCore(station.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
     var meters = new Meters(core.env(), readings(core), driver::call);
     station.serve(
         () ->
-            Routes.basic(
-                () ->
-                    driver.call(core::warm)
-                        ? null
-                        : "the service is still waiting for every peer to register",
-                meters));
+            KeyRoutes.add(
+                Routes.basic(
+                    () ->
+                        driver.call(core::warm)
+                            ? null
+                            : "the service is still waiting for every peer to register",
+                    meters),
+                KeyRotation.alone("bootstrap", endpoint.keys())));
     LOG.info(
         "Bootstrap service of cluster {} started: {}",
         Text.printable(endpoint.cluster()),

@@ -3,6 +3,7 @@ package dev.diadem.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.security.Token;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -31,7 +32,10 @@ final class Api {
 
   private final String base;
 
-  Api(String url) {
+  private final @Nullable Token token;
+
+  Api(String url, @Nullable Token token) {
+    this.token = token;
     this.base = (url.contains("://") ? url : "http://" + url).strip().replaceFirst("/+$", "");
     try {
       var uri = new URI(base);
@@ -57,7 +61,8 @@ final class Api {
             + member
                 .path("address")
                 .asString()
-                .replaceFirst("\\d+$", member.path("httpPort").asString()));
+                .replaceFirst("\\d+$", member.path("httpPort").asString()),
+        token);
   }
 
   String url() {
@@ -116,6 +121,9 @@ final class Api {
       connection.setReadTimeout(READ_MILLIS);
       connection.setInstanceFollowRedirects(false);
       connection.setRequestMethod(method);
+      if (token != null) {
+        connection.setRequestProperty("Authorization", token.header());
+      }
       if (body != null) {
         connection.setRequestProperty("Content-Type", "application/octet-stream");
         connection.setDoOutput(true);

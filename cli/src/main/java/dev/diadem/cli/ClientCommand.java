@@ -1,6 +1,8 @@
 package dev.diadem.cli;
 
+import dev.diadem.internal.security.Token;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import picocli.CommandLine.Model.CommandSpec;
@@ -17,6 +19,13 @@ abstract class ClientCommand implements Callable<Integer> {
       description = "The peer to ask. Default: DIADEM_API, or http://127.0.0.1:7471.")
   String url;
 
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      defaultValue = "${env:DIADEM_TOKEN_FILE:-}",
+      description = "The peer's bearer token. Default: DIADEM_TOKEN_FILE.")
+  String tokenFile;
+
   @Option(names = "--json", description = "Print JSON.")
   boolean json;
 
@@ -27,7 +36,12 @@ abstract class ClientCommand implements Callable<Integer> {
 
   @Override
   public final Integer call() throws InterruptedException {
-    return run(new Api(url));
+    return run(
+        new Api(
+            url,
+            tokenFile.isEmpty()
+                ? null
+                : Flags.read("--token-file", () -> Token.read(Path.of(tokenFile)))));
   }
 
   final PrintWriter out() {

@@ -19,7 +19,7 @@ final class LocalCluster implements AutoCloseable {
   record Child(String name, int port, Process process, Path log) {
 
     Api api() {
-      return new Api("http://127.0.0.1:" + (port + 1));
+      return new Api("http://127.0.0.1:" + (port + 1), null);
     }
   }
 

@@ -11,6 +11,9 @@ import java.io.FileOutputStream;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -50,6 +53,10 @@ public final class Main {
           TagsCommand.class,
           JoinCommand.class,
           LeaveCommand.class,
+          KeygenCommand.class,
+          KeysCommand.class,
+          CompletionCommand.class,
+          WarmUpCommand.class,
           ChaosCommand.class,
           SimCommand.class);
 
@@ -58,30 +65,44 @@ public final class Main {
   public static void main(String[] args) {
     var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
     var err = new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8);
-    System.exit(run(out, err, args));
+    System.exit(run(out, err, System.getenv(), args));
   }
 
-  static int run(PrintWriter out, PrintWriter err, String... args) {
+  static CommandLine commandLine(Predicate<String> commands) {
     var line = new CommandLine(new Main());
+    COMMANDS.stream()
+        .filter(type -> commands.test(type.getAnnotation(Command.class).name()))
+        .forEach(line::addSubcommand);
+    line.setExpandAtFiles(false).registerConverter(Duration.class, Main::duration);
+    Words.register(line);
+    return line;
+  }
+
+  static int run(
+      PrintWriter out, PrintWriter err, Map<String, String> environment, String... args) {
     // Reading every command's annotations would take a good part of a peer's start-up.
-    List<Class<?>> named =
-        COMMANDS.stream()
-            .filter(
-                type -> args.length > 0 && type.getAnnotation(Command.class).name().equals(args[0]))
-            .toList();
-    (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    CommandLine named = commandLine(name -> args.length > 0 && name.equals(args[0]));
+    CommandLine line = named.getSubcommands().isEmpty() ? commandLine(name -> true) : named;
+    var configuration = new Configuration();
+    Consumer<String> complain =
+        message -> err.println("diadem: " + Text.printable(configuration.locate(message)));
     line.setOut(out)
         .setErr(err)
-        .setExpandAtFiles(false)
-        .registerConverter(Duration.class, Main::duration)
-        .setParameterExceptionHandler((e, unused) -> wrongUsage(e))
-        .setExecutionExceptionHandler((e, command, unused) -> failed(e, command));
-    Words.register(line);
+        .setParameterExceptionHandler((e, unused) -> wrongUsage(e, complain))
+        .setExecutionExceptionHandler((e, command, unused) -> failed(e, complain));
     if (args.length == 0) {
       line.usage(err);
       return CommandLine.ExitCode.USAGE;
     }
-    return line.execute(args);
+    CommandLine command = line.getSubcommands().getOrDefault(args[0], line);
+    try {
+      return line.execute(
+          configuration
+              .complete(command.getCommandSpec(), List.of(args), environment)
+              .toArray(String[]::new));
+    } catch (BadValue e) {
+      return failed(e, complain);
+    }
   }
 
   private static Duration duration(String text) {
@@ -92,7 +113,7 @@ public final class Main {
     }
   }
 
-  private static int wrongUsage(ParameterException e) {
+  private static int wrongUsage(ParameterException e, Consumer<String> complain) {
     String advice = "see '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
     String message = String.valueOf(e.getMessage());
     if (e instanceof CommandLine.UnmatchedArgumentException unmatched
@@ -111,19 +132,15 @@ public final class Main {
               + "'";
       advice = nearest == null ? advice : "did you mean '" + nearest + "'?";
     }
-    complain(e.getCommandLine(), message + "; " + advice);
+    complain.accept(message.endsWith("?") ? message : message + "; " + advice);
     return CommandLine.ExitCode.USAGE;
   }
 
-  private static int failed(Exception e, CommandLine command) {
+  private static int failed(Exception e, Consumer<String> complain) {
     boolean expected =
         e instanceof CommandFailure || e instanceof DiademException || e instanceof BadValue;
-    complain(command, expected ? String.valueOf(e.getMessage()) : e.toString());
+    complain.accept(expected ? String.valueOf(e.getMessage()) : e.toString());
     return e instanceof BadValue ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
-  }
-
-  private static void complain(CommandLine command, String message) {
-    command.getErr().println("diadem: " + Text.printable(message));
   }
 
   static final class Version implements CommandLine.IVersionProvider {

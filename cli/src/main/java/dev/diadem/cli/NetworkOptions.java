@@ -4,6 +4,9 @@ import dev.diadem.PeerBuilder;
 import dev.diadem.bootstrap.BootstrapService;
 import dev.diadem.internal.runtime.Endpoint;
 import dev.diadem.internal.runtime.HostPort;
+import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.Token;
+import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +40,29 @@ final class NetworkOptions {
           "HTTP, or 'off'. Default: 127.0.0.1, port 7471 for a peer and 7473 for the service.")
   String http = "127.0.0.1";
 
+  @Option(
+      names = "--key-file",
+      paramLabel = "FILE",
+      description = "Keys from 'diadem keygen', one a line. The first encrypts.")
+  @Nullable Path keyFile;
+
+  @Option(names = "--insecure", description = "Allow UDP beyond loopback without a key.")
+  boolean insecure;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description = "The bearer token that the HTTP API demands.")
+  @Nullable Path tokenFile;
+
+  /** {@link Configuration} has read it before the command runs. */
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description =
+          "YAML with any of these flags as keys. Each is also a variable such as DIADEM_KEY_FILE.")
+  @Nullable Path config;
+
   @Option(names = "--exit-with-parent", hidden = true)
   boolean exitWithParent;
 
@@ -44,6 +70,9 @@ final class NetworkOptions {
     Flags.set("--bind", bind, builder::bind);
     Flags.set("--advertise", advertise, builder::advertise);
     Flags.set("--http", http, builder::http);
+    Flags.set("--key-file", keyFile, builder::keyFile);
+    Flags.set("--token-file", tokenFile, builder::tokenFile);
+    Flags.set("--insecure", insecure, wanted -> wanted ? builder.insecure() : builder);
   }
 
   Endpoint ofService() {
@@ -55,7 +84,14 @@ final class NetworkOptions {
             .orElse(null),
         http.equals("off")
             ? null
-            : Flags.read("--http", () -> HostPort.parse(http, BootstrapService.HTTP_PORT)));
+            : Flags.read("--http", () -> HostPort.parse(http, BootstrapService.HTTP_PORT)),
+        Optional.ofNullable(keyFile)
+            .map(file -> Flags.read("--key-file", () -> new KeyFile(file)))
+            .orElse(null),
+        insecure,
+        Optional.ofNullable(tokenFile)
+            .map(file -> Flags.read("--token-file", () -> Token.read(file)))
+            .orElse(null));
   }
 
   /** Completes at the first SIGTERM or SIGINT. */

@@ -11,7 +11,7 @@ final class Words {
 
   /** Registers a converter for each enum that an option of any command has. */
   static void register(CommandLine line) {
-    for (var option : line.getCommandSpec().options()) {
+    for (var option : line.getCommandSpec().args()) {
       if (option.type().isEnum()) {
         register(line, option.type());
       }
@@ -29,8 +29,13 @@ final class Words {
         text -> {
           T choice = choices.get(text.strip().toLowerCase(Locale.ROOT));
           if (choice == null) {
+            String nearest = Spelling.nearest(text, choices.keySet());
             throw new CommandLine.TypeConversionException(
-                "'" + text + "' is not one of " + String.join(", ", choices.keySet()));
+                "'"
+                    + text
+                    + "' is not one of "
+                    + String.join(", ", choices.keySet())
+                    + (nearest == null ? "" : "; did you mean '" + nearest + "'?"));
           }
           return choice;
         });

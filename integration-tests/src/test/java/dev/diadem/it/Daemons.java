@@ -17,7 +17,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -31,9 +33,10 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   /** Below the range from which the kernel picks ports, so that no other socket takes one first. */
   private static final AtomicInteger NEXT_PORT = new AtomicInteger(21_000);
 
-  private final String cluster = "test-" + UUID.randomUUID();
+  private String cluster = "test-" + UUID.randomUUID();
   private final List<Daemon> all = new ArrayList<>();
   private final List<Daemon> peers = new ArrayList<>();
+  private final Map<String, String> environment = new HashMap<>();
   private Path logs;
 
   static int freePort() {
@@ -54,8 +57,19 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
         Files.createDirectories(Path.of("target/logs", context.getRequiredTestMethod().getName()));
   }
 
+  /** Gives the processes that start from now on another cluster name. */
+  Daemons inCluster(String name) {
+    cluster = name;
+    return this;
+  }
+
   String cluster() {
     return cluster;
+  }
+
+  /** For the processes that start from now on. */
+  Map<String, String> environment() {
+    return environment;
   }
 
   Daemon start(String command, String name, int port, List<String> flags) {
@@ -63,13 +77,11 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
     args.addAll(List.of("--bind", "127.0.0.1:" + port, "--http", "127.0.0.1:" + (port + 1)));
     args.addAll(flags);
     Path log = logs.resolve(port + "-" + all.size() + ".log");
+    ProcessBuilder builder =
+        Diadem.command(args).redirectErrorStream(true).redirectOutput(log.toFile());
+    builder.environment().putAll(environment);
     try {
-      all.add(
-          new Daemon(
-              name,
-              port,
-              Diadem.command(args).redirectErrorStream(true).redirectOutput(log.toFile()).start(),
-              log));
+      all.add(new Daemon(name, port, builder.start(), log));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -110,6 +110,20 @@ class ScrambleCoverageTest {
     }
   }
 
+  /** How many entries all the tables and queues of a core hold. */
+  static int entries(Driven core) {
+    var state = new IdentityHashMap<Object, Map<Field, Object>>();
+    collect(core, state);
+    return state.values().stream()
+        .flatMap(fields -> fields.values().stream())
+        .mapToInt(
+            value ->
+                value instanceof Map<?, ?> map
+                    ? map.size()
+                    : value instanceof Collection<?> all ? all.size() : 0)
+        .sum();
+  }
+
   /** No step comes between the two looks, so whatever differs was changed by scrambling. */
   private void scrambleAndCompare(Driven core, Chaos chaos) {
     var before = new IdentityHashMap<Object, Map<Field, Object>>();

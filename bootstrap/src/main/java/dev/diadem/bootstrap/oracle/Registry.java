@@ -7,6 +7,8 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
@@ -30,11 +32,13 @@ final class Registry implements Layer {
 
   private final Env env;
   private final Wire wire;
+  private final Links links;
   private final Consumer<PeerRef> onGone;
   private final NavigableMap<PeerRef, Entry> entries = new TreeMap<>();
   private final Deadline nextSweep;
 
-  Registry(Env env, Wire wire, Consumer<PeerRef> onGone) {
+  Registry(Env env, Wire wire, Links links, Consumer<PeerRef> onGone) {
+    this.links = links;
     this.env = env;
     this.wire = wire;
     this.onGone = onGone;
@@ -66,10 +70,13 @@ final class Registry implements Layer {
     return staying().filter(entry -> entry.getValue().greatest).map(Map.Entry::getKey).toList();
   }
 
-  /** Greatest first. */
+  /**
+   * Greatest first. An address that has not answered us could be anybody's, and is given to nobody.
+   */
   private Stream<Map.Entry<PeerRef, Entry>> staying() {
     return entries.descendingMap().entrySet().stream()
-        .filter(entry -> !entry.getValue().leaving && !entry.getValue().released);
+        .filter(entry -> !entry.getValue().leaving && !entry.getValue().released)
+        .filter(entry -> links.acquaintance(entry.getKey()) == Admission.Acquaintance.VERIFIED);
   }
 
   private void register(PeerRef peer, Register register, boolean leaving) {
@@ -83,6 +90,8 @@ final class Registry implements Layer {
     entries.put(peer, new Entry(env.now(), register.getGreatest(), leaving, released));
     if (released) {
       onGone.accept(peer);
+    } else {
+      links.prepare(peer);
     }
     List<PeerRef> contacts =
         leaving || !register.getGreatest() ? List.of() : contactsFor(peer, register.getAlone());
@@ -91,6 +100,7 @@ final class Registry implements Layer {
         Lease.newBuilder()
             .setProof(register.getProof())
             .setReleased(released)
+            .setCompany(entries.size() > 1)
             .addAllContacts(PeerRef.toWire(contacts));
     wire.send(peer, Frame.newBuilder().setLease(lease));
   }

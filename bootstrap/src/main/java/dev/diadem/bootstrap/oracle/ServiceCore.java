@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
+import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import java.util.List;
 import java.util.random.RandomGenerator;
@@ -28,8 +29,13 @@ public final class ServiceCore implements Driven {
     env = new Env(Settings.ofService(address), host, random);
     wire = new Wire(env);
     links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL);
-    registry = new Registry(env, wire, this::forget);
+    registry = new Registry(env, wire, links, this::forget);
     waves = new Waves(env, links, registry);
+    wire.judgeSendersBy(
+        peer ->
+            links.acquaintance(peer) == Admission.Acquaintance.STRANGER && registry.holdsLease(peer)
+                ? Admission.Acquaintance.KNOWN
+                : links.acquaintance(peer));
     // Leases are this service's liveness.
     links.onStall(
         peer -> {

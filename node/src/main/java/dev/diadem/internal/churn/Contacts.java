@@ -198,7 +198,7 @@ public final class Contacts implements Layer {
   }
 
   private String advice(List<Address> silent) {
-    return "Nobody answers at %s. Check that a peer runs there with the same --cluster, that UDP gets through, and that it can reach this peer at %s (--advertise)"
+    return "Nobody answers at %s. Check that a peer runs there with the same --cluster and --key-file, that UDP gets through, and that it can reach this peer at %s (--advertise)"
         .formatted(silent.subList(0, Math.min(silent.size(), 5)), env.self().address());
   }
 

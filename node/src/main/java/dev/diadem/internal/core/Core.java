@@ -30,6 +30,7 @@ import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.Report;
 import dev.diadem.internal.topology.Checks;
 import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -92,6 +93,7 @@ public final class Core implements Driven {
             overlay,
             this::profile,
             () -> ownership.range() == null && expectsCompany());
+    wire.judgeSendersBy(this::acquaintance);
     checks.audit(members);
     checks.audit(election.audited());
     contacts.recognizeMembersBy(members::isListed);
@@ -124,6 +126,17 @@ public final class Core implements Driven {
     tags = Profile.checkedTags(value);
     members.refreshSelf();
     election.reconsider();
+  }
+
+  /** A flood of strangers must not crowd out a neighbour's beat or the answer to a probe. */
+  private Admission.Acquaintance acquaintance(PeerRef peer) {
+    Admission.Acquaintance byLink = links.acquaintance(peer);
+    if (byLink == Admission.Acquaintance.VERIFIED || overlay.table().contains(peer)) {
+      return Admission.Acquaintance.VERIFIED;
+    }
+    return liveness.isProbing(peer) || leases.present().contains(peer)
+        ? Admission.Acquaintance.KNOWN
+        : byLink;
   }
 
   private @Nullable PeerRef leaderRef() {

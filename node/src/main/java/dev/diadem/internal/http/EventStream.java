@@ -3,6 +3,7 @@ package dev.diadem.internal.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Event;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.runtime.EventQueue;
 import dev.diadem.internal.runtime.RunningPeer;
 import io.netty.buffer.Unpooled;
@@ -38,7 +39,9 @@ final class EventStream extends ChannelInboundHandlerAdapter {
                   event instanceof Event.Message message
                       ? message.topic()
                       : event instanceof Event.Query query ? query.topic() : null;
-              return topic == null || topics.isEmpty() || topics.contains(topic);
+              return topic == null
+                  || (!topic.startsWith(Delivery.RESERVED)
+                      && (topics.isEmpty() || topics.contains(topic)));
             },
             unused -> wake());
   }

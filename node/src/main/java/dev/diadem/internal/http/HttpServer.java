@@ -1,5 +1,7 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.Payload;
+import dev.diadem.internal.kernel.Count;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -11,18 +13,20 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** Accepts HTTP connections and gives each its pipeline. */
 public final class HttpServer {
-  static final int MAX_BODY_BYTES = 1 << 20;
 
   private final Channel listener;
   private final Phaser unanswered = new Phaser(1);
   private volatile Routes routes = new Routes();
 
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
-  public HttpServer(Function<ServerBootstrap, Channel> binder) {
+  public HttpServer(
+      Guard guard, Consumer<Count> counter, Function<ServerBootstrap, Channel> binder) {
+    var capacity = new Capacity();
     this.listener =
         binder.apply(
             new ServerBootstrap()
@@ -35,8 +39,9 @@ public final class HttpServer {
                             .pipeline()
                             .addLast(
                                 new HttpServerCodec(),
+                                new Gate(guard, routes, capacity, counter),
                                 new HttpServerKeepAliveHandler(),
-                                new HttpObjectAggregator(MAX_BODY_BYTES),
+                                new HttpObjectAggregator(Payload.MAX_BYTES),
                                 new Exchange(routes, unanswered));
                       }
                     }));

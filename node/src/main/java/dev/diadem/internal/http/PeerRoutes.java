@@ -27,7 +27,8 @@ public final class PeerRoutes {
 
   public static Routes of(RunningPeer peer) {
     var self = new PeerRoutes(peer);
-    return ApplicationRoutes.add(Routes.basic(self::whyNotReady, peer.meters()), peer)
+    return ApplicationRoutes.add(
+            KeyRoutes.add(Routes.basic(self::whyNotReady, peer.meters()), peer.keyRotation()), peer)
         .now("GET /v1/self", request -> self.describe())
         .now("GET /v1/members?all&prefix&tag", self::members)
         .now("GET /v1/neighbors", request -> self.neighbors())

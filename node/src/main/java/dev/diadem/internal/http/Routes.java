@@ -65,6 +65,14 @@ public final class Routes {
     return later(route, request -> CompletableFuture.completedFuture(handler.apply(request)));
   }
 
+  /**
+   * Whether anybody may ask for this path, exactly as written. Those outside the API hold no
+   * secret.
+   */
+  boolean isOpen(String rawPath) {
+    return table.containsKey(rawPath) && !rawPath.startsWith("/v1/");
+  }
+
   /** The methods that a path takes, for the {@code Allow} header. */
   Set<String> methods(String path) {
     return targets(path).keySet();

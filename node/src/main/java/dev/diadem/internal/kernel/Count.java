@@ -12,14 +12,23 @@ public enum Count {
   MALFORMED("datagrams.dropped", "Datagrams dropped", "malformed"),
   WRONG_VERSION("datagrams.dropped", "Datagrams dropped", "version"),
   WRONG_CLUSTER("datagrams.dropped", "Datagrams dropped", "cluster"),
+  WRONG_KEY("datagrams.dropped", "Datagrams dropped", "key"),
+  REPLAYED("datagrams.dropped", "Datagrams dropped", "replay"),
+  RATE_LIMITED("datagrams.dropped", "Datagrams dropped", "rate"),
   WRONG_SETTINGS("datagrams.dropped", "Datagrams dropped", "settings"),
   WRONG_RECIPIENT("datagrams.dropped", "Datagrams dropped", "recipient"),
+
+  REPLIES_WITHHELD(
+      "replies.withheld", "Replies not sent because they were too large for an unverified address"),
 
   MESSAGES_SENT("link.messages.sent", "Messages accepted for a link"),
   MESSAGES_DELIVERED("link.messages.delivered", "Messages delivered by a link"),
   MESSAGES_REFUSED("link.messages.refused", "Messages refused because a queue was full"),
   MESSAGES_UNKNOWN("link.messages.unknown", "Messages cut off with an unknown outcome"),
   MESSAGES_MALFORMED("link.messages.malformed", "Delivered messages that could not be read"),
+  REASSEMBLY_REFUSED(
+      "link.reassembly.refused",
+      "Split messages dropped because they, or all of them together, were too large"),
   PACKETS_SENT("link.packets.sent", "Data packets sent by links, including retransmissions"),
   RETRANSMISSIONS("link.retransmissions", "Data packets sent again"),
   LINK_RESETS("link.resets", "Runs of a link that ended because its ends disagreed"),
@@ -65,6 +74,11 @@ public enum Count {
       "messaging.undelivered", "Messages and queries that found no listener here, or a full queue"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
 
+  HTTP_FORBIDDEN("http.refused", "HTTP requests and connections refused", "forbidden"),
+  HTTP_TOO_LARGE("http.refused", "HTTP requests and connections refused", "size"),
+  HTTP_STALLED("http.refused", "HTTP requests and connections refused", "stalled"),
+  HTTP_CROWDED("http.refused", "HTTP requests and connections refused", "capacity"),
+  KEY_FILE_ERRORS("key.file.errors", "Reloads of the key file that failed"),
   DNS_ERRORS("dns.errors", "Host names that failed to resolve"),
   EVENT_GAPS("events.gaps", "Times that an event reader fell too far behind"),
   READERS_REFUSED("events.readers.refused", "Event readers refused because there were too many"),

@@ -17,6 +17,9 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   public static final int MAX_PAYLOAD_BYTES = 1 << 20;
   public static final int MAX_TOPIC_BYTES = 128;
 
+  /** Topics that start with this are Diadem's own, and applications neither send nor see them. */
+  public static final String RESERVED = "diadem.";
+
   /** What the host did with it. */
   public enum Reception {
     QUEUED,

@@ -22,6 +22,11 @@ final class Connection implements Link.Port, Scramblable {
   /** Longer than a neighbour takes to check all of its own, so links to neighbours stay. */
   private static final long IDLE_LIFETIME = 120 * Env.SECOND;
 
+  /**
+   * So that forged senders cannot fill the table at the rate at which first contacts are admitted.
+   */
+  private static final long UNVERIFIED_LIFETIME = 5 * Env.SECOND;
+
   private static final long PATIENCE = 500 * Env.MILLISECOND;
 
   private final Env env;
@@ -29,7 +34,7 @@ final class Connection implements Link.Port, Scramblable {
   private final PeerRef remote;
   private final BiConsumer<PeerRef, ByteString> inbox;
   private final SendQueue queue = new SendQueue();
-  private final Reassembly reassembly = new Reassembly();
+  private final Reassembly reassembly;
   private final Deadline expiry;
   private final Deadline stall;
   private final Link link;
@@ -39,7 +44,9 @@ final class Connection implements Link.Port, Scramblable {
       Wire wire,
       PeerRef remote,
       BiConsumer<PeerRef, ByteString> inbox,
+      Reassembly.Budget budget,
       Function<Link.Port, Link> protocol) {
+    this.reassembly = new Reassembly(env, budget);
     this.env = env;
     this.wire = wire;
     this.remote = remote;
@@ -79,7 +86,12 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   boolean expired() {
-    return expiry.remaining() == 0 && !sending();
+    return expiry.remaining() <= (link.verified() ? 0 : IDLE_LIFETIME - UNVERIFIED_LIFETIME)
+        && !sending();
+  }
+
+  int partialBytes() {
+    return reassembly.size();
   }
 
   void close() {

@@ -39,6 +39,11 @@ public interface Link extends Scramblable {
   /** Whether a timer wants {@link #advance} called. If not, books a tick for when one will. */
   boolean due();
 
+  /** Whether the other end has echoed something that it can only have got at its address. */
+  default boolean verified() {
+    return true;
+  }
+
   /** Does now whatever set-up the first chunk would have to wait for. */
   default void prepare() {}
 

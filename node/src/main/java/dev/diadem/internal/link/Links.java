@@ -10,6 +10,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
@@ -35,6 +36,11 @@ public final class Links implements Layer {
 
   private static final int MAX_CONNECTIONS = 16_384;
 
+  /** What applications may queue on all links together. Only large messages can add up to it. */
+  private static final long MAX_OFFERED_BYTES = 32 << 20;
+
+  private static final int LARGE_MESSAGE = 4096;
+
   /** Takes messages of one kind. May throw {@link BadValue}, which drops the message. */
   public interface Handler {
     void handle(PeerRef from, Message message);
@@ -50,6 +56,7 @@ public final class Links implements Layer {
   private final Set<PeerRef> busy = new LinkedHashSet<>();
 
   private final Set<PeerRef> stirred = new LinkedHashSet<>();
+  private final Reassembly.Budget budget = new Reassembly.Budget();
   private final Deadline housekeeping;
 
   @NotState(NotState.Reason.WIRING)
@@ -105,20 +112,26 @@ public final class Links implements Layer {
    * @return false, with no receipt to come, when there is no room
    */
   public boolean offer(PeerRef to, Message.Builder message, Receipt receipt) {
-    return enqueue(to, message, receipt, SendQueue.MAX_BYTES / 2);
+    boolean crowded =
+        message.build().getSerializedSize() > LARGE_MESSAGE
+            && connections.values().stream()
+                    .mapToLong(connection -> connection.sending() ? connection.queue().bytes() : 0)
+                    .sum()
+                > MAX_OFFERED_BYTES;
+    return enqueue(to, message, receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
   }
 
   private boolean enqueue(PeerRef to, Message.Builder message, Receipt receipt, int limit) {
-    ByteString bytes = message.build().toByteString();
+    Message built = message.build();
     Connection connection = connect(to);
     if (connection == null
-        || bytes.size() > MAX_MESSAGE_BYTES
-        || !connection.queue().hasRoomFor(bytes.size(), limit)) {
+        || built.getSerializedSize() > MAX_MESSAGE_BYTES
+        || !connection.queue().hasRoomFor(built.getSerializedSize(), limit)) {
       env.count(Count.MESSAGES_REFUSED);
       return false;
     }
     env.count(Count.MESSAGES_SENT);
-    connection.enqueue(bytes, receipt);
+    connection.enqueue(built.toByteString(), receipt);
     stirred.add(to);
     return true;
   }
@@ -145,6 +158,16 @@ public final class Links implements Layer {
     }
   }
 
+  public Admission.Acquaintance acquaintance(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    if (connection == null) {
+      return Admission.Acquaintance.STRANGER;
+    }
+    return connection.link().verified()
+        ? Admission.Acquaintance.VERIFIED
+        : Admission.Acquaintance.KNOWN;
+  }
+
   public int size() {
     return connections.size();
   }
@@ -164,7 +187,12 @@ public final class Links implements Layer {
 
   private Connection create(PeerRef remote) {
     return new Connection(
-        env, wire, remote, this::deliver, port -> protocolFor(remote).factory().apply(env, port));
+        env,
+        wire,
+        remote,
+        this::deliver,
+        budget,
+        port -> protocolFor(remote).factory().apply(env, port));
   }
 
   private LinkProtocol protocolFor(PeerRef remote) {
@@ -198,6 +226,7 @@ public final class Links implements Layer {
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
       connections.values().removeIf(Connection::expired);
+      budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
       stirred.addAll(busy);
       for (var entry : List.copyOf(connections.entrySet())) {
         if (entry.getValue().sending()) {
@@ -242,6 +271,6 @@ public final class Links implements Layer {
     chaos.mangle(connections, chaos::ref, this::create);
     chaos.mangle(busy, chaos::ref);
     chaos.mangle(stirred, chaos::ref);
-    housekeeping.scramble(chaos);
+    chaos.scramble(budget, housekeeping);
   }
 }

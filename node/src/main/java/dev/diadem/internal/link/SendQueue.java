@@ -39,6 +39,10 @@ final class SendQueue implements Scramblable {
     return bytes + size + ENTRY_BYTES <= limit;
   }
 
+  long bytes() {
+    return bytes;
+  }
+
   void recount() {
     bytes = 0;
     for (Entry entry : entries) {

@@ -141,6 +141,10 @@ public final class Liveness implements Layer {
         && (inquiry.refused || env.since(inquiry.began) >= Inquiry.SUSPECT_AFTER);
   }
 
+  public boolean isProbing(PeerRef peer) {
+    return inquiries.containsKey(peer);
+  }
+
   public int inquiries() {
     return inquiries.size();
   }

@@ -21,6 +21,7 @@ import org.slf4j.LoggerFactory;
 
 /** Logs the core's changes, and hands them and its deliveries to the readers that want them. */
 final class EventHub {
+  /** Besides the peer's own reader of key rotations. */
   static final int MAX_READERS = 64;
 
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
@@ -36,7 +37,7 @@ final class EventHub {
 
   /** On the protocol thread, so that no change falls between the snapshot and the first event. */
   EventQueue open(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
-    if (readers.size() >= MAX_READERS) {
+    if (readers.size() > MAX_READERS) {
       core.env().count(Count.READERS_REFUSED);
       throw new DiademException(
           DiademException.Reason.BUSY,

@@ -99,8 +99,11 @@ abstract sealed class Mail implements Peer permits RunningPeer {
         || timeout.compareTo(Duration.ofNanos(FanOut.LONGEST_BUDGET)) > 0) {
       throw new BadValue("a query's timeout is between 100ms and 60s");
     }
-    Interval names = Interval.ofPrefix(prefix);
-    ByteString content = content(topic, payload);
+    return ask(Interval.ofPrefix(prefix), topic, content(topic, payload), timeout);
+  }
+
+  final CompletableFuture<QueryResult> ask(
+      Interval names, String topic, ByteString content, Duration timeout) {
     return requests()
         .ask(
             timeout.toNanos(),
@@ -108,14 +111,21 @@ abstract sealed class Mail implements Peer permits RunningPeer {
             Views::queryResult);
   }
 
-  private static ByteString content(String topic, Payload payload) {
+  private static void checkTopic(String topic) {
     Delivery.checkTopic(topic);
+    if (topic.startsWith(Delivery.RESERVED)) {
+      throw new BadValue("topics that start with '" + Delivery.RESERVED + "' are reserved");
+    }
+  }
+
+  private static ByteString content(String topic, Payload payload) {
+    checkTopic(topic);
     return UnsafeByteOperations.unsafeWrap(payload.bytes());
   }
 
   @Override
   public final Subscription onMessage(String topic, Consumer<? super Event.Message> listener) {
-    Delivery.checkTopic(topic);
+    checkTopic(topic);
     return listen(
         event -> event instanceof Event.Message message && message.topic().equals(topic),
         event -> listener.accept((Event.Message) event));
@@ -124,7 +134,11 @@ abstract sealed class Mail implements Peer permits RunningPeer {
   @Override
   public final Subscription onQuery(
       String topic, Function<? super Event.Query, Payload> responder) {
-    Delivery.checkTopic(topic);
+    checkTopic(topic);
+    return respond(topic, responder);
+  }
+
+  final Subscription respond(String topic, Function<? super Event.Query, Payload> responder) {
     return listen(
         event -> event instanceof Event.Query query && query.topic().equals(topic),
         event -> {

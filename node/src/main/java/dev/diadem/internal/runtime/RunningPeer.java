@@ -2,6 +2,7 @@ package dev.diadem.internal.runtime;
 
 import static java.time.Duration.ofSeconds;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
@@ -9,6 +10,7 @@ import dev.diadem.LeaveResult;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
+import dev.diadem.Payload;
 import dev.diadem.Subscription;
 import dev.diadem.internal.churn.Joins;
 import dev.diadem.internal.core.Core;
@@ -70,17 +72,20 @@ public final class RunningPeer extends Mail {
     driver.deliverTo(events::deliver);
     this.requests = new Requests(core.env(), driver, station.callbacks());
     this.meters = new Meters(core.env(), Reading.ofPeer(core), driver::call);
-    this.resolver = station.newResolver(error -> warn(Count.DNS_ERRORS, error));
+    this.resolver = station.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
     Path folder = config.dataDir();
     this.peerFile =
         folder == null
             ? null
-            : new PeerFile(folder, cluster(), error -> warn(Count.STORAGE_ERRORS, error));
+            : new PeerFile(folder, cluster(), error -> driver.report(Count.STORAGE_ERRORS, error));
   }
 
   public static RunningPeer start(PeerConfig config) {
-    var station = new Station(config.endpoint(), Transport.best());
+    return start(config, new Station(config.endpoint(), Transport.best(), null));
+  }
+
+  static RunningPeer start(PeerConfig config, Station station) {
     try {
       var peer = new RunningPeer(config, station);
       peer.begin();
@@ -120,6 +125,11 @@ public final class RunningPeer extends Mail {
     if (config.meterRegistry() != null) {
       meters.share(config.meterRegistry(), config.name().toString());
     }
+    var unused =
+        respond(
+            KeyRotation.TOPIC,
+            order ->
+                Payload.of(KeyRotation.obey(config.endpoint().keys(), order.payload().text())));
     station.serve(() -> PeerRoutes.of(this));
   }
 
@@ -133,10 +143,6 @@ public final class RunningPeer extends Mail {
     if (peerFile != null) {
       peerFile.save(driver.call(core.contacts()::remembered));
     }
-  }
-
-  private void warn(Count kind, String text) {
-    driver.executeIfRunning(() -> core.env().warn(kind, () -> text));
   }
 
   /** Reads the core on its thread. The result must not be a view of its state. */
@@ -157,6 +163,16 @@ public final class RunningPeer extends Mail {
   @Override
   UdpDriver driver() {
     return driver;
+  }
+
+  public KeyRotation keyRotation() {
+    if (config.endpoint().keys() == null) {
+      // A key must not cross the network in the clear, so this goes no further.
+      return KeyRotation.alone(config.name().toString(), null);
+    }
+    return new KeyRotation(
+        order ->
+            ask(Interval.ALL, KeyRotation.TOPIC, ByteString.copyFromUtf8(order), ofSeconds(10)));
   }
 
   public boolean localView() {

@@ -58,10 +58,10 @@ public final class UdpDriver implements Host {
   private long booked;
   private boolean stepQueued;
 
-  UdpDriver(Transport transport, EventLoop loop, Envelope envelope, HostPort bind) {
+  UdpDriver(Transport transport, EventLoop loop, Endpoint endpoint) {
     this.loop = loop;
-    this.envelope = envelope;
-    InetSocketAddress local = bind.resolve("--bind");
+    this.envelope = endpoint.envelope();
+    InetSocketAddress local = endpoint.local();
     this.knocker = new Knocker(transport, loop, local.getAddress(), this::refused);
     ChannelFactory<Channel> sockets = transport::newDatagramChannel;
     // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
@@ -79,7 +79,7 @@ public final class UdpDriver implements Host {
                 ChannelOption.WRITE_BUFFER_WATER_MARK,
                 new WriteBufferWaterMark(SOCKET_BUFFER, 2 * SOCKET_BUFFER))
             .handler(new Receiver());
-    this.channel = Transport.bound(bootstrap.bind(local), "UDP", bind, "--bind");
+    this.channel = Transport.bound(bootstrap.bind(local), "UDP", endpoint.bind(), "--bind");
   }
 
   InetSocketAddress localAddress() {
@@ -98,6 +98,15 @@ public final class UdpDriver implements Host {
     } catch (DiademException stopped) {
       // As intended.
     }
+  }
+
+  /** Counts and logs a problem from any thread. */
+  void report(Count kind, String text) {
+    executeIfRunning(() -> core().env().warn(kind, () -> text));
+  }
+
+  void count(Count kind) {
+    executeIfRunning(() -> core().env().count(kind));
   }
 
   /** Starts the protocol. Changes are published on its thread. */

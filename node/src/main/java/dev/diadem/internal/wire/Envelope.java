@@ -3,16 +3,15 @@ package dev.diadem.internal.wire;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.UnsafeByteOperations;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Count;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Binds a datagram to a wire version and a cluster, and protects it with a checksum. The layout is
- * version (1 byte), protection (1), cluster (4), body, and CRC-32C of all that (4).
+ * Binds a datagram to a wire version and a cluster. The layout is version (1 byte), protection (1)
+ * and cluster (4), and then the body as its {@link Protection} has it.
  */
 public final class Envelope {
   public static final int MAX_DATAGRAM_BYTES = 1200;
@@ -20,50 +19,71 @@ public final class Envelope {
   /** Leaves room for the largest form of protection. */
   public static final int MAX_BODY_BYTES = MAX_DATAGRAM_BYTES - 40;
 
+  public static final int HEADER_BYTES = 6;
+
   private static final byte MAGIC = (byte) 0xd0;
   private static final int VERSION = 1;
-  private static final byte CHECKSUMMED = 0;
-  private static final int HEADER_BYTES = 6;
-  private static final int CHECKSUM_BYTES = 4;
 
   /** Told why a datagram was dropped. */
   public interface Drops {
     void dropped(Count kind, String reason);
   }
 
-  private final int cluster;
+  /** What guards the header and the body. */
+  public interface Protection {
+    int CHECKSUMMED = 0;
+    int ENCRYPTED = 1;
 
+    int kind();
+
+    /** The whole datagram, starting with the header. */
+    byte[] seal(byte[] header, byte[] body);
+
+    @Nullable ByteString open(byte[] datagram, Drops drops);
+  }
+
+  private final byte[] header;
+  private final Protection protection;
+
+  /** With a checksum only. */
   public Envelope(String cluster) {
-    this.cluster = (int) Digests.sha256(cluster.getBytes(UTF_8));
+    this(cluster, new Checksum());
+  }
+
+  public Envelope(String cluster, Protection protection) {
+    this.protection = protection;
+    this.header =
+        ByteBuffer.allocate(HEADER_BYTES)
+            .put((byte) (MAGIC | VERSION))
+            .put((byte) protection.kind())
+            .putInt((int) Digests.sha256(cluster.getBytes(UTF_8)))
+            .array();
   }
 
   public byte[] seal(byte[] body) {
-    var out = ByteBuffer.allocate(HEADER_BYTES + body.length + CHECKSUM_BYTES);
-    out.put((byte) (MAGIC | VERSION)).put(CHECKSUMMED).putInt(cluster).put(body);
-    return out.putInt(checksum(out.array(), out.position())).array();
+    return protection.seal(header, body);
   }
 
   /** The body, or null after telling {@code drops} why there is none. */
   public @Nullable ByteString open(byte[] datagram, Drops drops) {
-    int end = datagram.length - CHECKSUM_BYTES;
-    var in = ByteBuffer.wrap(datagram);
-    if (end < HEADER_BYTES || datagram.length > MAX_DATAGRAM_BYTES || (in.get(0) & ~0xf) != MAGIC) {
+    if (datagram.length < HEADER_BYTES
+        || datagram.length > MAX_DATAGRAM_BYTES
+        || (datagram[0] & ~0xf) != MAGIC
+        || (datagram[1] & ~1) != 0) {
       drops.dropped(Count.MALFORMED, "it is not a Diadem datagram");
-    } else if ((in.get(0) & 0xf) != VERSION) {
+    } else if (datagram[0] != header[0]) {
       drops.dropped(Count.WRONG_VERSION, "its major wire version is not " + VERSION);
-    } else if (in.get(1) != CHECKSUMMED || in.getInt(end) != checksum(datagram, end)) {
-      drops.dropped(Count.MALFORMED, "its checksum is wrong");
-    } else if (in.getInt(2) != cluster) {
+    } else if (!Arrays.equals(datagram, 2, HEADER_BYTES, header, 2, HEADER_BYTES)) {
       drops.dropped(Count.WRONG_CLUSTER, "it belongs to another cluster; compare --cluster");
+    } else if (datagram[1] != header[1]) {
+      drops.dropped(
+          Count.WRONG_KEY,
+          datagram[1] == Protection.ENCRYPTED
+              ? "it is encrypted, and this process has no --key-file"
+              : "it is not encrypted; give its sender the --key-file");
     } else {
-      return UnsafeByteOperations.unsafeWrap(datagram, HEADER_BYTES, end - HEADER_BYTES);
+      return protection.open(datagram, drops);
     }
     return null;
-  }
-
-  private static int checksum(byte[] bytes, int length) {
-    var crc = new CRC32C();
-    crc.update(bytes, 0, length);
-    return (int) crc.getValue();
   }
 }

@@ -19,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * Unreliable frames between peers. Frames for one peer that are sent in one step share datagrams,
@@ -50,6 +51,7 @@ public final class Wire implements Layer {
   private final List<Tag> settings;
 
   private final int frameRoom;
+  private final Admission admission;
   private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 
   @NotState(NotState.Reason.WIRING)
@@ -60,6 +62,7 @@ public final class Wire implements Layer {
 
   public Wire(Env env) {
     this.env = env;
+    this.admission = new Admission(env);
     this.settings =
         env.settings().tuning().shared().entrySet().stream()
             .map(
@@ -76,6 +79,11 @@ public final class Wire implements Layer {
 
   public void on(Frame.KindCase kind, Handler handler) {
     handlers.put(kind, handler);
+  }
+
+  /** Says how well each sender is known. Until then, all count as verified. */
+  public void judgeSendersBy(Function<PeerRef, Admission.Acquaintance> test) {
+    admission.judgeBy(test);
   }
 
   public void observe(Observer observer) {
@@ -98,7 +106,7 @@ public final class Wire implements Layer {
 
   /** Sends to whoever is at an address. */
   public void send(Address to, Frame.Builder frame) {
-    env.host().send(to, header(0).addFrames(frame).build().toByteArray());
+    env.host().send(to, Admission.padded(header(0).addFrames(frame)));
   }
 
   /** Sends in a way that reveals a closed port. */
@@ -110,6 +118,9 @@ public final class Wire implements Layer {
     try {
       Datagram datagram = Datagram.parseFrom(body);
       PeerRef from = PeerRef.of(datagram.getSender());
+      if (!admission.admit(from, body.size())) {
+        return;
+      }
       if (!datagram.getSettingsList().equals(settings)
           && !from.isService()
           && !env.self().isService()) {
@@ -144,7 +155,7 @@ public final class Wire implements Layer {
                     difference(datagram.getSettingsList(), settings),
                     difference(settings, datagram.getSettingsList())));
     if (datagram.getRecipient() == 0 && datagram.getFramesCount() > 0) {
-      env.host().send(from.address(), header(from.id()).build().toByteArray());
+      transmit(from, header(from.id()));
     }
   }
 
@@ -162,6 +173,7 @@ public final class Wire implements Layer {
       outbox.forEach(this::pack);
       outbox.clear();
     }
+    admission.endStep();
   }
 
   private void pack(PeerRef to, List<Frame> frames) {
@@ -175,14 +187,21 @@ public final class Wire implements Layer {
         continue;
       }
       if (size > room) {
-        env.host().send(to.address(), datagram.build().toByteArray());
+        transmit(to, datagram);
         datagram = header(to.id());
         room = frameRoom;
       }
       datagram.addFrames(frame);
       room -= size + FRAME_OVERHEAD;
     }
-    env.host().send(to.address(), datagram.build().toByteArray());
+    transmit(to, datagram);
+  }
+
+  private void transmit(PeerRef to, Datagram.Builder datagram) {
+    byte[] body = Admission.padded(datagram);
+    if (admission.spend(to, body.length)) {
+      env.host().send(to.address(), body);
+    }
   }
 
   private Datagram.Builder header(long recipient) {
@@ -205,6 +224,7 @@ public final class Wire implements Layer {
 
   @Override
   public void scramble(Chaos chaos) {
+    admission.scramble(chaos);
     chaos.mangle(outbox, chaos::ref, unused -> new ArrayList<>(List.of(chaos.frame())));
   }
 }

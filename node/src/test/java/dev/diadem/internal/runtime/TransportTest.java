@@ -72,7 +72,10 @@ class TransportTest {
   }
 
   private static Station station(Transport transport) {
-    return new Station(new Endpoint("test", new HostPort("127.0.0.1", 0), null, null), transport);
+    return new Station(
+        new Endpoint("test", new HostPort("127.0.0.1", 0), null, null, null, false, null),
+        transport,
+        null);
   }
 
   private static Address closedPort() throws IOException {

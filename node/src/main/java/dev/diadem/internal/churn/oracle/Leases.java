@@ -103,11 +103,7 @@ public final class Leases implements Layer {
         // The lease is counted from our request, which is no later than the service counts it.
         grants.put(
             address,
-            new Grant(
-                from,
-                lease.getProof().getStamp(),
-                lease.getContactsCount() > 0,
-                lease.getReleased()));
+            new Grant(from, lease.getProof().getStamp(), lease.getCompany(), lease.getReleased()));
         PeerRef.allOf(lease.getContactsList()).forEach(contact -> contacts.reunite(contact, false));
       }
     }

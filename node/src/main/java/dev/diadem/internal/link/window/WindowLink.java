@@ -66,6 +66,11 @@ public final class WindowLink implements Link {
   }
 
   @Override
+  public boolean verified() {
+    return sender.running() || receiver.running();
+  }
+
+  @Override
   public void prepare() {
     sender.prepare();
   }

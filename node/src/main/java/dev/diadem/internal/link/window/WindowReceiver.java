@@ -43,6 +43,10 @@ final class WindowReceiver implements Scramblable {
     this.bufferExpiry = new Deadline(env, BUFFER_LIFETIME);
   }
 
+  boolean running() {
+    return label != 0;
+  }
+
   void open(WindowOpen open) {
     while (nonce == 0) {
       nonce = env.random().nextLong();

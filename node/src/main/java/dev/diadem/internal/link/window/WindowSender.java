@@ -93,12 +93,16 @@ final class WindowSender implements Scramblable {
     return !flight.isEmpty();
   }
 
+  boolean running() {
+    return phase == Phase.RUNNING;
+  }
+
   boolean due() {
     return timeout.due() || (phase == Phase.RUNNING && reordering.due());
   }
 
   void prepare() {
-    if (phase == Phase.CLOSED) {
+    if (phase == Phase.CLOSED || (phase == Phase.OPENING && timeout.remaining() == 0)) {
       open();
     }
   }

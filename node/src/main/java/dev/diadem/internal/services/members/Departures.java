@@ -28,59 +28,52 @@ final class Departures implements Scramblable {
    * One departure.
    *
    * @param member how users last saw it, or null if they never did
+   * @param stray it did not come from the source for its name, who may therefore not know
    */
-  record Entry(Fate fate, long at, @Nullable Profile member) {}
+  record Entry(Fate fate, long at, @Nullable Profile member, boolean stray) {}
 
   private final Env env;
   private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
-
-  /**
-   * Peers that answered after they were said to have left, and when. It stops that rumour circling.
-   */
-  private final Map<PeerRef, Long> refuted = new LinkedHashMap<>();
 
   Departures(Env env) {
     this.env = env;
   }
 
-  @Nullable Fate fateOf(PeerRef peer) {
-    Entry entry = entries.get(peer);
-    return entry == null ? null : entry.fate;
+  @Nullable Entry of(PeerRef peer) {
+    return entries.get(peer);
   }
 
   /** Says whether this was news. */
-  boolean add(PeerRef peer, Fate fate, @Nullable Profile member) {
+  boolean add(PeerRef peer, Fate fate, @Nullable Profile member, boolean stray) {
     if (entries.containsKey(peer)) {
       return false;
     }
     if (entries.size() >= MAX) {
       entries.remove(entries.keySet().iterator().next());
     }
-    entries.put(peer, new Entry(fate, env.now(), member));
+    entries.put(peer, new Entry(fate, env.now(), member, stray));
     return true;
   }
 
-  void revoke(PeerRef peer) {
-    Entry entry = entries.remove(peer);
-    if (entry != null && entry.fate == Fate.LEFT && refuted.size() < MAX) {
-      refuted.put(peer, env.now());
-    }
+  boolean revoke(PeerRef peer) {
+    return entries.remove(peer) != null;
   }
 
-  boolean refuted(PeerRef peer) {
-    return refuted.containsKey(peer);
-  }
-
-  void expire() {
-    refuted.values().removeIf(at -> env.since(at) > 2 * NEWS_FOR);
-    entries.values().removeIf(entry -> env.since(entry.at) > KEPT_FOR);
+  /** Also drops a departure that no removal has followed, since it must have been false. */
+  void expire(Predicate<PeerRef> stillMember) {
+    entries
+        .entrySet()
+        .removeIf(
+            entry ->
+                env.since(entry.getValue().at)
+                    > (stillMember.test(entry.getKey()) ? NEWS_FOR : KEPT_FOR));
   }
 
   List<Departure> news(Predicate<Name> about) {
     var news = new ArrayList<Departure>();
     entries.forEach(
         (peer, entry) -> {
-          if (env.since(entry.at) <= NEWS_FOR && about.test(peer.name())) {
+          if (entry.member != null && env.since(entry.at) <= NEWS_FOR && about.test(peer.name())) {
             news.add(wire(peer, entry.fate));
           }
         });
@@ -91,17 +84,12 @@ final class Departures implements Scramblable {
     return Departure.newBuilder().setRef(peer.wire()).setLeft(fate == Fate.LEFT).build();
   }
 
-  List<PeerRef> peers() {
-    return List.copyOf(entries.keySet());
-  }
-
   Collection<Entry> all() {
     return entries.values();
   }
 
   @Override
   public void scramble(Chaos chaos) {
-    chaos.mangle(refuted, chaos::ref, unused -> chaos.time());
     chaos.mangle(
         entries,
         chaos::ref,
@@ -109,6 +97,7 @@ final class Departures implements Scramblable {
             new Entry(
                 chaos.pick(List.of(Fate.values())),
                 chaos.time(),
-                chaos.flip() ? null : chaos.profile()));
+                chaos.flip() ? null : chaos.profile(),
+                chaos.flip()));
   }
 }

@@ -59,10 +59,10 @@ public final class Members implements Layer, Audited {
     this.self = self;
     this.mirror = new Mirror(env, this::changed);
     this.departures = new Departures(env);
-    this.roster = new Roster(env, liveness, mirror, departures);
+    this.roster = new Roster(env, liveness, mirror, departures, this::passOn);
     this.feeds = new Feeds(env, links, mirror, departures);
     this.sources = new Sources(env, links, overlay, mirror, departures);
-    this.rumors = new Rumors(env, links, overlay);
+    this.rumors = new Rumors(links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = new Deadline(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
@@ -79,15 +79,13 @@ public final class Members implements Layer, Audited {
 
           @Override
           public void leaving(PeerRef peer, boolean everyoneKnows) {
-            if (depart(peer, Fate.LEFT) && !everyoneKnows && !overlay.table().contains(peer)) {
-              rumors.spread(peer);
-            }
+            depart(peer, Fate.LEFT, !everyoneKnows && !overlay.table().contains(peer));
           }
 
           @Override
           public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
             if (wasNeighbor) {
-              depart(peer, fate);
+              depart(peer, fate, false);
               unlist(peer);
               repairing.restart();
             }
@@ -104,7 +102,7 @@ public final class Members implements Layer, Audited {
           public void failed(PeerRef peer) {
             feeds.cancel(peer);
             if (roster.doubts(peer) && roster.get(peer) != null) {
-              depart(peer, Fate.FAILED);
+              depart(peer, Fate.FAILED, false);
             }
           }
         });
@@ -178,27 +176,26 @@ public final class Members implements Layer, Audited {
   private void hear(PeerRef from, Departure departure) {
     PeerRef peer = PeerRef.of(departure.getRef());
     boolean fromSource = from.equals(overlay.table().toward(peer.name()));
-    if (peer.equals(from) || departures.refuted(peer)) {
-      return;
-    }
-    if ((fromSource || departure.getLeft())
-        && depart(peer, departure.getLeft() ? Fate.LEFT : Fate.FAILED)
-        && !fromSource) {
-      rumors.spread(peer);
+    if (!peer.equals(from) && (fromSource || departure.getLeft())) {
+      depart(peer, departure.getLeft() ? Fate.LEFT : Fate.FAILED, !fromSource);
     }
   }
 
-  /** Says whether this was news. */
-  private boolean depart(PeerRef peer, Fate fate) {
-    if (peer.equals(env.self()) || !departures.add(peer, fate, roster.get(peer))) {
-      return false;
+  private void depart(PeerRef peer, Fate fate, boolean stray) {
+    if (!peer.equals(env.self()) && departures.add(peer, fate, roster.get(peer), stray)) {
+      roster.reconcile(peer.name());
+      if (fate == Fate.LEFT) {
+        contacts.forget(peer);
+      }
     }
-    feeds.departed(peer, fate);
-    roster.reconcile(peer.name());
-    if (fate == Fate.LEFT) {
-      contacts.forget(peer);
+  }
+
+  /** A reason travels on only with the removal that it explains. */
+  private void passOn(PeerRef peer, Departures.Entry reason) {
+    feeds.departed(peer, reason.fate());
+    if (reason.stray() && reason.fate() == Fate.LEFT) {
+      rumors.spread(peer);
     }
-    return true;
   }
 
   private void unlist(PeerRef peer) {
@@ -212,8 +209,7 @@ public final class Members implements Layer, Audited {
     if (overlay.isLeaving(peer)) {
       return;
     }
-    if (departures.fateOf(peer) != null) {
-      departures.revoke(peer);
+    if (departures.revoke(peer)) {
       roster.reconcile(peer.name());
     } else if (roster.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
       nextRescue.restart();
@@ -230,7 +226,7 @@ public final class Members implements Layer, Audited {
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
       departures.revoke(env.self());
-      departures.expire();
+      departures.expire(peer -> isListed(peer) && roster.get(peer) != null);
       refreshSelf();
       sources.housekeep();
       feeds.housekeep(overlay.table());

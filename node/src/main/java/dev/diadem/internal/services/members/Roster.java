@@ -22,6 +22,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,11 +42,21 @@ final class Roster implements Layer {
   private final Liveness liveness;
   private final Mirror mirror;
   private final Departures departures;
+
+  /** Told of each member that is removed for a known reason. */
+  private final BiConsumer<PeerRef, Departures.Entry> onExplained;
+
   private final NavigableMap<Key, Profile> shown = new TreeMap<>();
   private final Map<Name, Deadline> doubts = new LinkedHashMap<>();
   private final Deadline pulse;
 
-  Roster(Env env, Liveness liveness, Mirror mirror, Departures departures) {
+  Roster(
+      Env env,
+      Liveness liveness,
+      Mirror mirror,
+      Departures departures,
+      BiConsumer<PeerRef, Departures.Entry> onExplained) {
+    this.onExplained = onExplained;
     this.env = env;
     this.liveness = liveness;
     this.mirror = mirror;
@@ -81,12 +92,15 @@ final class Roster implements Layer {
     }
     Profile listed = mirror.get(name);
     Profile current = shown.get(name);
-    Fate fate = current == null ? null : departures.fateOf(current.ref());
-    if (current != null && fate != null) {
-      hide(current, fate);
+    boolean kept = listed != null && current != null && listed.ref().equals(current.ref());
+    // A reason alone removes nobody, so a false one goes no further.
+    Departures.Entry reason = current == null || kept ? null : departures.of(current.ref());
+    if (current != null && reason != null) {
+      hide(current, reason.fate());
+      onExplained.accept(current.ref(), reason);
       current = null;
     }
-    if (listed != null && departures.fateOf(listed.ref()) == null) {
+    if (listed != null && (kept || departures.of(listed.ref()) == null)) {
       show(listed, current);
       doubts.remove(name);
     } else if (listed == null && current == null) {
@@ -108,7 +122,7 @@ final class Roster implements Layer {
     }
     if (current != null) {
       // Another process has the name now, so the one that users knew is gone without a word.
-      departures.add(current.ref(), Fate.FAILED, current);
+      departures.add(current.ref(), Fate.FAILED, current, false);
       hide(current, Fate.FAILED);
     }
     shown.put(member.name(), member);
@@ -122,10 +136,7 @@ final class Roster implements Layer {
 
   /** Finds what no change has pointed to, which only corruption can cause. */
   void reconcileAll() {
-    departures.peers().stream()
-        .filter(peer -> get(peer) != null)
-        .map(PeerRef::name)
-        .forEach(this::reconcile);
+
     Iterator<Profile> listed = mirror.all().iterator();
     boolean same = mirror.all().size() == shown.size();
     for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {

@@ -2,7 +2,6 @@ package dev.diadem.internal.services.members;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
@@ -24,18 +23,13 @@ final class Rumors implements Layer {
   private final Overlay overlay;
   private final Set<PeerRef> fresh = new LinkedHashSet<>();
 
-  private final Env env;
-
-  Rumors(Env env, Links links, Overlay overlay) {
-    this.env = env;
+  Rumors(Links links, Overlay overlay) {
     this.links = links;
     this.overlay = overlay;
   }
 
   void spread(PeerRef leaver) {
-    if (!env.settings().tuning().localView()) {
-      fresh.add(leaver);
-    }
+    fresh.add(leaver);
   }
 
   @Override

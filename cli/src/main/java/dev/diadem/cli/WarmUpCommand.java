@@ -1,0 +1,63 @@
+package dev.diadem.cli;
+
+import static java.time.Duration.ofMillis;
+
+import dev.diadem.Peer;
+import dev.diadem.PeerBuilder;
+import dev.diadem.internal.security.ClusterKey;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import picocli.CommandLine.Command;
+
+/**
+ * Loads the classes that a peer and a client use, so that the build can put them in a class-data
+ * archive.
+ */
+@Command(name = "warm-up", hidden = true)
+final class WarmUpCommand implements Callable<Integer> {
+  @Override
+  public Integer call() throws IOException {
+    var logs = new Logs();
+    logs.level = Logs.Threshold.ERROR;
+    logs.start();
+    Path key =
+        Files.writeString(Files.createTempFile("diadem", ".key"), ClusterKey.generate().encoded());
+    Function<String, PeerBuilder> peer =
+        name ->
+            Peer.builder("warm-up")
+                .name(name)
+                .bind("127.0.0.1:0")
+                .keyFile(key)
+                .leaveTimeout(ofMillis(200));
+    try (Peer a = peer.apply("a").http("127.0.0.1:0").start();
+        Peer b = peer.apply("b").seed(a.self().address()).start()) {
+      b.ready().orTimeout(30, TimeUnit.SECONDS).join();
+      var quiet = new PrintWriter(Writer.nullWriter());
+      for (String command :
+          List.of(
+              "node --help",
+              "check --wait 10s",
+              "members",
+              "status --json",
+              "lookup b",
+              "query --topic ping")) {
+        Main.run(
+            quiet,
+            quiet,
+            Map.of(),
+            (command + " --api http://127.0.0.1:" + a.self().httpPort()).split(" ", -1));
+      }
+    } finally {
+      Files.delete(key);
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Internal. Keys, tokens and the encryption of datagrams. It lies outside the core, so scrambling
+ * never touches a nonce. Touches the wire and what is below it.
+ */
+@NullMarked
+package dev.diadem.internal.security;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,127 @@
+package dev.diadem.internal.wire;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Frame;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * Limits what an address that has proved nothing can get from this peer: a share of its attention,
+ * and replies of at most three times the request. Otherwise a forged sender would turn it into an
+ * amplifier.
+ */
+public final class Admission implements Scramblable {
+  static final int FIRST_CONTACTS_PER_SECOND = 1000;
+
+  private static final int BURST = 2 * FIRST_CONTACTS_PER_SECOND;
+  private static final long COST = Env.SECOND / FIRST_CONTACTS_PER_SECOND;
+  private static final int AMPLIFICATION = 3;
+
+  /** A third of the longest answer to a probe, and of the longest lease with contacts. */
+  private static final int SMALLEST_PROBE = 112;
+
+  private static final int SMALLEST_REGISTER = 260;
+
+  /** How well we know a sender. */
+  public enum Acquaintance {
+    STRANGER,
+    /** We keep some state for it already. */
+    KNOWN,
+    /** It has shown that it receives what we send to its address. */
+    VERIFIED
+  }
+
+  private final Env env;
+
+  /** The bytes that may be sent in this step to each unverified peer that we heard in it. */
+  private final Map<PeerRef, Integer> allowances = new HashMap<>();
+
+  /** A token bucket, kept as the time at which it will be full again. */
+  private final Deadline refilled;
+
+  @NotState(NotState.Reason.WIRING)
+  private Function<PeerRef, Acquaintance> acquaintance = peer -> Acquaintance.VERIFIED;
+
+  Admission(Env env) {
+    this.env = env;
+    this.refilled = new Deadline(env, BURST * COST);
+  }
+
+  void judgeBy(Function<PeerRef, Acquaintance> test) {
+    acquaintance = test;
+  }
+
+  boolean admit(PeerRef sender, int bytes) {
+    Acquaintance known = acquaintance.apply(sender);
+    if (known == Acquaintance.STRANGER) {
+      if (refilled.remaining() + COST > BURST * COST) {
+        env.warn(
+            Count.RATE_LIMITED,
+            () ->
+                "Dropping first contacts: more than "
+                    + FIRST_CONTACTS_PER_SECOND
+                    + " a second arrive");
+        return false;
+      }
+      refilled.set(refilled.remaining() + COST);
+    }
+    if (known != Acquaintance.VERIFIED) {
+      allowances.merge(sender, AMPLIFICATION * bytes, Integer::sum);
+    }
+    return true;
+  }
+
+  /** Says whether a datagram of this size may go out, and charges it if it is a reply. */
+  boolean spend(PeerRef to, int bytes) {
+    Integer allowance = allowances.get(to);
+    if (allowance == null || acquaintance.apply(to) == Acquaintance.VERIFIED) {
+      return true;
+    }
+    if (bytes > allowance) {
+      env.count(Count.REPLIES_WITHHELD);
+      return false;
+    }
+    allowances.put(to, allowance - bytes);
+    return true;
+  }
+
+  void endStep() {
+    allowances.clear();
+  }
+
+  /** Makes a first request large enough to pay for its answer. */
+  static byte[] padded(Datagram.Builder datagram) {
+    int least = 0;
+    for (Frame frame : datagram.getFramesList()) {
+      if (frame.getRegister().getGreatest()) {
+        least = SMALLEST_REGISTER;
+      } else if (frame.hasProbe()
+          || frame.hasWindowOpen()
+          || frame.hasDuel()
+          || frame.hasRegister()) {
+        least = Math.max(least, SMALLEST_PROBE);
+      }
+    }
+    Datagram plain = datagram.build();
+    int missing = least - plain.getSerializedSize();
+    return (missing <= 0
+            ? plain
+            : datagram.setPadding(ByteString.copyFrom(new byte[missing])).build())
+        .toByteArray();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(allowances, chaos::ref, unused -> chaos.anyInt());
+    refilled.scramble(chaos);
+  }
+}
