@@ -126,7 +126,7 @@ final class DemoCommand implements Callable<Integer> {
         "%nThe cluster %s stays up until you press Ctrl-C. Its logs are in %s.%n%n%s",
         cluster.cluster(), cluster.folder(), table);
     say(
-        "%nTry these in another terminal, and kill a process or two:%n%n  export DIADEM_API=%s",
+        "%nOpen %1$s for the live page, or try these in another terminal:%n%n  export DIADEM_API=%1$s",
         api().url());
     Stream.of("members", "lookup eu/rome", "watch", "chaos corrupt --all", "check --wait 30s")
         .forEach(command -> say("  bin/diadem %s", command));

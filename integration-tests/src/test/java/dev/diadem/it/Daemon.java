@@ -54,12 +54,12 @@ record Daemon(String name, int port, Process process, Path log) {
 
   /** The sum of all series of a metric. */
   double metric(String metric) {
+    return metric(send("GET", "/metrics", "").body(), metric);
+  }
+
+  static double metric(String scraped, String metric) {
     List<String> series =
-        send("GET", "/metrics", "")
-            .body()
-            .lines()
-            .filter(line -> line.matches(Pattern.quote(metric) + "([ {]|(?<=}) ).*"))
-            .toList();
+        scraped.lines().filter(line -> line.matches(Pattern.quote(metric) + "[ {].*")).toList();
     assertThat(series).as(metric).isNotEmpty();
     return series.stream()
         .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))

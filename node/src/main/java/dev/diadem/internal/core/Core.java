@@ -46,6 +46,7 @@ public final class Core implements Driven {
   private final Links links;
   private final Liveness liveness;
   private final Overlay overlay;
+  private final Checks checks;
   private final Contacts contacts;
   private final Joins joins;
   private final Leases leases;
@@ -72,7 +73,7 @@ public final class Core implements Driven {
         new Liveness(
             env, wire, links, () -> Optional.ofNullable(leaderRef()).map(PeerRef::id).orElse(0L));
     overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
-    var checks = new Checks(env, wire, links, liveness, overlay);
+    checks = new Checks(env, wire, links, liveness, overlay);
     contacts = new Contacts(env, liveness, overlay);
     joins = new Joins(env, liveness, contacts);
     var namesakes = new Namesakes(env, wire, liveness, overlay);
@@ -210,6 +211,10 @@ public final class Core implements Driven {
 
   public Overlay overlay() {
     return overlay;
+  }
+
+  public Checks checks() {
+    return checks;
   }
 
   public Contacts contacts() {

@@ -113,6 +113,9 @@ final class Exchange extends SimpleChannelInboundHandler<FullHttpRequest> {
     return headers
         .set(HttpHeaderNames.CONTENT_TYPE, type)
         .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+        .set(
+            HttpHeaderNames.CONTENT_SECURITY_POLICY,
+            "default-src 'self'; img-src data:; frame-ancestors 'none'")
         .set("x-content-type-options", "nosniff");
   }
 

@@ -1,5 +1,6 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.Member;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -28,9 +29,12 @@ public final class PeerRoutes {
   public static Routes of(RunningPeer peer) {
     var self = new PeerRoutes(peer);
     return ApplicationRoutes.add(
-            KeyRoutes.add(Routes.basic(self::whyNotReady, peer.meters()), peer.keyRotation()), peer)
+            KeyRoutes.add(
+                LivePage.add(Routes.basic(self::whyNotReady, peer.meters())), peer.keyRotation()),
+            peer)
         .now("GET /v1/self", request -> self.describe())
         .now("GET /v1/members?all&prefix&tag", self::members)
+        .now("GET /v1/prometheus/targets", request -> self.targets())
         .now("GET /v1/neighbors", request -> self.neighbors())
         .later("GET /v1/topology", request -> peer.survey(self::topology))
         .later(
@@ -75,6 +79,7 @@ public final class PeerRoutes {
             .put("incarnation", Json.hex(self.ref().incarnation()))
             .put("bits", Json.hex(self.name().bits()))
             .put("view", peer.localView() ? "local" : "full")
+            .put("chaos", peer.chaos())
             .put("ready", peer.isReady())
             .set("range", Json.range(peer.ownedRange())));
   }
@@ -96,6 +101,30 @@ public final class PeerRoutes {
                   : !parts[1].equals(member.tags().get(parts[0])));
     }
     return Response.json(Json.members(members));
+  }
+
+  /**
+   * Prometheus HTTP service discovery. Each member's API is taken to be on the host that it
+   * advertises.
+   */
+  private Response targets() {
+    List<Member> serving =
+        peer.members().stream().filter(member -> member.httpPort() != 0).toList();
+    return Response.json(
+        Json.array(
+            serving,
+            member ->
+                Json.object()
+                    .set(
+                        "targets",
+                        Json.strings(
+                            List.of(
+                                member
+                                    .address()
+                                    .replaceFirst("\\d+$", Integer.toString(member.httpPort())))))
+                    .set(
+                        "labels",
+                        Json.object().put("cluster", peer.cluster()).put("peer", member.name()))));
   }
 
   private Response neighbors() {

@@ -41,6 +41,9 @@ public enum Count {
 
   NEIGHBOR_CHANGES("topology.changes", "Changes of the neighbour table"),
   TOPOLOGY_MESSAGES("topology.messages", "Hints and delegations sent"),
+  OVERLAY_REPAIRS("overlay.repairs", "Spells of repair that ended with every neighbour agreeing"),
+  CHECKS("topology.checks", "Digests sent to neighbours, one a second at rest"),
+  CHECKS_UNANSWERED("topology.checks.unanswered", "Checks that got no answer within 250 ms"),
   MISMATCHES("topology.mismatches", "Checks that a neighbour disagreed with"),
   UNANSWERED_SEEDS("churn.seeds.unanswered", "Rounds of greetings that nobody answered"),
 

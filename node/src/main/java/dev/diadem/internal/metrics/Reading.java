@@ -15,7 +15,21 @@ public record Reading(String metric, String help, Supplier<Number> value) {
         new Reading(
             "ready", "1 when this peer has joined and is not leaving", () -> core.ready() ? 1 : 0),
         new Reading(
-            "members", "Live members, this peer included", () -> core.members().alive().size()),
+            "members",
+            "Live members, this peer included; always 1 with a local view",
+            () -> core.members().alive().size()),
+        new Reading(
+            "overlay.legal",
+            "1 when every neighbour agrees with this peer on links, members and leader",
+            () -> core.checks().clock().repairing() ? 0 : 1),
+        new Reading(
+            "overlay.last.repair.seconds",
+            "The last time from a change or a mismatch until every neighbour agreed",
+            core.checks().clock()::lastSeconds),
+        new Reading(
+            "oracle.services",
+            "Bootstrap services that are answering this peer",
+            () -> core.leases().present().size()),
         new Reading(
             "topology.neighbors",
             "Neighbours in the overlay",

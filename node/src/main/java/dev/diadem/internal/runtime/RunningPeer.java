@@ -175,6 +175,10 @@ public final class RunningPeer extends Mail {
             ask(Interval.ALL, KeyRotation.TOPIC, ByteString.copyFromUtf8(order), ofSeconds(10)));
   }
 
+  public boolean chaos() {
+    return config.chaos();
+  }
+
   public boolean localView() {
     return config.tuning().localView();
   }

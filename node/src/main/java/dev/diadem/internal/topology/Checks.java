@@ -38,6 +38,7 @@ public final class Checks implements Layer {
   private final Deadline nextRound;
   private final Deadline nextRoutine;
   private final Deadline nextSweep;
+  private final RepairClock clock;
   private int cursor;
 
   @NotState(NotState.Reason.WIRING)
@@ -49,6 +50,7 @@ public final class Checks implements Layer {
     this.links = links;
     this.liveness = liveness;
     this.overlay = overlay;
+    this.clock = new RepairClock(env);
     this.nextRound = new Deadline(env, ROUND);
     this.nextRoutine = new Deadline(env, Env.SECOND);
     this.nextSweep = new Deadline(env, 2 * Env.SECOND);
@@ -74,7 +76,12 @@ public final class Checks implements Layer {
     slots.add(state);
   }
 
+  public RepairClock clock() {
+    return clock;
+  }
+
   private void oweAll() {
+    clock.start();
     if (owed.isEmpty()) {
       nextRound.restart();
     }
@@ -83,6 +90,7 @@ public final class Checks implements Layer {
 
   private void sweep() {
     env.count(Count.MISMATCHES);
+    clock.start();
     if (nextSweep.remaining() == 0) {
       nextSweep.restart();
       oweAll();
@@ -138,6 +146,7 @@ public final class Checks implements Layer {
       owed.keySet().removeIf(peer -> !overlay.table().contains(peer));
       for (PeerRef neighbor : List.copyOf(owed.keySet())) {
         if (owed.getOrDefault(neighbor, false)) {
+          env.count(Count.CHECKS_UNANSWERED);
           liveness.probe(neighbor);
         }
         check(neighbor);
@@ -145,7 +154,15 @@ public final class Checks implements Layer {
     }
   }
 
+  @Override
+  public void flush() {
+    if (owed.isEmpty()) {
+      clock.stop();
+    }
+  }
+
   private void check(PeerRef neighbor) {
+    env.count(Count.CHECKS);
     owed.put(neighbor, true);
     var check = Check.newBuilder();
     slots.forEach(slot -> check.addDigests(slot.claim(neighbor)));

@@ -1,0 +1,64 @@
+# promtool test rules deploy/alerts-test.yml
+rule_files: [alerts.yml]
+
+tests:
+  - name: a short repair is no alert, and a long one is
+    interval: 15s
+    input_series:
+      - {series: 'diadem_overlay_legal{job="diadem", instance="a"}', values: 1x40}
+      - {series: 'diadem_overlay_legal{job="diadem", instance="b"}', values: 1 0 0 1x10 0x20}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: DiademOverlayNotLegal}
+      - eval_time: 6m
+        alertname: DiademOverlayNotLegal
+        exp_alerts:
+          - exp_labels: {job: diadem, severity: critical}
+            exp_annotations: {summary: The overlay has been under repair for a minute. Run "diadem check".}
+
+  - name: a split has two leaders
+    interval: 15s
+    input_series:
+      - {series: 'diadem_leader{job="diadem", instance="a"}', values: 1x40}
+      - {series: 'diadem_leader{job="diadem", instance="b"}', values: 0x12 1x28}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: DiademNotOneLeader}
+      - eval_time: 6m
+        alertname: DiademNotOneLeader
+        exp_alerts:
+          - exp_labels: {job: diadem, severity: critical}
+            exp_annotations: {summary: 2 peers lead. More than one means that the cluster is split.}
+
+  - name: only the peer with a problem is named
+    interval: 1m
+    input_series:
+      - {series: 'up{job="diadem", instance="a"}', values: 1x20}
+      - {series: 'up{job="diadem-bootstrap", instance="b"}', values: 0x20}
+      - {series: 'diadem_topology_checks_total{instance="a"}', values: 0+60x20}
+      - {series: 'diadem_topology_checks_unanswered_total{instance="a"}', values: 0+1x20}
+      - {series: 'diadem_topology_checks_total{instance="b"}', values: 0+60x20}
+      - {series: 'diadem_topology_checks_unanswered_total{instance="b"}', values: 0+15x20}
+      - {series: 'diadem_datagrams_dropped_total{instance="a", reason="replay"}', values: 0+9x20}
+      - {series: 'diadem_datagrams_dropped_total{instance="b", reason="key"}', values: 0+9x20}
+      - {series: 'diadem_internal_errors_total{instance="a"}', values: 3x20}
+      - {series: 'diadem_internal_errors_total{instance="b"}', values: 0x15 1x5}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: DiademDown
+        exp_alerts:
+          - exp_labels: {job: diadem-bootstrap, instance: b, severity: warning}
+            exp_annotations: {summary: b does not answer scrapes}
+      - eval_time: 20m
+        alertname: DiademPacketLoss
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations: {summary: b loses 25% of its round trips}
+      - eval_time: 20m
+        alertname: DiademMisconfiguredSender
+        exp_alerts:
+          - exp_labels: {instance: b, reason: key, severity: warning}
+            exp_annotations: {summary: b keeps dropping datagrams for their key. Its log names the sender.}
+      - eval_time: 20m
+        alertname: DiademBug
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations: {summary: b hit a bug. Its log has the trace.}

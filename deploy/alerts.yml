@@ -1,0 +1,44 @@
+# One scrape job for each cluster is assumed. The peers' job is named "diadem", or starts with that.
+groups:
+  - name: diadem
+    rules:
+      - alert: DiademDown
+        expr: up{job=~"diadem.*"} == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer scrapes"
+
+      - alert: DiademOverlayNotLegal
+        expr: min by (job) (diadem_overlay_legal) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: The overlay has been under repair for a minute. Run "diadem check".
+
+      - alert: DiademNotOneLeader
+        expr: sum by (job) (diadem_leader) != 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} peers lead. More than one means that the cluster is split."
+
+      - alert: DiademPacketLoss
+        expr: rate(diadem_topology_checks_unanswered_total[5m]) / rate(diadem_topology_checks_total[5m]) > 0.1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} loses {{ $value | humanizePercentage }} of its round trips"
+
+      - alert: DiademMisconfiguredSender
+        expr: rate(diadem_datagrams_dropped_total{reason=~"key|cluster|settings|version"}[5m]) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps dropping datagrams for their {{ $labels.reason }}. Its log names the sender."
+
+      - alert: DiademBug
+        expr: increase(diadem_internal_errors_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} hit a bug. Its log has the trace."

@@ -1,0 +1,126 @@
+// Keeps the page current. Names come from other peers, so they are only ever set as text.
+
+import { draw } from "./graph.js";
+
+const MOST_EVENTS = 200;
+const $ = (id) => document.getElementById(id);
+const pause = (millis) => new Promise((resume) => setTimeout(resume, millis));
+const view = { topology: null, leader: null, path: [], stale: true };
+
+// A token in the fragment is never sent to a server. It is moved out of the address bar at once.
+if (location.hash.startsWith("#token=")) {
+  sessionStorage.token = decodeURIComponent(location.hash.slice(7));
+  history.replaceState(null, "", location.pathname);
+}
+
+async function request(path, method = "GET") {
+  const headers = sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {};
+  const response = await fetch(path, { method, headers });
+  $("login").hidden = response.status !== 401;
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+const ask = async (path, method) => (await request(path, method)).json();
+
+function line(tag, cellTag, cells) {
+  const parent = document.createElement(tag);
+  for (const text of cells) parent.appendChild(document.createElement(cellTag)).textContent = text;
+  return parent;
+}
+
+function showState(text, legal) {
+  $("state").textContent = text;
+  $("state").classList.toggle("legal", legal);
+}
+
+function render() {
+  $("leader").textContent = view.leader === null ? "no leader" : `★ leader ${view.leader}`;
+  if (view.topology === null) return;
+  const { peers, violations } = view.topology;
+  draw($("graph"), view.topology, view.leader, view.path);
+  $("count").textContent = peers.length;
+  const tags = (peer) => Object.entries(peer.tags).map((tag) => tag.join("=")).join(" ");
+  $("members").replaceChildren(...peers.map((peer) => line("tr", "td", [peer.name, peer.address, tags(peer)])));
+  $("violations").replaceChildren(
+    ...violations.slice(0, 5).map(({ peer, kind, detail }) => line("li", "span", [`${peer}: ${kind}, ${detail}`])),
+  );
+}
+
+function onEvent(event) {
+  if ("leader" in event) view.leader = event.leader?.name ?? null;
+  const details = {
+    snapshot: () => "connected",
+    leader: () => view.leader ?? "none",
+    ownership: () => (event.range ? `from ${event.range.from} up to ${event.range.to}` : "nothing"),
+  };
+  const detail = details[event.type]?.() ?? event.member?.name ?? "";
+  $("events").prepend(line("tr", "td", [new Date().toLocaleTimeString(), event.type, detail]));
+  $("events").children[MOST_EVENTS]?.remove();
+  view.stale = true;
+}
+
+// EventSource cannot send a token. The reserved topic keeps this page from acknowledging messages.
+async function readEvents() {
+  const self = await ask("v1/self");
+  $("who").textContent = `${self.name} in cluster ${self.cluster}`;
+  $("scramble").hidden = !self.chaos;
+  const reader = (await request("v1/events?topic=diadem.none")).body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let part = await reader.read(); !part.done; part = await reader.read()) {
+    const lines = (rest + part.value).split("\n");
+    rest = lines.pop();
+    for (const text of lines) if (text.startsWith("data:")) onEvent(JSON.parse(text.slice(5)));
+  }
+}
+
+// A crawl asks every peer, so it waits for an event or a repair, and otherwise runs every five seconds.
+async function crawl() {
+  for (let waited = 0; document.hidden || (!view.stale && waited < 5000); waited += 100) await pause(100);
+  view.stale = false;
+  view.topology = await ask("v1/topology");
+  view.stale ||= !view.topology.legal;
+  showState(view.topology.legal ? "legal" : "repairing", view.topology.legal);
+  render();
+}
+
+async function forEver(work) {
+  for (;;) {
+    try {
+      await work();
+      await pause(300);
+    } catch (error) {
+      showState(error instanceof TypeError ? "the peer does not answer" : error.message, false);
+      view.stale = true;
+      await pause(1000);
+    }
+  }
+}
+
+function onAction(id, type, action) {
+  $(id).addEventListener(type, async (event) => {
+    event.preventDefault();
+    $("result").textContent = await action().catch((error) => error.message);
+    render();
+    $("graph").querySelector("circle.lit[r='7']")?.scrollIntoView({ block: "nearest", inline: "center" });
+  });
+}
+
+onAction("lookup", "submit", async () => {
+  view.path = [];
+  const { owner, hops, path } = await ask(`v1/lookup?key=${encodeURIComponent($("key").value)}`);
+  view.path = path;
+  return `${owner.name} owns it, ${hops} ${hops === 1 ? "hop" : "hops"} away: ${path.join(" → ")}`;
+});
+onAction("scramble", "click", async () => {
+  const { seed } = await ask("v1/chaos/corrupt", "POST");
+  view.stale = true;
+  return `Scrambled with seed ${seed}.`;
+});
+onAction("login", "submit", async () => {
+  sessionStorage.token = $("token").value.trim();
+  return "";
+});
+addEventListener("resize", render);
+forEver(readEvents);
+forEver(crawl);
