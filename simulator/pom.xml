@@ -34,4 +34,9 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <properties>
+    <!-- These tests only compute, and in virtual time, so they may share the machine. -->
+    <forkCount>2</forkCount>
+  </properties>
 </project>

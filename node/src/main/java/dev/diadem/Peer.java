@@ -53,9 +53,9 @@ public interface Peer extends AutoCloseable {
   CompletableFuture<RangeResult> rangeWithPrefix(String prefix);
 
   /**
-   * Sends a message to a key's owner. Completes with that member once a listener there has returned
-   * from it. The message is delivered at most once, and after a failure the reason says whether it
-   * can have been.
+   * Sends a message to a key's owner. Completes with that member once a listener there has been
+   * called with it and has returned or thrown. The message is delivered at most once, and after a
+   * failure the reason says whether it can have been.
    */
   CompletableFuture<Member> send(String key, String topic, Payload payload);
 

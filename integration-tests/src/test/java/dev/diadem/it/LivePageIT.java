@@ -79,7 +79,10 @@ class LivePageIT {
   private void grow(int size) {
     for (int i = peers.size(); i < size; i++) {
       String role = i % 3 == 0 ? "db" : "web";
-      start(SITES.get(i % 4) + (i / 4 + 1), builder -> builder.tag("role", role)).ready().join();
+      Peer peer = start(SITES.get(i % 4) + (i / 4 + 1), builder -> builder.tag("role", role));
+      if (i % 8 == 0) {
+        peer.ready().join();
+      }
     }
   }
 

@@ -100,6 +100,7 @@ class SecurityIT {
 
     String oldPrint = Diadem.run("keys", "--json", api).json().at("/peers/0/keys/0").asString();
     Diadem.run("keys", "remove", oldPrint, api).isOneLineError(1, "still encrypts");
+    Diadem.run("keys", "remove", "deadbeef", api).isOneLineError(1, "nobody has the key");
     String newPrint =
         Diadem.run("keys", "install", fresh.toString(), "--json", api)
             .json()

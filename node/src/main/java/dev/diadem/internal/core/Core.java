@@ -80,7 +80,9 @@ public final class Core implements Driven {
     leases = new Leases(env, wire, liveness, overlay, contacts);
     var witness = new Witness(env, links, overlay);
     ownership = new Ownership(env, links, liveness, overlay, this::expectsCompany);
-    leave = new Leave(env, wire, links, overlay, ownership, leases);
+    leave =
+        new Leave(
+            env, wire, links, overlay, ownership, leases, () -> messaging().owesConfirmation());
     router = new Router(env, links, liveness, overlay, ownership, this::profile);
     members = new Members(env, links, liveness, overlay, contacts, this::profile);
     crawler = new Crawler(env, links, this::report, members::alive);

@@ -89,7 +89,8 @@ public final class Routes {
     if (methods.isEmpty()) {
       throw new HttpError(404, "there is no such route; see docs/http.md");
     }
-    Target target = methods.get(method.equals("HEAD") ? "GET" : method);
+    // Not for the API, where a HEAD of the events would take messages and show them to nobody.
+    Target target = methods.get(method.equals("HEAD") && isOpen(request.path()) ? "GET" : method);
     if (target == null) {
       throw new HttpError(405, "this route takes " + String.join(" or ", methods.keySet()));
     }

@@ -77,7 +77,13 @@ final class Task implements Scramblable {
         sent,
         chaos::anyLong,
         unused -> new Branches.Branch(new Interval(chaos.name(), chaos.name()), chaos.ref()));
-    chaos.mangle(unsent, () -> new Interval(chaos.name(), chaos.name()));
+    // Mostly one name wide: a broadcast from every peer at once would drown all other faults.
+    chaos.mangle(
+        unsent,
+        () -> {
+          Name from = chaos.name();
+          return new Interval(from, chaos.oneIn(64) ? chaos.name() : from.next());
+        });
     chaos.mangle(contributions, chaos::name, unused -> chaos.bytes(8));
     ownPartOwed = chaos.flip();
     complete = chaos.flip();

@@ -57,11 +57,21 @@ final class EventHub {
     for (EventQueue.Item item = queue.poll(); item != null; item = queue.poll()) {
       try {
         listener.accept(item.event());
-        item.taken().run();
-      } catch (RuntimeException | AssertionError | LinkageError | StackOverflowError e) {
+      } catch (Throwable e) {
+        // Whatever it was: if this loop ended, nothing would ever start it again.
         LOG.warn("A listener threw an exception", e);
       }
+      item.taken().run();
     }
+  }
+
+  long readersOf(Event event) {
+    return readers.stream().filter(reader -> reader.wants(event)).count();
+  }
+
+  /** No listener is called after this, though a call that has begun may finish. */
+  void close() {
+    readers.forEach(EventQueue::close);
   }
 
   private Event snapshot() {

@@ -102,6 +102,13 @@ public final class KeyRotation {
                       .filter(ready.negate())
                       .map(holder -> holder.name + " " + otherwise)
                       .findFirst();
+              if (ring.complete
+                  && ring.holders.stream()
+                      .noneMatch(holder -> holder.fingerprints.contains(fingerprint))) {
+                throw new DiademException(
+                    DiademException.Reason.NOT_FOUND,
+                    "nobody has the key " + fingerprint + "; see 'diadem keys list'");
+              }
               if (!ring.complete || obstacle.isPresent()) {
                 throw new DiademException(
                     DiademException.Reason.BUSY,

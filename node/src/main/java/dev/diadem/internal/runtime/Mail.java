@@ -38,6 +38,8 @@ abstract sealed class Mail implements Peer permits RunningPeer {
 
   abstract UdpDriver driver();
 
+  abstract long readersOf(Event event);
+
   /** Calls the listener, on a thread of its own, with the events that it wants. */
   abstract Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener);
 
@@ -147,8 +149,10 @@ abstract sealed class Mail implements Peer permits RunningPeer {
           try {
             answer = responder.apply(query);
           } finally {
-            // If it threw, the asker need not wait for the timeout to learn that there is no reply.
-            reply(query.id(), answer);
+            // If the only responder threw, the asker need not wait for the timeout to learn that.
+            if (answer != null || readersOf(query) == 1) {
+              reply(query.id(), answer);
+            }
           }
         });
   }

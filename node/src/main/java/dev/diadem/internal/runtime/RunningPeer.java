@@ -314,6 +314,11 @@ public final class RunningPeer extends Mail {
         wants, queue -> station.callbacks().execute(() -> EventHub.drain(queue, listener)));
   }
 
+  @Override
+  long readersOf(Event event) {
+    return events.readersOf(event);
+  }
+
   public EventQueue openEvents(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
     return driver.call(() -> events.open(wants, onAvailable));
   }
@@ -357,6 +362,7 @@ public final class RunningPeer extends Mail {
     requests.close();
 
     station.close();
+    events.close();
     requests.close();
   }
 }

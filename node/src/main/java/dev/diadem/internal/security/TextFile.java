@@ -28,7 +28,12 @@ public final class TextFile {
     try (InputStream in = Files.newInputStream(file)) {
       bytes = in.readNBytes(MAX_BYTES + 1);
     } catch (NoSuchFileException e) {
-      throw new BadValue(file + " does not exist");
+      // It may be the secret itself, given in place of its file.
+      boolean secret = file.toString().matches("[A-Za-z0-9+/]{36,43}=|[^/.]{16,}");
+      throw new BadValue(
+          secret
+              ? "no such file; give the path of a file, and not its content"
+              : file + " does not exist");
     } catch (AccessDeniedException e) {
       throw new BadValue(file + " may not be read by this user");
     } catch (IOException e) {

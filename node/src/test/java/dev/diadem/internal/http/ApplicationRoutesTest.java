@@ -8,12 +8,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.diadem.DiademException;
+import dev.diadem.LeaveResult;
 import dev.diadem.Member;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.QueryResult;
 import dev.diadem.View;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.runtime.LocalPeers;
+import dev.diadem.internal.runtime.RunningPeer;
 import java.net.http.HttpResponse;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -22,6 +25,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -150,5 +155,45 @@ class ApplicationRoutesTest {
     }
     assertThat(Http.of(x).get("/v1/range").findValuesAsString("name")).containsExactly("x", "y");
     await().until(() -> x.neighbors().get(0).tags().equals(Map.of("role", "db")));
+  }
+
+  @Test
+  void aLeaverFinishesTheMessagesThatItAcceptedEvenIfItsListenerThrows() {
+    var gate = new CompletableFuture<Void>();
+    var handled = new AtomicInteger();
+    m.onMessage(
+        "t",
+        message -> {
+          gate.join();
+          handled.incrementAndGet();
+          throw new AssertionError("on purpose");
+        });
+    List<CompletableFuture<Member>> sent =
+        Stream.generate(() -> a.send("z", "t", Payload.EMPTY)).limit(3).toList();
+    await().until(() -> LocalPeers.total((RunningPeer) m, Count.LETTERS_DELIVERED) == 3);
+
+    CompletableFuture<LeaveResult> left = m.leave();
+    await().during(ofSeconds(2)).until(() -> !left.isDone());
+    gate.complete(null);
+
+    assertThat(left.join().oracleAgreed()).isTrue();
+    assertThat(sent).allMatch(result -> result.join().name().equals("m"));
+    assertThat(handled).hasValue(3);
+  }
+
+  @Test
+  void aResponderThatThrowsDoesNotSilenceAnotherAndAHeadRequestIsNoReader() {
+    var thrown = new CompletableFuture<Payload>();
+    m.onQuery(
+        "q",
+        query -> {
+          var unused = thrown.completeOnTimeout(Payload.of("good"), 100, TimeUnit.MILLISECONDS);
+          throw new IllegalStateException("on purpose");
+        });
+    m.onQuery("q", query -> thrown.join());
+
+    assertThat(a.query("m", "q", Payload.EMPTY, ofSeconds(20)).join().replies())
+        .containsExactly(new QueryResult.Reply("m", Payload.of("good")));
+    assertThat(Http.of(m).send("HEAD", "/v1/events").statusCode()).isEqualTo(405);
   }
 }

@@ -65,4 +65,10 @@ class SecretFilesTest {
     assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
         .isEqualTo("rw-r-----");
   }
+
+  @Test
+  void aKeyGivenInPlaceOfItsFileIsNotEchoed() {
+    assertThatThrownBy(() -> new KeyFile(Path.of(key.encoded())))
+        .hasMessage("no such file; give the path of a file, and not its content");
+  }
 }

@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.topology.Overlay;
 import dev.diadem.internal.wire.Wire;
+import java.util.function.BooleanSupplier;
 
 /**
  * A leave from start to end: hand over the key range, announce it, shed all edges, ask, and exit.
@@ -26,11 +27,22 @@ public final class Leave implements Layer {
   private final Ownership ownership;
   private final Leases leases;
   private final Oracle oracle;
+
+  /** Whether the application has yet to take messages that this peer accepted. */
+  private final BooleanSupplier working;
+
   private final Deadline releaseEnds;
   private boolean agreed;
 
   public Leave(
-      Env env, Wire wire, Links links, Overlay overlay, Ownership ownership, Leases leases) {
+      Env env,
+      Wire wire,
+      Links links,
+      Overlay overlay,
+      Ownership ownership,
+      Leases leases,
+      BooleanSupplier working) {
+    this.working = working;
     this.env = env;
     this.overlay = overlay;
     this.ownership = ownership;
@@ -92,7 +104,7 @@ public final class Leave implements Layer {
     }
     if (!overlay.hasShed()) {
       oracle.withdraw();
-    } else if (oracle.agrees()) {
+    } else if (oracle.agrees() && !working.getAsBoolean()) {
       agreed = true;
       releaseEnds.restart();
     }

@@ -88,7 +88,7 @@ final class Courier implements Layer {
                 fail(
                     dispatch,
                     Failure.Kind.UNKNOWN,
-                    peer.name() + " failed, and may or may not have got the message");
+                    peer.name() + " is gone, and may or may not have got the message");
               }
             }
           }

@@ -69,6 +69,17 @@ final class Inbox implements Layer {
     return slip;
   }
 
+  /** Whether a sender is still waiting to hear that a listener has taken its message. */
+  boolean owesConfirmation() {
+    return slips.values().stream()
+        .anyMatch(
+            slip ->
+                slip.returnTo != null
+                    && !slip.taken
+                    && slip.reception == Delivery.Reception.QUEUED
+                    && env.since(slip.at) < Messaging.TIMEOUT);
+  }
+
   /** Marks a letter as taken. Returns its slip, or null if it is unknown or was taken before. */
   @Nullable Slip take(long id, @Nullable ByteString reply) {
     Slip slip = slips.get(id);

@@ -93,6 +93,10 @@ public final class Messaging implements Layer, Visitor {
         .build();
   }
 
+  public boolean owesConfirmation() {
+    return inbox.owesConfirmation();
+  }
+
   /** A listener has the message now. */
   public void confirm(long id) {
     Inbox.Slip slip = inbox.take(id, null);
