@@ -157,6 +157,8 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <configuration>
             <argLine>-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MaxRAMPercentage=35</argLine>
+            <forkCount>2</forkCount>
+            <runOrder>alphabetical</runOrder>
             <forkedProcessTimeoutInSeconds>${tests.timeout}</forkedProcessTimeoutInSeconds>
             <properties>
               <configurationParameters>

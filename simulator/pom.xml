@@ -35,8 +35,5 @@
     </dependency>
   </dependencies>
 
-  <properties>
-    <!-- These tests only compute, and in virtual time, so they may share the machine. -->
-    <forkCount>2</forkCount>
-  </properties>
+  
 </project>

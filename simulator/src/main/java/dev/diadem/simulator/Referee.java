@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -63,6 +64,8 @@ public final class Referee {
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
 
+  private Rule lastBroken = neighbors;
+
   public Referee(Simulation simulation) {
     this.group = simulation::peers;
   }
@@ -97,7 +100,12 @@ public final class Referee {
 
   public boolean legal() {
     refresh();
-    return rules.stream().allMatch(rule -> offender(rule) == null);
+    if (offender(lastBroken) != null) {
+      return false;
+    }
+    Optional<Rule> broken = rules.stream().filter(rule -> offender(rule) != null).findFirst();
+    lastBroken = broken.orElse(neighbors);
+    return broken.isEmpty();
   }
 
   /** Whether every peer has exactly the right neighbours. */

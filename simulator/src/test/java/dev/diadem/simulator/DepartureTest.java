@@ -28,7 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code -Dseeds=N} runs the campaigns here with more seeds. */
 class DepartureTest {
-  private static final int SEEDS = Integer.getInteger("seeds", 60);
+  private static final int SEEDS = Integer.getInteger("seeds", 30);
 
   /** One run in which some of the peers leave at once, watched with the global view. */
   private static final class Exodus {

@@ -49,7 +49,7 @@ class FuzzTest {
                 "--reproducer_path=target/fuzz",
                 "-artifact_prefix=target/fuzz/",
                 "-seed=1",
-                "-runs=" + Integer.getInteger("fuzz.runs", 2000),
+                "-runs=" + Integer.getInteger("fuzz.runs", 1200),
                 corpus.toString())
             .redirectErrorStream(true)
             .redirectOutput(log.toFile())

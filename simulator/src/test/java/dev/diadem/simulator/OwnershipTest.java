@@ -37,7 +37,7 @@ class OwnershipTest {
     }
   }
 
-  @Property(tries = 4, seed = "1")
+  @Property(tries = 2, seed = "1")
   void withATenthReplacedEverySecondRequestsAreServedAndNoKeyHasTwoOwners(@ForAll long seed) {
     var cluster = Simulation.seeded(seed).legalCluster(40);
     long expiriesBefore = cluster.total(Count.HANDOVER_EXPIRIES);

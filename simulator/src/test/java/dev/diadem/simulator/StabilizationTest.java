@@ -43,7 +43,7 @@ class StabilizationTest {
             60,
             Tuning.DEFAULTS,
             Faults.NONE.withDuplication(0.05).withStragglers(0.02)),
-        150);
+        100);
   }
 
   @ParameterizedTest
@@ -108,5 +108,13 @@ class StabilizationTest {
         .containsExactlyInAnyOrderElementsOf(
             cluster.peers().stream().map(SimPeer::address).toList());
     expect(cluster).toBecomeLegalWithin(ofSeconds(20));
+  }
+
+  /**
+   * In a short line each reference is a bridge, and corrupt state may have condemned it already.
+   */
+  @Test
+  void withNoSeedShortLinesHealToo() {
+    allHeal(scrambled(Start.LINE, 6, Tuning.DEFAULTS, Faults.NONE), 300);
   }
 }

@@ -82,10 +82,8 @@ public final class Contacts implements Layer {
 
           @Override
           public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
-            // A leaving neighbour's edge is still being reversed. Any other loss rests on a
-            // verdict,
-            // which may be wrong.
-            if (fate == Fate.FAILED || !wasNeighbor) {
+            // The verdict may be wrong, and the edge may have been the only one.
+            if (fate == Fate.FAILED) {
               recall(peer);
             }
           }

@@ -39,7 +39,7 @@ public final class Overlay implements Layer, Vicinity {
   public interface Listener {
     default void changed(Neighbors before, Neighbors after) {}
 
-    /** A peer that we had an edge to is gone. */
+    /** A neighbour is leaving, or we have dropped an edge because its peer was found dead. */
     default void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {}
 
     /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
@@ -243,8 +243,7 @@ public final class Overlay implements Layer, Vicinity {
     shedding.failed(peer);
     boolean wasNeighbor = unlink(peer);
     if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
-      Fate fate = leavers.contains(peer) ? Fate.LEFT : Fate.FAILED;
-      listeners.forEach(listener -> listener.lost(peer, fate, wasNeighbor));
+      listeners.forEach(listener -> listener.lost(peer, Fate.FAILED, wasNeighbor));
     }
     unsettled = true;
   }
