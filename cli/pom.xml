@@ -72,7 +72,7 @@
           </execution>
         </executions>
       </plugin>
-      <!-- A class-data archive halves a peer's start-up. It fits one JVM, so the archive file has none. -->
+      <!-- A class-data archive speeds up each start. It fits only one JVM, so the tar file has none. -->
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
