@@ -17,6 +17,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -69,6 +70,11 @@ record Daemon(String name, int port, Process process, Path log) {
   /** Collects events in the background from now on. */
   List<JsonNode> watch() {
     var events = new CopyOnWriteArrayList<JsonNode>();
+    watch(events::add);
+    return events;
+  }
+
+  void watch(Consumer<JsonNode> listener) {
     Stream<String> lines =
         CLIENT.sendAsync(request("/v1/events").build(), BodyHandlers.ofLines()).join().body();
     var reader =
@@ -76,11 +82,10 @@ record Daemon(String name, int port, Process process, Path log) {
             () ->
                 lines
                     .filter(line -> line.startsWith("data:"))
-                    .forEach(line -> events.add(Diadem.JSON.readTree(line.substring(5)))));
+                    .forEach(line -> listener.accept(Diadem.JSON.readTree(line.substring(5)))));
     reader.setDaemon(true);
     reader.setUncaughtExceptionHandler((thread, endOfProcess) -> {});
     reader.start();
-    return events;
   }
 
   String logText() {

@@ -25,7 +25,7 @@ public abstract class Machine implements Host {
     CRASHED
   }
 
-  private final Scheduler scheduler;
+  private final Scheduler.Agenda agenda;
   private final Network network;
   private final Envelope envelope;
   private final Address address;
@@ -36,12 +36,12 @@ public abstract class Machine implements Host {
   private long pausedUntil;
   private long booked = Long.MAX_VALUE;
 
-  Machine(Scheduler scheduler, Network network, Envelope envelope, Address address) {
-    this.scheduler = scheduler;
+  Machine(Network network, Envelope envelope, Address address) {
+    this.agenda = network.agendaOf(address);
     this.network = network;
     this.envelope = envelope;
     this.address = address;
-    this.started = scheduler.now();
+    this.started = agenda.now();
   }
 
   abstract Driven driven();
@@ -70,8 +70,8 @@ public abstract class Machine implements Host {
 
   /** Freezes the process while its clock runs on. */
   public final void pause(Duration duration) {
-    pausedUntil = scheduler.now() + duration.toNanos();
-    scheduler.at(
+    pausedUntil = agenda.now() + duration.toNanos();
+    agenda.at(
         pausedUntil,
         () -> {
           for (int waiting = backlog.size(); waiting > 0; waiting--) {
@@ -107,18 +107,18 @@ public abstract class Machine implements Host {
     if (!running()) {
       return;
     }
-    if (scheduler.now() < pausedUntil) {
+    if (agenda.now() < pausedUntil) {
       if (backlog.size() < RECEIVE_BUFFER) {
         backlog.add(input);
       }
       return;
     }
-    driven().env().setTime(scheduler.now() - started);
+    driven().env().setTime(agenda.now() - started);
     input.run();
     long wake = started + driven().step();
-    if (wake < booked || booked <= scheduler.now()) {
+    if (wake < booked || booked <= agenda.now()) {
       booked = wake;
-      scheduler.at(wake, () -> onTimer(wake));
+      agenda.at(wake, () -> onTimer(wake));
     }
   }
 
@@ -142,7 +142,7 @@ public abstract class Machine implements Host {
     byte[] datagram = envelope.seal(body);
     driven().env().count(Count.DATAGRAMS_SENT);
     driven().env().count(Count.BYTES_SENT, datagram.length);
-    network.send(address, to, datagram, onRefused);
+    agenda.exclusively(() -> network.send(address, to, datagram, onRefused));
   }
 
   @Override

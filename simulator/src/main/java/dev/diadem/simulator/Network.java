@@ -2,8 +2,10 @@ package dev.diadem.simulator;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.liveness.Proofs;
 import dev.diadem.internal.wire.Envelope;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
@@ -15,6 +17,12 @@ import org.jspecify.annotations.Nullable;
 public final class Network {
   private record Channel(Address from, Address to) {}
 
+  /** An address. A process that restarts there gets what was on its way. */
+  private final class Socket {
+    final Scheduler.Agenda agenda = scheduler.newAgenda();
+    @Nullable Machine machine;
+  }
+
   /** Sees every datagram that is sent. */
   public interface Tap {
     void sent(Address from, Address to, byte[] datagram);
@@ -22,7 +30,8 @@ public final class Network {
 
   private final Scheduler scheduler;
   private final RandomGenerator random;
-  private final Map<Address, Machine> machines = new HashMap<>();
+
+  private final Map<Address, Socket> sockets = new HashMap<>();
   private final Map<Channel, Integer> inFlight = new HashMap<>();
   private Faults faults = Faults.NONE;
   private BiPredicate<Address, Address> blocked = (from, to) -> false;
@@ -30,10 +39,14 @@ public final class Network {
   private long datagrams;
   private long bytes;
   private long trace;
+  private long serviceTime;
+  private long longestWait;
+  private long busyUntil;
 
   Network(Scheduler scheduler, RandomGenerator random) {
     this.scheduler = scheduler;
     this.random = random;
+    setFaults(Faults.NONE);
   }
 
   public Faults faults() {
@@ -42,11 +55,21 @@ public final class Network {
 
   public void setFaults(Faults value) {
     faults = value;
+    scheduler.setShortestDelay(value.delay().toNanos() / 2);
   }
 
   /** Drops every datagram for which the rule holds. It is asked for each direction by itself. */
   public void block(BiPredicate<Address, Address> rule) {
     blocked = rule;
+  }
+
+  /**
+   * Makes all datagrams share one queue, as peers on an overloaded host do. Those that would wait
+   * longer than the buffer allows are lost.
+   */
+  public void limitRate(int perSecond, Duration buffer) {
+    serviceTime = Env.SECOND / perSecond;
+    longestWait = buffer.toNanos();
   }
 
   public void tap(Tap value) {
@@ -71,8 +94,16 @@ public final class Network {
     return trace;
   }
 
+  private Socket socket(Address address) {
+    return sockets.computeIfAbsent(address, unused -> new Socket());
+  }
+
+  Scheduler.Agenda agendaOf(Address address) {
+    return socket(address).agenda;
+  }
+
   void attach(Machine machine) {
-    machines.put(machine.address(), machine);
+    socket(machine.address()).machine = machine;
   }
 
   /**
@@ -88,36 +119,46 @@ public final class Network {
     datagrams++;
     bytes += datagram.length;
     trace = Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + Proofs.subject(to));
+    Socket socket = socket(to);
     for (int copies = chance(faults.duplication()) ? 2 : 1; copies > 0; copies--) {
-      carry(new Channel(from, to), () -> arrive(from, to, datagram, onRefused));
+      carry(new Channel(from, to), socket.agenda, () -> arrive(from, socket, datagram, onRefused));
     }
   }
 
-  private void carry(Channel channel, Runnable arrival) {
-    if (blocked.test(channel.from, channel.to) || chance(faults.loss())) {
+  private void carry(Channel channel, Scheduler.Agenda recipient, Runnable arrival) {
+    long start = serviceTime == 0 ? scheduler.now() : Math.max(busyUntil, scheduler.now());
+    if (blocked.test(channel.from, channel.to)
+        || chance(faults.loss())
+        || start - scheduler.now() > longestWait) {
       return;
     }
+    busyUntil = start + serviceTime;
     long longest = faults.delay().toNanos() * (chance(faults.stragglers()) ? 20 : 1);
-    long due = scheduler.now() + random.nextLong(faults.delay().toNanos() / 2, longest + 1);
+    long due = start + random.nextLong(faults.delay().toNanos() / 2, longest + 1);
+
     if (faults.capacity() == 0) {
-      scheduler.at(due, arrival);
+      recipient.at(due, arrival);
     } else if (inFlight.getOrDefault(channel, 0) < faults.capacity()) {
       inFlight.merge(channel, 1, Integer::sum);
-      scheduler.at(
+      recipient.at(
           due,
           () -> {
-            inFlight.computeIfPresent(channel, (unused, count) -> count == 1 ? null : count - 1);
+            recipient.exclusively(
+                () ->
+                    inFlight.computeIfPresent(
+                        channel, (unused, count) -> count == 1 ? null : count - 1));
             arrival.run();
           });
     }
   }
 
-  private void arrive(Address from, Address to, byte[] datagram, @Nullable Runnable onRefused) {
-    Machine machine = machines.get(to);
+  private void arrive(Address from, Socket socket, byte[] datagram, @Nullable Runnable onRefused) {
+    Machine machine = socket.machine;
     if (machine != null && machine.running()) {
       machine.arrive(datagram);
     } else if (machine != null && machine.portClosed() && onRefused != null) {
-      carry(new Channel(to, from), onRefused);
+      socket.agenda.exclusively(
+          () -> carry(new Channel(machine.address(), from), agendaOf(from), onRefused));
     }
   }
 

@@ -99,6 +99,9 @@ public final class Referee {
   }
 
   public boolean legal() {
+    if (lastBroken.equals(neighbors) && !linked()) {
+      return false;
+    }
     refresh();
     if (offender(lastBroken) != null) {
       return false;
@@ -110,7 +113,7 @@ public final class Referee {
 
   /** Whether every peer has exactly the right neighbours. */
   public boolean linked() {
-    refresh();
+    refreshPeers();
     return offender(neighbors) == null;
   }
 
@@ -129,7 +132,7 @@ public final class Referee {
   }
 
   public int peersInPlace() {
-    refresh();
+    refreshPeers();
     return (int) sorted.stream().filter(neighbors::holdsFor).count();
   }
 
@@ -138,7 +141,7 @@ public final class Referee {
     return (int) sorted.stream().filter(members::holdsFor).count();
   }
 
-  private void refresh() {
+  private void refreshPeers() {
     List<SimPeer> peers = group.get();
     List<PeerRef> current = peers.stream().map(SimPeer::ref).toList();
     if (!current.equals(refs)) {
@@ -146,6 +149,10 @@ public final class Referee {
       sorted = peers.stream().sorted(Comparator.comparing(SimPeer::name)).toList();
       wanted = skipPlus(sorted.stream().map(SimPeer::ref).toList());
     }
+  }
+
+  private void refresh() {
+    refreshPeers();
     everyone = sorted.stream().map(peer -> peer.core().profile()).toList();
     leader = best();
   }

@@ -22,13 +22,8 @@ public final class SimPeer extends Machine {
       delivery -> Delivery.Reception.NO_LISTENER;
   private @Nullable Change ending;
 
-  SimPeer(
-      Scheduler scheduler,
-      Network network,
-      Envelope envelope,
-      Settings settings,
-      RandomGenerator random) {
-    super(scheduler, network, envelope, settings.address());
+  SimPeer(Network network, Envelope envelope, Settings settings, RandomGenerator random) {
+    super(network, envelope, settings.address());
     this.core = new Core(settings, this, random);
   }
 

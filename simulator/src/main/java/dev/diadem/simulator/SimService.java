@@ -11,13 +11,8 @@ import java.util.random.RandomGenerator;
 public final class SimService extends Machine {
   private final ServiceCore core;
 
-  SimService(
-      Scheduler scheduler,
-      Network network,
-      Envelope envelope,
-      Address address,
-      RandomGenerator random) {
-    super(scheduler, network, envelope, address);
+  SimService(Network network, Envelope envelope, Address address, RandomGenerator random) {
+    super(network, envelope, address);
     this.core = new ServiceCore(address, this, random);
   }
 

@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
 import dev.diadem.internal.wire.Envelope;
@@ -25,6 +26,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
@@ -42,7 +44,7 @@ public final class Simulation {
   private List<Address> services = List.of();
   private Tuning tuning = Tuning.DEFAULTS;
   private int addresses;
-  private long changes;
+  private final LongAdder changes = new LongAdder();
 
   private Simulation(long seed) {
     this.seed = seed;
@@ -117,17 +119,17 @@ public final class Simulation {
 
   public SimPeer start(String name, Address address, String cluster, List<Address> seeds) {
     var settings = new Settings(Name.of(name), address, 0, Map.of(), tuning);
-    var peer = new SimPeer(scheduler, network, new Envelope(cluster), settings, random.split());
+    var peer = new SimPeer(network, new Envelope(cluster), settings, random.split());
     network.attach(peer);
     peers.add(peer);
-    peer.listen(change -> changes++);
+    peer.listen(change -> changes.increment());
     peer.core()
         .overlay()
         .listen(
             new Overlay.Listener() {
               @Override
               public void changed(Neighbors before, Neighbors after) {
-                changes++;
+                changes.increment();
               }
             });
     peer.command(
@@ -144,8 +146,7 @@ public final class Simulation {
 
   /** Starts a bootstrap service. Peers that start from now on are configured with its address. */
   public SimService startService(Address address) {
-    var service =
-        new SimService(scheduler, network, new Envelope(CLUSTER), address, random.split());
+    var service = new SimService(network, new Envelope(CLUSTER), address, random.split());
     network.attach(service);
     service.run(() -> {});
     useService(address);
@@ -186,9 +187,39 @@ public final class Simulation {
     }
   }
 
+  /** Forms two legal overlays with interleaved names, and returns one peer of each. */
+  public List<SimPeer> formHalves(int size) {
+    List<List<SimPeer>> halves = List.of(startMany(size / 2), startMany(size - size / 2));
+    halves.forEach(half -> connect(half, Shape.TREE));
+    halves.forEach(half -> runUntil(new Referee(half)::legal, ofMinutes(2)));
+    runFor(ofSeconds(1));
+    return List.of(halves.get(0).get(0), halves.get(1).get(0));
+  }
+
+  /** Looks up the names of random peers from random peers, and demands the right owners. */
+  public List<Route> lookUpRandomNames(int count) {
+    List<SimPeer> all = peers();
+    var lookups = new ArrayList<Map.Entry<Name, Pending<Route>>>();
+    for (int i = 0; i < count; i++) {
+      SimPeer asker = all.get(random.nextInt(all.size()));
+      Name key = all.get(random.nextInt(all.size())).name();
+      lookups.add(
+          Map.entry(key, Pending.ask(asker, (core, reply) -> core.router().lookup(key, reply))));
+    }
+    var routes = new ArrayList<Route>();
+    for (var lookup : lookups) {
+      Route route = lookup.getValue().in(this);
+      if (route == null || !route.owner().name().equals(lookup.getKey())) {
+        throw new IllegalStateException("a lookup of " + lookup.getKey() + " gave " + route);
+      }
+      routes.add(route);
+    }
+    return routes;
+  }
+
   /** Grows with every event that a peer publishes and every change of a neighbour table. */
   public long changes() {
-    return changes;
+    return changes.sum();
   }
 
   public Simulation settle() {

@@ -4,13 +4,10 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 
 import dev.diadem.internal.identity.Durations;
-import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.routing.Route;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.IntSummaryStatistics;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +41,7 @@ final class Trial {
     this.scenario = scenario;
     this.progress = progress;
     this.cluster = Simulation.seeded(seed).tuned(scenario.tuning());
+    cluster.scheduler().useAllCores();
     this.referee = new Referee(cluster);
     this.size = scenario.peers().mostlySmall(cluster.random());
     this.loss = scenario.loss().uniform(cluster.random());
@@ -55,7 +53,11 @@ final class Trial {
       setUp();
       failure = converge();
       failure = failure != null ? failure : stay();
-      failure = failure != null ? failure : route();
+      if (failure == null) {
+        cluster
+            .lookUpRandomNames(Math.min(MOST_LOOKUPS, 4 * cluster.peers().size()))
+            .forEach(route -> hops.accept(route.hops()));
+      }
     } catch (RuntimeException e) {
       failure = e + " at " + e.getStackTrace()[0];
     }
@@ -85,7 +87,7 @@ final class Trial {
     var edges = new ArrayList<List<SimPeer>>();
     switch (scenario.start()) {
       case SEED -> cluster.startFromOneSeed(size);
-      case HALVES -> edges.add(formHalves());
+      case HALVES -> edges.add(cluster.formHalves(size));
       default ->
           Shape.valueOf(scenario.start().name())
               .connect(
@@ -106,15 +108,6 @@ final class Trial {
     }
     began = cluster.now();
     atStart = Result.Traffic.of(cluster);
-  }
-
-  private List<SimPeer> formHalves() {
-    List<List<SimPeer>> halves =
-        List.of(cluster.startMany(size / 2), cluster.startMany(size - size / 2));
-    halves.forEach(half -> cluster.connect(half, Shape.TREE));
-    halves.forEach(half -> cluster.runUntil(new Referee(half)::legal, scenario.limit()));
-    cluster.runFor(ofSeconds(1));
-    return List.of(halves.get(0).get(0), halves.get(1).get(0));
   }
 
   /**
@@ -199,26 +192,6 @@ final class Trial {
         (double) Result.Traffic.of(cluster).since(before).bytes()
             / cluster.peers().size()
             / (double) MUST_STAY.toSeconds();
-    return null;
-  }
-
-  /** Looks up the names of random peers from random peers. */
-  private @Nullable String route() {
-    List<SimPeer> peers = cluster.peers();
-    var lookups = new ArrayList<Map.Entry<Name, Pending<Route>>>();
-    for (int i = Math.min(MOST_LOOKUPS, 4 * peers.size()); i > 0; i--) {
-      SimPeer asker = peers.get(cluster.random().nextInt(peers.size()));
-      Name key = peers.get(cluster.random().nextInt(peers.size())).name();
-      lookups.add(
-          Map.entry(key, Pending.ask(asker, (core, reply) -> core.router().lookup(key, reply))));
-    }
-    for (var lookup : lookups) {
-      Route route = lookup.getValue().in(cluster);
-      if (route == null || !route.owner().name().equals(lookup.getKey())) {
-        return "a lookup of " + lookup.getKey() + " gave " + route;
-      }
-      hops.accept(route.hops());
-    }
     return null;
   }
 }

@@ -7,6 +7,7 @@ import dev.diadem.internal.kernel.Count;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 
 /** Lets a test say what a cluster must do, and names the seed and the flaw when it does not. */
@@ -35,7 +36,7 @@ record ClusterAssert(Simulation cluster) {
   }
 
   static List<Change> record(Collection<SimPeer> peers) {
-    var events = new ArrayList<Change>();
+    List<Change> events = Collections.synchronizedList(new ArrayList<>());
     peers.forEach(peer -> peer.listen(events::add));
     return events;
   }

@@ -16,6 +16,7 @@ class ConvergenceTest {
   @EnumSource(names = {"LINE", "STAR", "TREE"})
   void aThousandPeersConvergeUnderLossAndThenStayUnchanged(Shape shape) {
     var cluster = Simulation.seeded(1).faults(Faults.NONE.withLoss(0.1));
+    cluster.scheduler().useAllCores();
     cluster.connect(cluster.startMany(1000), shape);
 
     expect(cluster).toBecomeLegalWithin(ofSeconds(30));

@@ -201,4 +201,16 @@ class FieldCasesTest {
 
     expect(cluster).andToStayUnchangedFor(ofSeconds(30));
   }
+
+  /** An idle cluster of this size sends 250 datagrams a second, and its start takes 25,000. */
+  @ParameterizedTest
+  @ValueSource(ints = {3000, 1000})
+  void aClusterThatOverloadsItsHostSlowsDownAndStillForms(int datagramsPerSecond) {
+    var cluster = Simulation.seeded(1);
+    cluster.network().limitRate(datagramsPerSecond, ofSeconds(5));
+
+    cluster.startFromOneSeed(60);
+
+    expect(cluster).toBecomeLegalWithin(ofSeconds(150_000 / datagramsPerSecond));
+  }
 }

@@ -43,7 +43,7 @@ final class LinkEnd extends Machine implements Driven {
   private final Stack stack;
 
   LinkEnd(Simulation world, String name, Address address, Tuning tuning) {
-    super(world.scheduler(), world.network(), new Envelope(Simulation.CLUSTER), address);
+    super(world.network(), new Envelope(Simulation.CLUSTER), address);
     env =
         new Env(
             new Settings(Name.of(name), address, 0, Map.of(), tuning),

@@ -17,6 +17,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A quick slice of the campaigns in docs/guarantees.md. */
 class StabilizationTest {
@@ -74,13 +75,15 @@ class StabilizationTest {
     expect(cluster).andToStayUnchangedFor(ofMinutes(6));
   }
 
-  @Test
-  void theSameSeedGivesTheSameTraceAndAnotherSeedDoesNot() {
+  /** The larger cluster runs on several cores. */
+  @ParameterizedTest
+  @ValueSource(ints = {20, 140})
+  void theSameSeedGivesTheSameTraceAndAnotherSeedDoesNot(int size) {
     var scenario =
         new Scenario(
-            Spread.exactly(20),
+            Spread.exactly(size),
             Start.TREE,
-            true,
+            size == 20,
             0,
             Spread.exactly(0.2),
             Faults.NONE,

@@ -24,11 +24,7 @@ final class YesMan extends Machine implements Driven {
   private final Stack stack;
 
   YesMan(Simulation cluster) {
-    super(
-        cluster.scheduler(),
-        cluster.network(),
-        new Envelope(Simulation.CLUSTER),
-        cluster.freshAddress());
+    super(cluster.network(), new Envelope(Simulation.CLUSTER), cluster.freshAddress());
     env = new Env(Settings.ofService(address()), this, new SplittableRandom(1));
     wire = new Wire(env);
     var links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL);

@@ -1,10 +1,16 @@
 package dev.diadem.internal.identity;
 
 import com.google.protobuf.ByteString;
+import org.jspecify.annotations.Nullable;
 
 /** A peer's name, which fixes its place in the order and its skip-graph bits. */
 public final class Name extends Key {
   public static final int MAX_NAME_BYTES = 128;
+
+  /**
+   * A memo that saves the hash and the checks. A hit is compared in full, and names are immutable.
+   */
+  private static final @Nullable Name[] DECODED = new Name[1 << 15];
 
   private final long bits;
 
@@ -18,6 +24,16 @@ public final class Name extends Key {
   }
 
   public static Name of(ByteString bytes) {
+    int slot = bytes.hashCode() & (DECODED.length - 1);
+    Name known = DECODED[slot];
+    if (known == null || !known.bytes().equals(bytes)) {
+      known = decode(bytes);
+      DECODED[slot] = known;
+    }
+    return known;
+  }
+
+  private static Name decode(ByteString bytes) {
     if (bytes.isEmpty() || bytes.size() > MAX_NAME_BYTES) {
       throw new BadValue("a name has 1 to " + MAX_NAME_BYTES + " bytes, not " + bytes.size());
     }

@@ -47,13 +47,18 @@ public final class PeerRef implements Comparable<PeerRef> {
 
   public static PeerRef of(Ref ref) {
     int slot = Long.hashCode(ref.getIncarnation()) & (DECODED.length - 1);
-    PeerRef known = DECODED[slot];
-    if (known == null || !known.wire.equals(ref)) {
-      Address address = Address.of(ref.getIp().toByteArray(), ref.getPort());
-      known = new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address, ref.getService());
-      DECODED[slot] = known;
+    for (int way = 0; way < 2; way++) {
+      PeerRef known = DECODED[slot ^ way];
+      if (known != null && known.wire.equals(ref)) {
+        return known;
+      }
     }
-    return known;
+    Address address = Address.of(ref.getIp().toByteArray(), ref.getPort());
+    var decoded =
+        new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address, ref.getService());
+    DECODED[slot ^ 1] = DECODED[slot] == null ? DECODED[slot ^ 1] : DECODED[slot];
+    DECODED[slot] = decoded;
+    return decoded;
   }
 
   public static List<PeerRef> allOf(List<Ref> refs) {

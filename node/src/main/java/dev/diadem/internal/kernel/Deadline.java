@@ -4,19 +4,36 @@ package dev.diadem.internal.kernel;
 public final class Deadline implements Scramblable {
   private final Env env;
   private final long longest;
+  private final boolean elastic;
   private long at;
 
   /** A deadline that is due at once. */
   public Deadline(Env env, long longest) {
+    this(env, longest, false);
+  }
+
+  private Deadline(Env env, long longest, boolean elastic) {
     this.env = env;
     this.longest = longest;
+    this.elastic = elastic;
+  }
+
+  /**
+   * Likewise, for a timer that causes traffic. Each of its delays grows with the {@link Strain}.
+   */
+  public static Deadline elastic(Env env, long longest) {
+    return new Deadline(env, longest, true);
   }
 
   /** A deadline that is due after its longest delay. */
   public static Deadline after(Env env, long delay) {
-    var deadline = new Deadline(env, delay);
-    deadline.restart();
-    return deadline;
+    return new Deadline(env, delay).started();
+  }
+
+  /** Restarts this deadline and returns it. */
+  public Deadline started() {
+    restart();
+    return this;
   }
 
   /** If not yet due, books a tick for when it will be. */
@@ -39,7 +56,10 @@ public final class Deadline implements Scramblable {
 
   /** The time left. Books no tick, so it suits what expires without any action. */
   public long remaining() {
-    return at <= env.now() || at - env.now() > longest ? 0 : at - env.now();
+    if (at <= 0 || at - env.now() > longest) {
+      return 0;
+    }
+    return Math.max(0, at - env.now() + (elastic ? env.strain().allowance() : 0));
   }
 
   public void restart() {
@@ -47,19 +67,25 @@ public final class Deadline implements Scramblable {
   }
 
   public void set(long delay) {
-    long bounded = Math.max(0, Math.min(delay, longest));
-    at = env.now() + bounded;
+    long bounded = Math.min(delay, longest);
+    at = bounded <= 0 ? 0 : env.now() + bounded;
     env.wakeIn(bounded);
   }
 
   /** Brings the deadline forward, and never back. */
   public void hasten(long delay) {
-    set(Math.min(delay, remaining()));
+    if (remaining() == 0) {
+      set(0);
+    } else if (delay < at - env.now()) {
+      set(delay);
+    } else {
+      env.wakeIn(remaining());
+    }
   }
 
   /** Puts the deadline off, even if it has just passed. */
   public void postpone(long delay) {
-    if (at >= 0 && at - env.now() <= longest) {
+    if (at > 0 && at - env.now() <= longest) {
       set(at - env.now() + delay);
     }
   }

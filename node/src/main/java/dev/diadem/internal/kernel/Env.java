@@ -23,6 +23,7 @@ public final class Env implements Scramblable {
   private final Settings settings;
   private final Host host;
   private final RandomGenerator random;
+  private final Strain strain = new Strain(this);
 
   @NotState(NotState.Reason.METRIC)
   private final long[] counts = new long[Count.values().length];
@@ -57,6 +58,10 @@ public final class Env implements Scramblable {
 
   public RandomGenerator random() {
     return random;
+  }
+
+  public Strain strain() {
+    return strain;
   }
 
   public PeerRef self() {
@@ -159,6 +164,7 @@ public final class Env implements Scramblable {
       self = new PeerRef(settings.name(), chaos.anyLong(), settings.address(), settings.service());
     }
     announced = chaos.flip();
+    strain.scramble(chaos);
     wake = chaos.time();
     overslept = chaos.anyLong();
   }

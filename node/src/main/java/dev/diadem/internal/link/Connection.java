@@ -52,7 +52,7 @@ final class Connection implements Link.Port, Scramblable {
     this.remote = remote;
     this.inbox = inbox;
     this.expiry = Deadline.after(env, IDLE_LIFETIME);
-    this.stall = Deadline.after(env, PATIENCE);
+    this.stall = Deadline.elastic(env, PATIENCE).started();
     this.link = protocol.apply(this);
   }
 

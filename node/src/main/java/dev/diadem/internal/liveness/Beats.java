@@ -55,7 +55,7 @@ final class Beats implements Layer {
       List<PeerRef> watched = nearest.get();
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
-        expected.computeIfAbsent(peer, unused -> Deadline.after(env, LATE_AFTER));
+        expected.computeIfAbsent(peer, unused -> Deadline.elastic(env, LATE_AFTER).started());
         wire.send(peer, Frame.newBuilder().setBeat(Beat.getDefaultInstance()));
       }
     }

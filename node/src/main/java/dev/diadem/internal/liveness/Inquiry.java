@@ -28,10 +28,10 @@ final class Inquiry implements Scramblable {
   Inquiry(Env env) {
     began = env.now();
     verdict = Deadline.after(env, env.settings().tuning().failureTimeout().toNanos());
-    nextProbe = new Deadline(env, ALARM_INTERVAL);
-    nextDetour = new Deadline(env, ALARM_INTERVAL);
+    nextProbe = Deadline.elastic(env, ALARM_INTERVAL);
+    nextDetour = Deadline.elastic(env, ALARM_INTERVAL);
     nextDetour.set(SUSPECT_AFTER);
-    nextAlarm = new Deadline(env, 2 * ALARM_INTERVAL);
+    nextAlarm = Deadline.elastic(env, 2 * ALARM_INTERVAL);
     nextAlarm.set(ALARM_INTERVAL);
   }
 

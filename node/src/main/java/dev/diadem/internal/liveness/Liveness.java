@@ -38,6 +38,9 @@ public final class Liveness implements Layer {
   /** Lateness beyond this is a pause of our own, which must not count against others. */
   private static final long PAUSE = 250 * Env.MILLISECOND;
 
+  /** However slow round trips are, a verdict waits for this many. */
+  private static final int FEWEST_PROBES = 4;
+
   /** Told the results of all inquiries, whoever began them. */
   public interface Listener {
     default void answered(PeerRef peer) {}
@@ -84,7 +87,7 @@ public final class Liveness implements Layer {
     this.beats = new Beats(env, wire, () -> vicinity.nearest(), this::suspect);
     this.alarms = new Alarms(env, wire, () -> vicinity);
     this.pulse = new Deadline(env, PULSE);
-    this.nextSweep = new Deadline(env, Env.SECOND);
+    this.nextSweep = Deadline.elastic(env, Env.SECOND);
     wire.on(Frame.KindCase.ANSWER, (from, frame) -> onAnswer(from, frame.getAnswer()));
     wire.on(Frame.KindCase.DETOUR, (from, frame) -> onDetour(from, frame.getDetour()));
     wire.on(Frame.KindCase.NOTICE, (from, frame) -> onNotice(frame.getNotice()));
@@ -138,7 +141,8 @@ public final class Liveness implements Layer {
   public boolean isSuspect(PeerRef peer) {
     Inquiry inquiry = inquiries.get(peer);
     return inquiry != null
-        && (inquiry.refused || env.since(inquiry.began) >= Inquiry.SUSPECT_AFTER);
+        && (inquiry.refused
+            || env.since(inquiry.began) >= Inquiry.SUSPECT_AFTER + env.strain().allowance());
   }
 
   public boolean isProbing(PeerRef peer) {
@@ -176,6 +180,11 @@ public final class Liveness implements Layer {
 
   private void onAnswer(PeerRef from, Answer answer) {
     Proof proof = answer.getProof();
+    long roundTrip =
+        Math.min(proofs.age(proof, from.id()), proofs.age(proof, Proofs.subject(from.address())));
+    if (roundTrip != Long.MAX_VALUE) {
+      env.strain().observe(roundTrip);
+    }
     if (answer.getAskedFor() != 0) {
       onWrongPeer(from, answer);
     } else if (!proofs.fresh(proof, from.id())) {
@@ -283,7 +292,8 @@ public final class Liveness implements Layer {
 
   private void pursue(PeerRef peer, Inquiry inquiry) {
     boolean neighbor = vicinity.neighbors().contains(peer);
-    if (inquiry.verdict.remaining() == 0) {
+    if (inquiry.verdict.remaining() == 0
+        && env.since(inquiry.began) >= FEWEST_PROBES * env.strain().allowance()) {
       if (inquiry.excused || !alarms.deaf()) {
         convict(peer);
         return;

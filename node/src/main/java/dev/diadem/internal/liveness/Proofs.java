@@ -35,7 +35,8 @@ public final class Proofs implements Scramblable {
 
   /** Whether we issued this proof for this subject, recently enough to act on its answer. */
   public boolean fresh(Proof proof, long subject) {
-    return age(proof, subject) <= env.settings().tuning().failureTimeout().toNanos();
+    return age(proof, subject)
+        <= env.settings().tuning().failureTimeout().toNanos() + env.strain().allowance();
   }
 
   /** The subject of a challenge to whoever is at an address. */

@@ -61,7 +61,7 @@ public final class FanOut implements Layer {
     this.overlay = overlay;
     this.visitor = visitor;
     this.nextRetry = new Deadline(env, RETRY);
-    this.nextProbes = new Deadline(env, Env.SECOND);
+    this.nextProbes = Deadline.elastic(env, Env.SECOND);
     links.on(Message.KindCase.FAN, (from, message) -> onFan(from, message.getFan()));
     links.on(Message.KindCase.ECHO, (from, message) -> onEcho(from, message.getEcho()));
     liveness.listen(

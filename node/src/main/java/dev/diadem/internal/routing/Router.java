@@ -89,7 +89,8 @@ public final class Router implements Layer {
   }
 
   private Request request(Key key, Reply<Route> reply) {
-    return new Request(key, reply, Deadline.after(env, RETRY), Deadline.after(env, TIMEOUT));
+    return new Request(
+        key, reply, Deadline.elastic(env, RETRY).started(), Deadline.after(env, TIMEOUT));
   }
 
   private void start(long id, Key key) {

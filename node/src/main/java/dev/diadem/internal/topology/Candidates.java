@@ -41,6 +41,10 @@ final class Candidates implements Scramblable {
     return standings.remove(peer);
   }
 
+  int size() {
+    return standings.size();
+  }
+
   boolean isEmpty() {
     return standings.isEmpty();
   }

@@ -51,9 +51,9 @@ public final class Checks implements Layer {
     this.liveness = liveness;
     this.overlay = overlay;
     this.clock = new RepairClock(env);
-    this.nextRound = new Deadline(env, ROUND);
+    this.nextRound = Deadline.elastic(env, ROUND);
     this.nextRoutine = new Deadline(env, Env.SECOND);
-    this.nextSweep = new Deadline(env, 2 * Env.SECOND);
+    this.nextSweep = Deadline.elastic(env, 2 * Env.SECOND);
     wire.on(Frame.KindCase.CHECK, (from, frame) -> judge(from, frame.getCheck()));
     wire.on(Frame.KindCase.CHECKED, (from, frame) -> onChecked(from, frame.getChecked()));
     overlay.listen(
@@ -105,7 +105,7 @@ public final class Checks implements Layer {
       }
     }
     wire.send(asker, Frame.newBuilder().setChecked(Checked.newBuilder().setMismatches(mismatches)));
-    if (mismatches != 0) {
+    if (mismatches != 0 && links.idle(asker)) {
       sweep();
     }
   }
@@ -119,9 +119,9 @@ public final class Checks implements Layer {
       return;
     }
     owed.put(from, false);
-    sweep();
     // What is still in the link may be the very repair that is needed.
     if (links.idle(from)) {
+      sweep();
       for (int slot = 0; slot < slots.size(); slot++) {
         if ((checked.getMismatches() & 1 << slot) != 0) {
           slots.get(slot).repair(from);

@@ -56,7 +56,7 @@ final class Handovers implements Layer {
   void delegate(List<PeerRef> refs, PeerRef target) {
     for (int from = 0; from < refs.size(); from += BATCH_REFS) {
       var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
-      send(new Batch(target, part, new Deadline(env, PATIENCE)));
+      send(new Batch(target, part, Deadline.elastic(env, PATIENCE)));
     }
   }
 
@@ -148,6 +148,7 @@ final class Handovers implements Layer {
         batches,
         chaos::anyLong,
         unused ->
-            new Batch(chaos.ref(), List.of(chaos.ref(), chaos.ref()), new Deadline(env, PATIENCE)));
+            new Batch(
+                chaos.ref(), List.of(chaos.ref(), chaos.ref()), Deadline.elastic(env, PATIENCE)));
   }
 }

@@ -3,6 +3,7 @@ package dev.diadem.internal.topology;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
@@ -13,9 +14,15 @@ import java.util.List;
 
 /** Tells each neighbour whom it would want among our neighbours, and introduces us to it. */
 final class Hints implements Scramblable {
+  /**
+   * A lone change is told at once. In a stream of them, most hints would be outdated on arrival.
+   */
+  private static final long GAP = 12 * Env.MILLISECOND;
+
   private final Env env;
   private final Links links;
   private final Topology topology;
+  private final Deadline next;
 
   /** The table as of the last announcement, from which follows what each neighbour was told. */
   private Neighbors announced;
@@ -24,11 +31,16 @@ final class Hints implements Scramblable {
     this.env = env;
     this.links = links;
     this.topology = topology;
+    this.next = Deadline.elastic(env, GAP);
     this.announced = Neighbors.of(env.name(), List.of());
   }
 
-  /** Sends each neighbour the part of its hints that is new. */
+  /** Sends each neighbour the part of its hints that is new, unless that was done just now. */
+  @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
   void announce(Neighbors table) {
+    if (table == announced || !next.fire()) {
+      return;
+    }
     List<PeerRef> before = announced.with(env.self());
     List<PeerRef> after = table.with(env.self());
     for (PeerRef neighbor : table.all()) {
@@ -69,5 +81,6 @@ final class Hints implements Scramblable {
   @Override
   public void scramble(Chaos chaos) {
     announced = announced.mangled(chaos);
+    next.scramble(chaos);
   }
 }

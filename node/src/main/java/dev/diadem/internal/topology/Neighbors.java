@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -20,9 +21,14 @@ public final class Neighbors {
   /** How many of them sort before us. */
   private final int lefts;
 
+  /** Their fingerprints, because nearly every datagram asks whether its sender is one of them. */
+  private final long[] ids;
+
   private Neighbors(Name self, List<PeerRef> sorted) {
     this.self = self;
-    this.peers = Collections.unmodifiableList(sorted);
+    this.peers = List.copyOf(sorted);
+    this.ids = new long[sorted.size()];
+    Arrays.setAll(ids, i -> sorted.get(i).id());
     this.lefts = -search(sorted, self) - 1;
   }
 
@@ -85,7 +91,23 @@ public final class Neighbors {
   }
 
   public boolean contains(PeerRef peer) {
-    return peer.equals(named(peer.name()));
+    return indexOf(peer) >= 0;
+  }
+
+  /** The peer's position in {@link #all}, or -1. */
+  public int indexOf(PeerRef peer) {
+    for (int i = 0; i < ids.length; i++) {
+      if (ids[i] == peer.id()) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** How many neighbours sort before this key. */
+  public int before(Key key) {
+    int position = search(peers, key);
+    return position < 0 ? -position - 1 : position;
   }
 
   public @Nullable PeerRef left() {
@@ -103,7 +125,7 @@ public final class Neighbors {
 
   /** The next neighbour on the same side, further from us. */
   public @Nullable PeerRef beyond(PeerRef neighbor) {
-    int position = search(peers, neighbor.name());
+    int position = indexOf(neighbor);
     return position < 0 ? null : at(position < lefts ? position - 1 : position + 1);
   }
 

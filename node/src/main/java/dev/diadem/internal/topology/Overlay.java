@@ -30,9 +30,14 @@ import org.jspecify.annotations.Nullable;
  * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Shedding}.
  */
 public final class Overlay implements Layer, Vicinity {
-  /** A lone change is acted on at once. A stream of them is batched, which saves hints. */
-  private static final long SETTLE_GAP = 5 * Env.MILLISECOND;
 
+  /**
+   * Settling looks at every candidate, so the more there are, the more changes it takes at once.
+   */
+  private static final long SETTLE_GAP_EACH = Env.MILLISECOND / 2;
+
+  private static final int FEW_CANDIDATES = 4;
+  private static final long LONGEST_SETTLE_GAP = 6 * Env.MILLISECOND;
   private static final long RECONSIDER = 100 * Env.MILLISECOND;
 
   /** Told what happens to the overlay. */
@@ -64,6 +69,7 @@ public final class Overlay implements Layer, Vicinity {
   private final Shedding shedding;
   private final Deadline reconsider;
   private final Deadline nextSettle;
+
   private Neighbors table;
   private boolean unsettled;
 
@@ -85,7 +91,8 @@ public final class Overlay implements Layer, Vicinity {
         new Settling(env, links, liveness, topology, candidates, handovers, hints, leavers);
     this.shedding = new Shedding(env, links, liveness, candidates, handovers, leavers);
     this.reconsider = new Deadline(env, Env.SECOND);
-    this.nextSettle = new Deadline(env, SETTLE_GAP);
+
+    this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
     this.table = Neighbors.of(env.name(), List.of());
     links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
     links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
@@ -262,7 +269,7 @@ public final class Overlay implements Layer, Vicinity {
       Neighbors before = table;
       table = Neighbors.of(env.name(), neighbors);
       env.count(Count.NEIGHBOR_CHANGES);
-      hints.announce(table);
+
       listeners.forEach(listener -> listener.changed(before, table));
     }
   }
@@ -284,15 +291,22 @@ public final class Overlay implements Layer, Vicinity {
       adopt(List.of());
       unsettled = true;
     }
-    if (!unsettled || !nextSettle.fire()) {
-      return;
+    if (unsettled && nextSettle.due()) {
+      settle();
     }
+    hints.announce(table);
+  }
+
+  private void settle() {
     unsettled = false;
     if (env.shedding()) {
       shedding.forward();
     } else {
       adopt(settling.choose(table));
       settling.handOn(table);
+    }
+    if (candidates.size() > FEW_CANDIDATES) {
+      nextSettle.set((candidates.size() - FEW_CANDIDATES) * SETTLE_GAP_EACH);
     }
     if (!candidates.isEmpty()) {
       reconsider.hasten(RECONSIDER);

@@ -52,7 +52,7 @@ final class Shedding implements Layer {
     this.candidates = candidates;
     this.handovers = handovers;
     this.leavers = leavers;
-    this.nextRound = new Deadline(env, ROUND);
+    this.nextRound = Deadline.elastic(env, ROUND);
   }
 
   @Nullable PeerRef anchor() {

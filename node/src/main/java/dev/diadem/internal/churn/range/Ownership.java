@@ -59,9 +59,9 @@ public final class Ownership implements Layer {
     this.links = links;
     this.overlay = overlay;
     this.expectsCompany = expectsCompany;
-    this.ring = new Ring(env, links, overlay);
-    this.tenure = new Tenure(env, ring);
-    this.nextRequest = new Deadline(env, ASK_AGAIN);
+    this.tenure = new Tenure(env);
+    this.ring = new Ring(env, links, overlay, this::settledOwner, this::yieldTo);
+    this.nextRequest = Deadline.elastic(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
     links.on(
         Message.KindCase.RANGE_REQUEST, (from, message) -> onRequest(message.getRangeRequest()));
@@ -73,8 +73,18 @@ public final class Ownership implements Layer {
         new Overlay.Listener() {
           @Override
           public void changed(Neighbors before, Neighbors after) {
-            if (!Objects.equals(before.left(), after.left())) {
+            PeerRef left = after.left();
+            if (!Objects.equals(before.left(), left)) {
               nextRequest.set(0);
+              if (left != null && settledOwner()) {
+                links.send(
+                    left,
+                    Message.newBuilder()
+                        .setRangeRequest(
+                            RangeRequest.newBuilder()
+                                .setSubject(env.self().wire())
+                                .setOwner(true)));
+              }
             }
           }
         });
@@ -104,10 +114,26 @@ public final class Ownership implements Layer {
     return tenure.successor() == null && busy == null;
   }
 
+  private boolean settledOwner() {
+    return tenure.successor() != null && !env.leaving();
+  }
+
+  /** When clusters merge, two peers own the same keys. Giving keys up needs no handshake. */
+  private void yieldTo(PeerRef owner) {
+    if (busy == null
+        && owns(owner.name())
+        && !owner.name().equals(env.name())
+        && !overlay.isLeaving(owner)) {
+      tenure.endAt(owner);
+    }
+  }
+
   private void onRequest(RangeRequest request) {
     PeerRef subject = PeerRef.of(request.getSubject());
     PeerRef further = request.getWrapped() ? overlay.table().towardEnd(peer -> true) : null;
-    if (further != null) {
+    if (request.getOwner()) {
+      yieldTo(subject);
+    } else if (further != null) {
       links.send(further, Message.newBuilder().setRangeRequest(request));
     } else if (waiting.size() < MAX_WAITING && !subject.name().equals(env.name())) {
       waiting.put(
@@ -260,7 +286,7 @@ public final class Ownership implements Layer {
     if (tenure.successor() == null && overlay.table().isEmpty()) {
       // Nobody can hand us a range, so the first peer of a cluster takes it all.
       tenure.endAt(expectsCompany.getAsBoolean() ? null : env.self());
-    } else if (tenure.compareWithList()) {
+    } else if (tenure.compareWithList(ring.next())) {
       busy = null;
     }
     if (!waiting.isEmpty()) {

@@ -10,6 +10,8 @@ import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Wrap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,20 +24,22 @@ final class Ring implements Layer {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
+  private final BooleanSupplier owning;
+  private final Consumer<PeerRef> onOwner;
   private final Deadline nextQuestion;
   private final Deadline lease;
   private @Nullable PeerRef smallest;
 
-  Ring(Env env, Links links, Overlay overlay) {
+  /** {@code onOwner} is told when the smallest peer has said that it owns a range. */
+  Ring(Env env, Links links, Overlay overlay, BooleanSupplier owning, Consumer<PeerRef> onOwner) {
+    this.owning = owning;
+    this.onOwner = onOwner;
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    this.nextQuestion = new Deadline(env, INTERVAL);
+    this.nextQuestion = Deadline.elastic(env, INTERVAL);
     this.lease = new Deadline(env, 4 * INTERVAL);
-    links.on(
-        Message.KindCase.WRAP,
-        (from, message) ->
-            pass(PeerRef.of(message.getWrap().getOrigin()), message.getWrap().getUpward()));
+    links.on(Message.KindCase.WRAP, (from, message) -> pass(message.getWrap()));
     overlay.listen(
         new Overlay.Listener() {
           @Override
@@ -43,10 +47,10 @@ final class Ring implements Layer {
             if (after.left() == null
                 && !after.isEmpty()
                 && (before.left() != null || before.isEmpty())) {
-              pass(env.self(), true);
+              pass(own(true));
             }
             if (after.right() == null) {
-              nextQuestion.hasten(100 * Env.MILLISECOND);
+              nextQuestion.hasten(25 * Env.MILLISECOND);
             } else {
               smallest = null;
             }
@@ -63,30 +67,37 @@ final class Ring implements Layer {
     return table.right() != null ? table.right() : lease.remaining() > 0 ? smallest : null;
   }
 
-  private void pass(PeerRef origin, boolean upward) {
-    PeerRef next = upward ? overlay.table().towardEnd(peer -> true) : overlay.table().towardStart();
-    if (next != null) {
-      send(next, origin, upward);
-    } else if (env.shedding() || origin.equals(env.self())) {
-      return;
-    } else if (upward) {
-      smallest = origin;
-      lease.restart();
-    } else {
-      send(origin, env.self(), true);
-    }
+  private Wrap own(boolean upward) {
+    return Wrap.newBuilder()
+        .setOrigin(env.self().wire())
+        .setUpward(upward)
+        .setOwner(upward && owning.getAsBoolean())
+        .build();
   }
 
-  private void send(PeerRef to, PeerRef origin, boolean upward) {
-    links.send(
-        to,
-        Message.newBuilder().setWrap(Wrap.newBuilder().setOrigin(origin.wire()).setUpward(upward)));
+  private void pass(Wrap wrap) {
+    PeerRef origin = PeerRef.of(wrap.getOrigin());
+    PeerRef next =
+        wrap.getUpward() ? overlay.table().towardEnd(peer -> true) : overlay.table().towardStart();
+    if (next != null) {
+      links.send(next, Message.newBuilder().setWrap(wrap));
+    } else if (env.shedding() || origin.equals(env.self())) {
+      return;
+    } else if (wrap.getUpward()) {
+      smallest = origin;
+      lease.restart();
+      if (wrap.getOwner()) {
+        onOwner.accept(origin);
+      }
+    } else {
+      links.send(origin, Message.newBuilder().setWrap(own(true)));
+    }
   }
 
   @Override
   public void tick() {
     if (overlay.table().right() == null && nextQuestion.fire()) {
-      pass(env.self(), false);
+      pass(own(false));
     }
   }
 

@@ -20,7 +20,7 @@ final class Tenure implements Scramblable {
   static final long DEADLINE = 2 * Env.SECOND;
 
   private final Env env;
-  private final Ring ring;
+
   private final Deadline patience;
 
   /**
@@ -37,9 +37,8 @@ final class Tenure implements Scramblable {
   /** What the list has wanted since {@code patience} began, or null if the two agree. */
   private @Nullable PeerRef awaited;
 
-  Tenure(Env env, Ring ring) {
+  Tenure(Env env) {
     this.env = env;
-    this.ring = ring;
     this.patience = new Deadline(env, DEADLINE);
     this.following = new Deadline(env, DEADLINE);
   }
@@ -67,8 +66,7 @@ final class Tenure implements Scramblable {
   }
 
   /** Says whether the deadline has just expired. */
-  boolean compareWithList() {
-    PeerRef next = ring.next();
+  boolean compareWithList(@Nullable PeerRef next) {
     if (next == null) {
       return false;
     }

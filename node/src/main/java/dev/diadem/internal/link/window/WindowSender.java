@@ -85,7 +85,7 @@ final class WindowSender implements Scramblable {
   WindowSender(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
-    this.timeout = new Deadline(env, Pacing.LONGEST_TIMEOUT);
+    this.timeout = Deadline.elastic(env, Pacing.LONGEST_TIMEOUT);
     this.reordering = new Deadline(env, Pacing.LONGEST_TIMEOUT);
   }
 
@@ -127,7 +127,7 @@ final class WindowSender implements Scramblable {
       nonce = challenge.getNonce();
       base = (int) label;
       baseChain = 0;
-      pacing.sample(env.since(openedAt));
+      measured(env.since(openedAt));
       pacing.progress();
     }
   }
@@ -171,7 +171,7 @@ final class WindowSender implements Scramblable {
     }
     newest = markBuffered(BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer()), newest);
     if (newest != null) {
-      pacing.sample(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
+      measured(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
       // An acknowledgement that comes very soon after a repeat is for the earlier copy.
       if (!newest.repeated || env.since(newest.sentAt) >= pacing.roundTrip() / 2) {
         latestArrived = newest.transmission;
@@ -182,6 +182,13 @@ final class WindowSender implements Scramblable {
       timeout.set(pacing.timeout());
     }
     settled.forEach(parcel -> port.settle(parcel, Outcome.ACKNOWLEDGED));
+  }
+
+  private void measured(long roundTrip) {
+    if (roundTrip != Long.MAX_VALUE) {
+      pacing.sample(roundTrip);
+      env.strain().observe(roundTrip);
+    }
   }
 
   private int chainAfter(int count) {

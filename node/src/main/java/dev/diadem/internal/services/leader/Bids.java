@@ -10,12 +10,14 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.topology.Audited;
+import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
 import dev.diadem.proto.Bid;
 import dev.diadem.proto.Message;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -74,7 +76,11 @@ final class Bids implements Scramblable, Audited {
    *
    * @param whole every neighbour has answered for its present span
    */
-  record Tally(@Nullable Claim best, boolean whole) {}
+  record Tally(@Nullable Claim best, boolean whole) {
+    Tally plus(Tally more) {
+      return new Tally(Claim.beats(more.best, best) ? more.best : best, whole && more.whole);
+    }
+  }
 
   private final Env env;
   private final Links links;
@@ -113,30 +119,50 @@ final class Bids implements Scramblable, Audited {
     return new Bound(next == null ? null : next.name());
   }
 
-  /** Ourselves and the spans of these neighbours. */
-  Tally tally(Predicate<PeerRef> included) {
-    Claim best = own.get();
-    boolean whole = true;
-    for (PeerRef neighbor : overlay.neighbors()) {
-      if (included.test(neighbor)) {
-        Edge edge = edges.get(neighbor);
-        Offer heard = edge == null ? null : edge.heard;
-        whole &= heard != null && heard.bound.equals(boundFor(neighbor));
-        best = heard != null && Claim.beats(heard.best, best) ? heard.best : best;
-      }
-    }
-    return new Tally(best, whole);
+  /** Ourselves and every span. */
+  Tally tally() {
+    Sums sums = sums();
+    return sums.on(false, new Bound(null)).plus(sums.on(true, new Bound(null)));
   }
 
-  /** The last of our spans may reach past the asker's bound. Counting a peer twice does no harm. */
-  private Tally tallyFor(PeerRef asker, Bound bound) {
-    boolean upward = asker.name().isBefore(env.name());
-    Name until = bound.until;
-    return tally(
-        peer ->
-            env.name().isBefore(peer.name()) == upward
-                && (until == null
-                    || (upward ? peer.name().isBefore(until) : until.isBefore(peer.name()))));
+  /** For each neighbour, the tally of ourselves and of all spans out to and including its own. */
+  private record Sums(Neighbors table, int lefts, Tally alone, List<Tally> outTo) {
+    /** The last of our spans may reach past the bound. Counting a peer twice does no harm. */
+    Tally on(boolean upward, Bound bound) {
+      Name until = bound.until;
+      if (upward) {
+        int last = (until == null ? outTo.size() : table.before(until)) - 1;
+        return last < lefts ? alone : outTo.get(last);
+      }
+      int first = until == null ? 0 : table.before(until) + (table.named(until) == null ? 0 : 1);
+      return first >= lefts ? alone : outTo.get(first);
+    }
+  }
+
+  private Sums sums() {
+    Neighbors table = overlay.table();
+    int lefts = table.before(env.name());
+    var alone = new Tally(own.get(), true);
+    var outTo = new Tally[table.all().size()];
+    for (int i = lefts; i < outTo.length; i++) {
+      outTo[i] = (i == lefts ? alone : outTo[i - 1]).plus(heardFrom(table.all().get(i)));
+    }
+    for (int i = lefts - 1; i >= 0; i--) {
+      outTo[i] = (i == lefts - 1 ? alone : outTo[i + 1]).plus(heardFrom(table.all().get(i)));
+    }
+    return new Sums(table, lefts, alone, Arrays.asList(outTo));
+  }
+
+  private Tally heardFrom(PeerRef neighbor) {
+    Edge edge = edges.get(neighbor);
+    Offer heard = edge == null ? null : edge.heard;
+    return heard == null
+        ? new Tally(null, false)
+        : new Tally(heard.best, heard.bound.equals(boundFor(neighbor)));
+  }
+
+  private boolean upwardFor(PeerRef asker) {
+    return asker.name().isBefore(env.name());
   }
 
   /**
@@ -145,6 +171,7 @@ final class Bids implements Scramblable, Audited {
    */
   boolean exchange(boolean impatient) {
     boolean held = false;
+    Sums sums = sums();
     for (PeerRef neighbor : overlay.neighbors()) {
       Edge edge = edges.computeIfAbsent(neighbor, unused -> new Edge());
       var bid = Bid.newBuilder();
@@ -155,7 +182,7 @@ final class Bids implements Scramblable, Audited {
       }
       Bound wanted = edge.wanted;
       if (wanted != null) {
-        Tally tally = tallyFor(neighbor, wanted);
+        Tally tally = sums.on(upwardFor(neighbor), wanted);
         var offer = new Offer(wanted, tally.best);
         if (!offer.equals(edge.told) && (tally.whole || impatient)) {
           edge.told = offer;
@@ -195,7 +222,9 @@ final class Bids implements Scramblable, Audited {
   public long expect(PeerRef asker) {
     Edge edge = edges.get(asker);
     Bound wanted = edge == null ? null : edge.wanted;
-    return wanted == null ? 0 : new Offer(wanted, tallyFor(asker, wanted).best).digest();
+    return wanted == null
+        ? 0
+        : new Offer(wanted, sums().on(upwardFor(asker), wanted).best).digest();
   }
 
   @Override

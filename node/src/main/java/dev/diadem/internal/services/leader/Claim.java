@@ -4,7 +4,6 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.proto.Bid;
-import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +11,6 @@ import org.jspecify.annotations.Nullable;
  * name.
  */
 public record Claim(Profile peer, int priority, long rank) {
-  private static final Comparator<Claim> BEST_FIRST =
-      Comparator.comparingLong((Claim claim) -> -(long) claim.priority)
-          .thenComparingLong(Claim::rank)
-          .thenComparing(claim -> claim.peer.ref());
 
   static @Nullable Claim of(Bid bid) {
     return bid.hasBest()
@@ -29,7 +24,15 @@ public record Claim(Profile peer, int priority, long rank) {
 
   /** Any claim is better than none. */
   static boolean beats(@Nullable Claim one, @Nullable Claim other) {
-    return one != null && (other == null || BEST_FIRST.compare(one, other) < 0);
+    if (one == null || other == null) {
+      return one != null;
+    }
+    if (one.priority != other.priority) {
+      return one.priority > other.priority;
+    }
+    return one.rank != other.rank
+        ? one.rank < other.rank
+        : one.peer.ref().compareTo(other.peer.ref()) < 0;
   }
 
   static long digest(@Nullable Claim claim) {

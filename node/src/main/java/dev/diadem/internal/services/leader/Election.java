@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Election implements Layer {
   /** While the table keeps changing, its spans say little. */
-  private static final long QUIET = 100 * Env.MILLISECOND;
+  private static final long QUIET = 25 * Env.MILLISECOND;
 
   /**
    * How long a change of leader must hold, so that several withdrawals at once give one new leader.
@@ -60,7 +60,7 @@ public final class Election implements Layer {
     this.self = self;
     this.joining = joining;
     this.bids = new Bids(env, links, overlay, this::ownClaim, this::reconsider);
-    this.quiet = new Deadline(env, QUIET);
+    this.quiet = Deadline.elastic(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.patience = new Deadline(env, PATIENCE);
     this.housekeeping = new Deadline(env, Env.SECOND);
@@ -133,7 +133,7 @@ public final class Election implements Layer {
   /** Says whether the matter is settled. */
   private boolean decide(boolean impatient) {
     boolean alone = overlay.table().isEmpty();
-    Bids.Tally tally = bids.tally(peer -> true);
+    Bids.Tally tally = bids.tally();
     if (!tally.whole() && !impatient) {
       return false;
     }

@@ -64,7 +64,7 @@ public final class Members implements Layer, Audited {
     this.sources = new Sources(env, links, overlay, mirror, departures);
     this.rumors = new Rumors(links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    this.nextRescue = new Deadline(env, Env.SECOND);
+    this.nextRescue = Deadline.elastic(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
     links.on(
         Message.KindCase.SUBSCRIBE, (from, message) -> onSubscribe(from, message.getSubscribe()));

@@ -106,7 +106,7 @@ final class Roster implements Layer {
     } else if (listed == null && current == null) {
       doubts.remove(name);
     } else if (!doubts.containsKey(name)) {
-      var deadline = new Deadline(env, ASK_AGAIN);
+      var deadline = Deadline.elastic(env, ASK_AGAIN);
       deadline.set(GRACE);
       doubts.put(name, deadline);
     }

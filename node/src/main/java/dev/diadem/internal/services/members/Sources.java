@@ -28,7 +28,7 @@ import java.util.Map;
  */
 final class Sources implements Layer {
   /** While the table keeps changing, spans would be fetched only to be fetched again. */
-  private static final long QUIET = 100 * Env.MILLISECOND;
+  private static final long QUIET = 25 * Env.MILLISECOND;
 
   private static final long LONGEST_WAIT = Env.SECOND;
   private static final int BUCKET_MEMBERS = 4;
@@ -49,8 +49,8 @@ final class Sources implements Layer {
     this.links = links;
     this.overlay = overlay;
     this.mirror = mirror;
-    this.quiet = new Deadline(env, QUIET);
-    this.latest = new Deadline(env, LONGEST_WAIT);
+    this.quiet = Deadline.elastic(env, QUIET);
+    this.latest = Deadline.elastic(env, LONGEST_WAIT);
   }
 
   void tableChanged() {

@@ -121,7 +121,7 @@ public final class Crawler implements Layer {
     }
     while (asked.size() < MAX_IN_FLIGHT && !unasked.isEmpty()) {
       PeerRef peer = unasked.remove();
-      asked.put(peer, Deadline.after(env, PATIENCE));
+      asked.put(peer, Deadline.elastic(env, PATIENCE).started());
       ask(peer);
     }
     if (asked.isEmpty() || expiry.due()) {

@@ -1,0 +1,43 @@
+package dev.diadem.bench;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+
+/** What {@code bin/bench} runs. */
+public final class Benchmarks {
+  /** How often each measure is taken. */
+  static final int RUNS = Integer.getInteger("runs", 3);
+
+  private Benchmarks() {}
+
+  public static void main(String[] args) throws Exception {
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly)));
+    int code = 1;
+    try {
+      switch (args[0]) {
+        case "serf" -> SerfComparison.run();
+        case "link" -> LinkComparison.run();
+        case "growth" -> Growth.run();
+        default ->
+            new Runner(new OptionsBuilder().include("DatagramPath").addProfiler("gc").build())
+                .run();
+      }
+      code = 0;
+    } catch (RuntimeException e) {
+      e.printStackTrace();
+    } finally {
+      System.exit(code);
+    }
+  }
+
+  /** Waits for a length of time that is part of a scenario. */
+  static void let(Duration time) {
+    new CompletableFuture<>().completeOnTimeout(time, time.toNanos(), TimeUnit.NANOSECONDS).join();
+  }
+}

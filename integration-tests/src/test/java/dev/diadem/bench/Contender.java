@@ -1,0 +1,118 @@
+package dev.diadem.bench;
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+
+/** A membership daemon, as far as the comparison needs to know it. Host 0 is everybody's seed. */
+interface Contender {
+  /**
+   * Matches a log line about a member, with the groups {@code joined} if it did, and {@code host}.
+   */
+  Pattern memberLine();
+
+  List<String> command(int host);
+
+  /** From now on, tells the listener each line in which this host may report a broadcast. */
+  default void watch(int host, Consumer<String> lines) {}
+
+  void broadcast(int host, String topic);
+
+  static String name(int host) {
+    return "n%02d".formatted(host);
+  }
+
+  /**
+   * Debian's {@code serf}. It retries a join after 1 s and not 30, since its seed starts with it.
+   */
+  record Serf() implements Contender {
+    private static final Pattern MEMBER =
+        Pattern.compile("EventMember(?:(?<joined>Join)|Leave|Failed)[^:]*: n(?<host>\\d+)");
+
+    @Override
+    public Pattern memberLine() {
+      return MEMBER;
+    }
+
+    @Override
+    public List<String> command(int host) {
+      return List.of(
+          "serf",
+          "agent",
+          "-node=" + name(host),
+          "-bind=" + Lan.address(host),
+          "-retry-join=" + Lan.address(0),
+          "-retry-interval=1s");
+    }
+
+    @Override
+    public void broadcast(int host, String topic) {
+      Lan.sh("ip netns exec h" + host + " serf event -coalesce=false " + topic);
+    }
+  }
+
+  /** The built distribution. It logs no message, so broadcasts are read from its event stream. */
+  record Diadem(Path tokenFile, String token) implements Contender {
+    private static final Pattern MEMBER =
+        Pattern.compile("Member (?:(?<joined>joined)|left|failed): n(?<host>\\d+)");
+    private static final HttpClient CLIENT =
+        HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+    static Diadem create() throws IOException {
+      String token = UUID.randomUUID().toString();
+      return new Diadem(Files.writeString(Path.of("target/bench-token"), token), token);
+    }
+
+    @Override
+    public Pattern memberLine() {
+      return MEMBER;
+    }
+
+    @Override
+    public List<String> command(int host) {
+      return List.of(
+          "../cli/target/diadem/diadem/bin/diadem",
+          "node",
+          "--cluster=bench",
+          "--insecure",
+          "--name=" + name(host),
+          "--bind=" + Lan.address(host),
+          "--http=" + Lan.address(host),
+          "--token-file=" + tokenFile,
+          "--seed=" + Lan.address(0));
+    }
+
+    private HttpRequest.Builder request(int host, String path) {
+      return HttpRequest.newBuilder(URI.create("http://" + Lan.address(host) + ":7471" + path))
+          .header("Authorization", "Bearer " + token);
+    }
+
+    @Override
+    public void watch(int host, Consumer<String> lines) {
+      Lan.follow(
+          CLIENT
+              .sendAsync(request(host, "/v1/events").build(), BodyHandlers.ofLines())
+              .join()
+              .body(),
+          lines);
+    }
+
+    @Override
+    public void broadcast(int host, String topic) {
+      CLIENT
+          .sendAsync(
+              request(host, "/v1/broadcast?topic=" + topic).POST(BodyPublishers.noBody()).build(),
+              BodyHandlers.discarding())
+          .join();
+    }
+  }
+}
