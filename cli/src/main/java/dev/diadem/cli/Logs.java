@@ -12,9 +12,8 @@ import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
 import dev.diadem.internal.identity.Text;
-import java.time.Instant;
+import java.time.LocalDateTime;
 import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,18 +68,19 @@ public final class Logs {
   }
 
   private String line(ILoggingEvent entry) {
-    String time = Instant.ofEpochMilli(entry.getTimeStamp()).atOffset(ZoneOffset.UTC).format(TIME);
+    String time = time(entry.getTimeStamp());
     String trace =
         entry.getThrowableProxy() == null
             ? null
             : ThrowableProxyUtil.asString(entry.getThrowableProxy());
     if (format == Format.TEXT) {
-      return "%s %-5s %s%s"
-          .formatted(
-              time,
-              entry.getLevel(),
-              Text.printable(entry.getFormattedMessage()),
-              trace == null ? "" : "\n" + trace);
+      String level = (entry.getLevel() + " ").substring(0, 5);
+      return time
+          + " "
+          + level
+          + " "
+          + Text.printable(entry.getFormattedMessage())
+          + (trace == null ? "" : "\n" + trace);
     }
     ObjectNode json = JsonNodeFactory.instance.objectNode().put("time", time);
     json.put("level", entry.getLevel().toString().toLowerCase(Locale.ROOT))
@@ -88,8 +88,13 @@ public final class Logs {
     return (trace == null ? json : json.put("trace", trace)).toString();
   }
 
-  private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSX", Locale.ROOT);
+  /** ISO 8601 to the millisecond. A formatter would take as long as the rest of a broadcast. */
+  private static String time(long millis) {
+    var time = LocalDateTime.ofEpochSecond(millis / 1000, 999_000_000, ZoneOffset.UTC).toString();
+    return time.substring(0, time.length() - 3)
+        + Long.toString(1000 + millis % 1000).substring(1)
+        + "Z";
+  }
 
   /**
    * Found by Logback as a service. It keeps Logback from looking for files and from logging at all.

@@ -48,6 +48,7 @@ final class WarmUpCommand implements Callable<Integer> {
               "members",
               "status --json",
               "lookup b",
+              "broadcast hello",
               "query --topic ping")) {
         Main.run(
             quiet,

@@ -22,8 +22,7 @@ interface Contender {
 
   List<String> command(int host);
 
-  /** From now on, tells the listener each line in which this host may report a broadcast. */
-  default void watch(int host, Consumer<String> lines) {}
+  
 
   void broadcast(int host, String topic);
 
@@ -60,7 +59,7 @@ interface Contender {
     }
   }
 
-  /** The built distribution. It logs no message, so broadcasts are read from its event stream. */
+  /** The built distribution. It logs a broadcast, as Serf does, only at the level debug. */
   record Diadem(Path tokenFile, String token) implements Contender {
     private static final Pattern MEMBER =
         Pattern.compile("Member (?:(?<joined>joined)|left|failed): n(?<host>\\d+)");
@@ -83,7 +82,7 @@ interface Contender {
           "../cli/target/diadem/diadem/bin/diadem",
           "node",
           "--cluster=bench",
-          "--insecure",
+          "--insecure", "--log-level=debug",
           "--name=" + name(host),
           "--bind=" + Lan.address(host),
           "--http=" + Lan.address(host),
@@ -96,15 +95,7 @@ interface Contender {
           .header("Authorization", "Bearer " + token);
     }
 
-    @Override
-    public void watch(int host, Consumer<String> lines) {
-      Lan.follow(
-          CLIENT
-              .sendAsync(request(host, "/v1/events").build(), BodyHandlers.ofLines())
-              .join()
-              .body(),
-          lines);
-    }
+    
 
     @Override
     public void broadcast(int host, String topic) {

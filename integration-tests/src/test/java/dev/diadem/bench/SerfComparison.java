@@ -22,12 +22,13 @@ final class SerfComparison {
   private static final int HOSTS = 32;
   private static final Duration IDLE = ofSeconds(30);
   private static final Duration SPLIT = ofSeconds(35);
-  private static final int BROADCASTS = 11;
+  private static final int BROADCASTS = 9;
 
   private enum Measure {
     BROADCAST("Broadcast, first delivery to last (ms)", "0.1"),
     FIRST_BROADCAST("The first broadcast after the start (ms)", ""),
-    LEAVE("Graceful leave, seen by all (s)", "0.5"),
+    WARM_BROADCAST("The same after 300 more (ms)", ""),
+LEAVE("Graceful leave, seen by all (s)", "0.5"),
     KILL("Process killed, removed by all (s)", "0.2"),
     HOST_LOST("Host lost, removed by all (s)", "0.5"),
     PAUSE("Removals caused by a 2 s pause", "none"),
@@ -87,10 +88,7 @@ final class SerfComparison {
       try {
         run.start();
         run.idle();
-        run.broadcast();
-        run.pause();
-        run.split();
-        run.departures();
+        run.broadcast(); run.pause(); run.split(); run.departures();
       } finally {
         run.processes.forEach(process -> process.destroyForcibly().onExit().join());
       }
@@ -115,7 +113,7 @@ final class SerfComparison {
       processes.add(lan.start(host, contender.command(host), line -> sightings.read(host, line)));
     }
     note(Measure.START, secondsToAgree(start));
-    Benchmarks.let(ofSeconds(10));
+    Benchmarks.let(ofSeconds(30));
   }
 
   private void idle() {
@@ -146,19 +144,19 @@ final class SerfComparison {
   }
 
   private void broadcast() {
-    alive.forEach(host -> contender.watch(host, line -> sightings.read(host, line)));
-    var spreads = new Samples();
-    for (int i = 0; i < BROADCASTS; i++) {
-      Benchmarks.let(ofMillis(i == 0 ? 2000 : 500));
-      contender.broadcast(3 * i, "cast" + i);
-      double millis = (double) sightings.spread("cast" + i, HOSTS) / 1e6;
-      spreads.add(millis);
-      if (i == 0) {
-        note(Measure.FIRST_BROADCAST, millis);
-      }
-    }
-    note(Measure.BROADCAST, spreads.median());
-  }
+  List<Double> spreads = IntStream.range(0, BROADCASTS).mapToObj(this::spread).toList();
+  note(Measure.FIRST_BROADCAST, spreads.get(0));
+  note(Measure.BROADCAST, spreads.stream().sorted().toList().get(BROADCASTS / 2));
+  IntStream.range(0, 300).forEach(i -> contender.broadcast(i % 4, "warm" + i));
+  Benchmarks.let(ofSeconds(8));
+  note(Measure.WARM_BROADCAST, IntStream.range(BROADCASTS, 2 * BROADCASTS).mapToDouble(this::spread).sorted().toArray()[BROADCASTS / 2]);
+}
+
+private double spread(int number) {
+  Benchmarks.let(ofMillis(400));
+  contender.broadcast(number % 4, "cast" + number);
+  return (double) sightings.spread("cast" + number, HOSTS) / 1e6;
+}
 
   private void signal(int host, String signal) {
     Lan.sh("kill -" + signal + " " + processes.get(host).pid());
@@ -215,5 +213,6 @@ final class SerfComparison {
     long start = System.nanoTime();
     fault.accept(host);
     measure.accept(start);
+processes.get(host).destroyForcibly();
   }
 }

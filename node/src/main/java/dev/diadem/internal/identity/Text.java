@@ -7,7 +7,12 @@ public final class Text {
   private Text() {}
 
   public static boolean hasControl(String text) {
-    return text.chars().anyMatch(Character::isISOControl);
+    for (int i = 0; i < text.length(); i++) {
+      if (Character.isISOControl(text.charAt(i))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Spells out whatever could break a line, move the cursor or reverse the writing direction. */

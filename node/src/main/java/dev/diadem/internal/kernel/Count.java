@@ -43,7 +43,7 @@ public enum Count {
   TOPOLOGY_MESSAGES("topology.messages", "Hints and delegations sent"),
   OVERLAY_REPAIRS("overlay.repairs", "Spells of repair that ended with every neighbour agreeing"),
   CHECKS("topology.checks", "Digests sent to neighbours, one a second at rest"),
-  CHECKS_UNANSWERED("topology.checks.unanswered", "Checks that got no answer within 250 ms"),
+  CHECKS_UNANSWERED("topology.checks.unanswered", "Checks that got no answer in time"),
   MISMATCHES("topology.mismatches", "Checks that a neighbour disagreed with"),
   UNANSWERED_SEEDS("churn.seeds.unanswered", "Rounds of greetings that nobody answered"),
 

@@ -2,6 +2,9 @@ package dev.diadem.internal.kernel;
 
 /** A timer that cannot be stuck: further off than its longest legal delay, it counts as due. */
 public final class Deadline implements Scramblable {
+  /** Ticks that are a second apart may be this much closer, as their rounding and lateness vary. */
+  private static final long SLACK = 50 * Env.MILLISECOND;
+
   private final Env env;
   private final long longest;
   private final boolean elastic;
@@ -50,6 +53,15 @@ public final class Deadline implements Scramblable {
     boolean due = due();
     if (due) {
       restart();
+    }
+    return due;
+  }
+
+  /** Likewise for work that may wait for a tick that comes anyway, as one does every second. */
+  public boolean fireAtLeisure() {
+    boolean due = remaining() <= SLACK;
+    if (due) {
+      at = env.now() + longest;
     }
     return due;
   }

@@ -38,6 +38,7 @@ public final class Env implements Scramblable {
   private boolean announced;
   private PeerRef self;
   private long wake;
+  private long watchdog = Long.MAX_VALUE;
   private long overslept;
 
   public Env(Settings settings, Host host, RandomGenerator random) {
@@ -121,17 +122,27 @@ public final class Env implements Scramblable {
     }
   }
 
+  /**
+   * Like {@link #wakeIn}, but it replaces its last booking, so an alarm that is put off costs no
+   * tick.
+   */
+  public void setWatchdog(long delay) {
+    watchdog = delay < LONGEST_SLEEP ? (now + delay) | GRAIN_MASK : Long.MAX_VALUE;
+  }
+
   /** When the driver must next call the core. */
   public long wake() {
-    return wake;
+    return Math.min(wake, watchdog);
   }
 
   /** Says whether timers are due, and if so forgets all bookings so that they are made afresh. */
   public boolean beginTick() {
-    if (wake > now && wake - now <= LONGEST_SLEEP) {
+    long due = wake();
+    if (due > now && wake - now <= LONGEST_SLEEP) {
       return false;
     }
-    overslept = wake < 0 || wake > now ? 0 : now - wake;
+    overslept = due < 0 || due > now ? 0 : now - due;
+    watchdog = Long.MAX_VALUE;
     wake = now + LONGEST_SLEEP;
     return true;
   }
@@ -166,6 +177,7 @@ public final class Env implements Scramblable {
     announced = chaos.flip();
     strain.scramble(chaos);
     wake = chaos.time();
+    watchdog = chaos.time();
     overslept = chaos.anyLong();
   }
 }

@@ -46,7 +46,17 @@ final class Beats implements Layer {
     Deadline deadline = expected.get(from);
     if (deadline != null) {
       deadline.restart();
+      watch();
     }
+  }
+
+  /** Nearly every beat comes in time, so waiting for one must not wake an idle peer. */
+  private void watch() {
+    long soonest = Long.MAX_VALUE;
+    for (Deadline deadline : expected.values()) {
+      soonest = Math.min(soonest, deadline.remaining());
+    }
+    env.setWatchdog(soonest);
   }
 
   @Override
@@ -61,10 +71,14 @@ final class Beats implements Layer {
     }
     expected.forEach(
         (peer, deadline) -> {
-          if (deadline.fire() && nearest.get().contains(peer)) {
-            onLate.accept(peer, LATE_AFTER);
+          if (deadline.remaining() == 0) {
+            deadline.restart();
+            if (nearest.get().contains(peer)) {
+              onLate.accept(peer, LATE_AFTER);
+            }
           }
         });
+    watch();
   }
 
   @Override

@@ -40,9 +40,16 @@ final class Branches {
     if (side.isEmpty()) {
       return;
     }
-    List<PeerRef> inside = table.all().stream().filter(peer -> side.contains(peer.name())).toList();
-    List<PeerRef> heads =
-        inside.stream().anyMatch(healthy) ? inside.stream().filter(healthy).toList() : inside;
+    var heads = new ArrayList<PeerRef>();
+    var suspects = new ArrayList<PeerRef>();
+    for (PeerRef peer : table.all()) {
+      if (side.contains(peer.name())) {
+        (healthy.test(peer) ? heads : suspects).add(peer);
+      }
+    }
+    if (heads.isEmpty()) {
+      heads = suspects;
+    }
     if (heads.isEmpty()) {
       Key near = upward ? side.from() : requireNonNull(side.until());
       PeerRef next = table.toward(near, healthy);

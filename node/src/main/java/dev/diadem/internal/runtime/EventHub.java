@@ -82,6 +82,12 @@ final class EventHub {
   }
 
   Delivery.Reception deliver(Delivery delivery) {
+    if (LOG.isDebugEnabled()) {
+      LOG.debug(
+          "Received from {} on the topic '{}'",
+          Text.printable(delivery.sender().toString()),
+          Text.printable(delivery.topic()));
+    }
     Event event = Views.event(delivery);
     Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging().confirm(delivery.id()));
     var item = delivery.query() ? EventQueue.Item.of(event) : new EventQueue.Item(event, confirm);

@@ -192,7 +192,8 @@ public final class UdpDriver implements Host {
     guarded(core()::step);
     channel.flush();
     long wake = core().env().wake();
-    if ((timer == null || wake < booked) && !loop.isShuttingDown()) {
+    if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20)
+        && !loop.isShuttingDown()) {
       if (timer != null) {
         timer.cancel(false);
       }

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * At rest, compares digests with one neighbour a second. After a change or a mismatch it checks all
@@ -40,6 +41,9 @@ public final class Checks implements Layer {
   private final Deadline nextSweep;
   private final RepairClock clock;
   private int cursor;
+
+  /** Who has the routine check. Its answer is not waited for with a timer, which spares a tick. */
+  private @Nullable PeerRef unanswered;
 
   @NotState(NotState.Reason.WIRING)
   private final List<Audited> slots = new ArrayList<>();
@@ -111,6 +115,13 @@ public final class Checks implements Layer {
   }
 
   private void onChecked(PeerRef from, Checked checked) {
+    if (from.equals(unanswered)) {
+      unanswered = null;
+      if (checked.getMismatches() != 0) {
+        nextRound.restart();
+        owed.put(from, true);
+      }
+    }
     if (!owed.getOrDefault(from, false) || !overlay.table().contains(from)) {
       return;
     }
@@ -133,13 +144,14 @@ public final class Checks implements Layer {
   @Override
   public void tick() {
     List<PeerRef> neighbors = overlay.neighbors();
-    if (nextRoutine.fire() && !neighbors.isEmpty()) {
-      cursor = Math.floorMod(cursor + 1, neighbors.size());
-      if (owed.isEmpty()) {
-        nextRound.restart();
+    if (nextRoutine.fireAtLeisure() && !neighbors.isEmpty()) {
+      if (unanswered != null && overlay.table().contains(unanswered)) {
+        owed.putIfAbsent(unanswered, true);
       }
-      if (!owed.containsKey(neighbors.get(cursor))) {
-        check(neighbors.get(cursor));
+      cursor = Math.floorMod(cursor + 1, neighbors.size());
+      unanswered = owed.containsKey(neighbors.get(cursor)) ? null : neighbors.get(cursor);
+      if (unanswered != null) {
+        check(unanswered);
       }
     }
     if (!owed.isEmpty() && nextRound.fire()) {
@@ -149,6 +161,7 @@ public final class Checks implements Layer {
           env.count(Count.CHECKS_UNANSWERED);
           liveness.probe(neighbor);
         }
+        owed.put(neighbor, true);
         check(neighbor);
       }
     }
@@ -163,7 +176,6 @@ public final class Checks implements Layer {
 
   private void check(PeerRef neighbor) {
     env.count(Count.CHECKS);
-    owed.put(neighbor, true);
     var check = Check.newBuilder();
     slots.forEach(slot -> check.addDigests(slot.claim(neighbor)));
     wire.send(neighbor, Frame.newBuilder().setCheck(check));
@@ -173,6 +185,7 @@ public final class Checks implements Layer {
   public void scramble(Chaos chaos) {
     chaos.mangle(owed, chaos::ref, unused -> chaos.flip());
     cursor = chaos.anyInt();
+    unanswered = chaos.refOrNull();
     chaos.scramble(nextRound, nextRoutine, nextSweep);
   }
 

@@ -278,7 +278,7 @@ public final class Overlay implements Layer, Vicinity {
   public void tick() {
     handovers.tick();
     shedding.tick();
-    if (reconsider.fire()) {
+    if (candidates.isEmpty() ? reconsider.fireAtLeisure() : reconsider.fire()) {
       leavers.expire();
       unsettled = true;
     }
