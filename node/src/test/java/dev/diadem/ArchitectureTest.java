@@ -6,6 +6,9 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.diadem.internal.topology.SkipPlus;
+import dev.diadem.internal.topology.lists.Corona;
+import dev.diadem.internal.topology.lists.SortedList;
+import dev.diadem.internal.topology.lists.Tiara;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.file.attribute.FileTime;
@@ -106,7 +109,7 @@ class ArchitectureTest {
         .resideInAnyPackage(packages(List.of("churn", "routing", "services", "runtime", "http")))
         .should()
         .dependOnClassesThat()
-        .belongToAnyOf(SkipPlus.class)
+        .belongToAnyOf(SkipPlus.class, SortedList.class, Corona.class, Tiara.class)
         .check(CLASSES);
   }
 

@@ -36,14 +36,14 @@ final class Drawing {
         new Table()
             .row(
                 Stream.concat(
-                        Stream.of("PEER", "BITS", "LINKS"),
+                        Stream.of("PEER", "LINKS"),
                         IntStream.range(0, columns.size()).mapToObj(level -> "L" + level))
                     .toArray());
     for (int row = 0; row < peers.size(); row++) {
       JsonNode peer = peers.get(row);
       var cells =
           new ArrayList<Object>(
-              List.of(peer.path("name"), bits(peer), peer.path("neighbors").size()));
+              List.of(peer.path("name"), peer.path("neighbors").size()));
       for (List<String> column : columns) {
         cells.add(column.get(row));
       }
@@ -62,11 +62,7 @@ final class Drawing {
             : "\n\nNot legal:\n" + CheckCommand.violations(topology));
   }
 
-  private static String bits(JsonNode peer) {
-    return Integer.toBinaryString(
-            Integer.parseInt(peer.path("bits").asString().substring(0, 2), 16) | 0x100)
-        .substring(1);
-  }
+  
 
   /** Each lane holds the name that its line is heading for, or nothing while it is free. */
   private static List<String> level(List<JsonNode> peers, int level) {

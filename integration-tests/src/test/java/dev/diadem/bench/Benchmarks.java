@@ -24,6 +24,7 @@ public final class Benchmarks {
         case "serf" -> SerfComparison.run();
         case "link" -> LinkComparison.run();
         case "growth" -> Growth.run();
+case "topologies" -> TopologyComparison.run();
         default ->
             new Runner(new OptionsBuilder().include("DatagramPath").addProfiler("gc").build())
                 .run();

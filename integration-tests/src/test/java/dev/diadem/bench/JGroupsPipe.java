@@ -15,7 +15,7 @@ import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
 
-/** JGroups' reliable unicast over UDP with flow control, at its defaults but for multicast. */
+/** JGroups' reliable unicast over UDP with flow control, without multicast. Its credits fit in its socket buffers, or it would lose packets and crawl. */
 final class JGroupsPipe implements Pipe {
   private final JChannel channel;
 
@@ -24,7 +24,8 @@ final class JGroupsPipe implements Pipe {
     udp.setMulticasting(false);
     udp.setBindAddress(Pipe.address(end).getAddress());
     udp.setBindPort(PORT);
-    var discovery = new TCPPING();
+    udp.setUcastRecvBufSize(5_000_000).setUcastSendBufSize(5_000_000);
+var discovery = new TCPPING();
     discovery.setInitialHosts(List.of(Pipe.address(1)));
     channel =
         new JChannel(
@@ -34,7 +35,7 @@ final class JGroupsPipe implements Pipe {
             new UNICAST3(),
             new STABLE(),
             new GMS().setJoinTimeout(end == 1 ? 100 : 5000),
-            new UFC());
+            new UFC().setMaxCredits(1_000_000));
     channel.setReceiver(
         new Receiver() {
           @Override

@@ -23,7 +23,7 @@ final class Lan implements AutoCloseable {
     sh(
         "sysctl -qe net.ipv6.conf.default.disable_ipv6=1; ip link add lan type bridge; ip addr add 10.77.0.254/24 dev lan; ip link set lan up");
     for (int host = 0; host < hosts; host++) {
-      // One segment a packet, or a rule that drops a packet would drop 64 KiB of TCP at once.
+      
       sh(
           """
           ip netns add h%1$d
@@ -31,7 +31,7 @@ final class Lan implements AutoCloseable {
           ip link add v%1$d type veth peer name eth0 netns h%1$d
           ip link set v%1$d master lan up
           ip -n h%1$d addr add %2$s/24 dev eth0
-          ip -n h%1$d link set eth0 gso_max_segs 1 up
+          ip -n h%1$d link set eth0 up
           ip -n h%1$d link set lo up
           """
               .formatted(host, address(host)));
@@ -108,7 +108,9 @@ final class Lan implements AutoCloseable {
   /** Makes every host drop this share of the IP packets that reach it. */
   void lose(int percent) {
     for (int host = 0; host < hosts; host++) {
-      sh(
+      // Without segmentation offload, or one verdict would drop 64 KiB of TCP at once.
+sh("ip -n h" + host + " link set eth0 gso_max_segs " + (percent == 0 ? 65535 : 1));
+sh(
           "ip netns exec h"
               + host
               + " nft 'flush ruleset"

@@ -38,6 +38,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   private final List<Daemon> peers = new ArrayList<>();
   private final Map<String, String> environment = new HashMap<>();
   private Path logs;
+private String topology = "skip-plus";
 
   static int freePort() {
     while (true) {
@@ -63,7 +64,14 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
     return this;
   }
 
-  String cluster() {
+  /** For the peers that start from now on. */
+Daemons onTopology(String name) {
+  topology = name;
+  environment.put("DIADEM_TOPOLOGY", name);
+  return this;
+}
+
+String cluster() {
     return cluster;
   }
 
@@ -122,7 +130,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   }
 
   /**
-   * Demands exact SKIP+ and the exact member list from each process, and then the product's own
+   * Demands the exact member list from each process, and exact SKIP+ or at least its adjacent peers, and then the product's own
    * check.
    */
   void awaitLegal(Duration limit) {
@@ -135,9 +143,12 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
         .untilAsserted(
             () -> {
               for (Daemon peer : expected) {
-                assertThat(peer.get("/v1/neighbors").path("neighbors").findValuesAsString("name"))
-                    .as("neighbours of %s", peer.name())
-                    .isEqualTo(SkipPlusByDefinition.neighbors(peer.name(), names));
+                var neighbors = assertThat(peer.get("/v1/neighbors").path("neighbors").findValuesAsString("name")).as("neighbours of %s", peer.name());
+if (topology.equals("skip-plus")) {
+  neighbors.isEqualTo(SkipPlusByDefinition.neighbors(peer.name(), names));
+} else {
+  neighbors.containsAll(names.stream().filter(name -> Math.abs(names.indexOf(name) - expected.indexOf(peer)) == 1).toList());
+}
                 assertThat(peer.get("/v1/members").path("members").findValuesAsString("address"))
                     .as("members of %s", peer.name())
                     .isEqualTo(expected.stream().map(Daemon::address).toList());

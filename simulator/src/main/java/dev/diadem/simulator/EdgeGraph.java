@@ -1,6 +1,7 @@
 package dev.diadem.simulator;
 
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.topology.Overlay;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.HashMap;
@@ -8,15 +9,20 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 
 /** The global view of who holds whom. A reference in flight counts at its sender, who keeps it. */
 public final class EdgeGraph {
   private final Map<PeerRef, Set<PeerRef>> partners = new HashMap<>();
 
   public EdgeGraph(Collection<SimPeer> peers) {
+    this(peers, Overlay::edges);
+  }
+
+  public EdgeGraph(Collection<SimPeer> peers, Function<Overlay, Collection<PeerRef>> edges) {
     peers.forEach(peer -> partners.put(peer.ref(), new HashSet<>()));
     for (SimPeer peer : peers) {
-      for (PeerRef other : peer.core().overlay().edges()) {
+      for (PeerRef other : edges.apply(peer.core().overlay())) {
         if (partners.containsKey(other)) {
           partnersOf(peer.ref()).add(other);
           partnersOf(other).add(peer.ref());

@@ -1,45 +1,35 @@
 package dev.diadem.simulator;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.services.leader.Claim;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SortedSet;
-import java.util.TreeSet;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The global view: compares every peer's state with the legal one. It derives SKIP+ from the
- * paper's definition by itself, so a fault in the product's own rule cannot hide here.
- */
+/** The global view: compares every peer's state with the legal one. */
 public final class Referee {
   private final Supplier<List<SimPeer>> group;
   private List<Profile> everyone = List.of();
   private List<Profile> leader = List.of();
   private List<PeerRef> refs = List.of();
   private List<SimPeer> sorted = List.of();
-  private Map<PeerRef, List<PeerRef>> wanted = Map.of();
+  private Shapes shape = new Shapes(Tuning.DEFAULTS.topology(), List.of());
 
   private final Rule neighbors =
       new Rule(
           "neighbours",
           peer -> peer.core().overlay().neighbors(),
-          peer -> wanted.getOrDefault(peer.ref(), List.of()));
+          peer -> shape.neighborsOf(peer.ref()));
   private final Rule members =
       new Rule(
           "members",
@@ -103,7 +93,7 @@ public final class Referee {
       return false;
     }
     refresh();
-    if (offender(lastBroken) != null) {
+    if (shape.flaw() != null || offender(lastBroken) != null) {
       return false;
     }
     Optional<Rule> broken = rules.stream().filter(rule -> offender(rule) != null).findFirst();
@@ -114,12 +104,15 @@ public final class Referee {
   /** Whether every peer has exactly the right neighbours. */
   public boolean linked() {
     refreshPeers();
-    return offender(neighbors) == null;
+    return shape.flaw() == null && offender(neighbors) == null;
   }
 
   /** One way in which the cluster is not legal, or null if it is. */
   public @Nullable String flaw() {
     refresh();
+    if (shape.flaw() != null) {
+      return shape.flaw();
+    }
     for (Rule rule : rules) {
       SimPeer peer = offender(rule);
       if (peer != null) {
@@ -144,10 +137,17 @@ public final class Referee {
   private void refreshPeers() {
     List<SimPeer> peers = group.get();
     List<PeerRef> current = peers.stream().map(SimPeer::ref).toList();
-    if (!current.equals(refs)) {
+    Tuning.TopologyKind kind =
+        peers.isEmpty()
+            ? Tuning.DEFAULTS.topology()
+            : peers.get(0).core().env().settings().tuning().topology();
+    boolean changed = !current.equals(refs);
+    if (changed) {
       refs = current;
       sorted = peers.stream().sorted(Comparator.comparing(SimPeer::name)).toList();
-      wanted = skipPlus(sorted.stream().map(SimPeer::ref).toList());
+    }
+    if (changed || !Shapes.fixedByNames(kind)) {
+      shape = new Shapes(kind, sorted);
     }
   }
 
@@ -190,33 +190,5 @@ public final class Referee {
     actual.forEach(missing::remove);
     return "has wrong %s: lacks %s, has too many %s"
         .formatted(what, missing.stream().limit(3).toList(), extra.stream().limit(3).toList());
-  }
-
-  /** Definition 2.2 of Jacob et al., list by list. */
-  static Map<PeerRef, List<PeerRef>> skipPlus(List<PeerRef> sorted) {
-    var links = new HashMap<PeerRef, SortedSet<PeerRef>>();
-    sorted.forEach(peer -> links.put(peer, new TreeSet<>()));
-    link(sorted, 0, links);
-    var result = new HashMap<PeerRef, List<PeerRef>>();
-    links.forEach((peer, neighbors) -> result.put(peer, List.copyOf(neighbors)));
-    return result;
-  }
-
-  private static void link(List<PeerRef> list, int level, Map<PeerRef, SortedSet<PeerRef>> links) {
-    if (list.size() < 2 || level == Long.SIZE) {
-      return;
-    }
-    Predicate<PeerRef> nextBit = peer -> peer.name().bits() << level < 0;
-    for (int v = 0; v < list.size(); v++) {
-      for (int step : new int[] {-1, 1}) {
-        var bitsSeen = new HashSet<Boolean>();
-        for (int w = v + step; w >= 0 && w < list.size() && bitsSeen.size() < 2; w += step) {
-          requireNonNull(links.get(list.get(v))).add(list.get(w));
-          bitsSeen.add(nextBit.test(list.get(w)));
-        }
-      }
-    }
-    link(list.stream().filter(nextBit).toList(), level + 1, links);
-    link(list.stream().filter(nextBit.negate()).toList(), level + 1, links);
   }
 }

@@ -251,6 +251,22 @@ public final class Simulation {
     return runUntil(new Referee(this)::legal, limit);
   }
 
+  /** How many links differ between the legal overlays before and after an event. */
+  public int linksChangedBy(Runnable event) {
+    Set<Set<PeerRef>> before = links();
+    event.run();
+    Set<Set<PeerRef>> after = settle().links();
+    return before.size() + after.size() - 2 * (int) before.stream().filter(after::contains).count();
+  }
+
+  private Set<Set<PeerRef>> links() {
+    return peers().stream()
+        .flatMap(
+            peer ->
+                peer.core().overlay().neighbors().stream().map(other -> Set.of(peer.ref(), other)))
+        .collect(Collectors.toSet());
+  }
+
   /** Cuts these peers off from the rest, in both directions, until the network is healed. */
   public void isolate(Collection<? extends Machine> side) {
     Set<Address> inside = side.stream().map(Machine::address).collect(Collectors.toSet());

@@ -27,11 +27,16 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code -Dseeds=N} runs the campaigns here with more seeds. */
+@OnEveryTopology
 class DepartureTest {
-  private static final int SEEDS = Integer.getInteger("seeds", 30);
+  private final Setting on;
+
+  DepartureTest(Tuning.TopologyKind topology) {
+    on = new Setting(topology);
+  }
 
   /** One run in which some of the peers leave at once, watched with the global view. */
-  private static final class Exodus {
+  private final class Exodus {
     final Simulation cluster;
     final DepartureKind policy;
     final List<SimPeer> leavers;
@@ -42,10 +47,10 @@ class DepartureTest {
 
     /** With every aid off, so that a lost edge stays lost. The timeout is out of the way too. */
     Exodus(long seed, boolean legal, Consumer<Simulation> service) {
-      cluster = Simulation.seeded(seed);
+      cluster = on.seeded(seed);
       policy = cluster.random().nextBoolean() ? DepartureKind.SINGLE : DepartureKind.NIDEC;
       cluster.tuned(
-          Tuning.DEFAULTS.with(
+          on.tuning(
               draft -> {
                 draft.departure = policy;
                 draft.leaveTimeout = ofMinutes(5);
@@ -121,7 +126,7 @@ class DepartureTest {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void withAServiceTheOracleIsNeverWrongAndTheStayersAreNeverDisconnected(boolean legal) {
-    for (int seed = 1; seed <= SEEDS; seed++) {
+    for (long seed : on.seeds(18)) {
       Exodus exodus = new Exodus(seed, legal, DepartureTest::withService).run(0.2);
 
       assertThat(exodus.wrongRulings).as("seed %d", seed).isEmpty();
@@ -132,7 +137,7 @@ class DepartureTest {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void withoutOneTheTimeoutFormIsAsGoodOnANetworkThatLosesNothing(boolean legal) {
-    for (int seed = 1; seed <= SEEDS; seed++) {
+    for (long seed : on.seeds(18)) {
       new Exodus(seed, legal, cluster -> {}).run(0).assertSafeAndDone();
     }
   }
@@ -149,8 +154,8 @@ class DepartureTest {
 
   @Test
   void fromScrambledStatesAllLeaversGoAndTheStayersEndLegal() {
-    for (int seed = 1; seed <= SEEDS; seed++) {
-      var cluster = Simulation.seeded(seed).faults(Faults.NONE.withLoss(0.1));
+    for (long seed : on.seeds(18)) {
+      var cluster = on.seeded(seed).faults(Faults.NONE.withLoss(0.1));
       SimService service = cluster.startService(cluster.freshAddress());
       cluster.legalCluster(3 + cluster.random().nextInt(20));
       List<SimPeer> peers = cluster.shuffled(cluster.peers());
@@ -181,9 +186,8 @@ class DepartureTest {
   @ParameterizedTest
   @CsvSource({"SINGLE, true", "SINGLE, false", "NIDEC, true", "NIDEC, false", "SLEEP, false"})
   void othersSeeLeftAndNeverFailedAtTwentyPercentLoss(DepartureKind policy, boolean service) {
-    for (int seed = 1; seed <= SEEDS / 6; seed++) {
-      var cluster =
-          Simulation.seeded(seed).tuned(Tuning.DEFAULTS.with(draft -> draft.departure = policy));
+    for (long seed : on.seeds(4)) {
+      var cluster = on.seeded(seed).tuned(on.tuning(draft -> draft.departure = policy));
       if (service) {
         withService(cluster);
       }
@@ -212,9 +216,7 @@ class DepartureTest {
   void ifEveryoneLeavesOrALeaverIsAloneOrCutOffAllExitByTheDeadline(DepartureKind policy) {
     for (int size : new int[] {1, 2, 16}) {
       var cluster =
-          Simulation.seeded(size)
-              .tuned(Tuning.DEFAULTS.with(draft -> draft.departure = policy))
-              .legalCluster(size);
+          on.seeded(size).tuned(on.tuning(draft -> draft.departure = policy)).legalCluster(size);
       cluster.isolate(cluster.peers().subList(0, size / 16));
 
       cluster.peers().forEach(SimPeer::leave);
@@ -226,7 +228,7 @@ class DepartureTest {
 
   @Test
   void aLeaverFailsOverToAnotherServiceAndThenToNone() {
-    var cluster = Simulation.seeded(1);
+    var cluster = on.seeded(1);
     SimService first = cluster.startService(cluster.freshAddress());
     SimService second = cluster.startService(cluster.freshAddress());
     List<SimPeer> peers = cluster.legalCluster(8).peers();
@@ -247,7 +249,7 @@ class DepartureTest {
 
   @Test
   void theServiceSaysUnknownWhileALeasedPeerIsSilent() {
-    var cluster = Simulation.seeded(1);
+    var cluster = on.seeded(1);
     SimService service = cluster.startService(cluster.freshAddress());
     List<SimPeer> peers = cluster.legalCluster(40).sortedPeers();
     cluster.runFor(ofSeconds(5));

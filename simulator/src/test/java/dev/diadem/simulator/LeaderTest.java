@@ -13,12 +13,18 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@OnEveryTopology
 class LeaderTest {
+  private final Setting on;
+
+  LeaderTest(Tuning.TopologyKind topology) {
+    on = new Setting(topology);
+  }
+
   private static List<Profile> named(List<Change> events) {
     return events.stream()
         .filter(Change.Led.class::isInstance)
@@ -32,67 +38,77 @@ class LeaderTest {
         .toList();
   }
 
-  @Property(tries = 10, seed = "1")
-  void aJoinUnseatsNobodyUnlessItsPriorityIsHigher(@ForAll long seed, @ForAll boolean localView) {
-    Tuning tuning = Tuning.DEFAULTS.with(draft -> draft.localView = localView);
-    var cluster =
-        Simulation.seeded(seed).tuned(tuning).legalCluster(16).faults(Faults.NONE.withLoss(0.1));
-    succession(cluster).get(0).leave();
-    cluster.runFor(ofSeconds(9));
-    Profile leader = cluster.settle().peers().get(0).core().election().leader();
-    List<Change> events = ClusterAssert.record(cluster.peers());
+  @Test
+  void aJoinUnseatsNobodyUnlessItsPriorityIsHigher() {
+    for (long seed : on.seeds(10)) {
+      boolean localView = seed % 2 == 0;
 
-    for (int i = 0; i < 20; i++) {
-      SimPeer joiner =
-          cluster.start(i % 2 == 0 ? "a" + i : cluster.freshName(), cluster.peers().get(i));
-      joiner.listen(events::add);
-      cluster.runFor(ofMillis(cluster.random().nextInt(400)));
+      Tuning tuning = on.tuning(draft -> draft.localView = localView);
+      var cluster =
+          on.seeded(seed).tuned(tuning).legalCluster(16).faults(Faults.NONE.withLoss(0.1));
+      succession(cluster).get(0).leave();
+      cluster.runFor(ofSeconds(9));
+      Profile leader = cluster.settle().peers().get(0).core().election().leader();
+      List<Change> events = ClusterAssert.record(cluster.peers());
+
+      for (int i = 0; i < 20; i++) {
+        SimPeer joiner =
+            cluster.start(i % 2 == 0 ? "a" + i : cluster.freshName(), cluster.peers().get(i));
+        joiner.listen(events::add);
+        cluster.runFor(ofMillis(cluster.random().nextInt(400)));
+      }
+      cluster.settle();
+      assertThat(named(events)).hasSize(20).containsOnly(leader);
+
+      SimPeer boss =
+          cluster
+              .tuned(tuning.with(draft -> draft.priority = 1))
+              .start("boss", cluster.peers().get(0));
+      assertThat(cluster.settle().peers())
+          .allMatch(peer -> boss.core().profile().equals(peer.core().election().leader()));
     }
-    cluster.settle();
-    assertThat(named(events)).hasSize(20).containsOnly(leader);
-
-    SimPeer boss =
-        cluster
-            .tuned(tuning.with(draft -> draft.priority = 1))
-            .start("boss", cluster.peers().get(0));
-    assertThat(cluster.settle().peers())
-        .allMatch(peer -> boss.core().profile().equals(peer.core().election().leader()));
   }
 
-  @Property(tries = 10, seed = "1")
-  void aNewLeaderIsAgreedWithinASecondOfTheOldOnesRemoval(@ForAll long seed) {
-    var cluster = Simulation.seeded(seed).legalCluster(32);
-    List<SimPeer> succession = succession(cluster);
-    succession.get(0).crash();
-    List<Change> events = ClusterAssert.record(cluster.peers());
+  @Test
+  void aNewLeaderIsAgreedWithinASecondOfTheOldOnesRemoval() {
+    for (long seed : on.seeds(10)) {
 
-    cluster.runUntil(
-        () -> cluster.peers().stream().allMatch(peer -> peer.core().members().alive().size() == 31),
-        ofSeconds(10));
-    cluster.runFor(ofSeconds(1));
+      var cluster = on.seeded(seed).legalCluster(32);
+      List<SimPeer> succession = succession(cluster);
+      succession.get(0).crash();
+      List<Change> events = ClusterAssert.record(cluster.peers());
 
-    assertThat(named(events)).hasSize(31).containsOnly(succession.get(1).core().profile());
+      cluster.runUntil(
+          () ->
+              cluster.peers().stream().allMatch(peer -> peer.core().members().alive().size() == 31),
+          ofSeconds(10));
+      cluster.runFor(ofSeconds(1));
+
+      assertThat(named(events)).hasSize(31).containsOnly(succession.get(1).core().profile());
+    }
   }
 
-  @Property(tries = 10, seed = "1")
-  void whenTheLeaderAndTwoSuccessorsLeaveOneNewLeaderIsNamedAfterItHasSteppedDown(
-      @ForAll long seed) {
-    var cluster = Simulation.seeded(seed).legalCluster(24);
-    List<SimPeer> succession = succession(cluster);
-    List<Change> events = ClusterAssert.record(succession.subList(3, 24));
-    cluster
-        .scheduler()
-        .afterEachStep(
-            () ->
-                assertThat(
-                        named(events).isEmpty()
-                            || succession.get(0).core().election().leader() == null)
-                    .isTrue());
+  @Test
+  void whenTheLeaderAndTwoSuccessorsLeaveOneNewLeaderIsNamedAfterItHasSteppedDown() {
+    for (long seed : on.seeds(10)) {
 
-    succession.subList(0, 3).forEach(SimPeer::leave);
-    cluster.runFor(ofSeconds(3));
+      var cluster = on.seeded(seed).legalCluster(24);
+      List<SimPeer> succession = succession(cluster);
+      List<Change> events = ClusterAssert.record(succession.subList(3, 24));
+      cluster
+          .scheduler()
+          .afterEachStep(
+              () ->
+                  assertThat(
+                          named(events).isEmpty()
+                              || succession.get(0).core().election().leader() == null)
+                      .isTrue());
 
-    assertThat(named(events)).hasSize(21).containsOnly(succession.get(3).core().profile());
+      succession.subList(0, 3).forEach(SimPeer::leave);
+      cluster.runFor(ofSeconds(3));
+
+      assertThat(named(events)).hasSize(21).containsOnly(succession.get(3).core().profile());
+    }
   }
 
   /**
@@ -102,9 +118,8 @@ class LeaderTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void peersAgreeOnOneLiveLeaderAfterAScrambleThatPlantsBetterGhosts(boolean localView) {
-    var cluster =
-        Simulation.seeded(1).tuned(Tuning.DEFAULTS.with(draft -> draft.localView = localView));
-    cluster.legalCluster(Integer.getInteger("peers", 150));
+    var cluster = on.seeded(1).tuned(on.tuning(draft -> draft.localView = localView));
+    cluster.legalCluster(Integer.getInteger("peers", on.large(120)));
 
     cluster.scrambleAll();
 

@@ -25,16 +25,20 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@OnEveryTopology
 class MessagingTest {
-  private static Simulation sites(long seed, int size, boolean localView) {
-    var cluster =
-        Simulation.seeded(seed).tuned(Tuning.DEFAULTS.with(draft -> draft.localView = localView));
+  private final Setting on;
+
+  MessagingTest(Tuning.TopologyKind topology) {
+    on = new Setting(topology);
+  }
+
+  private Simulation sites(long seed, int size, boolean localView) {
+    var cluster = on.seeded(seed).tuned(on.tuning(draft -> draft.localView = localView));
     SimPeer first = cluster.start("us/0");
     for (int i = 1; i < size; i++) {
       cluster.start(List.of("us/", "eu/", "ap/").get(i % 3) + cluster.freshName(), first);
@@ -49,20 +53,23 @@ class MessagingTest {
         .toList();
   }
 
-  @Property(tries = 4, seed = "1")
-  void atTwentyPercentLossEachBroadcastReachesEachPeerInRangeExactlyOnce(
-      @ForAll long seed, @ForAll boolean localView) {
-    Simulation cluster =
-        sites(seed, 45, localView).faults(Faults.NONE.withLoss(0.2).withDuplication(0.1));
-    var mailbox = new Mailbox(cluster);
-    for (SimPeer sender : cluster.peers()) {
-      for (String prefix : List.of("", "eu/", "nowhere/")) {
-        String topic = sender.name() + prefix;
-        Harvest result = Mailbox.broadcast(sender, prefix, topic).in(cluster);
+  @Test
+  void atTwentyPercentLossEachBroadcastReachesEachPeerInRangeExactlyOnce() {
+    for (long seed : on.seeds(2)) {
+      boolean localView = seed % 2 == 0;
 
-        assertThat(mailbox.of(topic)).containsExactlyInAnyOrderElementsOf(names(cluster, prefix));
-        assertThat(result)
-            .isEqualTo(new Harvest(true, names(cluster, prefix).size(), new TreeMap<>()));
+      Simulation cluster =
+          sites(seed, 45, localView).faults(Faults.NONE.withLoss(0.2).withDuplication(0.1));
+      var mailbox = new Mailbox(cluster);
+      for (SimPeer sender : cluster.peers()) {
+        for (String prefix : List.of("", "eu/", "nowhere/")) {
+          String topic = sender.name() + prefix;
+          Harvest result = Mailbox.broadcast(sender, prefix, topic).in(cluster);
+
+          assertThat(mailbox.of(topic)).containsExactlyInAnyOrderElementsOf(names(cluster, prefix));
+          assertThat(result)
+              .isEqualTo(new Harvest(true, names(cluster, prefix).size(), new TreeMap<>()));
+        }
       }
     }
   }
@@ -80,7 +87,7 @@ class MessagingTest {
   @ValueSource(booleans = {false, true})
   void whenForwardersCrashSurvivorsGetItOnceOrTheSenderIsTold(boolean localView) {
     int complete = 0;
-    for (int seed = 1; seed <= 25; seed++) {
+    for (long seed : on.seeds(18)) {
       Simulation cluster = sites(seed, 36, localView);
       var mailbox = new Mailbox(cluster);
       List<SimPeer> order = cluster.shuffled(cluster.peers());
@@ -94,7 +101,7 @@ class MessagingTest {
       }
       assertThat(mailbox.of("t")).doesNotHaveDuplicates();
     }
-    assertThat(complete).as("broadcasts that were repaired").isGreaterThan(12);
+    assertThat(complete).as("broadcasts that were repaired").isGreaterThan(on.seeds(18).size() / 2);
   }
 
   @Test
@@ -117,7 +124,18 @@ class MessagingTest {
 
       assertThat(result.contributions().keySet())
           .containsExactlyElementsOf(names(cluster, "").subList(from, to));
-      assertThat(cluster.total(Count.FAN_OUT_MESSAGES) - total).isLessThanOrEqualTo(to - from + 8);
+      assertThat(cluster.total(Count.FAN_OUT_MESSAGES) - total)
+          .isLessThanOrEqualTo(
+              to
+                  - from
+                  + 1
+                  + Math.max(
+                      RoutingTest.lookup(
+                              cluster, sorted.get(asker), sorted.get(from).name().toString())
+                          .hops(),
+                      RoutingTest.lookup(
+                              cluster, sorted.get(asker), sorted.get(to).name().toString())
+                          .hops()));
       assertThat(
               IntStream.range(0, 150)
                   .filter(
@@ -199,7 +217,7 @@ class MessagingTest {
 
   @Test
   void afterTenTimesMoreBroadcastsThanTheFilterHoldsTrafficIsIdleAndARestartedSenderIsHeard() {
-    var cluster = Simulation.seeded(1).legalCluster(3);
+    var cluster = on.seeded(1).legalCluster(3);
     SimPeer stayer = cluster.peers().get(0);
     var received = new AtomicInteger();
     stayer.onDelivery(
@@ -243,9 +261,7 @@ class MessagingTest {
             .mapToObj(
                 i ->
                     new Profile(
-                        new PeerRef(Name.of("n" + i), 1, Simulation.seeded(1).freshAddress()),
-                        0,
-                        Map.of()))
+                        new PeerRef(Name.of("n" + i), 1, on.seeded(1).freshAddress()), 0, Map.of()))
             .toList();
     var load = new HashMap<Profile, Integer>();
     for (int i = 0; i < 20_000; i++) {

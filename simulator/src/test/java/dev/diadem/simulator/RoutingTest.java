@@ -5,16 +5,23 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.services.survey.Survey;
-import dev.diadem.internal.topology.SkipPlus;
 import java.util.List;
 import java.util.Objects;
 import java.util.TreeSet;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
+@OnEveryTopology
 class RoutingTest {
+  private final Setting on;
+
+  RoutingTest(Tuning.TopologyKind topology) {
+    on = new Setting(topology);
+  }
+
   static Route lookup(Simulation cluster, SimPeer asker, String key) {
     return Pending.<Route>ask(asker, (core, reply) -> core.router().lookup(Key.of(key), reply))
         .in(cluster);
@@ -27,7 +34,7 @@ class RoutingTest {
 
   @Test
   void everyKeyReachesItsOwnerDespiteLoss() {
-    var cluster = Simulation.seeded(1).legalCluster(100).faults(Faults.NONE.withLoss(0.2));
+    var cluster = on.seeded(1).legalCluster(100).faults(Faults.NONE.withLoss(0.2));
     for (SimPeer asker : cluster.peers()) {
       for (String key : List.of("", "a", "\uffff", cluster.freshName(), asker.name().toString())) {
         Route route = lookup(cluster, asker, key);
@@ -39,7 +46,7 @@ class RoutingTest {
 
   @Test
   void aLookupForADeadPeersKeysWaitsForTheHeirInsteadOfNamingAnother() {
-    var cluster = Simulation.seeded(1).legalCluster(32);
+    var cluster = on.seeded(1).legalCluster(32);
     SimPeer victim = cluster.sortedPeers().get(20);
     victim.crash();
 
@@ -50,13 +57,13 @@ class RoutingTest {
 
   @Test
   void aCrawlNamesWhatIsWrong() {
-    var cluster = Simulation.seeded(1).legalCluster(16);
+    var cluster = on.seeded(1).legalCluster(16);
     SimPeer asker = cluster.sortedPeers().get(0);
     Supplier<List<Survey.Flaw>> check =
         () ->
             Pending.<Survey>ask(asker, (core, reply) -> core.crawler().survey(reply))
                 .in(cluster)
-                .flaws(new SkipPlus());
+                .flaws(asker.core().overlay().topology());
     assertThat(check.get()).isEmpty();
 
     SimPeer victim = cluster.sortedPeers().get(8);

@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.topology.Blueprint;
 import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.wire.Envelope;
 import java.lang.reflect.Field;
@@ -43,7 +44,7 @@ class ScrambleCoverageTest {
 
   /** These hold no state of a peer. */
   private static final Set<Class<?>> NOT_A_PEER =
-      Set.of(Chaos.class, Stack.class, Envelope.class, Tuning.Draft.class);
+      Set.of(Chaos.class, Stack.class, Envelope.class, Tuning.Draft.class, Blueprint.class);
 
   private final Set<Field> changed = new HashSet<>();
 
@@ -142,7 +143,20 @@ class ScrambleCoverageTest {
   @Test
   void scramblingReachesEveryMutableFieldOfTheCore() {
     for (Tuning.LinkKind link : Tuning.LinkKind.values()) {
-      var cluster = Simulation.seeded(1).tuned(Tuning.DEFAULTS.with(draft -> draft.link = link));
+      var cluster =
+          Simulation.seeded(1)
+              .tuned(
+                  Tuning.DEFAULTS.with(
+                      draft -> {
+                        // Between them, the three clusters have every kind of tower and of
+                        // departure.
+                        draft.link = link;
+                        draft.topology =
+                            link == Tuning.LinkKind.WINDOW
+                                ? Tuning.TopologyKind.SKIP_PLUS
+                                : Tuning.TopologyKind.LIST;
+                        draft.departure = Tuning.DepartureKind.NIDEC;
+                      }));
       var machines = new ArrayList<Machine>(List.of(cluster.startService(cluster.freshAddress())));
       machines.addAll(cluster.legalCluster(4).peers());
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();

@@ -11,25 +11,29 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.simulator.Scenario.Spread;
 import dev.diadem.simulator.Scenario.Start;
 import java.util.HashSet;
-import java.util.stream.LongStream;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A quick slice of the campaigns in docs/guarantees.md. */
+@OnEveryTopology
 class StabilizationTest {
+  private final Setting on;
+
+  StabilizationTest(Tuning.TopologyKind topology) {
+    on = new Setting(topology);
+  }
+
   private static Scenario scrambled(Start start, int most, Tuning tuning, Faults faults) {
     return new Scenario(
         new Spread(2, most), start, true, 0, new Spread(0, 0.3), faults, tuning, ofMinutes(2));
   }
 
-  private static void allHeal(Scenario scenario, int runs) {
+  private void allHeal(Scenario scenario, int runs) {
     assertThat(
-            LongStream.rangeClosed(1, runs)
-                .mapToObj(seed -> scenario.run(seed, sample -> {}))
+            on.seeds(runs).stream()
+                .map(seed -> scenario.run(seed, sample -> {}))
                 .filter(result -> result.failure() != null)
                 .map(result -> "seed " + result.seed() + ": " + result.failure())
                 .findFirst())
@@ -40,17 +44,14 @@ class StabilizationTest {
   void withALiveSeedEveryScrambledClusterHeals() {
     allHeal(
         scrambled(
-            Start.SEED,
-            60,
-            Tuning.DEFAULTS,
-            Faults.NONE.withDuplication(0.05).withStragglers(0.02)),
-        100);
+            Start.SEED, 60, on.tuning(), Faults.NONE.withDuplication(0.05).withStragglers(0.02)),
+        60);
   }
 
   @ParameterizedTest
   @EnumSource(names = {"LINE", "RANDOM"})
   void withNoSeedEveryWeaklyConnectedScrambledClusterHeals(Start start) {
-    allHeal(scrambled(start, 40, Tuning.DEFAULTS, Faults.NONE), 50);
+    allHeal(scrambled(start, 40, on.tuning(), Faults.NONE), 30);
   }
 
   @ParameterizedTest
@@ -60,19 +61,22 @@ class StabilizationTest {
         scrambled(
             Start.SEED,
             12,
-            Tuning.DEFAULTS.with(draft -> draft.link = link).with(draft -> draft.linkCapacity = 2),
+            on.tuning(draft -> draft.link = link).with(draft -> draft.linkCapacity = 2),
             Faults.NONE),
-        20);
+        9);
   }
 
-  @Property(tries = 20, seed = "1")
-  void oneScrambledPeerAmongHealthyOnesHeals(@ForAll long seed) {
-    var cluster = Simulation.seeded(seed).legalCluster(24);
+  @Test
+  void oneScrambledPeerAmongHealthyOnesHeals() {
+    for (long seed : on.seeds(6)) {
 
-    cluster.scramble(cluster.shuffled(cluster.peers()).get(0), cluster.peers());
-    cluster.runFor(ofSeconds(20));
+      var cluster = on.seeded(seed).legalCluster(24);
 
-    expect(cluster).andToStayUnchangedFor(ofMinutes(6));
+      cluster.scramble(cluster.shuffled(cluster.peers()).get(0), cluster.peers());
+      cluster.runFor(ofSeconds(20));
+
+      expect(cluster).andToStayUnchangedFor(ofMinutes(6));
+    }
   }
 
   /** The larger cluster runs on several cores. */
@@ -81,13 +85,13 @@ class StabilizationTest {
   void theSameSeedGivesTheSameTraceAndAnotherSeedDoesNot(int size) {
     var scenario =
         new Scenario(
-            Spread.exactly(size),
+            Spread.exactly(on.large(size)),
             Start.TREE,
             size == 20,
             0,
             Spread.exactly(0.2),
             Faults.NONE,
-            Tuning.DEFAULTS,
+            on.tuning(),
             ofMinutes(2));
 
     Result first = scenario.run(7, sample -> {});
@@ -98,7 +102,7 @@ class StabilizationTest {
 
   @Test
   void corruptingARealPeerUsesNoAddressThatItDidNotKnow() {
-    var cluster = Simulation.seeded(1).legalCluster(8);
+    var cluster = on.seeded(1).legalCluster(8);
     var targets = new HashSet<Address>();
     cluster.network().tap((from, to, datagram) -> targets.add(to));
 
@@ -118,6 +122,6 @@ class StabilizationTest {
    */
   @Test
   void withNoSeedShortLinesHealToo() {
-    allHeal(scrambled(Start.LINE, 6, Tuning.DEFAULTS, Faults.NONE), 300);
+    allHeal(scrambled(Start.LINE, 6, on.tuning(), Faults.NONE), 210);
   }
 }

@@ -82,6 +82,9 @@ public final class Contacts implements Layer {
 
           @Override
           public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+            if (enabled) {
+              overlay.sparesBehind(peer).forEach(overlay::suggest);
+            }
             // The verdict may be wrong, and the edge may have been the only one.
             if (fate == Fate.FAILED) {
               recall(peer);

@@ -7,6 +7,9 @@ import dev.diadem.internal.link.sdl.SdlLink;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.topology.SkipPlus;
 import dev.diadem.internal.topology.Topology;
+import dev.diadem.internal.topology.lists.Corona;
+import dev.diadem.internal.topology.lists.SortedList;
+import dev.diadem.internal.topology.lists.Tiara;
 
 /** The one place that knows which class stands behind each choice of link and topology. */
 public final class Choices {
@@ -23,6 +26,9 @@ public final class Choices {
   public static Topology topology(Tuning tuning) {
     return switch (tuning.topology()) {
       case SKIP_PLUS -> new SkipPlus();
+      case LIST -> new SortedList();
+      case CORONA -> new Corona();
+      case TIARA -> new Tiara();
     };
   }
 }

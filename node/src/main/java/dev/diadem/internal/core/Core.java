@@ -95,7 +95,8 @@ public final class Core implements Driven {
             links,
             overlay,
             this::profile,
-            () -> ownership.range() == null && expectsCompany());
+            () -> ownership.range() == null && expectsCompany(),
+            members::hasDeparted);
     wire.judgeSendersBy(this::acquaintance);
     checks.audit(members);
     checks.audit(election.audited());
@@ -157,7 +158,12 @@ public final class Core implements Driven {
 
   public Report report() {
     return Report.of(
-        profile(), overlay.neighbors(), members.alive(), ownership.range(), leaderRef());
+        profile(),
+        overlay.neighbors(),
+        overlay.levels(),
+        members.alive(),
+        ownership.range(),
+        leaderRef());
   }
 
   /** Scrambles everything, using no address but those of the peers that this one knows. */

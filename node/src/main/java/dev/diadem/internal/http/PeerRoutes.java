@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.runtime.RunningPeer;
 import dev.diadem.internal.runtime.Views;
 import dev.diadem.internal.services.survey.Report;
@@ -79,6 +80,8 @@ public final class PeerRoutes {
             .put("incarnation", Json.hex(self.ref().incarnation()))
             .put("bits", Json.hex(self.name().bits()))
             .put("view", peer.localView() ? "local" : "full")
+            .put(
+                "topology", Text.word(peer.read(core -> core.env().settings().tuning().topology())))
             .put("chaos", peer.chaos())
             .put("ready", peer.isReady())
             .set("range", Json.range(peer.ownedRange())));
@@ -128,8 +131,7 @@ public final class PeerRoutes {
   }
 
   private Response neighbors() {
-    List<Topology.Level> levels =
-        peer.read(core -> peer.topology().levels(core.env().name(), core.overlay().neighbors()));
+    List<Topology.Level> levels = peer.read(core -> core.overlay().levels());
     return Response.json(
         Json.object()
             .set("neighbors", Json.array(peer.neighbors(), Json::member))
@@ -148,6 +150,6 @@ public final class PeerRoutes {
     return Json.member(Views.member(report.peer()))
         .put("bits", Json.hex(name.bits()))
         .set("neighbors", Json.strings(report.neighbors().stream().map(PeerRef::name).toList()))
-        .set("levels", Json.levels(peer.topology().levels(name, report.neighbors())));
+        .set("levels", Json.levels(report.levels()));
   }
 }

@@ -32,7 +32,10 @@ public record Tuning(
 
   /** The values of {@code --topology}. */
   public enum TopologyKind {
-    SKIP_PLUS
+    SKIP_PLUS,
+    LIST,
+    CORONA,
+    TIARA
   }
 
   /** The values of {@code --link}. */

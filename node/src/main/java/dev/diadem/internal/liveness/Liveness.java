@@ -145,6 +145,12 @@ public final class Liveness implements Layer {
             || env.since(inquiry.began) >= Inquiry.SUSPECT_AFTER + env.strain().allowance());
   }
 
+  /** For how long a peer has left probes unanswered. */
+  public long silence(PeerRef peer) {
+    Inquiry inquiry = inquiries.get(peer);
+    return inquiry == null ? 0 : env.since(inquiry.began);
+  }
+
   public boolean isProbing(PeerRef peer) {
     return inquiries.containsKey(peer);
   }

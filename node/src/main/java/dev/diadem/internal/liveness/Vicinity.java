@@ -28,6 +28,6 @@ public interface Vicinity {
   /** The closest neighbour by name on each side. */
   List<PeerRef> nearest();
 
-  /** Those of our neighbours that should be this neighbour's too. */
+  /** The peers that we know of and that should be this neighbour's neighbours. */
   List<PeerRef> sharedWith(PeerRef neighbor);
 }

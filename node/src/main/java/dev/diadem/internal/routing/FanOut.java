@@ -139,12 +139,13 @@ public final class FanOut implements Layer {
     List<Interval> intervals = List.copyOf(task.unsent);
     task.unsent.clear();
     for (Interval interval : intervals) {
-      for (Branches.Branch branch :
-          Branches.of(interval, env.name(), overlay.table(), peer -> !liveness.isSuspect(peer))) {
+      List<Branches.Branch> branches =
+          Branches.of(interval, env.name(), overlay.table(), peer -> !liveness.isSuspect(peer));
+      for (Branches.Branch branch : branches) {
         PeerRef neighbor = branch.neighbor();
         if (neighbor == null
             ? !visitor.vacant(branch.interval())
-            : !send(number, task, branch, neighbor)) {
+            : !send(number, task, branch, neighbor, branches.size() > 1)) {
           task.unsent.add(branch.interval());
         }
       }
@@ -165,10 +166,14 @@ public final class FanOut implements Layer {
 
   /**
    * Each level has a little less time, so that a partial echo still gets back before its parent's.
+   * Where the tree forks that is a twentieth. A chain can be long, so there it is only a round
+   * trip.
    */
-  private boolean send(int number, Task task, Branches.Branch branch, PeerRef neighbor) {
+  private boolean send(
+      int number, Task task, Branches.Branch branch, PeerRef neighbor, boolean fork) {
     long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
-    long budget = Math.max(0, task.deadline.remaining() / Env.MILLISECOND * 19 / 20 - 5);
+    long left = task.deadline.remaining() / Env.MILLISECOND;
+    long budget = Math.max(0, left - 5 - (fork ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var fan =
         Fan.newBuilder()

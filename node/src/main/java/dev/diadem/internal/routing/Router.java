@@ -39,7 +39,9 @@ public final class Router implements Layer {
   private static final long RETRY = 300 * Env.MILLISECOND;
 
   private static final int MAX_REQUESTS = 8192;
-  private static final int MAX_HOPS = 256;
+
+  /** Only a bare sorted list has routes this long. */
+  private static final int MAX_HOPS = 1024;
 
   private record Request(Key key, Reply<Route> reply, Deadline retry, Deadline expiry)
       implements Scramblable {

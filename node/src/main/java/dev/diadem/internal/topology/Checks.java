@@ -193,13 +193,19 @@ public final class Checks implements Layer {
   private final class Agreement implements Audited {
     @Override
     public long claim(PeerRef neighbor) {
-      List<PeerRef> known = overlay.table().with(env.self());
-      return overlay.topology().agreement(env.name(), neighbor.name(), known);
+      return byNames(neighbor) + overlay.tower().heardFrom(neighbor);
     }
 
     @Override
     public long expect(PeerRef asker) {
-      return overlay.table().contains(asker) ? claim(asker) : ~claim(asker);
+      long digest = byNames(asker) + overlay.tower().meantFor(asker);
+      return overlay.table().contains(asker) ? digest : ~digest;
+    }
+
+    private long byNames(PeerRef neighbor) {
+      return overlay
+          .topology()
+          .agreement(env.name(), neighbor.name(), overlay.table().with(env.self()));
     }
 
     @Override

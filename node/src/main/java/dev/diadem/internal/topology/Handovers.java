@@ -19,6 +19,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 
 /**
  * References on their way to another peer. Each is kept until that peer confirms that it has taken
@@ -92,6 +93,10 @@ final class Handovers implements Layer {
     return refs;
   }
 
+  boolean anyTo(Predicate<PeerRef> target) {
+    return batches.values().stream().anyMatch(batch -> target.test(batch.target));
+  }
+
   boolean isEmpty() {
     return batches.isEmpty();
   }
@@ -101,7 +106,7 @@ final class Handovers implements Layer {
    * one.
    */
   boolean reverse(PeerRef peer) {
-    if (full() || batches.values().stream().anyMatch(batch -> batch.target.equals(peer))) {
+    if (full() || anyTo(peer::equals)) {
       return false;
     }
     delegate(List.of(env.self()), peer);

@@ -171,7 +171,7 @@ public final class Neighbors {
   }
 
   /** A wrong table: part of this one, with strangers added. */
-  Neighbors mangled(Chaos chaos) {
+  public Neighbors mangled(Chaos chaos) {
     var refs = new ArrayList<>(peers);
     chaos.mangle(refs, chaos::ref);
     Collections.reverse(refs);

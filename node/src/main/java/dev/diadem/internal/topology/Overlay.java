@@ -21,13 +21,13 @@ import dev.diadem.proto.Taken;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * This peer's part of the overlay: every reference that it holds, and the events that add or remove
- * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Shedding}.
+ * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Parting}.
  */
 public final class Overlay implements Layer, Vicinity {
 
@@ -66,7 +66,9 @@ public final class Overlay implements Layer, Vicinity {
   private final Hints hints;
   private final Leavers leavers;
   private final Settling settling;
-  private final Shedding shedding;
+  private final Tower tower;
+  private final Parting parting;
+  private final Farewells farewells;
   private final Deadline reconsider;
   private final Deadline nextSettle;
 
@@ -88,8 +90,13 @@ public final class Overlay implements Layer, Vicinity {
     this.hints = new Hints(env, links, topology);
     this.leavers = new Leavers(env);
     this.settling =
-        new Settling(env, links, liveness, topology, candidates, handovers, hints, leavers);
-    this.shedding = new Shedding(env, links, liveness, candidates, handovers, leavers);
+        new Settling(env, links, liveness, this::wanted, candidates, handovers, hints, leavers);
+    this.tower = topology.tower(env, links);
+    this.parting =
+        topology.leavesInPlace(env.settings().tuning().departure())
+            ? new InPlaceLeave(env, liveness, candidates, handovers, leavers)
+            : new Shedding(env, liveness, candidates, handovers, leavers);
+    this.farewells = new Farewells(links, leavers);
     this.reconsider = new Deadline(env, Env.SECOND);
 
     this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
@@ -153,7 +160,7 @@ public final class Overlay implements Layer, Vicinity {
               }
             });
     handovers.collectEdges(edges);
-    Optional.ofNullable(shedding.anchor()).ifPresent(edges::add);
+    edges.addAll(parting.kept());
     edges.remove(env.self());
     return edges;
   }
@@ -163,18 +170,57 @@ public final class Overlay implements Layer, Vicinity {
     return handovers.passes(peer);
   }
 
+  /**
+   * Whether some peers may be behind none of our neighbours just now, because an edge is moving.
+   */
+  public boolean relinking(Predicate<PeerRef> gone) {
+    return settling.underWay(gone);
+  }
+
   public boolean isLeaving(PeerRef peer) {
     return leavers.contains(peer);
   }
 
   /** A leaver's one remaining partner. */
   public @Nullable PeerRef anchor() {
-    return shedding.anchor();
+    return parting.anchor();
   }
 
-  /** Whether this leaver has no edge left but the one to its anchor. */
+  /** Whether this leaver has only the edges left that its protocol keeps to the end. */
   public boolean hasShed() {
-    return table.isEmpty() && shedding.done();
+    return table.isEmpty() && parting.done() && farewells.allHeard();
+  }
+
+  /** Once the oracle has agreed, gives up those too. Says whether the leaver may exit. */
+  public boolean finishLeaving() {
+    return parting.finish();
+  }
+
+  /** The levels in which this peer has a neighbour, level 0 first. */
+  public List<Topology.Level> levels() {
+    return tower.levels(table);
+  }
+
+  /** Peers that can close the gap if this neighbour goes. They are no edges. */
+  public List<PeerRef> sparesBehind(PeerRef neighbor) {
+    return tower.sparesBehind(neighbor);
+  }
+
+  /** Takes a reference as a hint, which is dropped unless it would be a neighbour. */
+  public void suggest(PeerRef peer) {
+    consider(peer, false, false);
+  }
+
+  Tower tower() {
+    return tower;
+  }
+
+  private List<PeerRef> wanted(List<PeerRef> sorted) {
+    List<PeerRef> byName = topology.wanted(env.name(), sorted);
+    Set<PeerRef> upper = tower.links();
+    return upper.isEmpty()
+        ? byName
+        : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
   }
 
   public void seal(boolean value) {
@@ -211,7 +257,7 @@ public final class Overlay implements Layer, Vicinity {
     if (env.shedding()) {
       return;
     }
-    PeerRef.allOf(hint.getRefsList()).forEach(peer -> consider(peer, false, false));
+    PeerRef.allOf(hint.getRefsList()).forEach(this::suggest);
     if (hint.getIntroduce()) {
       // The sender keeps its edge to us, so this is a copy like the others.
       consider(from, false, true);
@@ -247,7 +293,7 @@ public final class Overlay implements Layer, Vicinity {
     Candidates.Standing standing = candidates.remove(peer);
     List<PeerRef> recalled = handovers.recall(peer);
     recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, false));
-    shedding.failed(peer);
+    parting.failed(peer);
     boolean wasNeighbor = unlink(peer);
     if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
       listeners.forEach(listener -> listener.lost(peer, Fate.FAILED, wasNeighbor));
@@ -277,7 +323,7 @@ public final class Overlay implements Layer, Vicinity {
   @Override
   public void tick() {
     handovers.tick();
-    shedding.tick();
+    parting.tick();
     if (candidates.isEmpty() ? reconsider.fireAtLeisure() : reconsider.fire()) {
       leavers.expire();
       unsettled = true;
@@ -287,12 +333,20 @@ public final class Overlay implements Layer, Vicinity {
   @Override
   public void flush() {
     if (env.shedding() && !table.isEmpty()) {
-      table.all().forEach(shedding::release);
+      for (PeerRef neighbor : table.all()) {
+        candidates.add(neighbor, true, false);
+        farewells.bid(neighbor);
+      }
       adopt(List.of());
       unsettled = true;
     }
     if (unsettled && nextSettle.due()) {
       settle();
+    }
+    if (tower.update(table)) {
+      tower.links().forEach(this::suggest);
+      settle();
+      env.wakeIn(0);
     }
     hints.announce(table);
   }
@@ -300,7 +354,7 @@ public final class Overlay implements Layer, Vicinity {
   private void settle() {
     unsettled = false;
     if (env.shedding()) {
-      shedding.forward();
+      parting.forward();
     } else {
       adopt(settling.choose(table));
       settling.handOn(table);
@@ -316,6 +370,7 @@ public final class Overlay implements Layer, Vicinity {
   /** Exchanges all hints with a neighbour whose view differs from ours. */
   void reconcile(PeerRef neighbor) {
     hints.tellAll(neighbor, table, true);
+    tower.repair(neighbor);
   }
 
   @Override
@@ -330,7 +385,9 @@ public final class Overlay implements Layer, Vicinity {
 
   @Override
   public List<PeerRef> sharedWith(PeerRef neighbor) {
-    return topology.wanted(neighbor.name(), table.all());
+    var known = new ArrayList<>(table.all());
+    known.addAll(tower.sparesBehind(neighbor));
+    return topology.wanted(neighbor.name(), Neighbors.of(env.name(), known).all());
   }
 
   @Override
@@ -338,6 +395,7 @@ public final class Overlay implements Layer, Vicinity {
     table = table.mangled(chaos);
     unsettled = chaos.flip();
     sealed = chaos.flip();
-    chaos.scramble(candidates, handovers, hints, leavers, shedding, reconsider, nextSettle);
+    chaos.scramble(
+        candidates, handovers, hints, leavers, tower, parting, farewells, reconsider, nextSettle);
   }
 }

@@ -8,16 +8,24 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /**
  * A staying peer's rule. It keeps exactly the neighbours that the topology wants among the peers
  * that have answered, and hands every other reference toward its place in the order.
  */
 final class Settling {
+  /** Five probes in a row are hardly ever lost. */
+  private static final long HOPELESS = 500 * Env.MILLISECOND;
+
   private final Env env;
   private final Links links;
   private final Liveness liveness;
-  private final Topology topology;
+
+  /** Picks the wanted neighbours from a sorted list. */
+  private final UnaryOperator<List<PeerRef>> wanted;
+
   private final Candidates candidates;
   private final Handovers handovers;
   private final Hints hints;
@@ -27,7 +35,7 @@ final class Settling {
       Env env,
       Links links,
       Liveness liveness,
-      Topology topology,
+      UnaryOperator<List<PeerRef>> wanted,
       Candidates candidates,
       Handovers handovers,
       Hints hints,
@@ -35,7 +43,7 @@ final class Settling {
     this.env = env;
     this.links = links;
     this.liveness = liveness;
-    this.topology = topology;
+    this.wanted = wanted;
     this.candidates = candidates;
     this.handovers = handovers;
     this.hints = hints;
@@ -59,7 +67,7 @@ final class Settling {
   }
 
   private List<PeerRef> best(List<PeerRef> contest) {
-    return topology.wanted(env.name(), Neighbors.of(env.name(), contest).all());
+    return wanted.apply(Neighbors.of(env.name(), contest).all());
   }
 
   /** Hearsay makes no neighbour, and a name changes hands only once its holder has gone silent. */
@@ -93,7 +101,7 @@ final class Settling {
                 if (!standing.held() || handovers.reverse(peer)) {
                   candidates.remove(peer);
                 }
-              } else if (topology.wanted(env.name(), table.with(peer)).contains(peer)) {
+              } else if (wanted.apply(table.with(peer)).contains(peer)) {
                 if (!standing.answered()) {
                   unproven.add(peer);
                 }
@@ -136,6 +144,15 @@ final class Settling {
         links.prepare(peer);
       }
     }
+  }
+
+  /** Whether an edge is on its way to a table, leaving out those that wait for a silent peer. */
+  boolean underWay(Predicate<PeerRef> gone) {
+    Predicate<PeerRef> promising =
+        peer -> liveness.silence(peer) < HOPELESS && !leavers.contains(peer) && !gone.test(peer);
+    return handovers.anyTo(promising)
+        || candidates.snapshot().entrySet().stream()
+            .anyMatch(entry -> entry.getValue().held() && promising.test(entry.getKey()));
   }
 
   /** A neighbour that still answers keeps its place. Whoever else claims its name is sent to it. */

@@ -4,15 +4,9 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.liveness.Liveness;
-import dev.diadem.proto.Farewell;
-import dev.diadem.proto.Message;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,34 +14,27 @@ import org.jspecify.annotations.Nullable;
  * one staying peer as its anchor and delegates every other reference to it. Staying peers reverse
  * their edges to a leaver, so in the end only the edge to the anchor remains.
  */
-final class Shedding implements Layer {
+final class Shedding implements Parting {
   /**
    * How often the anchor is asked whether it still stays, and edges between leavers are reversed.
    */
   private static final long ROUND = 50 * Env.MILLISECOND;
 
   private final Env env;
-  private final Links links;
+
   private final Liveness liveness;
   private final Candidates candidates;
   private final Handovers handovers;
   private final Leavers leavers;
 
-  /** Former neighbours that may not have heard of the leave yet. */
-  private final Set<PeerRef> untold = new LinkedHashSet<>();
-
   private final Deadline nextRound;
   private @Nullable PeerRef anchor;
 
   Shedding(
-      Env env,
-      Links links,
-      Liveness liveness,
-      Candidates candidates,
-      Handovers handovers,
-      Leavers leavers) {
+      Env env, Liveness liveness, Candidates candidates, Handovers handovers, Leavers leavers) {
+
     this.env = env;
-    this.links = links;
+
     this.liveness = liveness;
     this.candidates = candidates;
     this.handovers = handovers;
@@ -55,26 +42,25 @@ final class Shedding implements Layer {
     this.nextRound = Deadline.elastic(env, ROUND);
   }
 
-  @Nullable PeerRef anchor() {
+  @Override
+  public @Nullable PeerRef anchor() {
     return anchor;
   }
 
-  /** Whether the edge to the anchor is our only one, and every former neighbour knows why. */
-  boolean done() {
-    untold.removeIf(peer -> links.idle(peer) || leavers.contains(peer));
+  @Override
+  public List<PeerRef> kept() {
+    return anchor == null ? List.of() : List.of(anchor);
+  }
+
+  @Override
+  public boolean done() {
     return candidates.isEmpty()
         && handovers.isEmpty()
-        && untold.isEmpty()
         && (anchor == null || !leavers.contains(anchor));
   }
 
-  void release(PeerRef neighbor) {
-    candidates.add(neighbor, true, false);
-    untold.add(neighbor);
-    links.send(neighbor, Message.newBuilder().setFarewell(Farewell.getDefaultInstance()));
-  }
-
-  void failed(PeerRef peer) {
+  @Override
+  public void failed(PeerRef peer) {
     anchor = peer.equals(anchor) ? null : anchor;
   }
 
@@ -86,7 +72,7 @@ final class Shedding implements Layer {
   public void tick() {
     if (!env.shedding()) {
       dropAnchor();
-      untold.clear();
+
     } else if ((anchor == null || !sleeping()) && nextRound.fire()) {
       if (anchor != null) {
         liveness.probe(anchor);
@@ -117,7 +103,8 @@ final class Shedding implements Layer {
   }
 
   /** The paper's forward action, for every reference that has arrived. */
-  void forward() {
+  @Override
+  public void forward() {
     if (anchor != null && (leavers.contains(anchor) || anchor.name().equals(env.name()))) {
       dropAnchor();
       env.wakeIn(0);
@@ -146,7 +133,7 @@ final class Shedding implements Layer {
 
   @Override
   public void scramble(Chaos chaos) {
-    chaos.mangle(untold, chaos::ref);
+
     anchor = chaos.refOrNull();
     nextRound.scramble(chaos);
   }

@@ -3,8 +3,11 @@ package dev.diadem.internal.topology;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Links;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * SKIP+ (Jacob, Richa, Scheideler, Schmid, Täubig, Definition 2.2). The list at level i holds the
@@ -48,7 +51,11 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
-  public List<Level> levels(Name self, List<PeerRef> neighbors) {
+  public Tower tower(Env env, Links links) {
+    return table -> levels(env.name(), table.all());
+  }
+
+  private static List<Level> levels(Name self, List<PeerRef> neighbors) {
     var levels = new ArrayList<Level>();
     for (int level = 0; level <= TOP_LEVEL; level++) {
       Name left = null;
@@ -71,8 +78,17 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
-  public int levelOf(Name self, PeerRef neighbor, List<PeerRef> wanted) {
-    return Long.numberOfTrailingZeros(linkLevels(self, wanted)[wanted.indexOf(neighbor)]);
+  public Blueprint blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> unused) {
+    var blueprint = new Blueprint();
+    for (PeerRef peer : everyone) {
+      long[] levels = linkLevels(peer.name(), everyone);
+      for (int i = 0; i < levels.length; i++) {
+        if (levels[i] != 0) {
+          blueprint.link(peer, everyone.get(i), Long.numberOfTrailingZeros(levels[i]));
+        }
+      }
+    }
+    return blueprint;
   }
 
   /** For each peer, the levels at which it is in range of {@code self}, as a bit set. */

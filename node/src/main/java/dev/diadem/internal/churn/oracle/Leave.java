@@ -32,6 +32,7 @@ public final class Leave implements Layer {
   private final BooleanSupplier working;
 
   private final Deadline releaseEnds;
+  private boolean permitted;
   private boolean agreed;
 
   public Leave(
@@ -59,6 +60,7 @@ public final class Leave implements Layer {
   @Override
   public void flush() {
     if (!env.shedding()) {
+      permitted = false;
       agreed = false;
       oracle.withdraw();
     }
@@ -71,7 +73,7 @@ public final class Leave implements Layer {
     } else if (!agreed) {
       consultOracle();
     }
-    overlay.seal(agreed);
+    overlay.seal(permitted || agreed);
     if (passed(timeout - RELEASING / 2) || agreed) {
       boolean released = leases.release();
       if (passed(timeout) || (agreed && (released || releaseEnds.due()))) {
@@ -102,9 +104,12 @@ public final class Leave implements Layer {
     if (env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP) {
       return;
     }
-    if (!overlay.hasShed()) {
+    if (!permitted && !overlay.hasShed()) {
       oracle.withdraw();
-    } else if (oracle.agrees() && !working.getAsBoolean()) {
+    } else if (!permitted) {
+      permitted = oracle.agrees() && !working.getAsBoolean();
+    }
+    if (permitted && overlay.finishLeaving()) {
       agreed = true;
       releaseEnds.restart();
     }
@@ -112,6 +117,7 @@ public final class Leave implements Layer {
 
   @Override
   public void scramble(Chaos chaos) {
+    permitted = chaos.flip();
     agreed = chaos.flip();
     chaos.scramble(oracle, releaseEnds);
   }

@@ -14,6 +14,7 @@ import dev.diadem.internal.topology.Neighbors;
 import dev.diadem.internal.topology.Overlay;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,7 @@ public final class Election implements Layer {
   private final Overlay overlay;
   private final Supplier<Profile> self;
   private final BooleanSupplier joining;
+  private final Predicate<PeerRef> departed;
   private final Bids bids;
   private final Deadline quiet;
   private final Deadline steady;
@@ -54,7 +56,13 @@ public final class Election implements Layer {
   private boolean waiting;
 
   public Election(
-      Env env, Links links, Overlay overlay, Supplier<Profile> self, BooleanSupplier joining) {
+      Env env,
+      Links links,
+      Overlay overlay,
+      Supplier<Profile> self,
+      BooleanSupplier joining,
+      Predicate<PeerRef> departed) {
+    this.departed = departed;
     this.env = env;
     this.overlay = overlay;
     this.self = self;
@@ -120,6 +128,10 @@ public final class Election implements Layer {
     changed = false;
     boolean impatient = waiting && patience.due();
     boolean stillWaiting = true;
+    if (quiet.remaining() == 0 && overlay.relinking(departed)) {
+      // The leader may be behind that very edge.
+      quiet.restart();
+    }
     if (quiet.due() || impatient) {
       stillWaiting = !decide(impatient);
       stillWaiting |= bids.exchange(impatient);

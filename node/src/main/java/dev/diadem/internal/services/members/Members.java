@@ -144,6 +144,11 @@ public final class Members implements Layer, Audited {
         : !roster.anyIn(interval);
   }
 
+  /** Whether this run of a peer has left or failed lately, as far as we have heard. */
+  public boolean hasDeparted(PeerRef peer) {
+    return departures.of(peer) != null;
+  }
+
   /** Our own entry has changed. */
   public void refreshSelf() {
     mirror.put(self.get());

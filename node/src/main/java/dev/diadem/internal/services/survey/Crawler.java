@@ -170,7 +170,13 @@ public final class Crawler implements Layer {
         reports,
         chaos::ref,
         unused ->
-            Report.of(chaos.profile(), List.of(chaos.ref()), List.of(), null, chaos.refOrNull()));
+            Report.of(
+                chaos.profile(),
+                List.of(chaos.ref()),
+                List.of(),
+                List.of(),
+                null,
+                chaos.refOrNull()));
     crawl = chaos.anyLong();
     chaos.scramble(retry, expiry);
   }

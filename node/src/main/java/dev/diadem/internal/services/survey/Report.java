@@ -5,7 +5,9 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.topology.Topology;
 import dev.diadem.proto.Description;
+import dev.diadem.proto.Place;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 public record Report(
     Profile peer,
     List<PeerRef> neighbors,
+    List<Topology.Level> levels,
     int memberCount,
     long memberDigest,
     @Nullable Arc range,
@@ -22,10 +25,11 @@ public record Report(
   public static Report of(
       Profile peer,
       List<PeerRef> neighbors,
+      List<Topology.Level> levels,
       Collection<Profile> members,
       @Nullable Arc range,
       @Nullable PeerRef leader) {
-    return new Report(peer, neighbors, members.size(), digest(members), range, leader);
+    return new Report(peer, neighbors, levels, members.size(), digest(members), range, leader);
   }
 
   static long digest(Collection<Profile> members) {
@@ -41,12 +45,23 @@ public record Report(
     return new Report(
         peer,
         PeerRef.allOf(description.getNeighborsList()),
+        description.getLevelsList().stream()
+            .map(place -> new Topology.Level(name(place.getLeft()), name(place.getRight())))
+            .toList(),
         description.getMemberCount(),
         description.getMemberDigest(),
         description.getRangeTo().isEmpty()
             ? null
             : new Arc(peer.name(), Name.of(description.getRangeTo())),
         description.hasLeader() ? PeerRef.of(description.getLeader()) : null);
+  }
+
+  private static @Nullable Name name(ByteString bytes) {
+    return bytes.isEmpty() ? null : Name.of(bytes);
+  }
+
+  private static ByteString bytes(@Nullable Name name) {
+    return name == null ? ByteString.EMPTY : name.bytes();
   }
 
   Description.Builder wire() {
@@ -56,6 +71,15 @@ public record Report(
         .setCard(peer.wire())
         .addAllNeighbors(PeerRef.toWire(neighbors))
         .setRangeTo(range == null ? ByteString.EMPTY : range.to().bytes())
+        .addAllLevels(
+            levels.stream()
+                .map(
+                    level ->
+                        Place.newBuilder()
+                            .setLeft(bytes(level.left()))
+                            .setRight(bytes(level.right()))
+                            .build())
+                .toList())
         .setMemberCount(memberCount)
         .setMemberDigest(memberDigest);
   }

@@ -4,6 +4,7 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.topology.Blueprint;
 import dev.diadem.internal.topology.Topology;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,9 +43,20 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
     long memberDigest = Report.digest(byName.values());
     PeerRef leader = mostNamed(everyone);
+    Map<PeerRef, List<Topology.Level>> levels =
+        reports.stream()
+            .collect(
+                Collectors.toMap(
+                    report -> report.peer().ref(), Report::levels, (first, again) -> first));
+    Blueprint blueprint =
+        topology.blueprint(everyone, peer -> levels.getOrDefault(peer, List.of()));
+    blueprint
+        .breaches()
+        .forEach(
+            breach -> flaws.add(new Flaw(breach.peer().name(), "wrong-level", breach.detail())));
     for (Report report : reports) {
       Name name = report.peer().name();
-      compareNeighbors(report, topology, topology.wanted(name, everyone), flaws);
+      compareNeighbors(report, blueprint.linksOf(report.peer().ref()), flaws);
       var range =
           new Arc(name, Objects.requireNonNullElse(byName.higherKey(name), byName.firstKey()));
       if (!range.equals(report.range())) {
@@ -87,16 +100,16 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
   }
 
   private static void compareNeighbors(
-      Report report, Topology topology, List<PeerRef> wanted, List<Flaw> flaws) {
+      Report report, Map<PeerRef, Integer> wanted, List<Flaw> flaws) {
     Name name = report.peer().name();
-    for (PeerRef neighbor : wanted) {
-      if (!report.neighbors().contains(neighbor)) {
-        int level = topology.levelOf(name, neighbor, wanted);
-        flaws.add(new Flaw(name, "missing-neighbor", neighbor.name() + " at level " + level));
-      }
-    }
+    wanted.forEach(
+        (neighbor, level) -> {
+          if (!report.neighbors().contains(neighbor)) {
+            flaws.add(new Flaw(name, "missing-neighbor", neighbor.name() + " at level " + level));
+          }
+        });
     for (PeerRef neighbor : report.neighbors()) {
-      if (!wanted.contains(neighbor)) {
+      if (!wanted.containsKey(neighbor)) {
         flaws.add(new Flaw(name, "extra-neighbor", neighbor.toString()));
       }
     }

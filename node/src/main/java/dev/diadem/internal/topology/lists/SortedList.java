@@ -1,0 +1,32 @@
+package dev.diadem.internal.topology.lists;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Tuning;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The sorted list and nothing above it. */
+public final class SortedList extends NestedLists {
+  @Override
+  boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right) {
+    return false;
+  }
+
+  @Override
+  boolean rises(boolean up, boolean listOfTwo) {
+    return false;
+  }
+
+  @Override
+  Set<PeerRef> upIn(List<PeerRef> list, Function<PeerRef, Optional<Level>> above) {
+    return Set.of();
+  }
+
+  @Override
+  public boolean leavesInPlace(Tuning.DepartureKind policy) {
+    return policy == Tuning.DepartureKind.NIDEC;
+  }
+}

@@ -1,0 +1,16 @@
+package dev.diadem.simulator;
+
+import dev.diadem.internal.kernel.Tuning;
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Runs each test of a class once for each topology, which its constructor takes. */
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.TYPE)
+@ParameterizedClass
+@EnumSource(Tuning.TopologyKind.class)
+@interface OnEveryTopology {}

@@ -1,0 +1,35 @@
+package dev.diadem.simulator;
+
+import dev.diadem.internal.kernel.Tuning;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.LongStream;
+
+/** The topology that a test runs on. */
+record Setting(Tuning.TopologyKind topology) {
+  Tuning tuning(Consumer<Tuning.Draft> more) {
+    return tuning().with(more);
+  }
+
+  Tuning tuning() {
+    return Tuning.DEFAULTS.with(draft -> draft.topology = topology);
+  }
+
+  Simulation seeded(long seed) {
+    return Simulation.seeded(seed).tuned(tuning());
+  }
+
+  /**
+   * The seeds of a quick campaign. The default topology gets most, and {@code -Dseeds=N} gives N to
+   * all.
+   */
+  List<Long> seeds(int count) {
+    int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, count / 3);
+    return LongStream.rangeClosed(1, Integer.getInteger("seeds", share)).boxed().toList();
+  }
+
+  /** A size of cluster that is only slow, and not different, on the other topologies. */
+  int large(int peers) {
+    return topology == Tuning.DEFAULTS.topology() ? peers : peers / 3;
+  }
+}
