@@ -12,7 +12,7 @@ public final class DiademException extends RuntimeException {
     CLOSED,
     /** The peer's settings do not allow this. */
     DISABLED,
-    /** No member has that name. Nothing was delivered. */
+    /** No member or algorithm has that name. Nothing was done. */
     NOT_FOUND,
     /** The peer was reached and has no listener for the topic. Nothing was delivered. */
     NO_LISTENER,

@@ -1,5 +1,6 @@
 package dev.diadem;
 
+import dev.diadem.algorithm.LocalAlgorithm;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -111,6 +112,28 @@ public interface Peer extends AutoCloseable {
    * @return the peer that answered, without its tags
    */
   CompletableFuture<Member> join(String hostPort);
+
+  /**
+   * This peer's result of the local algorithm with this name.
+   *
+   * @throws DiademException if the peer does not run it
+   */
+  AlgorithmResult algorithm(String name);
+
+  /**
+   * This peer's present state in an algorithm that its builder was given.
+   *
+   * @throws DiademException if the peer does not run it
+   */
+  <S> S stateOf(LocalAlgorithm<S> algorithm);
+
+  /**
+   * Starts a {@link dev.diadem.algorithm.CooperativeReset} of one algorithm. Completes once every
+   * peer has been back in its initial state.
+   *
+   * @throws IllegalArgumentException if the algorithm has no reset
+   */
+  CompletableFuture<Void> reset(String algorithm);
 
   /** Crawls the whole overlay and compares it with the legal state. */
   CompletableFuture<Legality> check();

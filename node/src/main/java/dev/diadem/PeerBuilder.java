@@ -1,8 +1,11 @@
 package dev.diadem;
 
+import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.runtime.AlgorithmDesk;
 import dev.diadem.internal.runtime.Endpoint;
 import dev.diadem.internal.runtime.HostPort;
 import dev.diadem.internal.runtime.LocalHost;
@@ -28,6 +31,7 @@ public final class PeerBuilder {
   private final List<HostPort> seeds = new ArrayList<>();
   private final List<HostPort> services = new ArrayList<>();
   private final Map<String, String> tags = new TreeMap<>();
+  private final List<LocalAlgorithm<?>> algorithms = new ArrayList<>();
   private @Nullable Name name;
   private HostPort bind = new HostPort("127.0.0.1", HostPort.PEER_PORT);
   private @Nullable HostPort advertise;
@@ -167,6 +171,18 @@ public final class PeerBuilder {
     return this;
   }
 
+  /** Runs a built-in local algorithm, such as {@code coloring}. */
+  public PeerBuilder algorithm(String name) {
+    return algorithm(BuiltIns.named(name));
+  }
+
+  /** Runs a local algorithm, with those neighbours that run one of the same name. */
+  public PeerBuilder algorithm(LocalAlgorithm<?> algorithm) {
+    AlgorithmDesk.check(algorithm, algorithms);
+    algorithms.add(algorithm);
+    return this;
+  }
+
   /** Allows {@link Peer#corrupt} and the chaos routes. */
   public PeerBuilder enableChaos() {
     chaos = true;
@@ -194,6 +210,7 @@ public final class PeerBuilder {
             dataDir,
             Map.copyOf(tags),
             tuning,
+            List.copyOf(algorithms),
             chaos,
             meterRegistry));
   }

@@ -69,6 +69,17 @@ class ArchitectureTest {
   }
 
   @Test
+  void theBuiltInAlgorithmsNeedNothingThatAUsersCannotHave() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("dev.diadem.internal.builtin", "dev.diadem.algorithm")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(packages(CORE.subList(1, CORE.size())))
+        .check(CLASSES);
+  }
+
+  @Test
   void theCoreHasNoThreadSocketClockOrRandomnessOfItsOwn() {
     noClasses()
         .that()

@@ -41,9 +41,7 @@ final class Drawing {
                     .toArray());
     for (int row = 0; row < peers.size(); row++) {
       JsonNode peer = peers.get(row);
-      var cells =
-          new ArrayList<Object>(
-              List.of(peer.path("name"), peer.path("neighbors").size()));
+      var cells = new ArrayList<Object>(List.of(peer.path("name"), peer.path("neighbors").size()));
       for (List<String> column : columns) {
         cells.add(column.get(row));
       }
@@ -61,8 +59,6 @@ final class Drawing {
             ? ""
             : "\n\nNot legal:\n" + CheckCommand.violations(topology));
   }
-
-  
 
   /** Each lane holds the name that its line is heading for, or nothing while it is free. */
   private static List<String> level(List<JsonNode> peers, int level) {

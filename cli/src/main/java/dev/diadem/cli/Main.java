@@ -51,6 +51,8 @@ public final class Main {
           BroadcastCommand.class,
           QueryCommand.class,
           TagsCommand.class,
+          AlgorithmCommand.class,
+          ResetCommand.class,
           JoinCommand.class,
           LeaveCommand.class,
           KeygenCommand.class,

@@ -78,6 +78,13 @@ final class NodeCommand implements Callable<Integer> {
       description = "When a leaver exits anyway. Default: 8s.")
   @Nullable Duration leaveTimeout;
 
+  @Option(
+      names = "--algorithm",
+      paramLabel = "NAME",
+      description =
+          "A local algorithm to run: spanning-tree, aging-leader, coloring, independent-set, matching, unison, alliance or best-path-tree. Repeatable.")
+  List<String> algorithms = new ArrayList<>();
+
   @Option(names = "--enable-chaos", description = "Allow 'diadem chaos' on this peer.")
   boolean chaos;
 
@@ -115,6 +122,7 @@ final class NodeCommand implements Callable<Integer> {
                 "--tag",
                 tag,
                 text -> builder.tag(Flags.tag(text).getKey(), Flags.tag(text).getValue())));
+    algorithms.forEach(algorithm -> Flags.set("--algorithm", algorithm, builder::algorithm));
     Flags.set("--data-dir", dataDir, builder::dataDir);
     Flags.set("--leave-timeout", leaveTimeout, builder::leaveTimeout);
     return chaos ? builder.enableChaos() : builder;

@@ -10,7 +10,10 @@ import picocli.CommandLine.Option;
 
 /** The flags that shape the protocol, for real peers and simulated ones alike. */
 final class ProtocolOptions {
-  @Option(names = "--topology", paramLabel = "NAME", description = "skip-plus (default), list, corona or tiara.")
+  @Option(
+      names = "--topology",
+      paramLabel = "NAME",
+      description = "skip-plus (default), list, corona or tiara.")
   Tuning.TopologyKind topology = Tuning.DEFAULTS.topology();
 
   @Option(names = "--link", paramLabel = "NAME", description = "window (default), sdl or s2arq.")

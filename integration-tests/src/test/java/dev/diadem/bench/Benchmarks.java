@@ -18,22 +18,14 @@ public final class Benchmarks {
         .addShutdownHook(
             new Thread(
                 () -> ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly)));
-    int code = 1;
-    try {
-      switch (args[0]) {
-        case "serf" -> SerfComparison.run();
-        case "link" -> LinkComparison.run();
-        case "growth" -> Growth.run();
-case "topologies" -> TopologyComparison.run();
-        default ->
-            new Runner(new OptionsBuilder().include("DatagramPath").addProfiler("gc").build())
-                .run();
-      }
-      code = 0;
-    } catch (RuntimeException e) {
-      e.printStackTrace();
-    } finally {
-      System.exit(code);
+
+    switch (args[0]) {
+      case "serf" -> SerfComparison.run();
+      case "link" -> LinkComparison.run();
+      case "growth" -> Growth.run();
+      case "topologies" -> TopologyComparison.run();
+      default ->
+          new Runner(new OptionsBuilder().include("DatagramPath").addProfiler("gc").build()).run();
     }
   }
 

@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** A membership daemon, as far as the comparison needs to know it. Host 0 is everybody's seed. */
@@ -21,8 +20,6 @@ interface Contender {
   Pattern memberLine();
 
   List<String> command(int host);
-
-  
 
   void broadcast(int host, String topic);
 
@@ -82,7 +79,8 @@ interface Contender {
           "../cli/target/diadem/diadem/bin/diadem",
           "node",
           "--cluster=bench",
-          "--insecure", "--log-level=debug",
+          "--insecure",
+          "--log-level=debug",
           "--name=" + name(host),
           "--bind=" + Lan.address(host),
           "--http=" + Lan.address(host),
@@ -94,8 +92,6 @@ interface Contender {
       return HttpRequest.newBuilder(URI.create("http://" + Lan.address(host) + ":7471" + path))
           .header("Authorization", "Bearer " + token);
     }
-
-    
 
     @Override
     public void broadcast(int host, String topic) {

@@ -1,5 +1,7 @@
 package dev.diadem.bench;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
@@ -129,7 +131,7 @@ final class Growth {
       join += (double) (joined - before) / JOINS;
       leave += (double) (messages.getAsLong() - joined) / JOINS;
     }
-    cluster.runUntilLegal(ofSeconds(10)).orElseThrow();
+    assertThat(cluster.runUntilLegal(ofSeconds(10))).isPresent();
     note("join", size, join);
     note("leave", size, leave);
   }

@@ -15,7 +15,10 @@ import org.jgroups.protocols.pbcast.GMS;
 import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
 
-/** JGroups' reliable unicast over UDP with flow control, without multicast. Its credits fit in its socket buffers, or it would lose packets and crawl. */
+/**
+ * JGroups' reliable unicast over UDP with flow control, without multicast. Its credits fit in its
+ * socket buffers, or it would lose packets and crawl.
+ */
 final class JGroupsPipe implements Pipe {
   private final JChannel channel;
 
@@ -25,7 +28,7 @@ final class JGroupsPipe implements Pipe {
     udp.setBindAddress(Pipe.address(end).getAddress());
     udp.setBindPort(PORT);
     udp.setUcastRecvBufSize(5_000_000).setUcastSendBufSize(5_000_000);
-var discovery = new TCPPING();
+    var discovery = new TCPPING();
     discovery.setInitialHosts(List.of(Pipe.address(1)));
     channel =
         new JChannel(

@@ -23,7 +23,7 @@ final class Lan implements AutoCloseable {
     sh(
         "sysctl -qe net.ipv6.conf.default.disable_ipv6=1; ip link add lan type bridge; ip addr add 10.77.0.254/24 dev lan; ip link set lan up");
     for (int host = 0; host < hosts; host++) {
-      
+
       sh(
           """
           ip netns add h%1$d
@@ -109,8 +109,8 @@ final class Lan implements AutoCloseable {
   void lose(int percent) {
     for (int host = 0; host < hosts; host++) {
       // Without segmentation offload, or one verdict would drop 64 KiB of TCP at once.
-sh("ip -n h" + host + " link set eth0 gso_max_segs " + (percent == 0 ? 65535 : 1));
-sh(
+      sh("ip -n h" + host + " link set eth0 gso_max_segs " + (percent == 0 ? 65535 : 1));
+      sh(
           "ip netns exec h"
               + host
               + " nft 'flush ruleset"

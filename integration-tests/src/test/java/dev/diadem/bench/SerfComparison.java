@@ -28,7 +28,7 @@ final class SerfComparison {
     BROADCAST("Broadcast, first delivery to last (ms)", "0.1"),
     FIRST_BROADCAST("The first broadcast after the start (ms)", ""),
     WARM_BROADCAST("The same after 300 more (ms)", ""),
-LEAVE("Graceful leave, seen by all (s)", "0.5"),
+    LEAVE("Graceful leave, seen by all (s)", "0.5"),
     KILL("Process killed, removed by all (s)", "0.2"),
     HOST_LOST("Host lost, removed by all (s)", "0.5"),
     PAUSE("Removals caused by a 2 s pause", "none"),
@@ -88,7 +88,10 @@ LEAVE("Graceful leave, seen by all (s)", "0.5"),
       try {
         run.start();
         run.idle();
-        run.broadcast(); run.pause(); run.split(); run.departures();
+        run.broadcast();
+        run.pause();
+        run.split();
+        run.departures();
       } finally {
         run.processes.forEach(process -> process.destroyForcibly().onExit().join());
       }
@@ -144,19 +147,24 @@ LEAVE("Graceful leave, seen by all (s)", "0.5"),
   }
 
   private void broadcast() {
-  List<Double> spreads = IntStream.range(0, BROADCASTS).mapToObj(this::spread).toList();
-  note(Measure.FIRST_BROADCAST, spreads.get(0));
-  note(Measure.BROADCAST, spreads.stream().sorted().toList().get(BROADCASTS / 2));
-  IntStream.range(0, 300).forEach(i -> contender.broadcast(i % 4, "warm" + i));
-  Benchmarks.let(ofSeconds(8));
-  note(Measure.WARM_BROADCAST, IntStream.range(BROADCASTS, 2 * BROADCASTS).mapToDouble(this::spread).sorted().toArray()[BROADCASTS / 2]);
-}
+    List<Double> spreads = IntStream.range(0, BROADCASTS).mapToObj(this::spread).toList();
+    note(Measure.FIRST_BROADCAST, spreads.get(0));
+    note(Measure.BROADCAST, spreads.stream().sorted().toList().get(BROADCASTS / 2));
+    IntStream.range(0, 300).forEach(i -> contender.broadcast(i % 4, "warm" + i));
+    Benchmarks.let(ofSeconds(8));
+    note(
+        Measure.WARM_BROADCAST,
+        IntStream.range(BROADCASTS, 2 * BROADCASTS)
+            .mapToDouble(this::spread)
+            .sorted()
+            .toArray()[BROADCASTS / 2]);
+  }
 
-private double spread(int number) {
-  Benchmarks.let(ofMillis(400));
-  contender.broadcast(number % 4, "cast" + number);
-  return (double) sightings.spread("cast" + number, HOSTS) / 1e6;
-}
+  private double spread(int number) {
+    Benchmarks.let(ofMillis(400));
+    contender.broadcast(number % 4, "cast" + number);
+    return (double) sightings.spread("cast" + number, HOSTS) / 1e6;
+  }
 
   private void signal(int host, String signal) {
     Lan.sh("kill -" + signal + " " + processes.get(host).pid());
@@ -213,6 +221,6 @@ private double spread(int number) {
     long start = System.nanoTime();
     fault.accept(host);
     measure.accept(start);
-processes.get(host).destroyForcibly();
+    processes.get(host).destroyForcibly();
   }
 }

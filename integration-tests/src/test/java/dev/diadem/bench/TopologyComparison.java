@@ -1,24 +1,25 @@
 package dev.diadem.bench;
 
-import dev.diadem.internal.kernel.Tuning.TopologyKind;
-import java.util.LinkedHashMap;
-import dev.diadem.internal.routing.Route;
-import java.util.Map;
-import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.simulator.Simulation;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+
 import dev.diadem.internal.identity.Text;
-import java.time.Duration;
-import java.util.List;
-import java.util.stream.IntStream;
-import java.util.stream.Collectors;
-import java.util.Collections;
-import dev.diadem.simulator.SimPeer;
-import java.util.EnumMap;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.kernel.Tuning.TopologyKind;
+import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.EdgeGraph;
 import dev.diadem.simulator.Shape;
+import dev.diadem.simulator.SimPeer;
+import dev.diadem.simulator.Simulation;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import static java.time.Duration.ofSeconds;
-import static java.time.Duration.ofMinutes;
 
 /** The four topologies side by side, in the simulator, with the local view and no loss. */
 final class TopologyComparison {
@@ -38,41 +39,67 @@ final class TopologyComparison {
       comparison.kind = kind;
       IntStream.rangeClosed(1, Benchmarks.RUNS).forEach(comparison::once);
     }
-    Samples.header(Stream.concat(Stream.of(PEERS + " peers"), Stream.of(TopologyKind.values()).map(Text::word)).toArray(String[]::new));
-    comparison.results.forEach((measure, row) -> Samples.row(Stream.concat(Stream.of(measure), row.values().stream().map(Samples::median)).toArray()));
+    Samples.header(
+        Stream.concat(Stream.of(PEERS + " peers"), Stream.of(TopologyKind.values()).map(Text::word))
+            .toArray(String[]::new));
+    comparison.results.forEach(
+        (measure, row) ->
+            Samples.row(
+                Stream.concat(Stream.of(measure), row.values().stream().map(Samples::median))
+                    .toArray()));
   }
 
   private void note(String measure, double value) {
-    results.computeIfAbsent(measure, unused -> new EnumMap<>(TopologyKind.class)).computeIfAbsent(kind, unused -> new Samples()).add(value);
+    results
+        .computeIfAbsent(measure, unused -> new EnumMap<>(TopologyKind.class))
+        .computeIfAbsent(kind, unused -> new Samples())
+        .add(value);
   }
 
   private void once(int seed) {
-    var cluster = Simulation.seeded(seed).tuned(Tuning.DEFAULTS.with(draft -> {
-      draft.topology = kind;
-      draft.localView = true;
-    }));
+    var cluster =
+        Simulation.seeded(seed)
+            .tuned(
+                Tuning.DEFAULTS.with(
+                    draft -> {
+                      draft.topology = kind;
+                      draft.localView = true;
+                    }));
     cluster.connect(cluster.startMany(PEERS), Shape.TREE);
     Duration legal = cluster.runUntilLegal(ofMinutes(2)).orElseThrow();
     cluster.settle();
-    var degrees = cluster.peers().stream().mapToInt(peer -> peer.core().overlay().neighbors().size()).summaryStatistics();
+    var degrees =
+        cluster.peers().stream()
+            .mapToInt(peer -> peer.core().overlay().neighbors().size())
+            .summaryStatistics();
     note("Links a peer, mean", degrees.getAverage());
     note("Links a peer, most", degrees.getMax());
     List<Route> routes = cluster.lookUpRandomNames(LOOKUPS);
     note("Hops, mean", routes.stream().mapToInt(Route::hops).average().orElseThrow());
     note("Hops, worst", routes.stream().mapToInt(Route::hops).max().orElseThrow());
-    long busiest = Collections.max(routes.stream().flatMap(route -> route.path().stream()).collect(Collectors.groupingBy(name -> name, Collectors.counting())).values());
+    long busiest =
+        Collections.max(
+            routes.stream()
+                .flatMap(route -> route.path().stream())
+                .collect(Collectors.groupingBy(name -> name, Collectors.counting()))
+                .values());
     note("Lookups that pass the busiest peer (%)", 100.0 * (double) busiest / LOOKUPS);
     note("Time to converge from a random tree (s)", (double) legal.toMillis() / 1000);
     note("Share of crashes survived (%)", crashesSurvived(cluster));
     churn(cluster);
   }
 
-  /** The largest share that leaves the rest connected, by links and spares, in nine trials of ten. */
+  /**
+   * The largest share that leaves the rest connected, by links and spares, in nine trials of ten.
+   */
   private static int crashesSurvived(Simulation cluster) {
     int percent = 0;
     while (percent < 95) {
       int survivors = PEERS * (100 - percent - 1) / 100;
-      if (IntStream.range(0, CRASH_TRIALS).filter(trial -> connected(cluster.shuffled(cluster.peers()).subList(0, survivors))).count() < 0.9 * CRASH_TRIALS) {
+      if (IntStream.range(0, CRASH_TRIALS)
+              .filter(trial -> connected(cluster.shuffled(cluster.peers()).subList(0, survivors)))
+              .count()
+          < 0.9 * CRASH_TRIALS) {
         break;
       }
       percent++;
@@ -81,20 +108,31 @@ final class TopologyComparison {
   }
 
   private static boolean connected(List<SimPeer> survivors) {
-    return new EdgeGraph(survivors, overlay -> Stream.concat(overlay.neighbors().stream(), overlay.nearest().stream().flatMap(next -> overlay.sparesBehind(next).stream())).toList()).connects(survivors);
+    return new EdgeGraph(
+            survivors,
+            overlay ->
+                Stream.concat(
+                        overlay.neighbors().stream(),
+                        overlay.nearest().stream()
+                            .flatMap(next -> overlay.sparesBehind(next).stream()))
+                    .toList())
+        .connects(survivors);
   }
 
   private void churn(Simulation cluster) {
     double join = 0;
     double leave = 0;
     for (int i = 0; i < JOINS; i++) {
-      
-      join += cluster.linksChangedBy(() -> cluster.start(cluster.freshName(), cluster.peers().get(0)));
+
+      join +=
+          cluster.linksChangedBy(() -> cluster.start(cluster.freshName(), cluster.peers().get(0)));
       SimPeer leaver = cluster.shuffled(cluster.peers().subList(1, PEERS)).get(0);
-      leave += cluster.linksChangedBy(() -> {
-        leaver.leave();
-        cluster.runUntil(() -> !leaver.running(), ofSeconds(10));
-      });
+      leave +=
+          cluster.linksChangedBy(
+              () -> {
+                leaver.leave();
+                cluster.runUntil(() -> !leaver.running(), ofSeconds(10));
+              });
     }
     note("Links made or dropped by one join", join / JOINS);
     note("Links made or dropped by one leave", leave / JOINS);

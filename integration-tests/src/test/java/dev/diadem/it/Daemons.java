@@ -38,7 +38,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   private final List<Daemon> peers = new ArrayList<>();
   private final Map<String, String> environment = new HashMap<>();
   private Path logs;
-private String topology = "skip-plus";
+  private String topology = "skip-plus";
 
   static int freePort() {
     while (true) {
@@ -65,13 +65,13 @@ private String topology = "skip-plus";
   }
 
   /** For the peers that start from now on. */
-Daemons onTopology(String name) {
-  topology = name;
-  environment.put("DIADEM_TOPOLOGY", name);
-  return this;
-}
+  Daemons onTopology(String name) {
+    topology = name;
+    environment.put("DIADEM_TOPOLOGY", name);
+    return this;
+  }
 
-String cluster() {
+  String cluster() {
     return cluster;
   }
 
@@ -130,8 +130,8 @@ String cluster() {
   }
 
   /**
-   * Demands the exact member list from each process, and exact SKIP+ or at least its adjacent peers, and then the product's own
-   * check.
+   * Demands the exact member list from each process, and exact SKIP+ or at least its adjacent
+   * peers, and then the product's own check.
    */
   void awaitLegal(Duration limit) {
     List<Daemon> expected = running();
@@ -143,12 +143,19 @@ String cluster() {
         .untilAsserted(
             () -> {
               for (Daemon peer : expected) {
-                var neighbors = assertThat(peer.get("/v1/neighbors").path("neighbors").findValuesAsString("name")).as("neighbours of %s", peer.name());
-if (topology.equals("skip-plus")) {
-  neighbors.isEqualTo(SkipPlusByDefinition.neighbors(peer.name(), names));
-} else {
-  neighbors.containsAll(names.stream().filter(name -> Math.abs(names.indexOf(name) - expected.indexOf(peer)) == 1).toList());
-}
+                var neighbors =
+                    assertThat(
+                            peer.get("/v1/neighbors").path("neighbors").findValuesAsString("name"))
+                        .as("neighbours of %s", peer.name());
+                if (topology.equals("skip-plus")) {
+                  neighbors.isEqualTo(SkipPlusByDefinition.neighbors(peer.name(), names));
+                } else {
+                  neighbors.containsAll(
+                      names.stream()
+                          .filter(
+                              name -> Math.abs(names.indexOf(name) - expected.indexOf(peer)) == 1)
+                          .toList());
+                }
                 assertThat(peer.get("/v1/members").path("members").findValuesAsString("address"))
                     .as("members of %s", peer.name())
                     .isEqualTo(expected.stream().map(Daemon::address).toList());

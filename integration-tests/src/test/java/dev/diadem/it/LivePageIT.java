@@ -34,6 +34,7 @@ class LivePageIT {
       List.of("eu/paris/", "us/east/", "ap/tokyo/", "eu/berlin/");
 
   private final List<Peer> peers = new ArrayList<>();
+  private List<String> algorithms = List.of();
   private ChromeDriver browser;
   @TempDir Path folder;
 
@@ -71,6 +72,7 @@ class LivePageIT {
 
   private Peer start(String name, UnaryOperator<PeerBuilder> more) {
     PeerBuilder builder = Peer.builder("shop").name(name).bind("127.0.0.1:0");
+    algorithms.forEach(builder::algorithm);
     peers.stream().limit(1).forEach(seed -> builder.seed(seed.self().address()));
     peers.add(more.apply(builder).start());
     return peers.get(peers.size() - 1);
@@ -107,6 +109,7 @@ class LivePageIT {
 
   @Test
   void itFollowsAClusterOfEight() throws IOException {
+    algorithms = List.of("coloring");
     String token = ClusterKey.generate().encoded();
     Path file = Files.writeString(folder.resolve("token"), token);
     String page =
@@ -128,6 +131,25 @@ class LivePageIT {
     awaitText("count", "^8$");
     awaitText("state", "^legal$");
     lookUp("ap/tokyo/1/cart", "ap/tokyo/1");
+    browser.findElement(By.cssSelector("#algorithm option[value=coloring]")).click();
+    await()
+        .atMost(ofSeconds(60))
+        .until(() -> peers.stream().allMatch(peer -> peer.algorithm("coloring").stable()));
+    List<Object> colors =
+        peers.stream()
+            .map(peer -> peer.algorithm("coloring").state().get("color"))
+            .distinct()
+            .toList();
+    await()
+        .ignoreException(StaleElementReferenceException.class)
+        .untilAsserted(
+            () ->
+                assertThat(
+                        browser.findElements(By.cssSelector("#graph .result")).stream()
+                            .map(mark -> mark.getDomAttribute("fill"))
+                            .distinct())
+                    .hasSameSizeAs(colors));
+    awaitText("members", "color \\d");
     screenshot("live-page-8.png");
 
     Peer hostile = start("<img src=x>", builder -> builder.tag("<b>", "</td>"));

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Deadline;
@@ -159,6 +160,7 @@ class ScrambleCoverageTest {
                       }));
       var machines = new ArrayList<Machine>(List.of(cluster.startService(cluster.freshAddress())));
       machines.addAll(cluster.legalCluster(4).peers());
+      cluster.peers().forEach(peer -> peer.core().algorithms().add(BuiltIns.named("unison")));
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
       for (Machine machine : machines) {
         for (int round = 0; round < 50; round++) {

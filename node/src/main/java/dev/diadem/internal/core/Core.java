@@ -23,6 +23,7 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.liveness.Liveness;
 import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Members;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -57,6 +58,7 @@ public final class Core implements Driven {
   private final Messaging messaging;
   private final Election election;
   private final Crawler crawler;
+  private final Algorithms algorithms;
 
   @NotState(NotState.Reason.INPUT)
   private Map<String, String> tags;
@@ -97,14 +99,38 @@ public final class Core implements Driven {
             this::profile,
             () -> ownership.range() == null && expectsCompany(),
             members::hasDeparted);
+    algorithms =
+        new Algorithms(
+            env,
+            links,
+            overlay,
+            peer -> peer.equals(env.self()) ? profile() : members.describe(peer),
+            election::leader);
     wire.judgeSendersBy(this::acquaintance);
     checks.audit(members);
     checks.audit(election.audited());
     contacts.recognizeMembersBy(members::isListed);
     stack =
         new Stack(
-            env, wire, links, liveness, overlay, checks, contacts, joins, namesakes, leases,
-            witness, ownership, leave, router, members, messaging, election, crawler);
+            env,
+            wire,
+            links,
+            liveness,
+            overlay,
+            checks,
+            contacts,
+            joins,
+            namesakes,
+            leases,
+            witness,
+            ownership,
+            leave,
+            router,
+            members,
+            messaging,
+            election,
+            algorithms,
+            crawler);
   }
 
   @Override
@@ -235,6 +261,10 @@ public final class Core implements Driven {
 
   public Members members() {
     return members;
+  }
+
+  public Algorithms algorithms() {
+    return algorithms;
   }
 
   public Crawler crawler() {

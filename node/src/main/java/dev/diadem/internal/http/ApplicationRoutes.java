@@ -102,8 +102,7 @@ final class ApplicationRoutes {
   }
 
   private Response reply(Request request) {
-    if (!peer.reply(
-        request.path().substring(request.path().lastIndexOf('/') + 1), request.payload())) {
+    if (!peer.reply(request.lastSegment(), request.payload())) {
       throw new HttpError(
           404, "no query with this id is waiting; it has timed out or been answered");
     }

@@ -29,10 +29,10 @@ public final class PeerRoutes {
 
   public static Routes of(RunningPeer peer) {
     var self = new PeerRoutes(peer);
-    return ApplicationRoutes.add(
-            KeyRoutes.add(
-                LivePage.add(Routes.basic(self::whyNotReady, peer.meters())), peer.keyRotation()),
-            peer)
+    Routes routes = LivePage.add(Routes.basic(self::whyNotReady, peer.meters()));
+    KeyRoutes.add(routes, peer.keyRotation());
+    ApplicationRoutes.add(routes, peer);
+    return AlgorithmRoutes.add(routes, peer)
         .now("GET /v1/self", request -> self.describe())
         .now("GET /v1/members?all&prefix&tag", self::members)
         .now("GET /v1/prometheus/targets", request -> self.targets())

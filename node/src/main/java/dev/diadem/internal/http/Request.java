@@ -91,4 +91,8 @@ public final class Request {
     }
     return bytes.toStringUtf8();
   }
+
+  String lastSegment() {
+    return path().substring(path().lastIndexOf('/') + 1);
+  }
 }

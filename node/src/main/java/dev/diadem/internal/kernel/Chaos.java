@@ -51,6 +51,10 @@ public final class Chaos {
     addresses.addAll(vacant);
   }
 
+  public RandomGenerator random() {
+    return random;
+  }
+
   public boolean flip() {
     return random.nextBoolean();
   }

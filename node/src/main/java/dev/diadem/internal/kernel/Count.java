@@ -77,6 +77,10 @@ public enum Count {
       "messaging.undelivered", "Messages and queries that found no listener here, or a full queue"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
 
+  ALGORITHM_ROUNDS("algorithm.rounds", "Steps taken by local algorithms"),
+  ALGORITHM_RESETS("algorithm.resets", "Cooperative resets that this peer started or joined"),
+  ALGORITHM_ERRORS(
+      "algorithm.errors", "Exceptions from a local algorithm, and states that it could not read"),
   HTTP_FORBIDDEN("http.refused", "HTTP requests and connections refused", "forbidden"),
   HTTP_TOO_LARGE("http.refused", "HTTP requests and connections refused", "size"),
   HTTP_STALLED("http.refused", "HTTP requests and connections refused", "stalled"),

@@ -265,7 +265,15 @@ public final class FanOut implements Layer {
           .flatMap(task -> task.sent.values().stream())
           .map(Branches.Branch::neighbor)
           .filter(Objects::nonNull)
-          .forEach(liveness::probe);
+          .toList()
+          .forEach(
+              peer -> {
+                if (overlay.isLeaving(peer)) {
+                  recall(peer);
+                } else {
+                  liveness.probe(peer);
+                }
+              });
     }
   }
 

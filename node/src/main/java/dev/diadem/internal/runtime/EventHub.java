@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
 
 /** Logs the core's changes, and hands them and its deliveries to the readers that want them. */
 final class EventHub {
-  /** Besides the peer's own reader of key rotations. */
+  /** Besides the peer's own reader of reserved topics. */
   static final int MAX_READERS = 64;
 
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");

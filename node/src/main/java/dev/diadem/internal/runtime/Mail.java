@@ -137,12 +137,13 @@ abstract sealed class Mail implements Peer permits RunningPeer {
   public final Subscription onQuery(
       String topic, Function<? super Event.Query, Payload> responder) {
     checkTopic(topic);
-    return respond(topic, responder);
+    return respond(topic::equals, responder);
   }
 
-  final Subscription respond(String topic, Function<? super Event.Query, Payload> responder) {
+  final Subscription respond(
+      Predicate<String> topics, Function<? super Event.Query, Payload> responder) {
     return listen(
-        event -> event instanceof Event.Query query && query.topic().equals(topic),
+        event -> event instanceof Event.Query query && topics.test(query.topic()),
         event -> {
           var query = (Event.Query) event;
           Payload answer = null;

@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime;
 
+import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Tuning;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -17,5 +18,6 @@ public record PeerConfig(
     @Nullable Path dataDir,
     Map<String, String> tags,
     Tuning tuning,
+    List<LocalAlgorithm<?>> algorithms,
     boolean chaos,
     @Nullable MeterRegistry meterRegistry) {}

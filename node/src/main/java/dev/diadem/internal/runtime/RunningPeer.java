@@ -3,6 +3,7 @@ package dev.diadem.internal.runtime;
 import static java.time.Duration.ofSeconds;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.AlgorithmResult;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
@@ -12,6 +13,7 @@ import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
 import dev.diadem.Subscription;
+import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.churn.Joins;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerRoutes;
@@ -58,6 +60,7 @@ public final class RunningPeer extends Mail {
   private final Meters meters;
   private final Resolver resolver;
   private final Lifecycle lifecycle;
+  private final AlgorithmDesk algorithms = new AlgorithmDesk(this);
   private final @Nullable PeerFile peerFile;
 
   private RunningPeer(PeerConfig config, Station station) {
@@ -68,6 +71,7 @@ public final class RunningPeer extends Mail {
         new Settings(
             config.name(), station.address(), station.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
+    config.algorithms().forEach(core.algorithms()::add);
     this.events = new EventHub(core, driver);
     driver.deliverTo(events::deliver);
     this.requests = new Requests(core.env(), driver, station.callbacks());
@@ -127,10 +131,16 @@ public final class RunningPeer extends Mail {
     }
     var unused =
         respond(
-            KeyRotation.TOPIC,
-            order ->
-                Payload.of(KeyRotation.obey(config.endpoint().keys(), order.payload().text())));
+            topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmDesk.TOPIC),
+            this::answerOwn);
     station.serve(() -> PeerRoutes.of(this));
+  }
+
+  private Payload answerOwn(Event.Query query) {
+    String text = query.payload().text();
+    return query.topic().equals(KeyRotation.TOPIC)
+        ? Payload.of(KeyRotation.obey(config.endpoint().keys(), text))
+        : algorithms.answer(text);
   }
 
   private void follow(List<HostPort> targets, Consumer<List<Address>> setter) {
@@ -173,6 +183,25 @@ public final class RunningPeer extends Mail {
     return new KeyRotation(
         order ->
             ask(Interval.ALL, KeyRotation.TOPIC, ByteString.copyFromUtf8(order), ofSeconds(10)));
+  }
+
+  public AlgorithmDesk algorithms() {
+    return algorithms;
+  }
+
+  @Override
+  public AlgorithmResult algorithm(String name) {
+    return algorithms.view(name);
+  }
+
+  @Override
+  public <S> S stateOf(LocalAlgorithm<S> algorithm) {
+    return algorithms.stateOf(algorithm);
+  }
+
+  @Override
+  public CompletableFuture<Void> reset(String algorithm) {
+    return algorithms.reset(algorithm);
   }
 
   public boolean chaos() {

@@ -3,6 +3,8 @@
 const LEFT = 84;
 const LABEL_CHARACTERS = 24;
 
+const colorOf = (index) => `hsl(${(215 + index * 137.5) % 360} 60% 50%)`;
+
 function shape(tag, attributes, text) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -35,7 +37,7 @@ function lanesOf(lists) {
   });
 }
 
-export function draw(svg, { peers, violations }, leader, path) {
+export function draw(svg, { peers, violations }, leader, path, results) {
   const step = Math.max(15, Math.min(120, (svg.parentElement.clientWidth - LEFT - 110) / peers.length));
   const x = (column) => LEFT + step * (column + 0.5);
   const width = x(peers.length) + 90;
@@ -51,6 +53,19 @@ export function draw(svg, { peers, violations }, leader, path) {
   const parts = [];
 
   let y = hopsY + 42;
+  if (results.size > 0) {
+    const groups = [...new Set([...results.values()].map(({ group }) => group))].filter((group) => group !== null).sort();
+    parts.push(shape("text", { class: "level", x: 0, y: y - 10 }, "result"));
+    peers.forEach(({ name }, column) => {
+      if (!results.has(name)) return;
+      const { group, text } = results.get(name);
+      const side = Math.min(step - 3, 22);
+      const fill = group === null ? "transparent" : colorOf(groups.indexOf(group));
+      const mark = shape("rect", { class: "result", x: x(column) - side / 2, y: y - 14 - side / 2, width: side, height: side, rx: 3, fill });
+      mark.append(shape("title", {}, text));
+      parts.push(mark);
+    });
+  }
   for (let level = 0; peers.some((peer) => peer.levels[level]); level++) {
     const lists = listsAt(peers, level);
     const lanes = lanesOf(lists);
@@ -59,7 +74,7 @@ export function draw(svg, { peers, violations }, leader, path) {
     parts.push(shape("text", { class: "level", x: 0, y: y + 20 }, `level ${level}`));
     lists.forEach((list, index) => {
       const laneY = y + 16 + gap * lanes[index];
-      const color = `hsl(${(215 + index * 137.5) % 360} 60% 50%)`;
+      const color = colorOf(index);
       parts.push(shape("path", { class: "list", stroke: color, d: `M${x(list[0])} ${laneY}H${x(list.at(-1))}` }));
       for (const column of list) parts.push(shape("circle", { cx: x(column), cy: laneY, r: crowded ? 3 : 5, fill: color }));
     });

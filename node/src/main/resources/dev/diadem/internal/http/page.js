@@ -5,7 +5,7 @@ import { draw } from "./graph.js";
 const MOST_EVENTS = 200;
 const $ = (id) => document.getElementById(id);
 const pause = (millis) => new Promise((resume) => setTimeout(resume, millis));
-const view = { topology: null, leader: null, path: [], stale: true };
+const view = { topology: null, leader: null, path: [], stale: true, results: new Map() };
 
 // A token in the fragment is never sent to a server. It is moved out of the address bar at once.
 if (location.hash.startsWith("#token=")) {
@@ -38,10 +38,11 @@ function render() {
   $("leader").textContent = view.leader === null ? "no leader" : `★ leader ${view.leader}`;
   if (view.topology === null) return;
   const { peers, violations } = view.topology;
-  draw($("graph"), view.topology, view.leader, view.path);
+  draw($("graph"), view.topology, view.leader, view.path, view.results);
   $("count").textContent = peers.length;
   const tags = (peer) => Object.entries(peer.tags).map((tag) => tag.join("=")).join(" ");
-  $("members").replaceChildren(...peers.map((peer) => line("tr", "td", [peer.name, peer.address, tags(peer)])));
+  const result = (peer) => view.results.get(peer.name)?.text ?? "";
+  $("members").replaceChildren(...peers.map((peer) => line("tr", "td", [peer.name, peer.address, tags(peer), result(peer)])));
   $("violations").replaceChildren(
     ...violations.slice(0, 5).map(({ peer, kind, detail }) => line("li", "span", [`${peer}: ${kind}, ${detail}`])),
   );
@@ -65,6 +66,11 @@ async function readEvents() {
   const self = await ask("v1/self");
   $("who").textContent = `${self.name} in cluster ${self.cluster}`;
   $("scramble").hidden = !self.chaos;
+  const { algorithms } = await ask("v1/algorithms");
+  const chosen = algorithms.includes($("algorithm").value) ? $("algorithm").value : "";
+  $("algorithm").replaceChildren(new Option("Colour by…", ""), ...algorithms.map((name) => new Option(name, name)));
+  $("algorithm").value = chosen;
+  $("algorithm").hidden = algorithms.length === 0;
   const reader = (await request("v1/events?topic=diadem.none")).body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
   for (let part = await reader.read(); !part.done; part = await reader.read()) {
@@ -82,6 +88,23 @@ async function crawl() {
   view.stale ||= !view.topology.legal;
   showState(view.topology.legal ? "legal" : "repairing", view.topology.legal);
   render();
+}
+
+// Peers are grouped by the first field of their state. Partners form one group, and false or null none.
+function resultOf({ name, state }) {
+  const [field, value] = Object.entries(state)[0] ?? [];
+  const group = field === "partner" && value !== null ? [name, value].sort() : value;
+  const text = Object.entries(state).map(([key, part]) => `${key} ${typeof part === "string" ? part : JSON.stringify(part)}`);
+  return [name, { group: group === false || group == null ? null : JSON.stringify(group), text: text.join(", ") }];
+}
+
+// This asks every peer too, so it runs once a second, and only while an algorithm is chosen.
+async function gather() {
+  const name = $("algorithm").value;
+  if (document.hidden || (!name && view.results.size === 0)) return;
+  view.results = new Map(name ? (await ask(`v1/algorithms/${name}?all=true`)).peers.map(resultOf) : []);
+  render();
+  await pause(700);
 }
 
 async function forEver(work) {
@@ -124,3 +147,4 @@ onAction("login", "submit", async () => {
 addEventListener("resize", render);
 forEver(readEvents);
 forEver(crawl);
+forEver(gather);

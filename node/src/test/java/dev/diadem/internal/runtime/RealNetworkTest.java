@@ -99,6 +99,7 @@ class RealNetworkTest {
         null,
         Map.of(),
         Tuning.DEFAULTS,
+        List.of(),
         false,
         null);
   }

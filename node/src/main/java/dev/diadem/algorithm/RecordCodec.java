@@ -1,0 +1,60 @@
+package dev.diadem.algorithm;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.RecordComponent;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.json.JsonMapper;
+
+/**
+ * A record as JSON. A text is taken for a name, and a missing one is refused unless it is nullable.
+ */
+record RecordCodec<R extends Record>(Class<R> type) implements Codec<R> {
+  private static final JsonMapper JSON = new JsonMapper();
+
+  @Override
+  public byte[] encode(R state) {
+    return JSON.writeValueAsBytes(state);
+  }
+
+  @Override
+  public R decode(byte[] bytes) {
+    return requireNonNull(JSON.readValue(bytes, type));
+  }
+
+  @Override
+  public R arbitrary(RandomGenerator random, List<String> names) {
+    return JSON.convertValue(any(type, random, names), type);
+  }
+
+  private static @Nullable Object any(Class<?> kind, RandomGenerator random, List<String> names) {
+    if (kind.isRecord()) {
+      var parts = new LinkedHashMap<String, @Nullable Object>();
+      for (RecordComponent part : kind.getRecordComponents()) {
+        boolean absent =
+            part.getAnnotatedType().isAnnotationPresent(Nullable.class) && random.nextInt(3) == 0;
+        parts.put(part.getName(), absent ? null : any(part.getType(), random, names));
+      }
+      return parts;
+    } else if (kind.isEnum()) {
+      return kind.getEnumConstants()[random.nextInt(kind.getEnumConstants().length)];
+    } else if (kind == String.class) {
+      return names.get(random.nextInt(names.size()));
+    } else if (kind == boolean.class || kind == Boolean.class) {
+      return random.nextBoolean();
+    } else if (kind == byte.class || kind == short.class || kind == char.class) {
+      return random.nextInt(128);
+    }
+    int number =
+        random.nextInt(8) == 0
+            ? new int[] {Integer.MAX_VALUE, Integer.MIN_VALUE, random.nextInt(), -1}
+                [random.nextInt(4)]
+            : random.nextInt(names.size() + 1);
+    return kind == double.class && random.nextBoolean()
+        ? (Object) random.nextDouble()
+        : kind.isPrimitive() || Number.class.isAssignableFrom(kind) ? number : null;
+  }
+}

@@ -1,0 +1,30 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.internal.runtime.AlgorithmDesk;
+import dev.diadem.internal.runtime.RunningPeer;
+import java.util.concurrent.CompletableFuture;
+
+/** The routes of local algorithms. */
+final class AlgorithmRoutes {
+  private AlgorithmRoutes() {}
+
+  static Routes add(Routes routes, RunningPeer peer) {
+    AlgorithmDesk desk = peer.algorithms();
+    return routes
+        .now(
+            "GET /v1/algorithms",
+            request -> Response.json(Json.object().set("algorithms", Json.strings(desk.names()))))
+        .later(
+            "GET /v1/algorithms/*?all",
+            request ->
+                (request.flag("all")
+                        ? desk.gather(request.lastSegment())
+                        : CompletableFuture.completedFuture(desk.result(request.lastSegment())))
+                    .thenApply(Response::json))
+        .later(
+            "POST /v1/reset?algorithm",
+            request ->
+                peer.reset(request.required("algorithm"))
+                    .thenApply(done -> Response.json(Json.object())));
+  }
+}
