@@ -12,7 +12,15 @@ final class StatusCommand extends ClientCommand {
         self -> {
           var table = new Table();
           for (String field :
-              List.of("name", "cluster", "address", "status", "ready", "incarnation", "bits")) {
+              List.of(
+                  "name",
+                  "cluster",
+                  "topology",
+                  "address",
+                  "status",
+                  "ready",
+                  "incarnation",
+                  "bits")) {
             table.row(field, self.path(field));
           }
           return table

@@ -58,7 +58,7 @@ public class DatagramPath {
           encrypted
               ? new Envelope("bench", new Encryption("bench", () -> keys))
               : new Envelope("bench");
-      link = new LinkStack(end, Tuning.DEFAULTS, this, message -> delivered++);
+      link = LinkStack.of(end, Tuning.DEFAULTS, this, message -> delivered++);
     }
 
     ByteString open(byte[] datagram) {
@@ -66,11 +66,11 @@ public class DatagramPath {
     }
 
     void takeFrom(End other) {
-      link.env().setTime(now);
+      link.layers().env().setTime(now);
       while (!other.sent.isEmpty()) {
-        link.receive(open(other.sent.remove()));
+        link.layers().receive(open(other.sent.remove()));
       }
-      link.step();
+      link.layers().step();
     }
 
     @Override

@@ -20,7 +20,7 @@ final class DiademPipe implements Pipe {
 
   private final UdpDriver driver;
   private final LinkStack link;
-  private Thread protocolThread;
+  private final Thread protocolThread;
 
   DiademPipe(int end, Tuning tuning, Path keyFile, Consumer<byte[]> listener) {
     var endpoint =
@@ -33,8 +33,8 @@ final class DiademPipe implements Pipe {
             true,
             null);
     driver = new Station(endpoint, Transport.best(), null).driver();
-    link = new LinkStack(end, tuning, driver, payload -> listener.accept(payload.toByteArray()));
-    driver.drive(link, change -> {});
+    link = LinkStack.of(end, tuning, driver, payload -> listener.accept(payload.toByteArray()));
+    driver.drive(link.layers(), change -> {});
     protocolThread = driver.call(Thread::currentThread);
   }
 

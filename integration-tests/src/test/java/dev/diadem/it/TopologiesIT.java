@@ -22,13 +22,17 @@ class TopologiesIT {
         .contains("L" + (leastLevels - 1), "└●");
 
     // Before the scramble, whose ghost messages may hold a leaver up until its timeout.
-peers.get(3).signal("TERM");
-assertThat(peers.get(3).awaitExit()).isZero();
-assertThat(peers.get(3).logText()).contains("Left the cluster");
-daemons.awaitLegal(ofSeconds(30));
-peers.get(2).kill();
-daemons.awaitLegal(ofSeconds(30));
-daemons.running().forEach(peer -> assertThat(peer.send("POST", "/v1/chaos/corrupt", "").statusCode()).isEqualTo(200));
-daemons.awaitLegal(ofSeconds(30));
+    peers.get(3).signal("TERM");
+    assertThat(peers.get(3).awaitExit()).isZero();
+    assertThat(peers.get(3).logText()).contains("Left the cluster");
+    daemons.awaitLegal(ofSeconds(30));
+    peers.get(2).kill();
+    daemons.awaitLegal(ofSeconds(30));
+    daemons
+        .running()
+        .forEach(
+            peer ->
+                assertThat(peer.send("POST", "/v1/chaos/corrupt", "").statusCode()).isEqualTo(200));
+    daemons.awaitLegal(ofSeconds(30));
   }
 }

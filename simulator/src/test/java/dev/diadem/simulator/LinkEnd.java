@@ -3,7 +3,6 @@ package dev.diadem.simulator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.core.Choices;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Change;
@@ -12,14 +11,11 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Envelope;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Found;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
@@ -31,27 +27,25 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.random.RandomGenerator;
 
 /** A simulated process that runs only the link layer, and records what it delivers and settles. */
-final class LinkEnd extends Machine implements Driven {
+final class LinkEnd extends Machine {
   /** Test messages are told from ghosts by this, which no ghost can guess. */
   private static final long MARK = 0x5eed_1e55_c0ffeeL;
 
   final List<Long> delivered = new ArrayList<>();
   final Map<Long, Outcome> outcomes = new LinkedHashMap<>();
   private final Env env;
-  private final Wire wire;
   private final Links links;
-  private final Stack stack;
+  private final BareLinks layers;
 
   LinkEnd(Simulation world, String name, Address address, Tuning tuning) {
     super(world.network(), new Envelope(Simulation.CLUSTER), address);
-    env =
-        new Env(
+    layers =
+        BareLinks.of(
             new Settings(Name.of(name), address, 0, Map.of(), tuning),
             this,
             new SplittableRandom(world.random().nextLong()));
-    wire = new Wire(env);
-    links = new Links(env, wire, Choices.link(tuning), WindowLink.PROTOCOL);
-    stack = new Stack(env, wire, links);
+    env = layers.env();
+    links = layers.links();
     links.on(Message.KindCase.FOUND, (from, message) -> record(message.getFound()));
     world.network().attach(this);
     run(() -> {});
@@ -89,9 +83,9 @@ final class LinkEnd extends Machine implements Driven {
   /** Scrambles this end, and puts ghost packets on their way to it. */
   void haunt(LinkEnd other, RandomGenerator random, int ghosts) {
     var chaos = new Chaos(random, env.now(), env.self(), List.of(other.env.self()), List.of());
-    scramble(chaos);
+    run(() -> links.scramble(chaos));
     for (int i = 0; i < ghosts; i++) {
-      inject(other.address(), wire.ghost(chaos));
+      inject(other.address(), layers.wire().ghost(chaos));
     }
   }
 
@@ -105,29 +99,9 @@ final class LinkEnd extends Machine implements Driven {
 
   @Override
   Driven driven() {
-    return this;
-  }
-
-  @Override
-  public Env env() {
-    return env;
-  }
-
-  @Override
-  public void receive(ByteString body) {
-    wire.receive(body);
-  }
-
-  @Override
-  public long step() {
-    return stack.step();
+    return layers;
   }
 
   @Override
   public void publish(Change change) {}
-
-  @Override
-  public void scramble(Chaos chaos) {
-    run(() -> links.scramble(chaos));
-  }
 }

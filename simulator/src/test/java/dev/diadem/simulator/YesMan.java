@@ -1,14 +1,9 @@
 package dev.diadem.simulator;
 
-import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Driven;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Envelope;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
@@ -18,17 +13,14 @@ import dev.diadem.proto.Ruling;
 import java.util.SplittableRandom;
 
 /** A bootstrap service that tells every leaver to go. */
-final class YesMan extends Machine implements Driven {
-  private final Env env;
-  private final Wire wire;
-  private final Stack stack;
+final class YesMan extends Machine {
+  private final BareLinks layers;
 
   YesMan(Simulation cluster) {
     super(cluster.network(), new Envelope(Simulation.CLUSTER), cluster.freshAddress());
-    env = new Env(Settings.ofService(address()), this, new SplittableRandom(1));
-    wire = new Wire(env);
-    var links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL);
-    stack = new Stack(env, wire, links);
+    layers = BareLinks.of(Settings.ofService(address()), this, new SplittableRandom(1));
+    Wire wire = layers.wire();
+    Links links = layers.links();
     wire.on(
         Frame.KindCase.REGISTER,
         (from, frame) ->
@@ -55,27 +47,9 @@ final class YesMan extends Machine implements Driven {
 
   @Override
   Driven driven() {
-    return this;
-  }
-
-  @Override
-  public Env env() {
-    return env;
-  }
-
-  @Override
-  public void receive(ByteString body) {
-    wire.receive(body);
-  }
-
-  @Override
-  public long step() {
-    return stack.step();
+    return layers;
   }
 
   @Override
   public void publish(Change change) {}
-
-  @Override
-  public void scramble(Chaos chaos) {}
 }

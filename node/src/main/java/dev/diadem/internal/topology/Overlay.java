@@ -23,7 +23,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /**
  * This peer's part of the overlay: every reference that it holds, and the events that add or remove
@@ -68,15 +67,12 @@ public final class Overlay implements Layer, Vicinity {
   private final Settling settling;
   private final Tower tower;
   private final Parting parting;
-  private final Farewells farewells;
+  private final Exit exit;
   private final Deadline reconsider;
   private final Deadline nextSettle;
 
   private Neighbors table;
   private boolean unsettled;
-
-  /** The oracle has agreed, so a leaver must not become responsible for another edge. */
-  private boolean sealed;
 
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
@@ -96,7 +92,7 @@ public final class Overlay implements Layer, Vicinity {
         topology.leavesInPlace(env.settings().tuning().departure())
             ? new InPlaceLeave(env, liveness, candidates, handovers, leavers)
             : new Shedding(env, liveness, candidates, handovers, leavers);
-    this.farewells = new Farewells(links, leavers);
+    this.exit = new Exit(env, links, leavers, parting);
     this.reconsider = new Deadline(env, Env.SECOND);
 
     this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
@@ -181,19 +177,8 @@ public final class Overlay implements Layer, Vicinity {
     return leavers.contains(peer);
   }
 
-  /** A leaver's one remaining partner. */
-  public @Nullable PeerRef anchor() {
-    return parting.anchor();
-  }
-
-  /** Whether this leaver has only the edges left that its protocol keeps to the end. */
-  public boolean hasShed() {
-    return table.isEmpty() && parting.done() && farewells.allHeard();
-  }
-
-  /** Once the oracle has agreed, gives up those too. Says whether the leaver may exit. */
-  public boolean finishLeaving() {
-    return parting.finish();
+  public Exit exit() {
+    return exit;
   }
 
   /** The levels in which this peer has a neighbour, level 0 first. */
@@ -221,10 +206,6 @@ public final class Overlay implements Layer, Vicinity {
     return upper.isEmpty()
         ? byName
         : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
-  }
-
-  public void seal(boolean value) {
-    sealed = value;
   }
 
   /** From now on our edges to this peer are reversed, and it cannot become a neighbour. */
@@ -269,7 +250,7 @@ public final class Overlay implements Layer, Vicinity {
 
   private void onDelegate(PeerRef from, Delegate delegate) {
     List<PeerRef> refs = PeerRef.allOf(delegate.getRefsList());
-    if (candidates.hasRoomFor(refs.size()) && !(sealed && env.shedding())) {
+    if (candidates.hasRoomFor(refs.size()) && !exit.sealed()) {
       refs.forEach(peer -> hold(peer, peer.equals(from)));
       wire.send(
           from, Frame.newBuilder().setTaken(Taken.newBuilder().setToken(delegate.getToken())));
@@ -335,7 +316,7 @@ public final class Overlay implements Layer, Vicinity {
     if (env.shedding() && !table.isEmpty()) {
       for (PeerRef neighbor : table.all()) {
         candidates.add(neighbor, true, false);
-        farewells.bid(neighbor);
+        exit.bidFarewell(neighbor);
       }
       adopt(List.of());
       unsettled = true;
@@ -394,8 +375,7 @@ public final class Overlay implements Layer, Vicinity {
   public void scramble(Chaos chaos) {
     table = table.mangled(chaos);
     unsettled = chaos.flip();
-    sealed = chaos.flip();
-    chaos.scramble(
-        candidates, handovers, hints, leavers, tower, parting, farewells, reconsider, nextSettle);
+
+    chaos.scramble(candidates, handovers, hints, leavers, tower, exit, reconsider, nextSettle);
   }
 }

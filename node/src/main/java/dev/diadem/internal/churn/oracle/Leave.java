@@ -73,7 +73,7 @@ public final class Leave implements Layer {
     } else if (!agreed) {
       consultOracle();
     }
-    overlay.seal(permitted || agreed);
+    overlay.exit().seal(permitted || agreed);
     if (passed(timeout - RELEASING / 2) || agreed) {
       boolean released = leases.release();
       if (passed(timeout) || (agreed && (released || releaseEnds.due()))) {
@@ -104,12 +104,12 @@ public final class Leave implements Layer {
     if (env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP) {
       return;
     }
-    if (!permitted && !overlay.hasShed()) {
+    if (!permitted && !(overlay.table().isEmpty() && overlay.exit().ready())) {
       oracle.withdraw();
     } else if (!permitted) {
       permitted = oracle.agrees() && !working.getAsBoolean();
     }
-    if (permitted && overlay.finishLeaving()) {
+    if (permitted && overlay.exit().finish()) {
       agreed = true;
       releaseEnds.restart();
     }

@@ -93,7 +93,7 @@ final class Oracle implements Scramblable {
   /** The one peer that may hold us. */
   private @Nullable PeerRef partner() {
     return env.settings().tuning().departure() == Tuning.DepartureKind.SINGLE
-        ? overlay.anchor()
+        ? overlay.exit().anchor()
         : null;
   }
 
@@ -117,8 +117,8 @@ final class Oracle implements Scramblable {
   }
 
   boolean agrees() {
-    if (!Objects.equals(askedWithAnchor, overlay.anchor())) {
-      askedWithAnchor = overlay.anchor();
+    if (!Objects.equals(askedWithAnchor, overlay.exit().anchor())) {
+      askedWithAnchor = overlay.exit().anchor();
       withdraw();
     }
     List<PeerRef> services = leases.present();

@@ -3,10 +3,10 @@ package dev.diadem.internal.link.arq;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Cargo;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Parcel;
 import dev.diadem.internal.link.Throttle;
 import dev.diadem.proto.ArqAck;
 import dev.diadem.proto.ArqPacket;
@@ -14,7 +14,6 @@ import dev.diadem.proto.Frame;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Runs S²ARQ's sender and receiver on a port. Each chunk is one of the paper's batches. */
 public final class ArqLink implements Link {
@@ -27,7 +26,7 @@ public final class ArqLink implements Link {
   private final Throttle throttle;
   private ArqSender sender;
   private ArqReceiver receiver;
-  private @Nullable Parcel parcel;
+  private final Cargo cargo;
 
   /** The other end may remember an index, so our first batch is an empty one that it may ignore. */
   private boolean primed;
@@ -40,6 +39,7 @@ public final class ArqLink implements Link {
   private ArqLink(Env env, Link.Port port, int capacity) {
     this.env = env;
     this.port = port;
+    this.cargo = new Cargo(port);
     this.code = new BatchCode(capacity, DATA_PACKETS);
     this.throttle = new Throttle(env, capacity);
     this.sender = new ArqSender(code, 0, List.of(), 0);
@@ -94,31 +94,23 @@ public final class ArqLink implements Link {
   }
 
   private boolean fetch() {
-    settle(Outcome.ACKNOWLEDGED);
+    cargo.settle(Outcome.ACKNOWLEDGED);
     if (!port.hasWaiting()) {
       return false;
     }
-    parcel =
+    ByteString chunk =
         primed
-            ? port.fetch(
+            ? cargo.load(
                 DATA_PACKETS * (port.frameRoom() - PACKET_OVERHEAD) - BatchCode.HEADER_BYTES)
             : null;
     primed = true;
-    sender = sender.send(parcel == null ? ByteString.EMPTY : parcel.chunk());
+    sender = sender.send(chunk == null ? ByteString.EMPTY : chunk);
     return true;
-  }
-
-  private void settle(Outcome outcome) {
-    Parcel done = parcel;
-    parcel = null;
-    if (done != null) {
-      port.settle(done, outcome);
-    }
   }
 
   @Override
   public boolean busy() {
-    return parcel != null || sender.busy();
+    return cargo.loaded() || sender.busy();
   }
 
   @Override
@@ -128,7 +120,7 @@ public final class ArqLink implements Link {
 
   @Override
   public void abandon() {
-    settle(Outcome.UNKNOWN);
+    cargo.settle(Outcome.UNKNOWN);
   }
 
   @Override
@@ -145,7 +137,7 @@ public final class ArqLink implements Link {
     }
     sender = new ArqSender(code, Slot.ghost(chaos).index(), List.copyOf(payloads), chaos.anyLong());
     receiver = new ArqReceiver(code, Slot.ghost(chaos).index(), packets);
-    parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+    cargo.scramble(chaos);
     primed = chaos.flip();
     nextLabel = chaos.anyInt();
     nextAckLabel = chaos.anyInt();

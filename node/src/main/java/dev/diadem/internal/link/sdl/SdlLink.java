@@ -1,17 +1,17 @@
 package dev.diadem.internal.link.sdl;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.link.Cargo;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Parcel;
 import dev.diadem.internal.link.Throttle;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Runs SDL's sender and receiver on a port. Each chunk is one of the paper's messages. */
 public final class SdlLink implements Link {
@@ -21,10 +21,11 @@ public final class SdlLink implements Link {
   private final Throttle throttle;
   private SdlSender sender;
   private SdlReceiver receiver;
-  private @Nullable Parcel parcel;
+  private final Cargo cargo;
 
   private SdlLink(Env env, Link.Port port, int capacity) {
     this.port = port;
+    this.cargo = new Cargo(port);
     this.throttle = new Throttle(env, capacity);
     this.sender = SdlSender.idle(capacity, false);
     this.receiver = new SdlReceiver(capacity, false, List.of());
@@ -54,31 +55,22 @@ public final class SdlLink implements Link {
   @Override
   public void advance() {
     if (sender.phase() == SdlSender.Phase.IDLE) {
-      settle(Outcome.ACKNOWLEDGED);
-      // The acknowledgement repeats the chunk, and the other end's header may be the longest there
-      // is.
-      parcel = port.fetch(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
-      if (parcel == null) {
+      cargo.settle(Outcome.ACKNOWLEDGED);
+      // The acknowledgement repeats the chunk, behind a header that may be the longest there is.
+      ByteString chunk = cargo.load(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
+      if (chunk == null) {
         return;
       }
-      sender = sender.send(parcel.chunk());
+      sender = sender.send(chunk);
     }
     for (int copies = throttle.take(); copies > 0; copies--) {
       port.emitAlone(Frame.newBuilder().setSdlPacket(sender.packet().wire()));
     }
   }
 
-  private void settle(Outcome outcome) {
-    Parcel done = parcel;
-    parcel = null;
-    if (done != null) {
-      port.settle(done, outcome);
-    }
-  }
-
   @Override
   public boolean busy() {
-    return parcel != null || sender.phase() != SdlSender.Phase.IDLE;
+    return cargo.loaded() || sender.phase() != SdlSender.Phase.IDLE;
   }
 
   @Override
@@ -88,7 +80,7 @@ public final class SdlLink implements Link {
 
   @Override
   public void abandon() {
-    settle(Outcome.UNKNOWN);
+    cargo.settle(Outcome.UNKNOWN);
   }
 
   @Override
@@ -99,7 +91,7 @@ public final class SdlLink implements Link {
     var queue = new ArrayList<>(receiver.queue());
     chaos.mangle(queue, () -> new SdlReceiver.Tally(Packet.ghost(chaos), chaos.anyInt()));
     receiver = new SdlReceiver(capacity, chaos.flip(), List.copyOf(queue));
-    parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+    cargo.scramble(chaos);
     throttle.scramble(chaos);
   }
 }
