@@ -123,13 +123,14 @@ public interface Peer extends AutoCloseable {
   /**
    * This peer's present state in an algorithm that its builder was given.
    *
-   * @throws DiademException if the peer does not run it
+   * @throws DiademException if the peer runs none of that name
+   * @throws IllegalArgumentException if the one that it runs is not equal to this
    */
   <S> S stateOf(LocalAlgorithm<S> algorithm);
 
   /**
-   * Starts a {@link dev.diadem.algorithm.CooperativeReset} of one algorithm. Completes once every
-   * peer has been back in its initial state.
+   * Starts a {@link dev.diadem.algorithm.CooperativeReset} of one algorithm. Completes once it has
+   * been through every peer that is linked with this one by peers that run the algorithm.
    *
    * @throws IllegalArgumentException if the algorithm has no reset
    */

@@ -4,6 +4,8 @@ import dev.diadem.DeparturePolicy;
 import dev.diadem.DiademException;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
+import dev.diadem.internal.builtin.BuiltIns;
+import dev.diadem.internal.identity.BadValue;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -122,9 +124,19 @@ final class NodeCommand implements Callable<Integer> {
                 "--tag",
                 tag,
                 text -> builder.tag(Flags.tag(text).getKey(), Flags.tag(text).getValue())));
-    algorithms.forEach(algorithm -> Flags.set("--algorithm", algorithm, builder::algorithm));
+    algorithms.forEach(
+        algorithm ->
+            Flags.set("--algorithm", algorithm, text -> builder.algorithm(spelledRight(text))));
     Flags.set("--data-dir", dataDir, builder::dataDir);
     Flags.set("--leave-timeout", leaveTimeout, builder::leaveTimeout);
     return chaos ? builder.enableChaos() : builder;
+  }
+
+  private static String spelledRight(String algorithm) {
+    String word = algorithm.split(":", 2)[0];
+    if (!BuiltIns.NAMES.contains(word)) {
+      throw new BadValue(Words.noneOf(word, BuiltIns.NAMES));
+    }
+    return algorithm;
   }
 }

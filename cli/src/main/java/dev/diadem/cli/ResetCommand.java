@@ -5,7 +5,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "reset",
-    description = "Starts a local algorithm afresh on every peer. The overlay is left alone.",
+    description =
+        "Starts a local algorithm afresh on all connected peers that run it. The overlay is left alone.",
     footer = {"%nExample:", "  diadem reset alliance"})
 final class ResetCommand extends ClientCommand {
   @Parameters(

@@ -1,6 +1,7 @@
 package dev.diadem.cli;
 
 import dev.diadem.internal.identity.Text;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import picocli.CommandLine;
@@ -29,15 +30,18 @@ final class Words {
         text -> {
           T choice = choices.get(text.strip().toLowerCase(Locale.ROOT));
           if (choice == null) {
-            String nearest = Spelling.nearest(text, choices.keySet());
-            throw new CommandLine.TypeConversionException(
-                "'"
-                    + text
-                    + "' is not one of "
-                    + String.join(", ", choices.keySet())
-                    + (nearest == null ? "" : "; did you mean '" + nearest + "'?"));
+            throw new CommandLine.TypeConversionException(noneOf(text, choices.keySet()));
           }
           return choice;
         });
+  }
+
+  static String noneOf(String text, Collection<String> choices) {
+    String nearest = Spelling.nearest(text, choices);
+    return "'"
+        + text
+        + "' is not one of "
+        + String.join(", ", choices)
+        + (nearest == null ? "" : "; did you mean '" + nearest + "'?");
   }
 }

@@ -157,6 +157,8 @@ class AlgorithmsIT {
     assertThat(peers.get(5).metric("diadem_algorithm_resets_total")).isEqualTo(resets + 1);
     Diadem.run("reset", "coloring", "--api", api).isOneLineError(2, "has no reset");
     Diadem.run("algorithm", "colouring", "--api", api).isOneLineError(1, "no peer runs");
+    Diadem.run("node", "--cluster", "c", "--algorithm", "colouring")
+        .isOneLineError(2, "did you mean 'coloring'");
     Diadem.run("node", "--cluster", "c", "--algorithm", "alliance:1:1")
         .isOneLineError(2, "--algorithm", "greater");
   }

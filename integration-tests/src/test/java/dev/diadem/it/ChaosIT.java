@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * Faults on one long-lived fleet. {@code -Dchaos.seed=N} repeats a run's choices of faults and
  * victims.
  */
-@Tag("containers")
+@Tag("slow")
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class ChaosIT {
   private static final long SEED = Long.getLong("chaos.seed", new Random().nextInt(1_000_000));

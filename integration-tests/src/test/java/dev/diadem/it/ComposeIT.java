@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
  * The Compose file as a user runs it, watched through a real Prometheus. It needs ports 7471 and
  * 9090.
  */
-@Tag("containers")
+@Tag("slow")
 class ComposeIT {
   private static final Web PROMETHEUS = new Web(9090, "");
 

@@ -1,7 +1,9 @@
 package dev.diadem.algorithm;
 
+import java.util.Arrays;
 import java.util.OptionalInt;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The cooperative reset of Devismes and Johnen. A peer that finds its client inconsistent starts a
@@ -64,9 +66,9 @@ public final class CooperativeReset<S> implements LocalAlgorithm<CooperativeRese
   @Override
   public State<S> step(Neighborhood<State<S>> view) {
     State<S> own = view.state();
-    Predicate<String> initial = name -> view.stateOf(name).client.equals(client.initial(name));
+    Predicate<String> initial = name -> isInitial(name, view.stateOf(name).client);
     if (own.status == Status.NORMAL) {
-      return whileNormal(view, initial.test(view.self()));
+      return whileNormal(view);
     } else if (!initial.test(view.self())) {
       return start(view.self());
     }
@@ -86,7 +88,7 @@ public final class CooperativeReset<S> implements LocalAlgorithm<CooperativeRese
   }
 
   /** The rules that join and start a reset, and otherwise the client's own step. */
-  private State<S> whileNormal(Neighborhood<State<S>> view, boolean initial) {
+  private State<S> whileNormal(Neighborhood<State<S>> view) {
     State<S> own = view.state();
     OptionalInt nearest =
         view.states()
@@ -100,10 +102,17 @@ public final class CooperativeReset<S> implements LocalAlgorithm<CooperativeRese
     }
     var clients = new ClientView<>(view);
     boolean clean = view.states().allMatch(other -> other.status == Status.NORMAL);
-    if (!client.isConsistent(clients) || (!clean && !initial)) {
+    if (!client.isConsistent(clients) || (!clean && !isInitial(view.self(), own.client))) {
       return start(view.self());
     }
     return clean ? new State<>(Status.NORMAL, own.depth, client.step(clients)) : own;
+  }
+
+  /** By their bytes, since a state need not have an equality of its own. */
+  private boolean isInitial(String name, S state) {
+    S initial = client.initial(name);
+    return state.equals(initial)
+        || Arrays.equals(client.codec().encode(state), client.codec().encode(initial));
   }
 
   private boolean mayAcknowledge(State<S> own, State<S> other, boolean otherInitial) {
@@ -128,5 +137,15 @@ public final class CooperativeReset<S> implements LocalAlgorithm<CooperativeRese
     return before.status == Status.NORMAL
         && after.status == Status.NORMAL
         && client.isQuiet(before.client, after.client);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof CooperativeReset<?> that && client.equals(that.client);
+  }
+
+  @Override
+  public int hashCode() {
+    return client.hashCode();
   }
 }

@@ -2,8 +2,8 @@ package dev.diadem.algorithm;
 
 /**
  * An algorithm that each peer runs on the links of the overlay, in synchronous rounds. Its methods
- * run on the protocol thread, so they must be quick and have no side effects. If one throws, the
- * peer's state starts again from {@link #initial}.
+ * run on the protocol thread, so they must be quick and have no side effects. If a step or the
+ * codec throws, the peer's state starts again from {@link #initial}.
  *
  * @param <S> one peer's state, which must be immutable
  */
@@ -14,7 +14,7 @@ public interface LocalAlgorithm<S> {
   /** How a state is written, in at most 4 KiB. */
   Codec<S> codec();
 
-  /** The state of a peer that has just started. After a fault, the state may be any other. */
+  /** The state of a peer that has just started, always the same. A fault may leave any other. */
   S initial(String self);
 
   /** This peer's next state, from the states of the last round. */

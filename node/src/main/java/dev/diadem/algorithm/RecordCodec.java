@@ -9,9 +9,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
-/**
- * A record as JSON. A text is taken for a name, and a missing one is refused unless it is nullable.
- */
+/** A record as JSON. In an arbitrary one, each text is a name, or null if it is marked nullable. */
 record RecordCodec<R extends Record>(Class<R> type) implements Codec<R> {
   private static final JsonMapper JSON = new JsonMapper();
 

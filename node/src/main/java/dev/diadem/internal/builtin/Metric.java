@@ -61,7 +61,8 @@ public enum Metric {
 
   private double weight(Map<String, String> tags) {
     try {
-      return tags.containsKey(tag) ? bounded(Double.parseDouble(tags.get(tag))) : untagged;
+      double weight = tags.containsKey(tag) ? Double.parseDouble(tags.get(tag)) : untagged;
+      return Double.isNaN(weight) ? untagged : bounded(weight);
     } catch (NumberFormatException noNumber) {
       return untagged;
     }

@@ -18,6 +18,7 @@ import dev.diadem.internal.services.algorithms.LockStep;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
@@ -76,13 +77,21 @@ public final class AlgorithmDesk {
    * value}.
    */
   public ObjectNode result(String name) {
-    Map.Entry<Object, Boolean> result =
-        peer.read(core -> Map.entry(find(core, name).describe(), find(core, name).stable()));
-    JsonNode state = Mapper.JSON.valueToTree(result.getKey());
+    var result =
+        peer.read(core -> Map.entry(find(core, name).description(), find(core, name).stable()));
     return Mapper.JSON
         .createObjectNode()
-        .set("state", state.isObject() ? state : Mapper.JSON.createObjectNode().set("value", state))
+        .set("state", json(result.getKey()))
         .put("stable", result.getValue());
+  }
+
+  private static JsonNode json(Supplier<Object> description) {
+    try {
+      JsonNode state = Mapper.JSON.valueToTree(description.get());
+      return state.isObject() ? state : Mapper.JSON.createObjectNode().set("value", state);
+    } catch (Throwable e) {
+      return Mapper.JSON.createObjectNode().put("error", "cannot describe the state: " + e);
+    }
   }
 
   AlgorithmResult view(String name) {

@@ -179,7 +179,7 @@ public final class UdpDriver implements Host {
     try {
       core().env().setTime(System.nanoTime() - started);
       action.run();
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | LinkageError | StackOverflowError e) {
       if (core().env().total(Count.INTERNAL_ERRORS) < 10) {
         LOG.error("A bug was hit; please report it with this trace", e);
       }

@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,12 +61,12 @@ public final class LockStep<S> implements Scramblable {
   LockStep(Surroundings surroundings, LocalAlgorithm<S> algorithm) {
     this.surroundings = surroundings;
     this.env = surroundings.env();
-    this.sandbox = new Sandbox<>(env, algorithm, algorithm.codec());
+    this.sandbox = new Sandbox<>(env, algorithm);
     this.resets = new Resets<>(env, algorithm);
     this.quick = Deadline.elastic(env, QUICK);
     this.slow = new Deadline(env, SLOW);
     this.refresh = new Deadline(env, REFRESH);
-    Value<S> initial = sandbox.initial(env.name());
+    Value<S> initial = sandbox.initial();
     this.own = new Stand<>(0, HURRY_ROUNDS, initial, initial);
     surroundings
         .overlay()
@@ -88,8 +89,10 @@ public final class LockStep<S> implements Scramblable {
     return own.now.state();
   }
 
-  public Object describe() {
-    return sandbox.call(() -> algorithm().describe(state()), Map::of);
+  /** The present state, to be described on any thread. That may throw anything. */
+  public Supplier<Object> description() {
+    S state = state();
+    return () -> algorithm().describe(state);
   }
 
   /** No result within reach has changed lately, as far as the neighbours have said. */
@@ -192,9 +195,7 @@ public final class LockStep<S> implements Scramblable {
     }
     var view = new RoundView<>(surroundings, self, List.copyOf(names), states);
     Value<S> next = sandbox.step(() -> resets.step(view));
-    boolean quiet =
-        names.equals(neighbors)
-            && sandbox.call(() -> algorithm().isQuiet(state(), next.state()), () -> false);
+    boolean quiet = names.equals(neighbors) && sandbox.isQuiet(own.now, next);
     neighbors = view.neighbors();
     env.count(Count.ALGORITHM_ROUNDS);
     quick.restart();

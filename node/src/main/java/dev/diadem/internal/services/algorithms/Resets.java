@@ -48,15 +48,16 @@ final class Resets<S> implements Scramblable {
   /** The algorithm's step, unless a reset is to be started in its place. */
   @SuppressWarnings("unchecked") // If the algorithm is a reset, its states are those of a reset.
   S step(Neighborhood<S> view) {
-    S next = algorithm.step(view);
-    if (!resetting(view.state())) {
-      end(Request::started, reply -> reply.succeed(true));
-      if (!requests.isEmpty() && algorithm instanceof CooperativeReset<?> reset) {
-        requests.replaceAll(request -> new Request(request.reply, request.at, true));
-        next = resetting(next) ? next : (S) reset.start(view.self());
-      }
-      env.count(Count.ALGORITHM_RESETS, resetting(next) ? 1 : 0);
+    if (resetting(view.state())) {
+      return algorithm.step(view);
     }
+    end(Request::started, reply -> reply.succeed(true));
+    requests.replaceAll(request -> new Request(request.reply, request.at, true));
+    S next =
+        !requests.isEmpty() && algorithm instanceof CooperativeReset<?> reset
+            ? (S) reset.start(view.self())
+            : algorithm.step(view);
+    env.count(Count.ALGORITHM_RESETS, resetting(next) ? 1 : 0);
     return next;
   }
 

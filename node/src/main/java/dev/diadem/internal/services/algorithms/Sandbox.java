@@ -15,14 +15,31 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Calls an algorithm's code. Whatever that throws, the result is a state that can be sent. */
-record Sandbox<S>(Env env, LocalAlgorithm<S> algorithm, Codec<S> codec) {
+final class Sandbox<S> {
   private static final int MAX_STATE_BYTES = 4096;
 
   /** A state and its bytes. */
   record Value<S>(S state, ByteString bytes) {}
 
-  Value<S> initial(Name peer) {
-    return checked(algorithm.initial(peer.toString()));
+  private final Env env;
+  private final LocalAlgorithm<S> algorithm;
+  private final Codec<S> codec;
+  private final Value<S> initial;
+
+  /** Only here does an exception get out, which stops the peer from starting. */
+  Sandbox(Env env, LocalAlgorithm<S> algorithm) {
+    this.env = env;
+    this.algorithm = algorithm;
+    this.codec = algorithm.codec();
+    this.initial = checked(algorithm.initial(env.name().toString()));
+  }
+
+  LocalAlgorithm<S> algorithm() {
+    return algorithm;
+  }
+
+  Value<S> initial() {
+    return initial;
   }
 
   private Value<S> checked(S state) {
@@ -33,10 +50,11 @@ record Sandbox<S>(Env env, LocalAlgorithm<S> algorithm, Codec<S> codec) {
     return new Value<>(state, ByteString.copyFrom(bytes));
   }
 
-  <T> T call(Supplier<T> code, Supplier<T> otherwise) {
+  private <T> T call(Supplier<T> code, Supplier<T> otherwise) {
     try {
       return code.get();
-    } catch (RuntimeException | AssertionError | StackOverflowError e) {
+    } catch (Throwable e) {
+      // Also a missing class, or a checked exception from a language that has none.
       env.warn(
           Count.ALGORITHM_ERRORS,
           () ->
@@ -50,22 +68,27 @@ record Sandbox<S>(Env env, LocalAlgorithm<S> algorithm, Codec<S> codec) {
   }
 
   Value<S> step(Supplier<S> code) {
-    return call(() -> checked(code.get()), () -> initial(env.name()));
+    return call(() -> checked(code.get()), this::initial);
   }
 
-  /** Bytes that are no state count as the initial one. */
+  boolean isQuiet(Value<S> before, Value<S> after) {
+    return call(
+        () -> algorithm.isQuiet(before.state, after.state), () -> before.bytes.equals(after.bytes));
+  }
+
+  /** Bytes that are no state count as that peer's initial one. */
   Value<S> read(ByteString bytes, Name peer) {
     return call(
         () -> new Value<>(requireNonNull(codec.decode(bytes.toByteArray())), bytes),
-        () -> initial(peer));
+        () -> step(() -> algorithm.initial(peer.toString())));
   }
 
   Value<S> ghost(Chaos chaos) {
     List<String> names = Stream.generate(() -> chaos.name().toString()).limit(8).toList();
     try {
       return checked(codec.arbitrary(chaos.random(), names));
-    } catch (RuntimeException noState) {
-      return initial(env.name());
+    } catch (Throwable noState) {
+      return initial;
     }
   }
 }
