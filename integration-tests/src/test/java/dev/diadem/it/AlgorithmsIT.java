@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
@@ -138,6 +139,7 @@ class AlgorithmsIT {
             });
   }
 
+  @Tag("slow")
   @Test
   void eachGivesALegalResultAndAgainAfterACrashAndAScramble() {
     daemons.environment().put("DIADEM_ALGORITHM", String.join(",", ALL));

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,7 @@ class DepartureIT {
     leavers.forEach(peer -> peer.process().toHandle().destroy());
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({"single, true", "single, false", "nidec, true", "nidec, false"})
   void sixOfTwelveGetSigtermTogetherAndAreSeenToLeave(String policy, boolean withService) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -14,6 +15,7 @@ import tools.jackson.databind.JsonNode;
 class HealingIT {
   @RegisterExtension final Daemons daemons = new Daemons();
 
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({"window, 12", "sdl, 6", "s2arq, 6"})
   void processesThatAreAllScrambledAtOnceHealWithoutARestart(String link, int size) {

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.By;
@@ -168,6 +169,7 @@ class LivePageIT {
         .allMatch(entry -> entry.getMessage().contains("401"));
   }
 
+  @Tag("slow")
   @Test
   void itStaysReadableAtTwoHundred() throws IOException {
     Peer first = start("eu/paris/1", builder -> builder.http("127.0.0.1:0"));

@@ -8,10 +8,12 @@ import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class ConvergenceTest {
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource(names = {"LINE", "STAR", "TREE"})
   void aThousandPeersConvergeUnderLossAndThenStayUnchanged(Shape shape) {
