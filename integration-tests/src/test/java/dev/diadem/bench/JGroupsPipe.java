@@ -38,7 +38,7 @@ final class JGroupsPipe implements Pipe {
             new UNICAST3(),
             new STABLE(),
             new GMS().setJoinTimeout(end == 1 ? 100 : 5000),
-            new UFC().setMaxCredits(1_000_000));
+            new UFC().setMaxCredits(200_000));
     channel.setReceiver(
         new Receiver() {
           @Override

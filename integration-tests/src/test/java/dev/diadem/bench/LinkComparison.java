@@ -65,7 +65,7 @@ final class LinkComparison {
     Case kibibytes = CASES.get(1);
     Samples.header("Link and capacity", kibibytes.title, "Times slower than window");
     for (String link : List.of("sdl 1", "sdl 4", "sdl 16", "s2arq 1", "s2arq 4", "s2arq 16")) {
-      Samples rate = measure(link, kibibytes, 3);
+      Samples rate = measure(link, kibibytes, 2);
       Samples.row(
           link, rate, measure("window", kibibytes, WARM_UP_SECONDS).median() / rate.median());
     }

@@ -103,7 +103,7 @@ public final class Links implements Layer {
 
   /** Sends a message whose sender recovers from a refusal or a loss by a timer or a digest. */
   public void send(PeerRef to, Message.Builder message) {
-    enqueue(to, message, Receipt.NONE, SendQueue.MAX_BYTES);
+    enqueue(to, message.build(), Receipt.NONE, SendQueue.MAX_BYTES);
   }
 
   /**
@@ -112,17 +112,17 @@ public final class Links implements Layer {
    * @return false, with no receipt to come, when there is no room
    */
   public boolean offer(PeerRef to, Message.Builder message, Receipt receipt) {
+    Message built = message.build();
     boolean crowded =
-        message.build().getSerializedSize() > LARGE_MESSAGE
+        built.getSerializedSize() > LARGE_MESSAGE
             && connections.values().stream()
                     .mapToLong(connection -> connection.sending() ? connection.queue().bytes() : 0)
                     .sum()
                 > MAX_OFFERED_BYTES;
-    return enqueue(to, message, receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
+    return enqueue(to, built, receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
   }
 
-  private boolean enqueue(PeerRef to, Message.Builder message, Receipt receipt, int limit) {
-    Message built = message.build();
+  private boolean enqueue(PeerRef to, Message built, Receipt receipt, int limit) {
     Connection connection = connect(to);
     if (connection == null
         || built.getSerializedSize() > MAX_MESSAGE_BYTES

@@ -60,7 +60,7 @@ final class SendQueue implements Scramblable {
       return null;
     }
     var chunk = Chunk.newBuilder();
-    var receipts = new ArrayList<Receipt>(2);
+    var receipts = new ArrayList<Receipt>();
     int free = room - PIECE_OVERHEAD;
     while (!entries.isEmpty() && free > 0) {
       ByteString message = entries.element().message;
