@@ -70,6 +70,7 @@ final class Growth {
   }
 
   private void once(int size, String start, int seed) {
+    long began = System.nanoTime();
     var cluster = Simulation.seeded(seed).tuned(TUNING);
     cluster.scheduler().useAllCores();
     if (start.equals("halves")) {
@@ -82,6 +83,7 @@ final class Growth {
     if (start.equals("tree")) {
       cluster.runFor(ofSeconds(2));
       atRest(cluster, size);
+      note("seconds", size, (double) (System.nanoTime() - began) / 1e9);
       churn(cluster, size);
     }
   }
@@ -178,7 +180,8 @@ final class Growth {
         "Idle B/s",
         "Broadcast ÷ (n − 1)",
         "One join",
-        "One leave");
+        "One leave",
+        "Real seconds");
     sizes.forEach(
         n ->
             Samples.row(
@@ -189,7 +192,8 @@ final class Growth {
                 of("idle", n).median(),
                 of("broadcast", n),
                 of("join", n).median(),
-                of("leave", n).median()));
+                of("leave", n).median(),
+                of("seconds", n).median()));
     new Plot()
         .panel(
             "One-way delays until legal",

@@ -16,8 +16,8 @@ import org.jgroups.protocols.pbcast.NAKACK2;
 import org.jgroups.protocols.pbcast.STABLE;
 
 /**
- * JGroups' reliable unicast over UDP with flow control, without multicast. With a megabyte or more of
- * credits it keeps stalling here, and is many times slower.
+ * JGroups' reliable unicast over UDP with flow control, without multicast. With a megabyte or more
+ * of credits it keeps stalling here, and is many times slower.
  */
 final class JGroupsPipe implements Pipe {
   private final JChannel channel;
