@@ -30,8 +30,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <tests.timeout>900</tests.timeout>
-    <!-- -DexcludedGroups= also runs the tests on containers and on hundreds of peers. -->
-    <excludedGroups>slow</excludedGroups>
+    <!-- CONTRIBUTING.md says how to run these two groups. -->
+    <excludedGroups>slow,release</excludedGroups>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>

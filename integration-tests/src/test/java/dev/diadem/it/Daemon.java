@@ -23,15 +23,15 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** One real process of a test. Its HTTP port follows its UDP port. */
-record Daemon(String name, int port, Process process, Path log) {
+public record Daemon(String name, int port, Process process, Path log) {
   private static final HttpClient CLIENT =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-  String address() {
+  public String address() {
     return "127.0.0.1:" + port;
   }
 
-  String api() {
+  public String api() {
     return "http://127.0.0.1:" + (port + 1);
   }
 
@@ -39,7 +39,7 @@ record Daemon(String name, int port, Process process, Path log) {
     return HttpRequest.newBuilder(URI.create(api() + path)).timeout(ofSeconds(30));
   }
 
-  HttpResponse<String> send(String method, String path, String body) {
+  public HttpResponse<String> send(String method, String path, String body) {
     return CLIENT
         .sendAsync(
             request(path).method(method, BodyPublishers.ofString(body)).build(),
@@ -47,18 +47,18 @@ record Daemon(String name, int port, Process process, Path log) {
         .join();
   }
 
-  JsonNode get(String path) {
+  public JsonNode get(String path) {
     HttpResponse<String> response = send("GET", path, "");
     assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
     return Diadem.JSON.readTree(response.body());
   }
 
   /** The sum of all series of a metric. */
-  double metric(String metric) {
+  public double metric(String metric) {
     return metric(send("GET", "/metrics", "").body(), metric);
   }
 
-  static double metric(String scraped, String metric) {
+  public static double metric(String scraped, String metric) {
     List<String> series =
         scraped.lines().filter(line -> line.matches(Pattern.quote(metric) + "[ {].*")).toList();
     assertThat(series).as(metric).isNotEmpty();
@@ -68,13 +68,13 @@ record Daemon(String name, int port, Process process, Path log) {
   }
 
   /** Collects events in the background from now on. */
-  List<JsonNode> watch() {
+  public List<JsonNode> watch() {
     var events = new CopyOnWriteArrayList<JsonNode>();
     watch(events::add);
     return events;
   }
 
-  void watch(Consumer<JsonNode> listener) {
+  public void watch(Consumer<JsonNode> listener) {
     Stream<String> lines =
         CLIENT.sendAsync(request("/v1/events").build(), BodyHandlers.ofLines()).join().body();
     var reader =
@@ -88,7 +88,7 @@ record Daemon(String name, int port, Process process, Path log) {
     reader.start();
   }
 
-  String logText() {
+  public String logText() {
     try {
       return Files.readString(log);
     } catch (IOException e) {
@@ -97,7 +97,7 @@ record Daemon(String name, int port, Process process, Path log) {
   }
 
   /** The time of the last log line with this text. */
-  Instant lastLogged(String text) {
+  public Instant lastLogged(String text) {
     return Instant.parse(
         logText()
             .lines()
@@ -107,18 +107,18 @@ record Daemon(String name, int port, Process process, Path log) {
             .split(" ", 2)[0]);
   }
 
-  void kill() {
+  public void kill() {
     process.destroyForcibly().onExit().join();
   }
 
-  void signal(String signal) {
+  public void signal(String signal) {
     assertThat(
             Diadem.run(new ProcessBuilder("sh", "-c", "kill -" + signal + " " + process.pid()))
                 .code())
         .isZero();
   }
 
-  int awaitExit() {
+  public int awaitExit() {
     return process.onExit().orTimeout(30, TimeUnit.SECONDS).join().exitValue();
   }
 }

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** The real processes of one test, on loopback. Their logs stay in {@code target/logs}. */
-final class Daemons implements BeforeEachCallback, AfterEachCallback {
+public final class Daemons implements BeforeEachCallback, AfterEachCallback {
   /** Below the range from which the kernel picks ports, so that no other socket takes one first. */
   private static final AtomicInteger NEXT_PORT = new AtomicInteger(21_000);
 
@@ -38,9 +38,10 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   private final List<Daemon> peers = new ArrayList<>();
   private final Map<String, String> environment = new HashMap<>();
   private Path logs;
+  private Path home = Diadem.HOME;
   private String topology = "skip-plus";
 
-  static int freePort() {
+  public static int freePort() {
     while (true) {
       int port = NEXT_PORT.getAndAdd(2);
       try (var udp = new DatagramSocket(port, InetAddress.getLoopbackAddress());
@@ -59,34 +60,40 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** Gives the processes that start from now on another cluster name. */
-  Daemons inCluster(String name) {
+  public Daemons inCluster(String name) {
     cluster = name;
     return this;
   }
 
+  /** Starts processes from the distribution in this folder from now on. */
+  public Daemons from(Path distribution) {
+    home = distribution;
+    return this;
+  }
+
   /** For the peers that start from now on. */
-  Daemons onTopology(String name) {
+  public Daemons onTopology(String name) {
     topology = name;
     environment.put("DIADEM_TOPOLOGY", name);
     return this;
   }
 
-  String cluster() {
+  public String cluster() {
     return cluster;
   }
 
   /** For the processes that start from now on. */
-  Map<String, String> environment() {
+  public Map<String, String> environment() {
     return environment;
   }
 
-  Daemon start(String command, String name, int port, List<String> flags) {
+  public Daemon start(String command, String name, int port, List<String> flags) {
     var args = new ArrayList<>(List.of(command, "--cluster", cluster, "--exit-with-parent"));
     args.addAll(List.of("--bind", "127.0.0.1:" + port, "--http", "127.0.0.1:" + (port + 1)));
     args.addAll(flags);
     Path log = logs.resolve(port + "-" + all.size() + ".log");
     ProcessBuilder builder =
-        Diadem.command(args).redirectErrorStream(true).redirectOutput(log.toFile());
+        Diadem.command(home, args).redirectErrorStream(true).redirectOutput(log.toFile());
     builder.environment().putAll(environment);
     try {
       all.add(new Daemon(name, port, builder.start(), log));
@@ -96,7 +103,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
     return all.get(all.size() - 1);
   }
 
-  Daemon peer(String name, int port, String... flags) {
+  public Daemon peer(String name, int port, String... flags) {
     peers.add(
         start(
             "node",
@@ -110,7 +117,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
    * Starts peers p00, p01 and so on, all with the first as their seed, and waits until they are
    * legal.
    */
-  List<Daemon> legalCluster(int size, String... flags) {
+  public List<Daemon> legalCluster(int size, String... flags) {
     int seed = freePort();
     for (int i = 0; i < size; i++) {
       String[] withSeed =
@@ -123,7 +130,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
   }
 
   /** The peers that still run, in name order. */
-  List<Daemon> running() {
+  public List<Daemon> running() {
     Comparator<Daemon> byBytes =
         Comparator.comparing(peer -> peer.name().getBytes(UTF_8), Arrays::compareUnsigned);
     return peers.stream().filter(peer -> peer.process().isAlive()).sorted(byBytes).toList();
@@ -133,7 +140,7 @@ final class Daemons implements BeforeEachCallback, AfterEachCallback {
    * Demands the exact member list from each process, and exact SKIP+ or at least its adjacent
    * peers, and then the product's own check.
    */
-  void awaitLegal(Duration limit) {
+  public void awaitLegal(Duration limit) {
     List<Daemon> expected = running();
     List<String> names = expected.stream().map(Daemon::name).toList();
     await()

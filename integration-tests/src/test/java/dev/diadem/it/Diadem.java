@@ -12,12 +12,13 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Runs the built distribution as a user would. */
-final class Diadem {
-  static final Path HOME = Path.of("../cli/target/diadem/diadem").toAbsolutePath().normalize();
-  static final JsonMapper JSON = new JsonMapper();
+public final class Diadem {
+  public static final Path HOME =
+      Path.of("../cli/target/diadem/diadem").toAbsolutePath().normalize();
+  public static final JsonMapper JSON = new JsonMapper();
 
-  record Result(int code, String out, String err) {
-    JsonNode json() {
+  public record Result(int code, String out, String err) {
+    public JsonNode json() {
       assertThat(code).as(err).isZero();
       return JSON.readTree(out);
     }
@@ -32,19 +33,24 @@ final class Diadem {
 
   private Diadem() {}
 
-  static ProcessBuilder command(List<String> args) {
-    var line = new ArrayList<>(List.of(HOME.resolve("bin/diadem").toString()));
+  public static ProcessBuilder command(List<String> args) {
+    return command(HOME, args);
+  }
+
+  /** A command of the distribution in this folder. */
+  public static ProcessBuilder command(Path home, List<String> args) {
+    var line = new ArrayList<>(List.of(home.resolve("bin/diadem").toString()));
     line.addAll(args);
     var builder = new ProcessBuilder(line);
     builder.environment().keySet().removeIf(name -> name.startsWith("DIADEM_"));
     return builder;
   }
 
-  static Result run(String... args) {
+  public static Result run(String... args) {
     return run(command(List.of(args)));
   }
 
-  static Result run(ProcessBuilder builder) {
+  public static Result run(ProcessBuilder builder) {
     try {
       Path out = Files.createTempFile("diadem", ".out");
       Path err = Files.createTempFile("diadem", ".err");
