@@ -5,10 +5,10 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import dev.diadem.internal.topology.SkipPlus;
-import dev.diadem.internal.topology.lists.Corona;
-import dev.diadem.internal.topology.lists.SortedList;
-import dev.diadem.internal.topology.lists.Tiara;
+import dev.diadem.internal.overlay.shapes.Corona;
+import dev.diadem.internal.overlay.shapes.SkipPlus;
+import dev.diadem.internal.overlay.shapes.SortedList;
+import dev.diadem.internal.overlay.shapes.Tiara;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.file.attribute.FileTime;
@@ -32,9 +32,11 @@ class ArchitectureTest {
           "kernel",
           "wire",
           "link",
-          "liveness",
-          "topology",
-          "churn",
+          "failure",
+          "overlay",
+          "discovery",
+          "ownership",
+          "departure",
           "routing",
           "services",
           "core");
@@ -117,7 +119,16 @@ class ArchitectureTest {
   void nothingAboveTheTopologyKnowsWhichOneItRunsOn() {
     noClasses()
         .that()
-        .resideInAnyPackage(packages(List.of("churn", "routing", "services", "runtime", "http")))
+        .resideInAnyPackage(
+            packages(
+                List.of(
+                    "discovery",
+                    "ownership",
+                    "departure",
+                    "routing",
+                    "services",
+                    "runtime",
+                    "http")))
         .should()
         .dependOnClassesThat()
         .belongToAnyOf(SkipPlus.class, SortedList.class, Corona.class, Tiara.class)

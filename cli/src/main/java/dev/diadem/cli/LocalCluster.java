@@ -1,7 +1,7 @@
 package dev.diadem.cli;
 
 import dev.diadem.internal.identity.Address;
-import dev.diadem.internal.runtime.HostPort;
+import dev.diadem.internal.runtime.config.HostPort;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.net.DatagramSocket;

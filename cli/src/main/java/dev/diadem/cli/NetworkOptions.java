@@ -2,8 +2,8 @@ package dev.diadem.cli;
 
 import dev.diadem.PeerBuilder;
 import dev.diadem.bootstrap.BootstrapService;
-import dev.diadem.internal.runtime.Endpoint;
-import dev.diadem.internal.runtime.HostPort;
+import dev.diadem.internal.runtime.config.Endpoint;
+import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.security.KeyFile;
 import dev.diadem.internal.security.Token;
 import java.nio.file.Path;

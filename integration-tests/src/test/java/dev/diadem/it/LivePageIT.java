@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
-import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.api.RunningPeer;
 import dev.diadem.internal.security.ClusterKey;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,7 +1,7 @@
 package dev.diadem.simulator;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.HashMap;

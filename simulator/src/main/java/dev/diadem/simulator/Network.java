@@ -1,9 +1,9 @@
 package dev.diadem.simulator;
 
+import dev.diadem.internal.failure.Proofs;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.liveness.Proofs;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.Arrays;

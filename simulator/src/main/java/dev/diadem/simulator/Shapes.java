@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.topology.Topology;
+import dev.diadem.internal.overlay.Topology;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;

@@ -9,7 +9,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.kernel.Tuning.TopologyKind;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;

@@ -14,8 +14,8 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.topology.Blueprint;
-import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.overlay.Blueprint;
+import dev.diadem.internal.overlay.Neighbors;
 import dev.diadem.internal.wire.Envelope;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -41,7 +41,7 @@ import org.junit.jupiter.api.Test;
 class ScrambleCoverageTest {
   private static final Pattern CORE =
       Pattern.compile(
-          "dev\\.diadem\\.(internal\\.(kernel|wire|link|liveness|topology|churn|routing|services|core)|bootstrap\\.oracle)\\..*");
+          "dev\\.diadem\\.(internal\\.(kernel|wire|link|failure|overlay|discovery|ownership|departure|routing|services|core)|bootstrap\\.oracle)\\..*");
 
   /** These hold no state of a peer. */
   private static final Set<Class<?>> NOT_A_PEER =

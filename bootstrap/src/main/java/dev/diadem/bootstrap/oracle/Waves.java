@@ -1,6 +1,6 @@
 package dev.diadem.bootstrap.oracle;
 
-import dev.diadem.internal.churn.oracle.Leases;
+import dev.diadem.internal.discovery.Leases;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;

@@ -5,11 +5,11 @@ import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.arq.ArqLink;
 import dev.diadem.internal.link.sdl.SdlLink;
 import dev.diadem.internal.link.window.WindowLink;
-import dev.diadem.internal.topology.SkipPlus;
-import dev.diadem.internal.topology.Topology;
-import dev.diadem.internal.topology.lists.Corona;
-import dev.diadem.internal.topology.lists.SortedList;
-import dev.diadem.internal.topology.lists.Tiara;
+import dev.diadem.internal.overlay.Topology;
+import dev.diadem.internal.overlay.shapes.Corona;
+import dev.diadem.internal.overlay.shapes.SkipPlus;
+import dev.diadem.internal.overlay.shapes.SortedList;
+import dev.diadem.internal.overlay.shapes.Tiara;
 
 /** The one place that knows which class stands behind each choice of link and topology. */
 public final class Choices {

@@ -1,7 +1,7 @@
 package dev.diadem.internal.http;
 
-import dev.diadem.internal.runtime.AlgorithmDesk;
-import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.api.AlgorithmDesk;
+import dev.diadem.internal.runtime.api.RunningPeer;
 import java.util.concurrent.CompletableFuture;
 
 /** The routes of local algorithms. */

@@ -1,7 +1,7 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.internal.identity.Durations;
-import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.api.RunningPeer;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;

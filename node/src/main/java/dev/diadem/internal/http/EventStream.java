@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Event;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.runtime.EventQueue;
-import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.api.EventQueue;
+import dev.diadem.internal.runtime.api.RunningPeer;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;

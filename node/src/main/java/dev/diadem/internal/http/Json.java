@@ -6,7 +6,7 @@ import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
-import dev.diadem.internal.topology.Topology;
+import dev.diadem.internal.overlay.Topology;
 import java.util.Base64;
 import java.util.Collection;
 import java.util.HexFormat;

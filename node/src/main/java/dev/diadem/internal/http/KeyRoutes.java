@@ -1,7 +1,7 @@
 package dev.diadem.internal.http;
 
-import dev.diadem.internal.runtime.KeyRotation;
 import dev.diadem.internal.security.ClusterKey;
+import dev.diadem.internal.security.KeyRotation;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The routes of a key rotation. A key goes in as a body, and only fingerprints come out. */

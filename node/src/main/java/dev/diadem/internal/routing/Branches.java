@@ -6,7 +6,7 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.topology.Neighbors;
+import dev.diadem.internal.overlay.Neighbors;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;

@@ -1,6 +1,7 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -16,8 +17,7 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.liveness.Liveness;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Contribution;
 import dev.diadem.proto.Echo;
 import dev.diadem.proto.Fan;

@@ -1,6 +1,6 @@
 package dev.diadem.internal.routing;
 
-import dev.diadem.internal.churn.range.Ownership;
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -15,9 +15,9 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.liveness.Liveness;
-import dev.diadem.internal.topology.Neighbors;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.proto.Found;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Routed;

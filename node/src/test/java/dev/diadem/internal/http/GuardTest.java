@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.Peer;
 import dev.diadem.Subscription;
-import dev.diadem.internal.runtime.LocalPeers;
-import dev.diadem.internal.runtime.RunningPeer;
+import dev.diadem.internal.runtime.api.LocalPeers;
+import dev.diadem.internal.runtime.api.RunningPeer;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpVersion;

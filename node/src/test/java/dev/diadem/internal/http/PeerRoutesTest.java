@@ -3,7 +3,7 @@ package dev.diadem.internal.http;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.Peer;
-import dev.diadem.internal.runtime.LocalPeers;
+import dev.diadem.internal.runtime.api.LocalPeers;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.http.HttpResponse;

@@ -8,7 +8,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Message;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -4,7 +4,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

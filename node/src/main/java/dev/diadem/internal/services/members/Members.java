@@ -2,7 +2,8 @@ package dev.diadem.internal.services.members;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.diadem.internal.churn.Contacts;
+import dev.diadem.internal.discovery.Contacts;
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -13,10 +14,9 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.liveness.Liveness;
-import dev.diadem.internal.topology.Audited;
-import dev.diadem.internal.topology.Neighbors;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Audited;
+import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Departure;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Subscribe;

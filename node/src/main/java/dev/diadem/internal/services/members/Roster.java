@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.members;
 
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -11,7 +12,6 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.liveness.Liveness;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Iterator;

@@ -5,7 +5,7 @@ import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.topology.Overlay;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Update;
 import java.util.LinkedHashMap;

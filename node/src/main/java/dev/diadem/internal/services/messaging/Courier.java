@@ -1,6 +1,6 @@
 package dev.diadem.internal.services.messaging;
 
-import dev.diadem.internal.churn.range.Ownership;
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -15,7 +15,7 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.proto.Letter;

@@ -1,7 +1,7 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.churn.range.Ownership;
+import dev.diadem.internal.failure.Liveness;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
@@ -11,12 +11,12 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.liveness.Liveness;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOut;
 import dev.diadem.internal.routing.Harvest;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.routing.Visitor;
-import dev.diadem.internal.topology.Overlay;
 import dev.diadem.proto.Letter;
 import dev.diadem.proto.Post;
 import dev.diadem.proto.Posted;

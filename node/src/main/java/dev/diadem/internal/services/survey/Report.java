@@ -5,7 +5,7 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.topology.Topology;
+import dev.diadem.internal.overlay.Topology;
 import dev.diadem.proto.Description;
 import dev.diadem.proto.Place;
 import java.util.Collection;

@@ -1,8 +1,0 @@
-/**
- * Internal. Leaving safely, and a peer's dealings with bootstrap services. Touches key ranges, the
- * topology and what is below them.
- */
-@NullMarked
-package dev.diadem.internal.churn.oracle;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * Internal. How peers come, go and find each other again. Touches the topology and what is below
- * it.
- */
-@NullMarked
-package dev.diadem.internal.churn;
-
-import org.jspecify.annotations.NullMarked;

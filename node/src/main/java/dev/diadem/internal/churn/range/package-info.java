@@ -1,7 +1,0 @@
-/**
- * Internal. Which keys this peer owns, and how that changes hands. Touches the topology and below.
- */
-@NullMarked
-package dev.diadem.internal.churn.range;
-
-import org.jspecify.annotations.NullMarked;

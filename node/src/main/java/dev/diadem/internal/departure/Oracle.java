@@ -1,0 +1,152 @@
+package dev.diadem.internal.departure;
+
+import dev.diadem.internal.discovery.Leases;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Ask;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Ruling;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says whether a leaver that has shed its edges may exit. SINGLE allows one other peer to hold it,
+ * its anchor, and NIDEC none. A service answers if there is one. Otherwise the leaver uses the
+ * papers' timeout form: a peer that held it would have been in touch by now.
+ */
+final class Oracle implements Scramblable {
+  /** Longer than the time between beats, and than the longest wait for a retransmission. */
+  private static final long QUIET = 1200 * Env.MILLISECOND;
+
+  private static final long ASK_AGAIN = 50 * Env.MILLISECOND;
+  private static final long PATIENCE = 2500 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Links links;
+  private final Overlay overlay;
+  private final Leases leases;
+  private final Deadline quiet;
+  private final Deadline nextQuestion;
+
+  /** The open question and what it assumed, or 0 if there is none. */
+  private long question;
+
+  private @Nullable PeerRef askedWithAnchor;
+  private boolean granted;
+  private int turn;
+
+  Oracle(Env env, Wire wire, Links links, Overlay overlay, Leases leases) {
+    this.env = env;
+    this.links = links;
+    this.overlay = overlay;
+    this.leases = leases;
+    this.quiet = Deadline.after(env, QUIET);
+    this.nextQuestion = new Deadline(env, PATIENCE);
+    links.on(Message.KindCase.RULING, (from, message) -> onRuling(message.getRuling()));
+    wire.observe(
+        new Wire.Observer() {
+          @Override
+          public void heard(PeerRef from, Datagram datagram) {
+            if (env.shedding() && datagram.getFramesList().stream().anyMatch(Oracle::showsAnEdge)) {
+              heldBy(from, datagram);
+            }
+          }
+        });
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void took(List<PeerRef> refs) {
+            if (env.shedding() && !refs.stream().allMatch(ref -> ref.equals(partner()))) {
+              withdraw();
+            }
+          }
+        });
+  }
+
+  private static boolean showsAnEdge(Frame frame) {
+    return frame.hasBeat()
+        || frame.hasCheck()
+        || frame.hasProbe()
+        || frame.hasWindowData()
+        || frame.hasSdlPacket()
+        || frame.hasArqPacket();
+  }
+
+  private void heldBy(PeerRef from, Datagram datagram) {
+    // A greeting is for whoever is at the address, so its sender holds no reference.
+    if (datagram.getRecipient() != 0 && !from.isService() && !from.equals(partner())) {
+      quiet.restart();
+    }
+  }
+
+  /** The one peer that may hold us. */
+  private @Nullable PeerRef partner() {
+    return env.settings().tuning().departure() == Tuning.DepartureKind.SINGLE
+        ? overlay.exit().anchor()
+        : null;
+  }
+
+  /** What the oracle has said or seen so far no longer counts, because our edges have changed. */
+  void withdraw() {
+    if (question != 0 || granted) {
+      nextQuestion.set(0);
+    }
+    question = 0;
+    granted = false;
+    quiet.restart();
+  }
+
+  private void onRuling(Ruling ruling) {
+    if (question != 0 && ruling.getQuestion() == question) {
+      question = 0;
+      granted = ruling.getWord() == Ruling.Word.YES;
+      turn += ruling.getWord() == Ruling.Word.UNKNOWN ? 1 : 0;
+      nextQuestion.set(ASK_AGAIN);
+    }
+  }
+
+  boolean agrees() {
+    if (!Objects.equals(askedWithAnchor, overlay.exit().anchor())) {
+      askedWithAnchor = overlay.exit().anchor();
+      withdraw();
+    }
+    List<PeerRef> services = leases.present();
+    if (services.isEmpty()) {
+      return quiet.due();
+    }
+    if (!granted && nextQuestion.fire()) {
+      turn += question != 0 ? 1 : 0;
+      ask(services.get(Math.floorMod(turn, services.size())));
+    }
+    return granted;
+  }
+
+  private void ask(PeerRef service) {
+    question = env.random().nextLong() | 1;
+    env.count(Count.ORACLE_QUESTIONS);
+    var ask = Ask.newBuilder().setQuestion(question);
+    Optional.ofNullable(partner()).ifPresent(partner -> ask.setPartner(partner.wire()));
+    links.send(service, Message.newBuilder().setAsk(ask));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    question = chaos.anyLong();
+    askedWithAnchor = chaos.refOrNull();
+    granted = chaos.flip();
+    turn = chaos.anyInt();
+    chaos.scramble(quiet, nextQuestion);
+  }
+}

@@ -1,0 +1,238 @@
+package dev.diadem.internal.discovery;
+
+import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.Overlay;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Greets seeds and remembered peers for ever, so that parts of a cluster which have lost every edge
+ * between them merge again. One that is already a member costs nothing.
+ */
+public final class Contacts implements Layer {
+  /** Of each kind: peers that were lost, and spares picked at random from former neighbours. */
+  private static final int MAX_REMEMBERED = 32;
+
+  private static final long JOINING_INTERVAL = 200 * Env.MILLISECOND;
+  private static final long EAGER_INTERVAL = Env.SECOND;
+  private static final long CALM_INTERVAL = 5 * Env.SECOND;
+  private static final long EAGER_PERIOD = 60 * Env.SECOND;
+  private static final int EAGER_GREETINGS = 4;
+  private static final long LONELY_AFTER = 3 * Env.SECOND;
+
+  private final Env env;
+  private final Liveness liveness;
+  private final Overlay overlay;
+  private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
+  private final List<PeerRef> lost = new ArrayList<>();
+  private final List<PeerRef> spares = new ArrayList<>();
+
+  private final Deadline nextRound;
+  private final Deadline eager;
+  private int cursor;
+
+  @NotState(NotState.Reason.INPUT)
+  private List<Address> seeds = List.of();
+
+  @NotState(NotState.Reason.INPUT)
+  private boolean seeded;
+
+  @NotState(NotState.Reason.INPUT)
+  private boolean enabled = true;
+
+  @NotState(NotState.Reason.WIRING)
+  private Predicate<PeerRef> isMember = peer -> false;
+
+  public Contacts(Env env, Liveness liveness, Overlay overlay) {
+    this.env = env;
+    this.liveness = liveness;
+    this.overlay = overlay;
+    this.nextRound = new Deadline(env, CALM_INTERVAL);
+    this.eager = Deadline.after(env, EAGER_PERIOD);
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
+            onDiscovered(peer, greetedAt, sameLeader);
+          }
+        });
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            after.all().stream()
+                .filter(peer -> !before.contains(peer))
+                .forEach(peer -> remember(spares, peer));
+          }
+
+          @Override
+          public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+            if (enabled) {
+              overlay.sparesBehind(peer).forEach(overlay::suggest);
+            }
+            // The verdict may be wrong, and the edge may have been the only one.
+            if (fate == Fate.FAILED) {
+              recall(peer);
+            }
+          }
+        });
+  }
+
+  /** Turns off every way of finding a peer again, so that a test can see a lost edge. */
+  public void disable() {
+    enabled = false;
+  }
+
+  /** Keeps greeting a peer that was lost, or that an earlier run knew. */
+  public void recall(PeerRef peer) {
+    remember(lost, peer);
+
+    eager.restart();
+    nextRound.hasten(JOINING_INTERVAL);
+  }
+
+  /** A peer that left by choice is no use as a spare. */
+  public void forget(PeerRef peer) {
+    spares.remove(peer);
+  }
+
+  /** Adds an edge to a peer that may be in another part of the cluster, unless it is in ours. */
+  public void reunite(PeerRef peer, boolean answered) {
+    if (enabled && !env.shedding() && !overlay.isLeaving(peer) && !isMember.test(peer)) {
+      overlay.hold(peer, answered);
+    }
+  }
+
+  /** Says how to tell that a peer is in our part of the overlay. It may be wrong for a while. */
+  public void recognizeMembersBy(Predicate<PeerRef> test) {
+    isMember = test;
+  }
+
+  /** Replaces the seeds. An empty list means that they are configured but not resolved yet. */
+  public void setSeeds(List<Address> addresses) {
+    if (!seeds.containsAll(addresses)) {
+      eager.restart();
+      nextRound.set(0);
+    }
+    seeds = List.copyOf(addresses);
+    seeded = true;
+  }
+
+  /** Whether there is a cluster to join, as opposed to being the first peer of a new one. */
+  public boolean expectsCompany() {
+    return seeded && (seeds.isEmpty() || !seeds.stream().allMatch(this::isOurs));
+  }
+
+  private boolean isOurs(Address seed) {
+    return seed.equals(env.self().address()) || env.self().equals(seedHolders.get(seed));
+  }
+
+  private void remember(List<PeerRef> memory, PeerRef peer) {
+    memory.removeIf(known -> known.address().equals(peer.address()));
+    while (memory.size() >= MAX_REMEMBERED) {
+      memory.remove(env.random().nextInt(memory.size()));
+    }
+    memory.add(peer);
+  }
+
+  private void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
+    boolean direct = greetedAt.test(peer.address());
+    boolean asked = direct;
+    for (Address seed : seeds) {
+      if (greetedAt.test(seed)) {
+        seedHolders.put(seed, peer);
+        asked = true;
+      }
+    }
+    if (direct) {
+      Stream.of(lost, spares)
+          .forEach(
+              memory ->
+                  memory.replaceAll(
+                      known -> known.address().equals(peer.address()) ? peer : known));
+    }
+    // Without a member list, naming our leader is how a peer shows that it is one of us.
+    if (asked && !sameLeader) {
+      reunite(peer, direct);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (!enabled || env.shedding() || !nextRound.due()) {
+      return;
+    }
+    lost.removeIf(overlay.table()::contains);
+    boolean alone = overlay.table().isEmpty();
+    boolean hurry =
+        alone
+            || (eager.remaining() > 0
+                && (!lost.isEmpty() || !seedHolders.keySet().containsAll(seeds)));
+    List<Address> strangers = strangers();
+    for (int i = Math.min(strangers.size(), hurry ? EAGER_GREETINGS : 1); i > 0; i--) {
+      cursor = Math.floorMod(cursor + 1, strangers.size());
+      liveness.greet(strangers.get(cursor));
+    }
+    if (alone && env.now() < EAGER_PERIOD) {
+      nextRound.set(JOINING_INTERVAL);
+    } else {
+      nextRound.set(hurry ? EAGER_INTERVAL : CALM_INTERVAL);
+    }
+    if (alone && env.now() > LONELY_AFTER && !strangers.stream().allMatch(this::isOurs)) {
+      env.warn(Count.UNANSWERED_SEEDS, () -> advice(strangers));
+    }
+  }
+
+  private String advice(List<Address> silent) {
+    return "Nobody answers at %s. Check that a peer runs there with the same --cluster and --key-file, that UDP gets through, and that it can reach this peer at %s (--advertise)"
+        .formatted(silent.subList(0, Math.min(silent.size(), 5)), env.self().address());
+  }
+
+  private List<Address> strangers() {
+    seedHolders.keySet().retainAll(seeds);
+    var strangers = new LinkedHashSet<Address>();
+    for (Address seed : seeds) {
+      PeerRef holder = seedHolders.get(seed);
+      // A holder at another address is only what the seed said once, so it is asked again in turn.
+      if (holder == null || !holder.address().equals(seed) || !isMember.test(holder)) {
+        strangers.add(seed);
+      }
+    }
+    remembered().stream().filter(isMember.negate()).forEach(peer -> strangers.add(peer.address()));
+
+    strangers.remove(env.self().address());
+    return List.copyOf(strangers);
+  }
+
+  public List<PeerRef> remembered() {
+    return Stream.concat(lost.stream(), spares.stream()).toList();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(
+        seedHolders,
+        () -> seeds.isEmpty() ? chaos.ref().address() : chaos.pick(seeds),
+        unused -> chaos.ref());
+
+    chaos.mangle(lost, chaos::ref);
+    chaos.mangle(spares, chaos::ref);
+    cursor = chaos.anyInt();
+    chaos.scramble(nextRound, eager);
+  }
+}

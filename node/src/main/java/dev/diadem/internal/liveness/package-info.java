@@ -1,8 +1,0 @@
-/**
- * Internal. Beats, probes and failure notices: who is alive, and who is not. Touches the link and
- * what is below it.
- */
-@NullMarked
-package dev.diadem.internal.liveness;
-
-import org.jspecify.annotations.NullMarked;

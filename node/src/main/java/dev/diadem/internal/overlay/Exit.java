@@ -1,0 +1,71 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.proto.Farewell;
+import dev.diadem.proto.Message;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A leaver's side of the overlay: it says farewell to its neighbours, and parts with every edge.
+ */
+public final class Exit implements Scramblable {
+  private final Env env;
+  private final Links links;
+  private final Leavers leavers;
+  private final Parting parting;
+
+  /** Former neighbours that may not have heard of the leave yet. */
+  private final Set<PeerRef> untold = new LinkedHashSet<>();
+
+  private boolean sealed;
+
+  Exit(Env env, Links links, Leavers leavers, Parting parting) {
+    this.env = env;
+    this.links = links;
+    this.leavers = leavers;
+    this.parting = parting;
+  }
+
+  void bidFarewell(PeerRef neighbor) {
+    untold.add(neighbor);
+    links.send(neighbor, Message.newBuilder().setFarewell(Farewell.getDefaultInstance()));
+  }
+
+  /** The leaver's one remaining partner, if its protocol has one. */
+  public @Nullable PeerRef anchor() {
+    return parting.anchor();
+  }
+
+  /** Whether only the edges are left that the protocol keeps to the end, and everyone knows why. */
+  public boolean ready() {
+    untold.removeIf(peer -> links.idle(peer) || leavers.contains(peer));
+    return untold.isEmpty() && parting.done();
+  }
+
+  /** Once the oracle has agreed, gives up those too. Says whether the leaver may exit. */
+  public boolean finish() {
+    return parting.finish();
+  }
+
+  /** Once the oracle has agreed, a leaver must not become responsible for another edge. */
+  public void seal(boolean value) {
+    sealed = value;
+  }
+
+  boolean sealed() {
+    return sealed && env.shedding();
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(untold, chaos::ref);
+    sealed = chaos.flip();
+    parting.scramble(chaos);
+  }
+}

@@ -1,0 +1,86 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.proto.Hint;
+import dev.diadem.proto.Message;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Tells each neighbour whom it would want among our neighbours, and introduces us to it. */
+final class Hints implements Scramblable {
+  /**
+   * A lone change is told at once. In a stream of them, most hints would be outdated on arrival.
+   */
+  private static final long GAP = 12 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Links links;
+  private final Topology topology;
+  private final Deadline next;
+
+  /** The table as of the last announcement, from which follows what each neighbour was told. */
+  private Neighbors announced;
+
+  Hints(Env env, Links links, Topology topology) {
+    this.env = env;
+    this.links = links;
+    this.topology = topology;
+    this.next = Deadline.elastic(env, GAP);
+    this.announced = Neighbors.of(env.name(), List.of());
+  }
+
+  /** Sends each neighbour the part of its hints that is new, unless that was done just now. */
+  @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
+  void announce(Neighbors table) {
+    if (table == announced || !next.fire()) {
+      return;
+    }
+    List<PeerRef> before = announced.with(env.self());
+    List<PeerRef> after = table.with(env.self());
+    for (PeerRef neighbor : table.all()) {
+      List<PeerRef> hints = hintsFor(neighbor, after);
+      boolean known = announced.contains(neighbor);
+      if (known) {
+        hints.removeAll(topology.wanted(neighbor.name(), before));
+      }
+      if (!known || !hints.isEmpty()) {
+        send(neighbor, hints, Hint.newBuilder().setIntroduce(true));
+      }
+    }
+    announced = table;
+  }
+
+  /** Sends all hints for a peer, which need not be a neighbour. */
+  void tellAll(PeerRef peer, Neighbors table, boolean askBack) {
+    var hint = Hint.newBuilder().setIntroduce(table.contains(peer)).setReply(askBack);
+    List<PeerRef> hints = hintsFor(peer, table.with(env.self()));
+    PeerRef namesake = table.named(peer.name());
+    if (namesake != null && !namesake.equals(peer)) {
+      hints.add(namesake);
+    }
+    send(peer, hints, hint);
+  }
+
+  private List<PeerRef> hintsFor(PeerRef peer, List<PeerRef> known) {
+    var hints = new ArrayList<>(topology.wanted(peer.name(), known));
+    hints.remove(env.self());
+    return hints;
+  }
+
+  private void send(PeerRef to, List<PeerRef> hints, Hint.Builder hint) {
+    env.count(Count.TOPOLOGY_MESSAGES);
+    links.send(to, Message.newBuilder().setHint(hint.addAllRefs(PeerRef.toWire(hints))));
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    announced = announced.mangled(chaos);
+    next.scramble(chaos);
+  }
+}

@@ -1,0 +1,381 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.Vicinity;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Delegate;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Hint;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Taken;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/**
+ * This peer's part of the overlay: every reference that it holds, and the events that add or remove
+ * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Parting}.
+ */
+public final class Overlay implements Layer, Vicinity {
+
+  /**
+   * Settling looks at every candidate, so the more there are, the more changes it takes at once.
+   */
+  private static final long SETTLE_GAP_EACH = Env.MILLISECOND / 2;
+
+  private static final int FEW_CANDIDATES = 4;
+  private static final long LONGEST_SETTLE_GAP = 6 * Env.MILLISECOND;
+  private static final long RECONSIDER = 100 * Env.MILLISECOND;
+
+  /** Told what happens to the overlay. */
+  public interface Listener {
+    default void changed(Neighbors before, Neighbors after) {}
+
+    /** A neighbour is leaving, or we have dropped an edge because its peer was found dead. */
+    default void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {}
+
+    /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
+    default void leaving(PeerRef peer, boolean everyoneKnows) {}
+
+    /** We have confirmed a delegation, so its sender will drop these edges. */
+    default void took(List<PeerRef> refs) {}
+
+    /** Somebody named another process with our name. */
+    default void namesake(PeerRef peer) {}
+  }
+
+  private final Env env;
+  private final Wire wire;
+
+  private final Topology topology;
+  private final Candidates candidates = new Candidates();
+  private final Handovers handovers;
+  private final Hints hints;
+  private final Leavers leavers;
+  private final Settling settling;
+  private final Tower tower;
+  private final Parting parting;
+  private final Exit exit;
+  private final Deadline reconsider;
+  private final Deadline nextSettle;
+
+  private Neighbors table;
+  private boolean unsettled;
+
+  @NotState(NotState.Reason.WIRING)
+  private final List<Listener> listeners = new ArrayList<>();
+
+  public Overlay(Env env, Wire wire, Links links, Liveness liveness, Topology topology) {
+    this.env = env;
+    this.wire = wire;
+
+    this.topology = topology;
+    this.handovers = new Handovers(env, wire, links);
+    this.hints = new Hints(env, links, topology);
+    this.leavers = new Leavers(env);
+    this.settling =
+        new Settling(env, links, liveness, this::wanted, candidates, handovers, hints, leavers);
+    this.tower = topology.tower(env, links);
+    this.parting =
+        topology.leavesInPlace(env.settings().tuning().departure())
+            ? new InPlaceLeave(env, liveness, candidates, handovers, leavers)
+            : new Shedding(env, liveness, candidates, handovers, leavers);
+    this.exit = new Exit(env, links, leavers, parting);
+    this.reconsider = new Deadline(env, Env.SECOND);
+
+    this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
+    this.table = Neighbors.of(env.name(), List.of());
+    links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
+    links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
+    wire.observe(
+        new Wire.Observer() {
+          @Override
+          public void heard(PeerRef from, Datagram datagram) {
+            if (datagram.getLeaving()) {
+              learnOfLeave(from, false);
+            } else if (leavers.contradicted(from)) {
+              liveness.probe(from);
+            }
+          }
+        });
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void answered(PeerRef peer) {
+            onAnswered(peer);
+          }
+
+          @Override
+          public void failed(PeerRef peer) {
+            onFailed(peer);
+          }
+        });
+    liveness.watch(this);
+  }
+
+  public void listen(Listener listener) {
+    listeners.add(listener);
+  }
+
+  public Neighbors table() {
+    return table;
+  }
+
+  public Topology topology() {
+    return topology;
+  }
+
+  /**
+   * Takes a reference as an edge: it will become a neighbour or be handed on, unless it is dead.
+   */
+  public void hold(PeerRef peer, boolean answered) {
+    consider(peer, true, answered);
+  }
+
+  /** Every peer that this one has an edge to. Hints are not edges. */
+  public Set<PeerRef> edges() {
+    var edges = new LinkedHashSet<>(table.all());
+    candidates
+        .snapshot()
+        .forEach(
+            (peer, standing) -> {
+              if (standing.held()) {
+                edges.add(peer);
+              }
+            });
+    handovers.collectEdges(edges);
+    edges.addAll(parting.kept());
+    edges.remove(env.self());
+    return edges;
+  }
+
+  /** Whether we are in the middle of linking this peer with a third. */
+  public boolean passes(PeerRef peer) {
+    return handovers.passes(peer);
+  }
+
+  /**
+   * Whether some peers may be behind none of our neighbours just now, because an edge is moving.
+   */
+  public boolean relinking(Predicate<PeerRef> gone) {
+    return settling.underWay(gone);
+  }
+
+  public boolean isLeaving(PeerRef peer) {
+    return leavers.contains(peer);
+  }
+
+  public Exit exit() {
+    return exit;
+  }
+
+  /** The levels in which this peer has a neighbour, level 0 first. */
+  public List<Topology.Level> levels() {
+    return tower.levels(table);
+  }
+
+  /** Peers that can close the gap if this neighbour goes. They are no edges. */
+  public List<PeerRef> sparesBehind(PeerRef neighbor) {
+    return tower.sparesBehind(neighbor);
+  }
+
+  /** Takes a reference as a hint, which is dropped unless it would be a neighbour. */
+  public void suggest(PeerRef peer) {
+    consider(peer, false, false);
+  }
+
+  Tower tower() {
+    return tower;
+  }
+
+  private List<PeerRef> wanted(List<PeerRef> sorted) {
+    List<PeerRef> byName = topology.wanted(env.name(), sorted);
+    Set<PeerRef> upper = tower.links();
+    return upper.isEmpty()
+        ? byName
+        : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
+  }
+
+  /** From now on our edges to this peer are reversed, and it cannot become a neighbour. */
+  public void learnOfLeave(PeerRef peer, boolean everyoneKnows) {
+    if (!peer.equals(env.self()) && leavers.add(peer)) {
+      listeners.forEach(listener -> listener.leaving(peer, everyoneKnows));
+      if (unlink(peer)) {
+        candidates.add(peer, true, false);
+        listeners.forEach(listener -> listener.lost(peer, Fate.LEFT, true));
+      }
+      unsettled = true;
+    }
+  }
+
+  private void consider(PeerRef peer, boolean held, boolean answered) {
+    if (peer.isService() || table.contains(peer) || peer.equals(env.self())) {
+      return;
+    }
+    if (peer.name().equals(env.name())) {
+      listeners.forEach(listener -> listener.namesake(peer));
+    } else if (candidates.hasRoomFor(1)) {
+      candidates.add(peer, held, answered);
+      unsettled = true;
+    } else {
+      env.count(Count.OVERFLOWS);
+    }
+  }
+
+  private void onHint(PeerRef from, Hint hint) {
+    if (env.shedding()) {
+      return;
+    }
+    PeerRef.allOf(hint.getRefsList()).forEach(this::suggest);
+    if (hint.getIntroduce()) {
+      // The sender keeps its edge to us, so this is a copy like the others.
+      consider(from, false, true);
+    }
+    if (hint.getReply()) {
+      hints.tellAll(from, table, false);
+    }
+  }
+
+  private void onDelegate(PeerRef from, Delegate delegate) {
+    List<PeerRef> refs = PeerRef.allOf(delegate.getRefsList());
+    if (candidates.hasRoomFor(refs.size()) && !exit.sealed()) {
+      refs.forEach(peer -> hold(peer, peer.equals(from)));
+      wire.send(
+          from, Frame.newBuilder().setTaken(Taken.newBuilder().setToken(delegate.getToken())));
+      listeners.forEach(listener -> listener.took(refs));
+    }
+  }
+
+  private void onAnswered(PeerRef peer) {
+    if (leavers.contradicted(peer)) {
+      env.count(Count.REPAIRS);
+      leavers.remove(peer);
+    }
+    if (candidates.get(peer) != null) {
+      consider(peer, false, true);
+    } else if (table.contains(peer)) {
+      settling.dismissNamesakesOf(peer, table);
+    }
+  }
+
+  private void onFailed(PeerRef peer) {
+    Candidates.Standing standing = candidates.remove(peer);
+    List<PeerRef> recalled = handovers.recall(peer);
+    recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, false));
+    parting.failed(peer);
+    boolean wasNeighbor = unlink(peer);
+    if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
+      listeners.forEach(listener -> listener.lost(peer, Fate.FAILED, wasNeighbor));
+    }
+    unsettled = true;
+  }
+
+  /** Says whether it was a neighbour. */
+  private boolean unlink(PeerRef peer) {
+    if (!table.contains(peer)) {
+      return false;
+    }
+    adopt(table.all().stream().filter(other -> !other.equals(peer)).toList());
+    return true;
+  }
+
+  private void adopt(List<PeerRef> neighbors) {
+    if (!neighbors.equals(table.all())) {
+      Neighbors before = table;
+      table = Neighbors.of(env.name(), neighbors);
+      env.count(Count.NEIGHBOR_CHANGES);
+
+      listeners.forEach(listener -> listener.changed(before, table));
+    }
+  }
+
+  @Override
+  public void tick() {
+    handovers.tick();
+    parting.tick();
+    if (candidates.isEmpty() ? reconsider.fireAtLeisure() : reconsider.fire()) {
+      leavers.expire();
+      unsettled = true;
+    }
+  }
+
+  @Override
+  public void flush() {
+    if (env.shedding() && !table.isEmpty()) {
+      for (PeerRef neighbor : table.all()) {
+        candidates.add(neighbor, true, false);
+        exit.bidFarewell(neighbor);
+      }
+      adopt(List.of());
+      unsettled = true;
+    }
+    if (unsettled && nextSettle.due()) {
+      settle();
+    }
+    if (tower.update(table)) {
+      tower.links().forEach(this::suggest);
+      settle();
+      env.wakeIn(0);
+    }
+    hints.announce(table);
+  }
+
+  private void settle() {
+    unsettled = false;
+    if (env.shedding()) {
+      parting.forward();
+    } else {
+      adopt(settling.choose(table));
+      settling.handOn(table);
+    }
+    if (candidates.size() > FEW_CANDIDATES) {
+      nextSettle.set((candidates.size() - FEW_CANDIDATES) * SETTLE_GAP_EACH);
+    }
+    if (!candidates.isEmpty()) {
+      reconsider.hasten(RECONSIDER);
+    }
+  }
+
+  /** Exchanges all hints with a neighbour whose view differs from ours. */
+  void reconcile(PeerRef neighbor) {
+    hints.tellAll(neighbor, table, true);
+    tower.repair(neighbor);
+  }
+
+  @Override
+  public List<PeerRef> neighbors() {
+    return table.all();
+  }
+
+  @Override
+  public List<PeerRef> nearest() {
+    return table.nearest();
+  }
+
+  @Override
+  public List<PeerRef> sharedWith(PeerRef neighbor) {
+    var known = new ArrayList<>(table.all());
+    known.addAll(tower.sparesBehind(neighbor));
+    return topology.wanted(neighbor.name(), Neighbors.of(env.name(), known).all());
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    table = table.mangled(chaos);
+    unsettled = chaos.flip();
+
+    chaos.scramble(candidates, handovers, hints, leavers, tower, exit, reconsider, nextSettle);
+  }
+}

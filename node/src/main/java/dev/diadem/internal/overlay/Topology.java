@@ -1,0 +1,43 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.link.Links;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The shape of a legal overlay. Every list of peers here is sorted by name, without repeats. */
+public interface Topology {
+  /** A peer's nearest neighbours in one level's list. */
+  record Level(@Nullable Name left, @Nullable Name right) {}
+
+  /** The neighbours that names alone would give {@code self} if the candidates were everyone. */
+  List<PeerRef> wanted(Name self, List<PeerRef> candidates);
+
+  /**
+   * A digest of what two neighbours must agree on, from the knowledge of one of them. If every pair
+   * of neighbours in a connected overlay computes the same value, all have their {@link #wanted}.
+   *
+   * @param known one peer's neighbours and that peer itself
+   */
+  long agreement(Name one, Name other, List<PeerRef> known);
+
+  /** A new peer's place in the levels. */
+  Tower tower(Env env, Links links);
+
+  /** Whether a leaver stays in the sorted list until its oracle lets it go, as in algorithm SL. */
+  default boolean leavesInPlace(Tuning.DepartureKind policy) {
+    return false;
+  }
+
+  /**
+   * The legality predicate: the links that every peer must have. Where several overlays are legal,
+   * they are those of the one that the peers have chosen.
+   *
+   * @param levels what each peer says of its levels
+   */
+  Blueprint blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> levels);
+}

@@ -1,0 +1,37 @@
+package dev.diadem.internal.overlay.shapes;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.overlay.lists.NestedLists;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tiara's sparse 0-1 skip list (Clouser, Nesterenko, Scheideler). Only the peers that are up go on
+ * to the next level, so each link there skips no peer of this level or one.
+ */
+public final class Tiara extends NestedLists {
+  /**
+   * A peer upgrades when it and the next are down, and downgrades at the centre of three that are
+   * up. The ends stay up, or a list of three could end with a single peer and no link.
+   */
+  @Override
+  protected boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right) {
+    return left == null || right == null || !right || (own && !left);
+  }
+
+  @Override
+  protected boolean rises(boolean up, boolean listOfTwo) {
+    return up && !listOfTwo;
+  }
+
+  @Override
+  protected Set<PeerRef> upIn(List<PeerRef> list, Function<PeerRef, Optional<Level>> above) {
+    return list.stream()
+        .filter(peer -> list.size() == 2 || above.apply(peer).isPresent())
+        .collect(Collectors.toSet());
+  }
+}

@@ -1,0 +1,314 @@
+package dev.diadem.internal.ownership;
+
+import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.RangeRequest;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves key ranges by handshake, so that one peer has given a key up before another takes it. A
+ * handler serves one request at a time: those of the peers just to its right.
+ */
+public final class Ownership implements Layer {
+  /** After this a handshake is given up, and a leaver goes on without it. */
+  public static final long DEADLINE = Tenure.DEADLINE;
+
+  private static final long ASK_AGAIN = 100 * Env.MILLISECOND;
+  private static final int MAX_WAITING = 256;
+
+  /**
+   * A request that waits to be served.
+   *
+   * @param successor where a leaver's range ends, or null for a joiner
+   */
+  private record Waiting(@Nullable PeerRef successor, long since) {}
+
+  private final Env env;
+  private final Links links;
+  private final Overlay overlay;
+  private final BooleanSupplier expectsCompany;
+  private final Ring ring;
+  private final Tenure tenure;
+  private final Map<PeerRef, Waiting> waiting = new LinkedHashMap<>();
+  private final Deadline nextRequest;
+  private final Deadline busyUntil;
+
+  /** The handshake that we are the handler or the subject of. */
+  private @Nullable Handshake busy;
+
+  public Ownership(
+      Env env, Links links, Liveness liveness, Overlay overlay, BooleanSupplier expectsCompany) {
+    this.env = env;
+    this.links = links;
+    this.overlay = overlay;
+    this.expectsCompany = expectsCompany;
+    this.tenure = new Tenure(env);
+    this.ring = new Ring(env, links, overlay, this::settledOwner, this::yieldTo);
+    this.nextRequest = Deadline.elastic(env, ASK_AGAIN);
+    this.busyUntil = new Deadline(env, DEADLINE);
+    links.on(
+        Message.KindCase.RANGE_REQUEST, (from, message) -> onRequest(message.getRangeRequest()));
+    links.on(
+        Message.KindCase.RANGE_STEP,
+        (from, message) ->
+            onStep(Handshake.of(message.getRangeStep()), message.getRangeStep().getStep()));
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            PeerRef left = after.left();
+            if (!Objects.equals(before.left(), left)) {
+              nextRequest.set(0);
+              if (left != null && settledOwner()) {
+                links.send(
+                    left,
+                    Message.newBuilder()
+                        .setRangeRequest(
+                            RangeRequest.newBuilder()
+                                .setSubject(env.self().wire())
+                                .setOwner(true)));
+              }
+            }
+          }
+        });
+    liveness.listen(
+        new Liveness.Listener() {
+          @Override
+          public void failed(PeerRef peer) {
+            if (peer.equals(tenure.successor())) {
+              busy = null;
+              tenure.followList();
+            }
+          }
+        });
+  }
+
+  public @Nullable Arc range() {
+    return tenure.range();
+  }
+
+  public boolean owns(Key key) {
+    Arc range = tenure.range();
+    return range != null && range.contains(key);
+  }
+
+  /** Whether a leaver has nothing left to hand over. */
+  public boolean released() {
+    return tenure.successor() == null && busy == null;
+  }
+
+  private boolean settledOwner() {
+    return tenure.successor() != null && !env.leaving();
+  }
+
+  /** When clusters merge, two peers own the same keys. Giving keys up needs no handshake. */
+  private void yieldTo(PeerRef owner) {
+    if (busy == null
+        && owns(owner.name())
+        && !owner.name().equals(env.name())
+        && !overlay.isLeaving(owner)) {
+      tenure.endAt(owner);
+    }
+  }
+
+  private void onRequest(RangeRequest request) {
+    PeerRef subject = PeerRef.of(request.getSubject());
+    PeerRef further = request.getWrapped() ? overlay.table().towardEnd(peer -> true) : null;
+    if (request.getOwner()) {
+      yieldTo(subject);
+    } else if (further != null) {
+      links.send(further, Message.newBuilder().setRangeRequest(request));
+    } else if (waiting.size() < MAX_WAITING && !subject.name().equals(env.name())) {
+      waiting.put(
+          subject,
+          new Waiting(
+              request.hasSuccessor() ? PeerRef.of(request.getSuccessor()) : null, env.now()));
+    }
+  }
+
+  /**
+   * Serves the first request that is ours to serve. The others may become so, and wait a little.
+   */
+  private void serve() {
+    waiting.values().removeIf(request -> env.since(request.since) > 2 * ASK_AGAIN);
+    for (var entry : List.copyOf(waiting.entrySet())) {
+      PeerRef subject = entry.getKey();
+      PeerRef end = tenure.successor();
+      PeerRef leaversEnd = entry.getValue().successor;
+      if (busy != null || end == null || env.leaving()) {
+        return;
+      }
+      if (subject.equals(end)) {
+        waiting.remove(subject);
+        if (leaversEnd != null) {
+          begin(new Handshake(env.random().nextLong(), true, env.self(), subject, leaversEnd));
+        } else {
+          links.send(
+              subject,
+              new Handshake(0, false, env.self(), subject, subject).message(Handshake.ASIDE));
+        }
+      } else if (leaversEnd == null && owns(subject.name())) {
+        waiting.remove(subject);
+        begin(new Handshake(env.random().nextLong(), false, env.self(), subject, end));
+      }
+    }
+  }
+
+  private void begin(Handshake handshake) {
+    tenure.stopFollowing();
+    engage(handshake);
+    send(handshake, 1);
+  }
+
+  private void engage(Handshake handshake) {
+    busy = handshake;
+    busyUntil.restart();
+  }
+
+  private void send(Handshake handshake, int step) {
+    PeerRef recipient = handshake.recipientOf(step);
+    if (recipient.equals(env.self())) {
+      onStep(handshake, step);
+    } else {
+      links.send(recipient, handshake.message(step));
+    }
+  }
+
+  private void onStep(Handshake handshake, int step) {
+    boolean proceed;
+    if (handshake.subject().equals(env.self())) {
+      proceed = asSubject(handshake, step);
+    } else if (handshake.handler().equals(env.self())) {
+      proceed = asHandler(handshake, step);
+    } else {
+      proceed = true;
+      if (handshake.leave() && env.leaving() && busy == null) {
+        // The peer to our left is going, so its handler is about to be ours.
+        request(handshake.handler(), false);
+      }
+    }
+    if (proceed && step != Handshake.ASIDE && step != Handshake.FINISH) {
+      send(handshake, step + 1);
+    }
+  }
+
+  private boolean asHandler(Handshake handshake, int step) {
+    if (!handshake.equals(busy)) {
+      return false;
+    }
+    if (step == Handshake.CEDE && !handshake.leave()) {
+      tenure.endAt(handshake.subject());
+    } else if (step == Handshake.TORN_DOWN) {
+      tenure.endAt(handshake.leave() ? handshake.successor() : handshake.subject());
+      env.count(Count.HANDOVERS);
+    }
+    busy = step == Handshake.TORN_DOWN || step == Handshake.ASIDE ? null : busy;
+    return true;
+  }
+
+  private boolean asSubject(Handshake handshake, int step) {
+    boolean joining = busy == null && tenure.successor() == null && !env.leaving();
+    if (step == Handshake.ASIDE) {
+      if (joining) {
+        tenure.followList();
+      }
+      return false;
+    }
+    if (step == (handshake.leave() ? Handshake.RELEASE : Handshake.OFFER)) {
+      boolean parting =
+          busy == null && env.leaving() && handshake.successor().equals(tenure.successor());
+      if (handshake.leave() ? !parting : !joining) {
+        links.send(handshake.handler(), handshake.message(Handshake.ASIDE));
+        return false;
+      }
+      tenure.stopFollowing();
+      tenure.endAt(null);
+      engage(handshake);
+    } else if (step == Handshake.FINISH && handshake.equals(busy)) {
+      tenure.endAt(handshake.leave() ? null : handshake.successor());
+      busy = null;
+    }
+    return handshake.equals(busy);
+  }
+
+  private void request(PeerRef handler, boolean wrapped) {
+    var request = RangeRequest.newBuilder().setSubject(env.self().wire()).setWrapped(wrapped);
+    Optional.ofNullable(tenure.successor()).ifPresent(end -> request.setSuccessor(end.wire()));
+    links.send(handler, Message.newBuilder().setRangeRequest(request));
+  }
+
+  /** The handler is the left neighbour, or for the smallest peer the greatest. */
+  private void requestIfDue() {
+    Neighbors table = overlay.table();
+    PeerRef handler = table.left() != null ? table.left() : table.towardEnd(peer -> true);
+    if (handler != null && nextRequest.fire()) {
+      request(handler, table.left() == null);
+    }
+  }
+
+  @Override
+  public void tick() {
+    ring.tick();
+  }
+
+  @Override
+  public void flush() {
+    if (busy != null && busyUntil.due()) {
+      env.count(Count.HANDOVER_EXPIRIES);
+      busy = null;
+    }
+    if (env.leaving()) {
+      handBack();
+    } else {
+      keep();
+    }
+    tenure.publish();
+  }
+
+  private void keep() {
+    if (tenure.successor() == null && overlay.table().isEmpty()) {
+      // Nobody can hand us a range, so the first peer of a cluster takes it all.
+      tenure.endAt(expectsCompany.getAsBoolean() ? null : env.self());
+    } else if (tenure.compareWithList(ring.next())) {
+      busy = null;
+    }
+    if (!waiting.isEmpty()) {
+      serve();
+    }
+    if (tenure.successor() == null && busy == null) {
+      requestIfDue();
+    }
+  }
+
+  private void handBack() {
+    if (env.shedding() || env.self().equals(tenure.successor())) {
+      tenure.endAt(null);
+    } else if (tenure.successor() != null && busy == null) {
+      requestIfDue();
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    chaos.mangle(waiting, chaos::ref, unused -> new Waiting(chaos.refOrNull(), chaos.time()));
+    busy = Handshake.ghost(chaos);
+    chaos.scramble(ring, tenure, nextRequest, busyUntil);
+  }
+}

@@ -1,0 +1,109 @@
+package dev.diadem.internal.ownership;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Wrap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Closes the sorted list into a ring. The greatest peer's range ends at the smallest, which is not
+ * its neighbour, so it keeps asking who that is. A peer that becomes the smallest says so unasked.
+ */
+final class Ring implements Layer {
+  private static final long INTERVAL = 2 * Env.SECOND;
+
+  private final Env env;
+  private final Links links;
+  private final Overlay overlay;
+  private final BooleanSupplier owning;
+  private final Consumer<PeerRef> onOwner;
+  private final Deadline nextQuestion;
+  private final Deadline lease;
+  private @Nullable PeerRef smallest;
+
+  /** {@code onOwner} is told when the smallest peer has said that it owns a range. */
+  Ring(Env env, Links links, Overlay overlay, BooleanSupplier owning, Consumer<PeerRef> onOwner) {
+    this.owning = owning;
+    this.onOwner = onOwner;
+    this.env = env;
+    this.links = links;
+    this.overlay = overlay;
+    this.nextQuestion = Deadline.elastic(env, INTERVAL);
+    this.lease = new Deadline(env, 4 * INTERVAL);
+    links.on(Message.KindCase.WRAP, (from, message) -> pass(message.getWrap()));
+    overlay.listen(
+        new Overlay.Listener() {
+          @Override
+          public void changed(Neighbors before, Neighbors after) {
+            if (after.left() == null
+                && !after.isEmpty()
+                && (before.left() != null || before.isEmpty())) {
+              pass(own(true));
+            }
+            if (after.right() == null) {
+              nextQuestion.hasten(25 * Env.MILLISECOND);
+            } else {
+              smallest = null;
+            }
+          }
+        });
+  }
+
+  /** The peer after us in the sorted list, taken as a ring, or null while that is not known. */
+  @Nullable PeerRef next() {
+    Neighbors table = overlay.table();
+    if (table.isEmpty()) {
+      return env.self();
+    }
+    return table.right() != null ? table.right() : lease.remaining() > 0 ? smallest : null;
+  }
+
+  private Wrap own(boolean upward) {
+    return Wrap.newBuilder()
+        .setOrigin(env.self().wire())
+        .setUpward(upward)
+        .setOwner(upward && owning.getAsBoolean())
+        .build();
+  }
+
+  private void pass(Wrap wrap) {
+    PeerRef origin = PeerRef.of(wrap.getOrigin());
+    PeerRef next =
+        wrap.getUpward() ? overlay.table().towardEnd(peer -> true) : overlay.table().towardStart();
+    if (next != null) {
+      links.send(next, Message.newBuilder().setWrap(wrap));
+    } else if (env.shedding() || origin.equals(env.self())) {
+      return;
+    } else if (wrap.getUpward()) {
+      smallest = origin;
+      lease.restart();
+      if (wrap.getOwner()) {
+        onOwner.accept(origin);
+      }
+    } else {
+      links.send(origin, Message.newBuilder().setWrap(own(true)));
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (overlay.table().right() == null && nextQuestion.fire()) {
+      pass(own(false));
+    }
+  }
+
+  @Override
+  public void scramble(Chaos chaos) {
+    smallest = chaos.refOrNull();
+    chaos.scramble(nextQuestion, lease);
+  }
+}

@@ -1,0 +1,73 @@
+package dev.diadem.internal.routing;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.overlay.Neighbors;
+import java.util.NavigableMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The names from one onward, in the direction away from the peer that copies them.
+ *
+ * @param until the first name beyond the span, or null if it runs to the end
+ */
+public record Span(Name first, @Nullable Name until, boolean upward) {
+  /**
+   * Without the full view, a span is only its first name, which is how neighbours share their tags.
+   */
+  public Span firstOnly() {
+    return new Span(first, first, upward);
+  }
+
+  private boolean single() {
+    return first.equals(until);
+  }
+
+  /** Reads a span from the wire. One that runs backward is refused. */
+  public static Span of(Name copier, Name first, ByteString until) {
+    var span = new Span(first, until.isEmpty() ? null : Name.of(until), copier.isBefore(first));
+    if (!span.contains(first) || copier.equals(first)) {
+      throw new BadValue("a span must lead away from its subscriber");
+    }
+    return span;
+  }
+
+  /** The names that routing would send to this neighbour. */
+  public static Span behind(PeerRef neighbor, Name self, Neighbors table) {
+    PeerRef next = table.beyond(neighbor);
+    return new Span(
+        neighbor.name(), next == null ? null : next.name(), self.isBefore(neighbor.name()));
+  }
+
+  public boolean contains(Name name) {
+    if (single()) {
+      return name.equals(first);
+    }
+    int sign = upward ? 1 : -1;
+    return sign * Integer.signum(name.compareTo(first)) >= 0
+        && (until == null || sign * Integer.signum(name.compareTo(until)) < 0);
+  }
+
+  /** A live view of this span's entries, starting at its first name. */
+  public <V> NavigableMap<Name, V> in(NavigableMap<Name, V> all) {
+    NavigableMap<Name, V> away = upward ? all : all.descendingMap();
+    return until == null ? away.tailMap(first, true) : away.subMap(first, true, until, single());
+  }
+
+  public ByteString untilBytes() {
+    return until == null ? ByteString.EMPTY : until.bytes();
+  }
+
+  public long digest() {
+    return Digests.mix(first.bits(), until == null ? 0 : until.bits());
+  }
+
+  public static Span ghost(Chaos chaos) {
+    var span = new Span(chaos.name(), chaos.name(), chaos.flip());
+    return span.contains(span.first) ? span : new Span(span.first, null, span.upward);
+  }
+}

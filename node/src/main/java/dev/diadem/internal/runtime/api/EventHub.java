@@ -1,0 +1,141 @@
+package dev.diadem.internal.runtime.api;
+
+import dev.diadem.DiademException;
+import dev.diadem.Event;
+import dev.diadem.Member;
+import dev.diadem.internal.core.Core;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.runtime.net.UdpDriver;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs the core's changes, and hands them and its deliveries to the readers that want them. */
+final class EventHub {
+  /** Besides the peer's own reader of reserved topics. */
+  static final int MAX_READERS = 64;
+
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+
+  private final Core core;
+  private final UdpDriver driver;
+  private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
+
+  EventHub(Core core, UdpDriver driver) {
+    this.core = core;
+    this.driver = driver;
+  }
+
+  /** On the protocol thread, so that no change falls between the snapshot and the first event. */
+  EventQueue open(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
+    if (readers.size() > MAX_READERS) {
+      core.env().count(Count.READERS_REFUSED);
+      throw new DiademException(
+          DiademException.Reason.BUSY,
+          "a peer has at most " + MAX_READERS + " event readers; close one");
+    }
+    var queue = new EventQueue(wants, onAvailable, readers::remove);
+    readers.add(queue);
+    Event snapshot = snapshot();
+    if (queue.wants(snapshot)) {
+      queue.add(snapshot, this::snapshot);
+    }
+    return queue;
+  }
+
+  /** Feeds a listener until its queue is empty. */
+  static void drain(EventQueue queue, Consumer<? super Event> listener) {
+    for (EventQueue.Item item = queue.poll(); item != null; item = queue.poll()) {
+      try {
+        listener.accept(item.event());
+      } catch (Throwable e) {
+        // Whatever it was: if this loop ended, nothing would ever start it again.
+        LOG.warn("A listener threw an exception", e);
+      }
+      item.taken().run();
+    }
+  }
+
+  long readersOf(Event event) {
+    return readers.stream().filter(reader -> reader.wants(event)).count();
+  }
+
+  /** No listener is called after this, though a call that has begun may finish. */
+  void close() {
+    readers.forEach(EventQueue::close);
+  }
+
+  private Event snapshot() {
+    return new Event.Snapshot(
+        Views.members(core.members().alive()),
+        Views.range(core.ownership().range()),
+        Optional.ofNullable(core.election().leader()).map(Views::member));
+  }
+
+  Delivery.Reception deliver(Delivery delivery) {
+    if (LOG.isDebugEnabled()) {
+      LOG.debug(
+          "Received from {} on the topic '{}'",
+          Text.printable(delivery.sender().toString()),
+          Text.printable(delivery.topic()));
+    }
+    Event event = Views.event(delivery);
+    Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging().confirm(delivery.id()));
+    var item = delivery.query() ? EventQueue.Item.of(event) : new EventQueue.Item(event, confirm);
+    var reception = Delivery.Reception.NO_LISTENER;
+    for (EventQueue reader : readers) {
+      if (reader.wants(event)) {
+        boolean queued = reader.offer(item) || reception == Delivery.Reception.QUEUED;
+        reception = queued ? Delivery.Reception.QUEUED : Delivery.Reception.FULL;
+      }
+    }
+    return reception;
+  }
+
+  void publish(Change change) {
+    if (change instanceof Change.Joined joined) {
+      if (!joined.member().ref().equals(core.env().self())) {
+        log("joined", joined.member());
+      }
+      add(new Event.Joined(Views.member(joined.member())));
+    } else if (change instanceof Change.Updated updated) {
+      add(new Event.Updated(Views.member(updated.member())));
+    } else if (change instanceof Change.Departed departed) {
+      Member member = Views.member(departed.member(), departed.fate());
+      log(departed.fate() == Fate.LEFT ? "left" : "failed", departed.member());
+      add(departed.fate() == Fate.LEFT ? new Event.Left(member) : new Event.Failed(member));
+    } else if (change instanceof Change.Owned owned) {
+      LOG.debug("Key range: {}", Text.printable(Objects.toString(owned.range(), "none")));
+      add(new Event.Ownership(Views.range(owned.range())));
+    } else if (change instanceof Change.Led led) {
+      LOG.info("Leader: {}", Text.printable(Objects.toString(led.leader(), "none")));
+      add(new Event.Leader(Optional.ofNullable(led.leader()).map(Views::member)));
+    }
+  }
+
+  private void log(String what, Profile member) {
+    LOG.info(
+        "Member {}: {}; {} in all",
+        what,
+        Text.printable(member.toString()),
+        core.members().alive().size());
+  }
+
+  private void add(Event event) {
+    for (EventQueue reader : readers) {
+      if (reader.wants(event) && !reader.add(event, this::snapshot)) {
+        core.env().count(Count.EVENT_GAPS);
+      }
+    }
+  }
+}

@@ -1,0 +1,113 @@
+package dev.diadem.internal.runtime.api;
+
+import dev.diadem.DiademException;
+import dev.diadem.LeaveResult;
+import dev.diadem.internal.identity.Durations;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.runtime.config.PeerConfig;
+import dev.diadem.internal.runtime.net.UdpDriver;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * When a peer is ready, and how it ends: by a leave, by losing its name, or abruptly. Each way
+ * stops it once.
+ */
+final class Lifecycle {
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+
+  private final PeerConfig config;
+  private final Runnable release;
+  private final AtomicBoolean stopping = new AtomicBoolean();
+  private final CompletableFuture<Void> ready = new CompletableFuture<>();
+  private final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
+  private final CompletableFuture<Void> terminated = new CompletableFuture<>();
+
+  /** {@code release} frees every thread and socket. */
+  Lifecycle(PeerConfig config, Runnable release) {
+    this.config = config;
+    this.release = release;
+  }
+
+  boolean stopping() {
+    return stopping.get();
+  }
+
+  CompletableFuture<Void> ready() {
+    return ready;
+  }
+
+  CompletableFuture<LeaveResult> left() {
+    return left;
+  }
+
+  CompletableFuture<Void> terminated() {
+    return terminated;
+  }
+
+  void on(Change change) {
+    if (change instanceof Change.Owned owned && owned.range() != null) {
+      ready.complete(null);
+    } else if (change instanceof Change.Left end) {
+      stop(
+          () -> {
+            log(end.oracleAgreed());
+            left.complete(new LeaveResult(end.oracleAgreed()));
+          },
+          null);
+    } else if (change instanceof Change.NameTaken taken) {
+      String message =
+          "the name "
+              + Text.printable(config.name().toString())
+              + " is in use by an older process at "
+              + taken.by()
+              + "; choose another with --name";
+      stop(
+          () -> LOG.error("Stopping: {}", message),
+          new DiademException(DiademException.Reason.NAME_IN_USE, message));
+    }
+  }
+
+  private void log(boolean oracleAgreed) {
+    String timeout = Durations.format(config.tuning().leaveTimeout());
+    if (oracleAgreed) {
+      LOG.info("Left the cluster");
+    } else if (config.tuning().departure() == Tuning.DepartureKind.SLEEP) {
+      LOG.info("Left the cluster after sleeping for {}", timeout);
+    } else {
+      LOG.warn("Exiting at the leave timeout of {}, although the oracle had not agreed", timeout);
+    }
+  }
+
+  void halt() {
+    stop(() -> {}, null);
+  }
+
+  /** On a thread of its own, because it waits for all the others. */
+  private void stop(Runnable first, @Nullable DiademException cause) {
+    if (stopping.compareAndSet(false, true)) {
+      new Thread(() -> finish(first, cause), "diadem-stop").start();
+    }
+  }
+
+  private void finish(Runnable first, @Nullable DiademException cause) {
+    try {
+      first.run();
+      release.run();
+    } finally {
+      Stream.of(ready, left)
+          .forEach(open -> open.completeExceptionally(cause != null ? cause : UdpDriver.closed()));
+      if (cause == null) {
+        terminated.complete(null);
+      } else {
+        terminated.completeExceptionally(cause);
+      }
+    }
+  }
+}

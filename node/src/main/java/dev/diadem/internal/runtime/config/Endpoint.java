@@ -1,0 +1,68 @@
+package dev.diadem.internal.runtime.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.security.Encryption;
+import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.Token;
+import dev.diadem.internal.wire.Envelope;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/** How a process appears on the network, and who may talk to it. */
+public record Endpoint(
+    String cluster,
+    HostPort bind,
+    @Nullable HostPort advertise,
+    @Nullable HostPort http,
+    @Nullable KeyFile keys,
+    boolean insecure,
+    @Nullable Token token) {
+  public static String checkedCluster(String cluster) {
+    int bytes = cluster.getBytes(UTF_8).length;
+    if (bytes < 1 || bytes > Name.MAX_NAME_BYTES || Text.hasControl(cluster)) {
+      throw new BadValue("a cluster name has 1 to 128 bytes and no control characters");
+    }
+    return cluster;
+  }
+
+  /** The address to bind, if that is allowed. */
+  public InetSocketAddress local() {
+    InetSocketAddress local = bind.resolve("--bind");
+    if (keys == null && !insecure && !local.getAddress().isLoopbackAddress()) {
+      throw new BadValue(
+          "--bind "
+              + bind
+              + " is beyond loopback, so it needs --key-file (see 'diadem keygen') or --insecure");
+    }
+    return local;
+  }
+
+  /** A configured key always encrypts, even with {@code insecure}. */
+  public Envelope envelope() {
+    return keys == null
+        ? new Envelope(cluster)
+        : new Envelope(cluster, new Encryption(cluster, keys::keys));
+  }
+
+  /** The address to tell others, given the one that the socket got. */
+  public Address advertised(InetSocketAddress bound) {
+    if (advertise == null) {
+      InetAddress ip = bound.getAddress();
+      return new Address(ip.isAnyLocalAddress() ? LocalHost.address() : ip, bound.getPort());
+    }
+    InetAddress ip = advertise.resolve("--advertise").getAddress();
+    if (ip.isAnyLocalAddress() || ip.isMulticastAddress()) {
+      throw new BadValue(
+          "--advertise "
+              + advertise
+              + " is no address of one host; give the one that others can reach");
+    }
+    return new Address(ip, advertise.port() == 0 ? bound.getPort() : advertise.port());
+  }
+}

@@ -1,0 +1,65 @@
+package dev.diadem.internal.runtime.net;
+
+import dev.diadem.DiademException;
+import dev.diadem.internal.runtime.config.HostPort;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoop;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.SingleThreadIoEventLoop;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.DatagramChannel;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+
+/**
+ * The socket implementations. Netty's own {@code -Dio.netty.transport.noNative=true} forces NIO.
+ */
+public enum Transport {
+  EPOLL,
+  NIO;
+
+  public static Transport best() {
+    return Epoll.isAvailable() ? EPOLL : NIO;
+  }
+
+  /** One thread. It is no daemon, so an application lives until it closes its peer. */
+  EventLoop newLoop(String name) {
+    IoHandlerFactory handler =
+        this == EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
+    return new SingleThreadIoEventLoop(null, new DefaultThreadFactory(name), handler);
+  }
+
+  DatagramChannel newDatagramChannel() {
+    return this == EPOLL ? new EpollDatagramChannel() : new NioDatagramChannel();
+  }
+
+  SocketChannel newSocketChannel() {
+    return this == EPOLL ? new EpollSocketChannel() : new NioSocketChannel();
+  }
+
+  ServerChannel newServerChannel() {
+    return this == EPOLL ? new EpollServerSocketChannel() : new NioServerSocketChannel();
+  }
+
+  /** Waits for a bind, and turns its failure into advice. */
+  static Channel bound(ChannelFuture bind, String what, HostPort address, String flag) {
+    if (bind.awaitUninterruptibly().isSuccess()) {
+      return bind.channel();
+    }
+    String cause = String.valueOf(bind.cause().getMessage()).replaceFirst("^bind\\(.*: ", "");
+    throw new DiademException(
+        DiademException.Reason.CANNOT_START,
+        "cannot listen on %s %s: %s; choose another address with %s"
+            .formatted(what, address, cause, flag));
+  }
+}

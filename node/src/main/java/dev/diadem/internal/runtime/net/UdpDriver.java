@@ -1,0 +1,300 @@
+package dev.diadem.internal.runtime.net;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.DiademException;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.runtime.config.Endpoint;
+import dev.diadem.internal.wire.Envelope;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.DatagramPacket;
+import io.netty.util.NetUtil;
+import java.net.InetSocketAddress;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Drives one core from one thread: its UDP socket, its timer and its commands. */
+public final class UdpDriver implements Host {
+  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+
+  /** The kernel grants at most its own limit. */
+  private static final int SOCKET_BUFFER = 2 << 20;
+
+  private final long started = System.nanoTime();
+  private final Warnings warnings = new Warnings();
+  private final EventLoop loop;
+  private final Envelope envelope;
+  private final Channel channel;
+  private final Knocker knocker;
+  private @Nullable Driven core;
+  private Consumer<Change> changes = change -> {};
+  private Function<Delivery, Delivery.Reception> deliveries = Host.super::deliver;
+  private @Nullable ScheduledFuture<?> timer;
+  private long booked;
+  private boolean stepQueued;
+
+  UdpDriver(Transport transport, EventLoop loop, Endpoint endpoint) {
+    this.loop = loop;
+    this.envelope = endpoint.envelope();
+    InetSocketAddress local = endpoint.local();
+    this.knocker = new Knocker(transport, loop, local.getAddress(), this::refused);
+    ChannelFactory<Channel> sockets = transport::newDatagramChannel;
+    // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
+    var buffers =
+        new FixedRecvByteBufAllocator(Envelope.MAX_DATAGRAM_BYTES + 1).maxMessagesPerRead(64);
+    var bootstrap =
+        new Bootstrap()
+            .group(loop)
+            .channelFactory(sockets)
+            .option(ChannelOption.AUTO_READ, false)
+            .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER)
+            .option(ChannelOption.SO_SNDBUF, SOCKET_BUFFER)
+            .option(ChannelOption.RECVBUF_ALLOCATOR, buffers)
+            .option(
+                ChannelOption.WRITE_BUFFER_WATER_MARK,
+                new WriteBufferWaterMark(SOCKET_BUFFER, 2 * SOCKET_BUFFER))
+            .handler(new Receiver());
+    this.channel = Transport.bound(bootstrap.bind(local), "UDP", endpoint.bind(), "--bind");
+  }
+
+  public InetSocketAddress localAddress() {
+    return (InetSocketAddress) channel.localAddress();
+  }
+
+  /** To be called before {@link #drive}. */
+  public void deliverTo(Function<Delivery, Delivery.Reception> application) {
+    deliveries = application;
+  }
+
+  /** For commands that are of no use once the peer has stopped. */
+  public void executeIfRunning(Runnable command) {
+    try {
+      execute(command);
+    } catch (DiademException stopped) {
+      // As intended.
+    }
+  }
+
+  /** Counts and logs a problem from any thread. */
+  public void report(Count kind, String text) {
+    executeIfRunning(() -> core().env().warn(kind, () -> text));
+  }
+
+  void count(Count kind) {
+    executeIfRunning(() -> core().env().count(kind));
+  }
+
+  /** Starts the protocol. Changes are published on its thread. */
+  public void drive(Driven driven, Consumer<Change> listener) {
+    loop.execute(
+        () -> {
+          core = driven;
+          changes = listener;
+          step();
+          channel.config().setAutoRead(true);
+        });
+  }
+
+  /** Runs a command on the protocol thread. Commands that arrive together share one step. */
+  public void execute(Runnable command) {
+    try {
+      loop.execute(
+          () -> {
+            guarded(command);
+            if (!stepQueued && !loop.isShuttingDown()) {
+              stepQueued = true;
+              loop.execute(this::step);
+            }
+          });
+    } catch (RejectedExecutionException e) {
+      throw closed();
+    }
+  }
+
+  /** Runs a command on the protocol thread and waits for its result. */
+  public <T> T call(Supplier<T> command) {
+    var task = new FutureTask<>(command::get);
+    execute(task);
+    try {
+      return task.get();
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new DiademException(
+          DiademException.Reason.OUTCOME_UNKNOWN, "the caller was interrupted");
+    }
+  }
+
+  /** Runs a command on the protocol thread and waits until it is done. */
+  public void run(Runnable command) {
+    var unused =
+        call(
+            () -> {
+              command.run();
+              return true;
+            });
+  }
+
+  /** For the protocol thread only. */
+  public ScheduledFuture<?> schedule(Runnable action, long delay) {
+    return loop.schedule(action, delay, TimeUnit.NANOSECONDS);
+  }
+
+  public static DiademException closed() {
+    return new DiademException(DiademException.Reason.CLOSED, "the peer has stopped");
+  }
+
+  private Driven core() {
+    return requireNonNull(core);
+  }
+
+  /** A bug must not stop the peer: what it leaves behind is one more state to heal from. */
+  private void guarded(Runnable action) {
+    try {
+      core().env().setTime(System.nanoTime() - started);
+      action.run();
+    } catch (RuntimeException | LinkageError | StackOverflowError e) {
+      if (core().env().total(Count.INTERNAL_ERRORS) < 10) {
+        LOG.error("A bug was hit; please report it with this trace", e);
+      }
+      core().env().count(Count.INTERNAL_ERRORS);
+    }
+  }
+
+  private void step() {
+    stepQueued = false;
+    guarded(core()::step);
+    channel.flush();
+    long wake = core().env().wake();
+    if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20)
+        && !loop.isShuttingDown()) {
+      if (timer != null) {
+        timer.cancel(false);
+      }
+      booked = wake;
+      long delay = Math.max(0, Math.min(Env.SECOND, wake - (System.nanoTime() - started)));
+      timer = loop.schedule(this::onTimer, delay, TimeUnit.NANOSECONDS);
+    }
+  }
+
+  private void onTimer() {
+    timer = null;
+    step();
+  }
+
+  private void refused(Address address) {
+    guarded(() -> core().refused(address));
+    step();
+  }
+
+  private byte[] seal(byte[] body) {
+    byte[] datagram = envelope.seal(body);
+    core().env().count(Count.DATAGRAMS_SENT);
+    core().env().count(Count.BYTES_SENT, datagram.length);
+    return datagram;
+  }
+
+  @Override
+  public void send(Address to, byte[] body) {
+    if (!channel.isWritable()) {
+      core().env().count(Count.SEND_ERRORS);
+      return;
+    }
+    byte[] datagram = seal(body);
+    ByteBuf buffer = channel.alloc().directBuffer(datagram.length).writeBytes(datagram);
+    channel
+        .write(new DatagramPacket(buffer, new InetSocketAddress(to.ip(), to.port())))
+        .addListener(
+            sent -> {
+              if (!sent.isSuccess() && channel.isOpen()) {
+                core()
+                    .env()
+                    .warn(Count.SEND_ERRORS, () -> "Cannot send to " + to + ": " + sent.cause());
+              }
+            });
+  }
+
+  @Override
+  public void knock(Address to, byte[] body) {
+    knocker.knock(to, seal(body));
+  }
+
+  @Override
+  public Delivery.Reception deliver(Delivery delivery) {
+    return deliveries.apply(delivery);
+  }
+
+  @Override
+  public void publish(Change change) {
+    changes.accept(change);
+  }
+
+  @Override
+  public void warn(Count kind, Supplier<String> text) {
+    warnings.warn(kind, text);
+  }
+
+  private final class Receiver extends SimpleChannelInboundHandler<DatagramPacket> {
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
+      guarded(() -> receive(ByteBufUtil.getBytes(packet.content()), packet.sender()));
+    }
+
+    private void receive(byte[] datagram, InetSocketAddress source) {
+      Env env = core().env();
+      env.count(Count.DATAGRAMS_RECEIVED);
+      env.count(Count.BYTES_RECEIVED, datagram.length);
+      ByteString body =
+          envelope.open(
+              datagram,
+              (kind, why) ->
+                  env.warn(
+                      kind,
+                      () ->
+                          "Dropped a datagram from "
+                              + NetUtil.toSocketAddressString(source)
+                              + ": "
+                              + why));
+      if (body != null) {
+        core().receive(body);
+      }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+      step();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+      warn(Count.SEND_ERRORS, () -> "The UDP socket reported " + cause);
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.diadem.internal.security;
+
+import dev.diadem.DiademException;
+import dev.diadem.Payload;
+import dev.diadem.QueryResult;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.kernel.Delivery;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The steps of a key rotation. A peer carries each to every member, as a query on a reserved topic
+ * over the encrypted overlay; a bootstrap service takes it alone. A step that could cut a member
+ * off is refused.
+ */
+public final class KeyRotation {
+  public static final String TOPIC = Delivery.RESERVED + "keys";
+
+  private static final String REFUSED = "refused: ";
+
+  /** One process's keys by fingerprint, the one in use first, or why it refused. */
+  public record Holder(String name, List<String> fingerprints, @Nullable String error) {}
+
+  /** What every process said. */
+  public record Ring(List<Holder> holders, boolean complete) {}
+
+  private final Function<String, CompletableFuture<QueryResult>> askAll;
+
+  public KeyRotation(Function<String, CompletableFuture<QueryResult>> askAll) {
+    this.askAll = askAll;
+  }
+
+  /** For a process that is no member. */
+  public static KeyRotation alone(String name, @Nullable KeyFile keys) {
+    return new KeyRotation(
+        order ->
+            CompletableFuture.completedFuture(
+                new QueryResult(
+                    List.of(new QueryResult.Reply(name, Payload.of(obey(keys, order)))), true)));
+  }
+
+  /** Carries out one step in this process, and says how that went. */
+  public static String obey(@Nullable KeyFile keys, String order) {
+    if (keys == null) {
+      return REFUSED + "it runs without --key-file";
+    }
+    String argument = order.substring(order.indexOf(' ') + 1);
+    try {
+      switch (order.split(" ", 2)[0]) {
+        case "install" -> keys.install(ClusterKey.parse(argument));
+        case "use" -> keys.use(argument);
+        case "remove" -> keys.remove(argument);
+        default -> {}
+      }
+      return keys.keys().stream().map(ClusterKey::fingerprint).collect(Collectors.joining(" "));
+    } catch (BadValue e) {
+      return REFUSED + e.getMessage();
+    }
+  }
+
+  public CompletableFuture<Ring> list() {
+    return order("list");
+  }
+
+  public CompletableFuture<Ring> install(ClusterKey key) {
+    return order("install " + key.encoded());
+  }
+
+  public CompletableFuture<Ring> use(String fingerprint) {
+    return guarded(
+        "use",
+        fingerprint,
+        holder -> holder.fingerprints.contains(fingerprint),
+        "has not installed that key");
+  }
+
+  public CompletableFuture<Ring> remove(String fingerprint) {
+    return guarded(
+        "remove",
+        fingerprint,
+        holder -> holder.fingerprints.indexOf(fingerprint) != 0,
+        "still encrypts with that key");
+  }
+
+  private CompletableFuture<Ring> guarded(
+      String step, String fingerprint, Predicate<Holder> ready, String otherwise) {
+    if (!fingerprint.matches("[0-9a-f]{8}")) {
+      throw new BadValue("a fingerprint is the 8 hex digits that 'diadem keys list' shows");
+    }
+    return list()
+        .thenCompose(
+            ring -> {
+              Optional<String> obstacle =
+                  ring.holders.stream()
+                      .filter(ready.negate())
+                      .map(holder -> holder.name + " " + otherwise)
+                      .findFirst();
+              if (ring.complete
+                  && ring.holders.stream()
+                      .noneMatch(holder -> holder.fingerprints.contains(fingerprint))) {
+                throw new DiademException(
+                    DiademException.Reason.NOT_FOUND,
+                    "nobody has the key " + fingerprint + "; see 'diadem keys list'");
+              }
+              if (!ring.complete || obstacle.isPresent()) {
+                throw new DiademException(
+                    DiademException.Reason.BUSY,
+                    "nothing was changed, because " + obstacle.orElse("not every member answered"));
+              }
+              return order(step + " " + fingerprint);
+            });
+  }
+
+  private CompletableFuture<Ring> order(String order) {
+    return askAll
+        .apply(order)
+        .thenApply(
+            result ->
+                new Ring(
+                    result.replies().stream().map(KeyRotation::holder).toList(),
+                    result.complete()));
+  }
+
+  private static Holder holder(QueryResult.Reply reply) {
+    String text = reply.payload().text();
+    return text.startsWith(REFUSED)
+        ? new Holder(reply.from(), List.of(), text.substring(REFUSED.length()))
+        : new Holder(reply.from(), List.of(text.split(" ", -1)), null);
+  }
+}

@@ -1,8 +1,0 @@
-/**
- * The deterministic topologies: a sorted list, and the lists that Corona and Tiara build on it.
- * They implement the interfaces of the package above, and use nothing higher.
- */
-@NullMarked
-package dev.diadem.internal.topology.lists;
-
-import org.jspecify.annotations.NullMarked;

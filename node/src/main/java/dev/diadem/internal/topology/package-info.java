@@ -1,8 +1,0 @@
-/**
- * Internal. Chooses this peer's neighbours and repairs the overlay. Touches liveness and what is
- * below it.
- */
-@NullMarked
-package dev.diadem.internal.topology;
-
-import org.jspecify.annotations.NullMarked;
