@@ -3,6 +3,35 @@ package dev.diadem.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.DiademException;
+import dev.diadem.cli.admin.ChaosCommand;
+import dev.diadem.cli.admin.JoinCommand;
+import dev.diadem.cli.admin.KeygenCommand;
+import dev.diadem.cli.admin.KeysCommand;
+import dev.diadem.cli.admin.LeaveCommand;
+import dev.diadem.cli.admin.ResetCommand;
+import dev.diadem.cli.admin.TagsCommand;
+import dev.diadem.cli.daemon.BootstrapCommand;
+import dev.diadem.cli.daemon.NodeCommand;
+import dev.diadem.cli.demo.DemoCommand;
+import dev.diadem.cli.inspect.AlgorithmCommand;
+import dev.diadem.cli.inspect.CheckCommand;
+import dev.diadem.cli.inspect.LeaderCommand;
+import dev.diadem.cli.inspect.MembersCommand;
+import dev.diadem.cli.inspect.NeighborsCommand;
+import dev.diadem.cli.inspect.StatusCommand;
+import dev.diadem.cli.inspect.TopologyCommand;
+import dev.diadem.cli.inspect.WatchCommand;
+import dev.diadem.cli.messaging.BroadcastCommand;
+import dev.diadem.cli.messaging.LookupCommand;
+import dev.diadem.cli.messaging.PlaceCommand;
+import dev.diadem.cli.messaging.QueryCommand;
+import dev.diadem.cli.messaging.RangeCommand;
+import dev.diadem.cli.messaging.SendCommand;
+import dev.diadem.cli.options.Configuration;
+import dev.diadem.cli.options.Spelling;
+import dev.diadem.cli.options.Words;
+import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.cli.sim.SimCommand;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
@@ -70,7 +99,7 @@ public final class Main {
     System.exit(run(out, err, System.getenv(), args));
   }
 
-  static CommandLine commandLine(Predicate<String> commands) {
+  public static CommandLine commandLine(Predicate<String> commands) {
     var line = new CommandLine(new Main());
     COMMANDS.stream()
         .filter(type -> commands.test(type.getAnnotation(Command.class).name()))
@@ -80,7 +109,7 @@ public final class Main {
     return line;
   }
 
-  static int run(
+  public static int run(
       PrintWriter out, PrintWriter err, Map<String, String> environment, String... args) {
     // Reading every command's annotations would take a good part of a peer's start-up.
     CommandLine named = commandLine(name -> args.length > 0 && name.equals(args[0]));

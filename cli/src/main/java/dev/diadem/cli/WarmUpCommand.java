@@ -4,6 +4,7 @@ import static java.time.Duration.ofMillis;
 
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
+import dev.diadem.cli.daemon.Logs;
 import dev.diadem.internal.security.ClusterKey;
 import java.io.IOException;
 import java.io.PrintWriter;

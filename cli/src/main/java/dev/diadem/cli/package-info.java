@@ -1,4 +1,7 @@
-/** The {@code diadem} command. Each subcommand is one class. Internal to Diadem. */
+/**
+ * The {@code diadem} command. Each subcommand is one class, in the package of its job. Internal to
+ * Diadem.
+ */
 @NullMarked
 package dev.diadem.cli;
 

@@ -36,7 +36,7 @@ public abstract class Machine implements Host {
   private long pausedUntil;
   private long booked = Long.MAX_VALUE;
 
-  Machine(Network network, Envelope envelope, Address address) {
+  protected Machine(Network network, Envelope envelope, Address address) {
     this.agenda = network.agendaOf(address);
     this.network = network;
     this.envelope = envelope;
@@ -44,7 +44,7 @@ public abstract class Machine implements Host {
     this.started = agenda.now();
   }
 
-  abstract Driven driven();
+  public abstract Driven driven();
 
   public final Address address() {
     return address;
@@ -87,7 +87,7 @@ public abstract class Machine implements Host {
   }
 
   /** Puts a datagram that nobody sent into a channel toward this process. */
-  final void inject(Address from, byte[] body) {
+  public final void inject(Address from, byte[] body) {
     network.send(from, address, envelope.seal(body), null);
   }
 
@@ -103,7 +103,7 @@ public abstract class Machine implements Host {
   }
 
   /** Gives the core an input and then a step, as soon as the process is able to. */
-  final void run(Runnable input) {
+  public final void run(Runnable input) {
     if (!running()) {
       return;
     }

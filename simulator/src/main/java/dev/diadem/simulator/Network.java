@@ -102,7 +102,7 @@ public final class Network {
     return socket(address).agenda;
   }
 
-  void attach(Machine machine) {
+  public void attach(Machine machine) {
     socket(machine.address()).machine = machine;
   }
 

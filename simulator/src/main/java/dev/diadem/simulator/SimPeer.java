@@ -28,7 +28,7 @@ public final class SimPeer extends Machine {
   }
 
   @Override
-  Driven driven() {
+  public Driven driven() {
     return core;
   }
 

@@ -17,7 +17,7 @@ public final class SimService extends Machine {
   }
 
   @Override
-  Driven driven() {
+  public Driven driven() {
     return core;
   }
 

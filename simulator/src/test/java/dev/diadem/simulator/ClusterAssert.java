@@ -11,12 +11,12 @@ import java.util.Collections;
 import java.util.List;
 
 /** Lets a test say what a cluster must do, and names the seed and the flaw when it does not. */
-record ClusterAssert(Simulation cluster) {
-  static ClusterAssert expect(Simulation cluster) {
+public record ClusterAssert(Simulation cluster) {
+  public static ClusterAssert expect(Simulation cluster) {
     return new ClusterAssert(cluster);
   }
 
-  ClusterAssert toBecomeLegalWithin(Duration limit) {
+  public ClusterAssert toBecomeLegalWithin(Duration limit) {
     assertThat(cluster.runUntilLegal(limit))
         .withFailMessage(
             () -> "seed %d, after %s: %s".formatted(cluster.seed(), limit, Referee.flaw(cluster)))
@@ -25,7 +25,7 @@ record ClusterAssert(Simulation cluster) {
   }
 
   /** Legal now, and no table changes and no event is published for this long. */
-  void andToStayUnchangedFor(Duration period) {
+  public void andToStayUnchangedFor(Duration period) {
     assertThat(Referee.flaw(cluster)).as("seed %d", cluster.seed()).isNull();
     long changes = cluster.total(Count.NEIGHBOR_CHANGES);
     List<Change> events = record(cluster.peers());
@@ -35,7 +35,7 @@ record ClusterAssert(Simulation cluster) {
     assertThat(Referee.flaw(cluster)).isNull();
   }
 
-  static List<Change> record(Collection<SimPeer> peers) {
+  public static List<Change> record(Collection<SimPeer> peers) {
     List<Change> events = Collections.synchronizedList(new ArrayList<>());
     peers.forEach(peer -> peer.listen(events::add));
     return events;

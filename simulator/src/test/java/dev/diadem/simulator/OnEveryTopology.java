@@ -13,4 +13,4 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Target(ElementType.TYPE)
 @ParameterizedClass
 @EnumSource(Tuning.TopologyKind.class)
-@interface OnEveryTopology {}
+public @interface OnEveryTopology {}

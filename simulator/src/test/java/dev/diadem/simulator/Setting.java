@@ -6,16 +6,16 @@ import java.util.function.Consumer;
 import java.util.stream.LongStream;
 
 /** The topology that a test runs on. */
-record Setting(Tuning.TopologyKind topology) {
-  Tuning tuning(Consumer<Tuning.Draft> more) {
+public record Setting(Tuning.TopologyKind topology) {
+  public Tuning tuning(Consumer<Tuning.Draft> more) {
     return tuning().with(more);
   }
 
-  Tuning tuning() {
+  public Tuning tuning() {
     return Tuning.DEFAULTS.with(draft -> draft.topology = topology);
   }
 
-  Simulation seeded(long seed) {
+  public Simulation seeded(long seed) {
     return Simulation.seeded(seed).tuned(tuning());
   }
 
@@ -23,13 +23,13 @@ record Setting(Tuning.TopologyKind topology) {
    * The seeds of a quick campaign. The default topology gets most, and {@code -Dseeds=N} gives N to
    * all.
    */
-  List<Long> seeds(int count) {
+  public List<Long> seeds(int count) {
     int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, count / 3);
     return LongStream.rangeClosed(1, Integer.getInteger("seeds", share)).boxed().toList();
   }
 
   /** A size of cluster that is only slow, and not different, on the other topologies. */
-  int large(int peers) {
+  public int large(int peers) {
     return topology == Tuning.DEFAULTS.topology() ? peers : peers / 3;
   }
 }

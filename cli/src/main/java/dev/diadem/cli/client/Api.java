@@ -1,0 +1,167 @@
+package dev.diadem.cli.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.security.Token;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.net.HttpURLConnection;
+import java.net.MalformedURLException;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.URLEncoder;
+import java.net.UnknownHostException;
+import java.util.StringJoiner;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** A client of one peer's HTTP API. Every failure becomes a {@link CommandFailure}. */
+public final class Api {
+  public static final JsonMapper JSON = new JsonMapper();
+
+  private static final int CONNECT_MILLIS = 3000;
+  private static final int READ_MILLIS = 70_000;
+
+  private final String base;
+
+  private final @Nullable Token token;
+
+  public Api(String url, @Nullable Token token) {
+    this.token = token;
+    this.base = (url.contains("://") ? url : "http://" + url).strip().replaceFirst("/+$", "");
+    try {
+      var uri = new URI(base);
+      if (uri.getRawAuthority() == null
+          || uri.toURL().getPort() > 65535
+          || !uri.getScheme().matches("https?")) {
+        throw new URISyntaxException(base, "no host");
+      }
+    } catch (URISyntaxException | MalformedURLException | IllegalArgumentException e) {
+      throw new BadValue("--api: '" + url + "' is not a URL such as http://127.0.0.1:7471");
+    }
+  }
+
+  /** The API of another member, which is assumed to serve it on the host that it advertises. */
+  public Api of(JsonNode member) {
+    if (!member.path("httpPort").isInt()) {
+      throw new CommandFailure(
+          member.path("name").asString()
+              + " serves no HTTP, so nothing was done; use --api on each peer that does");
+    }
+    return new Api(
+        "http://"
+            + member
+                .path("address")
+                .asString()
+                .replaceFirst("\\d+$", member.path("httpPort").asString()),
+        token);
+  }
+
+  public String url() {
+    return base;
+  }
+
+  /** A path with a query of alternating names and values. Pairs with a null value are left out. */
+  public static String path(String route, @Nullable Object... query) {
+    var parts = new StringJoiner("&", route.contains("?") ? "&" : "?", "").setEmptyValue("");
+    for (int i = 0; i < query.length; i += 2) {
+      if (query[i + 1] != null) {
+        parts.add(query[i] + "=" + URLEncoder.encode(String.valueOf(query[i + 1]), UTF_8));
+      }
+    }
+    return route + parts;
+  }
+
+  public JsonNode get(String path) {
+    return call("GET", path, null);
+  }
+
+  public JsonNode post(String path) {
+    return call("POST", path, new byte[0]);
+  }
+
+  public JsonNode call(String method, String path, byte @Nullable [] body) {
+    try (InputStream in = open(method, path, body)) {
+      return JSON.readTree(in);
+    } catch (JacksonException e) {
+      throw notDiadem();
+    } catch (IOException e) {
+      throw unreachable(e);
+    }
+  }
+
+  /** Reads server-sent events until the peer stops or the reader returns false. */
+  public void events(Predicate<JsonNode> reader) {
+    try (var lines =
+        new BufferedReader(new InputStreamReader(open("GET", "/v1/events", null), UTF_8))) {
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        if (line.startsWith("data:") && !reader.test(JSON.readTree(line.substring(5)))) {
+          return;
+        }
+      }
+    } catch (IOException | JacksonException e) {
+      // The same as an orderly end.
+    }
+    throw new CommandFailure("the peer at " + base + " ended the stream; it has probably stopped");
+  }
+
+  private InputStream open(String method, String path, byte @Nullable [] body) {
+    try {
+      var connection =
+          (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
+      connection.setConnectTimeout(CONNECT_MILLIS);
+      connection.setReadTimeout(READ_MILLIS);
+      connection.setInstanceFollowRedirects(false);
+      connection.setRequestMethod(method);
+      if (token != null) {
+        connection.setRequestProperty("Authorization", token.header());
+      }
+      if (body != null) {
+        connection.setRequestProperty("Content-Type", "application/octet-stream");
+        connection.setDoOutput(true);
+        try (OutputStream out = connection.getOutputStream()) {
+          out.write(body);
+        }
+      }
+      if (connection.getResponseCode() / 100 != 2) {
+        throw refusal(connection);
+      }
+      return connection.getInputStream();
+    } catch (IOException e) {
+      throw unreachable(e);
+    }
+  }
+
+  private RuntimeException refusal(HttpURLConnection connection) throws IOException {
+    try (InputStream in = connection.getErrorStream()) {
+      JsonNode error = in == null ? null : JSON.readTree(in).get("error");
+      if (error == null || !error.isString()) {
+        return notDiadem();
+      }
+      return connection.getResponseCode() == 400
+          ? new BadValue(error.asString())
+          : new CommandFailure(error.asString());
+    } catch (JacksonException e) {
+      return notDiadem();
+    }
+  }
+
+  private CommandFailure notDiadem() {
+    return new CommandFailure(base + " does not answer like a Diadem peer; check --api");
+  }
+
+  private CommandFailure unreachable(IOException e) {
+    String cause = e instanceof UnknownHostException ? "unknown host" : e.getMessage();
+    return new CommandFailure(
+        "cannot reach " + base + ": " + cause + "; start a peer there, or set --api or DIADEM_API");
+  }
+}

@@ -1,0 +1,71 @@
+package dev.diadem.cli.client;
+
+import dev.diadem.cli.options.Flags;
+import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.internal.security.Token;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+import tools.jackson.databind.JsonNode;
+
+/** A command that asks a peer and prints its answer, for people or as JSON. */
+public abstract class ClientCommand implements Callable<Integer> {
+  @Option(
+      names = "--api",
+      paramLabel = "URL",
+      defaultValue = "${env:DIADEM_API:-http://127.0.0.1:7471}",
+      description = "The peer to ask. Default: DIADEM_API, or http://127.0.0.1:7471.")
+  String url;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      defaultValue = "${env:DIADEM_TOKEN_FILE:-}",
+      description = "The peer's bearer token. Default: DIADEM_TOKEN_FILE.")
+  String tokenFile;
+
+  @Option(names = "--json", description = "Print JSON.")
+  public boolean json;
+
+  @Spec CommandSpec spec;
+
+  /** Does the work and returns the exit code. */
+  protected abstract int run(Api api) throws InterruptedException;
+
+  @Override
+  public final Integer call() throws InterruptedException {
+    return run(
+        new Api(
+            url,
+            tokenFile.isEmpty()
+                ? null
+                : Flags.read("--token-file", () -> Token.read(Path.of(tokenFile)))));
+  }
+
+  protected final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  /**
+   * Prints the answer itself under {@code --json}, and otherwise what {@code forPeople} makes of
+   * it.
+   */
+  protected final int print(JsonNode answer, Function<JsonNode, Object> forPeople) {
+    out().println(json ? answer.toPrettyString() : forPeople.apply(answer));
+    return 0;
+  }
+
+  /** Likewise for an answer with {@code complete}, which decides the exit code. */
+  protected final int printGathered(
+      JsonNode answer, Function<JsonNode, Object> forPeople, String shortfall) {
+    print(answer, forPeople);
+    if (!answer.path("complete").asBoolean()) {
+      throw new CommandFailure("incomplete: " + shortfall);
+    }
+    return 0;
+  }
+}

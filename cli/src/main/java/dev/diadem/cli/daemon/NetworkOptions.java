@@ -1,0 +1,108 @@
+package dev.diadem.cli.daemon;
+
+import dev.diadem.PeerBuilder;
+import dev.diadem.bootstrap.BootstrapService;
+import dev.diadem.cli.options.Configuration;
+import dev.diadem.cli.options.Flags;
+import dev.diadem.internal.runtime.config.Endpoint;
+import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.Token;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that a peer and a bootstrap service have in common. */
+final class NetworkOptions {
+  @Option(
+      names = "--cluster",
+      required = true,
+      paramLabel = "NAME",
+      description = "Required. Datagrams of any other cluster are dropped.")
+  String cluster;
+
+  @Option(
+      names = "--bind",
+      paramLabel = "HOST:PORT",
+      description = "UDP. Default: 127.0.0.1, port 7470 for a peer and 7472 for the service.")
+  String bind = "127.0.0.1";
+
+  @Option(
+      names = "--advertise",
+      paramLabel = "HOST:PORT",
+      description = "Where others reach this process. Default: from --bind.")
+  @Nullable String advertise;
+
+  @Option(
+      names = "--http",
+      paramLabel = "HOST:PORT",
+      description =
+          "HTTP, or 'off'. Default: 127.0.0.1, port 7471 for a peer and 7473 for the service.")
+  String http = "127.0.0.1";
+
+  @Option(
+      names = "--key-file",
+      paramLabel = "FILE",
+      description = "Keys from 'diadem keygen', one a line. The first encrypts.")
+  @Nullable Path keyFile;
+
+  @Option(names = "--insecure", description = "Allow UDP beyond loopback without a key.")
+  boolean insecure;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description = "The bearer token that the HTTP API demands.")
+  @Nullable Path tokenFile;
+
+  /** {@link Configuration} has read it before the command runs. */
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description =
+          "YAML with any of these flags as keys. Each is also a variable such as DIADEM_KEY_FILE.")
+  @Nullable Path config;
+
+  @Option(names = "--exit-with-parent", hidden = true)
+  boolean exitWithParent;
+
+  void applyTo(PeerBuilder builder) {
+    Flags.set("--bind", bind, builder::bind);
+    Flags.set("--advertise", advertise, builder::advertise);
+    Flags.set("--http", http, builder::http);
+    Flags.set("--key-file", keyFile, builder::keyFile);
+    Flags.set("--token-file", tokenFile, builder::tokenFile);
+    Flags.set("--insecure", insecure, wanted -> wanted ? builder.insecure() : builder);
+  }
+
+  Endpoint ofService() {
+    return new Endpoint(
+        Endpoint.checkedCluster(cluster),
+        Flags.read("--bind", () -> HostPort.parse(bind, HostPort.SERVICE_PORT)),
+        Optional.ofNullable(advertise)
+            .map(text -> Flags.read("--advertise", () -> HostPort.parse(text, 0)))
+            .orElse(null),
+        http.equals("off")
+            ? null
+            : Flags.read("--http", () -> HostPort.parse(http, BootstrapService.HTTP_PORT)),
+        Optional.ofNullable(keyFile)
+            .map(file -> Flags.read("--key-file", () -> new KeyFile(file)))
+            .orElse(null),
+        insecure,
+        Optional.ofNullable(tokenFile)
+            .map(file -> Flags.read("--token-file", () -> Token.read(file)))
+            .orElse(null));
+  }
+
+  /** Completes at the first SIGTERM or SIGINT. */
+  CompletableFuture<Void> stopSignal() {
+    var stop = new CompletableFuture<Void>();
+    Signals.onStop(() -> stop.complete(null));
+    if (exitWithParent) {
+      Signals.exitWithParent();
+    }
+    return stop;
+  }
+}

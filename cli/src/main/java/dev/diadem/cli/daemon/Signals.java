@@ -1,0 +1,67 @@
+package dev.diadem.cli.daemon;
+
+import dev.diadem.cli.output.CommandFailure;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.reflect.Proxy;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Handles SIGTERM and SIGINT. A shutdown hook could neither choose the exit code nor see a second
+ * one.
+ */
+public final class Signals {
+  private Signals() {}
+
+  /** The first signal runs {@code stop}, and a second ends the process at once. */
+  public static void onStop(Runnable stop) {
+    var signals = new AtomicInteger();
+    Runnable handler =
+        () -> {
+          if (signals.getAndIncrement() > 0) {
+            Runtime.getRuntime().halt(1);
+          }
+          stop.run();
+        };
+    // By reflection, because javac's warning about this supported but internal class has no off
+    // switch.
+    try {
+      Class<?> signal = Class.forName("sun.misc.Signal");
+      Class<?> handlerType = Class.forName("sun.misc.SignalHandler");
+      Object proxy =
+          Proxy.newProxyInstance(
+              handlerType.getClassLoader(),
+              new Class<?>[] {handlerType},
+              (self, method, args) -> {
+                handler.run();
+                return null;
+              });
+      for (String name : List.of("TERM", "INT")) {
+        signal
+            .getMethod("handle", signal, handlerType)
+            .invoke(null, signal.getConstructor(String.class).newInstance(name), proxy);
+      }
+    } catch (ReflectiveOperationException e) {
+      throw new CommandFailure(
+          "this Java runtime cannot handle signals; add the module jdk.unsupported");
+    }
+  }
+
+  /** Ends the process when its standard input closes, which it does however the parent dies. */
+  static void exitWithParent() {
+    var watcher =
+        new Thread(
+            () -> {
+              try {
+                System.in.transferTo(OutputStream.nullOutputStream());
+              } catch (IOException e) {
+                // A broken pipe means the same as a closed one.
+              }
+              Runtime.getRuntime().halt(1);
+            },
+            "diadem-parent-watch");
+    watcher.setDaemon(true);
+    watcher.start();
+  }
+}

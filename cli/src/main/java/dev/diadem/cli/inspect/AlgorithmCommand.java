@@ -1,0 +1,58 @@
+package dev.diadem.cli.inspect;
+
+import dev.diadem.cli.client.Api;
+import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.output.Table;
+import dev.diadem.internal.identity.BadValue;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import tools.jackson.databind.JsonNode;
+
+@Command(
+    name = "algorithm",
+    description = "Shows every peer's result of a local algorithm.",
+    footer = {"%nExample:", "  diadem algorithm coloring"})
+public final class AlgorithmCommand extends ClientCommand {
+  @Parameters(paramLabel = "NAME", description = "As given to --algorithm.")
+  String name;
+
+  @Override
+  protected int run(Api api) {
+    if (!name.matches("[\\w.:-]+")) {
+      throw new BadValue("'" + name + "' is no algorithm's name; give one as in --algorithm");
+    }
+    return printGathered(
+        api.get("/v1/algorithms/" + name + "?all=true"),
+        AlgorithmCommand::table,
+        "some peers did not answer");
+  }
+
+  private static Table table(JsonNode answer) {
+    List<String> fields =
+        answer
+            .path("peers")
+            .valueStream()
+            .flatMap(peer -> peer.path("state").propertyNames().stream())
+            .distinct()
+            .toList();
+    Table table =
+        Table.withHeader(
+            Stream.of(List.of("peer"), fields, List.of("stable"))
+                .flatMap(List::stream)
+                .map(title -> title.toUpperCase(Locale.ROOT))
+                .toArray(String[]::new));
+    for (JsonNode peer : answer.path("peers")) {
+      table.row(
+          Stream.of(
+                  List.of(peer.path("name")),
+                  fields.stream().map(peer.path("state")::path).toList(),
+                  List.of(peer.path("stable")))
+              .flatMap(List::stream)
+              .toArray());
+    }
+    return table;
+  }
+}

@@ -1,0 +1,38 @@
+package dev.diadem.cli.messaging;
+
+import dev.diadem.cli.client.Api;
+import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.output.Table;
+import dev.diadem.internal.identity.BadValue;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "send",
+    description =
+        "Sends a message to a key's owner or to a named peer, and waits until a listener there has it.",
+    footer = {"%nExample:", "  diadem send --key eu/paris/orders --topic order '{\"id\": 17}'"})
+public final class SendCommand extends ClientCommand {
+  @Option(names = "--key", paramLabel = "KEY", description = "To this key's owner.")
+  @Nullable String key;
+
+  @Option(names = "--peer", paramLabel = "NAME", description = "To this peer.")
+  @Nullable String peer;
+
+  @Mixin LetterOptions letter;
+
+  @Override
+  protected int run(Api api) {
+    if ((key == null) == (peer == null)) {
+      throw new BadValue("give either --key or --peer");
+    }
+    return print(
+        api.call(
+            "POST",
+            Api.path("/v1/send", "key", key, "peer", peer, "topic", letter.topic),
+            letter.payload()),
+        answer -> "Delivered to " + Table.text(answer.at("/owner/name")));
+  }
+}

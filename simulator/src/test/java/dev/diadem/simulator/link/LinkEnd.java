@@ -1,0 +1,110 @@
+package dev.diadem.simulator.link;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.wire.Envelope;
+import dev.diadem.proto.Found;
+import dev.diadem.proto.Message;
+import dev.diadem.simulator.BareLinks;
+import dev.diadem.simulator.Machine;
+import dev.diadem.simulator.Simulation;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.random.RandomGenerator;
+
+/** A simulated process that runs only the link layer, and records what it delivers and settles. */
+final class LinkEnd extends Machine {
+  /** Test messages are told from ghosts by this, which no ghost can guess. */
+  private static final long MARK = 0x5eed_1e55_c0ffeeL;
+
+  final List<Long> delivered = new ArrayList<>();
+  final Map<Long, Outcome> outcomes = new LinkedHashMap<>();
+  private final Env env;
+  private final Links links;
+  private final BareLinks layers;
+
+  LinkEnd(Simulation world, String name, Address address, Tuning tuning) {
+    super(world.network(), new Envelope(Simulation.CLUSTER), address);
+    layers =
+        BareLinks.of(
+            new Settings(Name.of(name), address, 0, Map.of(), tuning),
+            this,
+            new SplittableRandom(world.random().nextLong()));
+    env = layers.env();
+    links = layers.links();
+    links.on(Message.KindCase.FOUND, (from, message) -> record(message.getFound()));
+    world.network().attach(this);
+    run(() -> {});
+  }
+
+  private void record(Found found) {
+    long number = found.getRequest() - MARK;
+    if (number >= 0 && number < Integer.MAX_VALUE) {
+      assertThat(found.getPath(0)).isEqualTo(padding(number, found.getPath(0).size()));
+      delivered.add(number);
+    }
+  }
+
+  private static ByteString padding(long number, int size) {
+    var bytes = new byte[size];
+    new SplittableRandom(number).nextBytes(bytes);
+    return ByteString.copyFrom(bytes);
+  }
+
+  /** Says whether the link took the message. */
+  boolean offer(LinkEnd to, long number, int size) {
+    var taken = new AtomicBoolean();
+    var found = Found.newBuilder().setRequest(MARK + number).addPath(padding(number, size));
+    Receipt receipt =
+        outcome -> assertThat(outcomes.put(number, outcome)).as("a second receipt").isNull();
+    run(() -> taken.set(links.offer(to.env.self(), Message.newBuilder().setFound(found), receipt)));
+    return taken.get();
+  }
+
+  /** Loses all link state, as if it had expired or the other end had been taken for dead. */
+  void forget(LinkEnd other) {
+    run(() -> links.drop(other.env.self()));
+  }
+
+  /** Scrambles this end, and puts ghost packets on their way to it. */
+  void haunt(LinkEnd other, RandomGenerator random, int ghosts) {
+    var chaos = new Chaos(random, env.now(), env.self(), List.of(other.env.self()), List.of());
+    run(() -> links.scramble(chaos));
+    for (int i = 0; i < ghosts; i++) {
+      inject(other.address(), layers.wire().ghost(chaos));
+    }
+  }
+
+  boolean idleToward(LinkEnd other) {
+    return links.idle(other.env.self());
+  }
+
+  long total(Count count) {
+    return env.total(count);
+  }
+
+  @Override
+  public Driven driven() {
+    return layers;
+  }
+
+  @Override
+  public void publish(Change change) {}
+}
