@@ -23,6 +23,7 @@
     <module>simulator</module>
     <module>cli</module>
     <module>examples</module>
+    <module>benchmarks</module>
     <module>integration-tests</module>
   </modules>
 

@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>integration-tests</artifactId>
-  <description>Tests that run real processes, and the benchmarks.</description>
+  <description>Tests that run real processes, and the release guard.</description>
 
   <dependencies>
     <dependency>
@@ -41,18 +41,6 @@
       <version>0.27.0</version>
       <scope>test</scope>
     </dependency>
-    <dependency>
-      <groupId>org.jgroups</groupId>
-      <artifactId>jgroups</artifactId>
-      <version>5.5.7.Final</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.openjdk.jmh</groupId>
-      <artifactId>jmh-core</artifactId>
-      <version>1.37</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
@@ -82,45 +70,4 @@
       </plugin>
     </plugins>
   </build>
-
-  <profiles>
-    <!-- For bin/bench: generates JMH's harness and writes the class path. -->
-    <profile>
-      <id>bench</id>
-      <dependencies>
-        <dependency>
-          <groupId>org.openjdk.jmh</groupId>
-          <artifactId>jmh-generator-annprocess</artifactId>
-          <version>1.37</version>
-          <scope>test</scope>
-        </dependency>
-      </dependencies>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-compiler-plugin</artifactId>
-            <configuration>
-              <proc>full</proc>
-              <generatedTestSourcesDirectory>${project.build.directory}/jmh</generatedTestSourcesDirectory>
-            </configuration>
-          </plugin>
-          <plugin>
-            <artifactId>maven-dependency-plugin</artifactId>
-            <version>3.8.1</version>
-            <executions>
-              <execution>
-                <phase>package</phase>
-                <goals>
-                  <goal>build-classpath</goal>
-                </goals>
-                <configuration>
-                  <outputFile>${project.build.directory}/classpath</outputFile>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-  </profiles>
 </project>

@@ -3,7 +3,6 @@ package dev.diadem.bench;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
@@ -132,7 +131,7 @@ final class Growth {
       join += (double) (joined - before) / JOINS;
       leave += (double) (messages.getAsLong() - joined) / JOINS;
     }
-    assertThat(cluster.runUntilLegal(ofSeconds(10))).isPresent();
+    cluster.runUntilLegal(ofSeconds(10)).orElseThrow();
     note("join", size, join);
     note("leave", size, leave);
   }
@@ -204,6 +203,6 @@ final class Growth {
             series(n -> 1.2 * of("idle", sizes.get(0)).median(), "idle"))
         .panel("Topology messages for one join or leave", series(null, "join", "leave"))
         .write(Path.of("target/growth.svg"));
-    System.out.println("\nThe plots are in integration-tests/target/growth.svg");
+    System.out.println("\nThe plots are in benchmarks/target/growth.svg");
   }
 }
