@@ -5,7 +5,7 @@ import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.runtime.api.AlgorithmDesk;
+import dev.diadem.internal.runtime.api.AlgorithmService;
 import dev.diadem.internal.runtime.api.RunningPeer;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -178,7 +178,7 @@ public final class PeerBuilder {
 
   /** Runs a local algorithm, with those neighbours that run one of the same name. */
   public PeerBuilder algorithm(LocalAlgorithm<?> algorithm) {
-    AlgorithmDesk.check(algorithm, algorithms);
+    AlgorithmService.check(algorithm, algorithms);
     algorithms.add(algorithm);
     return this;
   }

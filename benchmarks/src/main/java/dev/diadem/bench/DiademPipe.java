@@ -5,7 +5,7 @@ import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
-import dev.diadem.internal.runtime.net.Station;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Transport;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyFile;
@@ -32,7 +32,7 @@ final class DiademPipe implements Pipe {
             keyFile == null ? null : new KeyFile(keyFile),
             true,
             null);
-    driver = new Station(endpoint, Transport.best(), null).driver();
+    driver = new NetworkRuntime(endpoint, Transport.best(), null).driver();
     link = LinkStack.of(end, tuning, driver, payload -> listener.accept(payload.toByteArray()));
     driver.drive(link.layers(), change -> {});
     protocolThread = driver.call(Thread::currentThread);

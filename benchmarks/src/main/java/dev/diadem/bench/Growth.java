@@ -8,7 +8,7 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.routing.Harvest;
+import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Pending;
@@ -102,7 +102,7 @@ final class Growth {
         "hops",
         size,
         cluster.lookUpRandomNames(2000).stream().mapToInt(Route::hops).average().orElseThrow());
-    Pending.<Harvest>ask(
+    Pending.<FanOutResult>ask(
             cluster.peers().get(0),
             (core, reply) -> core.messaging().broadcast(Interval.ALL, "", ByteString.EMPTY, reply))
         .in(cluster);

@@ -9,7 +9,7 @@ import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Post;
+import dev.diadem.proto.Unicast;
 import dev.diadem.simulator.BareLinks;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -21,7 +21,9 @@ record LinkStack(BareLinks layers, PeerRef other) {
     BareLinks layers = layers(end, tuning, host);
     layers
         .links()
-        .on(Message.KindCase.POST, (from, message) -> listener.accept(message.getPost().getKey()));
+        .on(
+            Message.KindCase.UNICAST,
+            (from, message) -> listener.accept(message.getUnicast().getKey()));
     return new LinkStack(layers, layers(1 - end, tuning, host).env().self());
   }
 
@@ -39,7 +41,8 @@ record LinkStack(BareLinks layers, PeerRef other) {
         .links()
         .offer(
             other,
-            Message.newBuilder().setPost(Post.newBuilder().setKey(ByteString.copyFrom(payload))),
+            Message.newBuilder()
+                .setUnicast(Unicast.newBuilder().setKey(ByteString.copyFrom(payload))),
             receipt);
   }
 }

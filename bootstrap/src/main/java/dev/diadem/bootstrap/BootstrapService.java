@@ -4,10 +4,10 @@ import dev.diadem.bootstrap.oracle.ServiceCore;
 import dev.diadem.internal.http.KeyRoutes;
 import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
-import dev.diadem.internal.metrics.Reading;
 import dev.diadem.internal.runtime.config.Endpoint;
-import dev.diadem.internal.runtime.net.Station;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Transport;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyRotation;
@@ -23,10 +23,10 @@ public final class BootstrapService implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Bootstrap");
 
-  private final Station station;
+  private final NetworkRuntime station;
 
   public BootstrapService(Endpoint endpoint) {
-    station = new Station(endpoint, Transport.best(), null);
+    station = new NetworkRuntime(endpoint, Transport.best(), null);
     UdpDriver driver = station.driver();
     var core = new ServiceCore(station.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
@@ -47,13 +47,13 @@ public final class BootstrapService implements AutoCloseable {
         station.describe());
   }
 
-  public static List<Reading> readings(ServiceCore core) {
+  public static List<GaugeDefinition> readings(ServiceCore core) {
     return List.of(
-        new Reading(
+        new GaugeDefinition(
             "bootstrap.leases",
             "Peers that hold a lease with this bootstrap service",
             () -> core.leased().size()),
-        new Reading(
+        new GaugeDefinition(
             "bootstrap.parts",
             "Parts that the overlay is in, as this bootstrap service sees it",
             core::parts));

@@ -28,8 +28,8 @@ import dev.diadem.cli.messaging.QueryCommand;
 import dev.diadem.cli.messaging.RangeCommand;
 import dev.diadem.cli.messaging.SendCommand;
 import dev.diadem.cli.options.Configuration;
+import dev.diadem.cli.options.EnumWords;
 import dev.diadem.cli.options.Spelling;
-import dev.diadem.cli.options.Words;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.cli.sim.SimCommand;
 import dev.diadem.internal.identity.BadValue;
@@ -105,7 +105,7 @@ public final class Main {
         .filter(type -> commands.test(type.getAnnotation(Command.class).name()))
         .forEach(line::addSubcommand);
     line.setExpandAtFiles(false).registerConverter(Duration.class, Main::duration);
-    Words.register(line);
+    EnumWords.register(line);
     return line;
   }
 

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.diadem.bootstrap.BootstrapService;
 import dev.diadem.bootstrap.oracle.ServiceCore;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
-import dev.diadem.internal.metrics.Reading;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.io.IOException;
@@ -31,7 +31,7 @@ class MetricsCatalogueTest {
   private static SortedSet<String> exposed() {
     var address = new Address(InetAddress.getLoopbackAddress(), 1);
     SimPeer peer = Simulation.seeded(1).start("a");
-    var readings = new ArrayList<>(Reading.ofPeer(peer.core()));
+    var readings = new ArrayList<>(GaugeDefinition.ofPeer(peer.core()));
     readings.addAll(BootstrapService.readings(new ServiceCore(address, peer, new Random(1))));
     String text = new Meters(peer.core().env(), readings, Supplier::get).scrape();
     var rows = new TreeSet<String>();

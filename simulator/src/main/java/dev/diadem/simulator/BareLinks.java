@@ -2,24 +2,24 @@ package dev.diadem.simulator;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.core.Choices;
-import dev.diadem.internal.kernel.Chaos;
-import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.LayerStack;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Wire;
 import java.util.random.RandomGenerator;
 
 /** The wire and link layers with nothing above them, for tests and benchmarks. */
-public record BareLinks(Env env, Wire wire, Links links, Stack stack) implements Driven {
+public record BareLinks(Env env, Wire wire, Links links, LayerStack stack) implements Protocol {
   public static BareLinks of(Settings settings, Host host, RandomGenerator random) {
     var env = new Env(settings, host, random);
     var wire = new Wire(env);
     var links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
-    return new BareLinks(env, wire, links, new Stack(env, wire, links));
+    return new BareLinks(env, wire, links, new LayerStack(env, wire, links));
   }
 
   @Override
@@ -33,7 +33,7 @@ public record BareLinks(Env env, Wire wire, Links links, Stack stack) implements
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     stack.scramble(chaos);
   }
 }

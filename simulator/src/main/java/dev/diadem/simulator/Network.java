@@ -1,6 +1,6 @@
 package dev.diadem.simulator;
 
-import dev.diadem.internal.failure.Proofs;
+import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Env;
@@ -20,7 +20,7 @@ public final class Network {
   /** An address. A process that restarts there gets what was on its way. */
   private final class Socket {
     final Scheduler.Agenda agenda = scheduler.newAgenda();
-    @Nullable Machine machine;
+    @Nullable SimProcess machine;
   }
 
   /** Sees every datagram that is sent. */
@@ -102,7 +102,7 @@ public final class Network {
     return socket(address).agenda;
   }
 
-  public void attach(Machine machine) {
+  public void attach(SimProcess machine) {
     socket(machine.address()).machine = machine;
   }
 
@@ -118,7 +118,8 @@ public final class Network {
     tap.sent(from, to, datagram);
     datagrams++;
     bytes += datagram.length;
-    trace = Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + Proofs.subject(to));
+    trace =
+        Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + ProbeTokens.subject(to));
     Socket socket = socket(to);
     for (int copies = chance(faults.duplication()) ? 2 : 1; copies > 0; copies--) {
       carry(new Channel(from, to), socket.agenda, () -> arrive(from, socket, datagram, onRefused));
@@ -153,7 +154,7 @@ public final class Network {
   }
 
   private void arrive(Address from, Socket socket, byte[] datagram, @Nullable Runnable onRefused) {
-    Machine machine = socket.machine;
+    SimProcess machine = socket.machine;
     if (machine != null && machine.running()) {
       machine.arrive(datagram);
     } else if (machine != null && machine.portClosed() && onRefused != null) {

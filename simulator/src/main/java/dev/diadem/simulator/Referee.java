@@ -4,7 +4,7 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.services.leader.Claim;
+import dev.diadem.internal.services.leader.LeaderCandidate;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -23,7 +23,7 @@ public final class Referee {
   private List<Profile> leader = List.of();
   private List<PeerRef> refs = List.of();
   private List<SimPeer> sorted = List.of();
-  private Shapes shape = new Shapes(Tuning.DEFAULTS.topology(), List.of());
+  private OverlayDefinitions shape = new OverlayDefinitions(Tuning.DEFAULTS.topology(), List.of());
 
   private final Rule neighbors =
       new Rule(
@@ -146,8 +146,8 @@ public final class Referee {
       refs = current;
       sorted = peers.stream().sorted(Comparator.comparing(SimPeer::name)).toList();
     }
-    if (changed || !Shapes.fixedByNames(kind)) {
-      shape = new Shapes(kind, sorted);
+    if (changed || !OverlayDefinitions.fixedByNames(kind)) {
+      shape = new OverlayDefinitions(kind, sorted);
     }
   }
 
@@ -159,7 +159,7 @@ public final class Referee {
 
   /** Every peer must have a claim, unless it is alone and still waits for its seeds. */
   private List<Profile> best() {
-    List<Claim> claims =
+    List<LeaderCandidate> claims =
         sorted.stream()
             .map(peer -> peer.core().election().ownClaim())
             .filter(Objects::nonNull)
@@ -167,9 +167,11 @@ public final class Referee {
     if (claims.size() < sorted.size()) {
       return sorted.size() == 1 && sorted.get(0).core().expectsCompany() ? List.of() : everyone;
     }
-    Comparator<Claim> order =
-        Comparator.comparingInt(Claim::priority).reversed().thenComparingLong(Claim::rank);
-    return claims.stream().sorted(order).limit(1).map(Claim::peer).toList();
+    Comparator<LeaderCandidate> order =
+        Comparator.comparingInt(LeaderCandidate::priority)
+            .reversed()
+            .thenComparingLong(LeaderCandidate::rank);
+    return claims.stream().sorted(order).limit(1).map(LeaderCandidate::peer).toList();
   }
 
   private @Nullable SimPeer offender(Rule rule) {

@@ -5,7 +5,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.wire.Envelope;
 import java.util.function.Consumer;
@@ -14,7 +14,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A simulated peer. */
-public final class SimPeer extends Machine {
+public final class SimPeer extends SimProcess {
   private final Core core;
   private Consumer<Change> listener = change -> {};
 
@@ -28,7 +28,7 @@ public final class SimPeer extends Machine {
   }
 
   @Override
-  public Driven driven() {
+  public Protocol driven() {
     return core;
   }
 

@@ -3,12 +3,12 @@ package dev.diadem.simulator;
 import dev.diadem.bootstrap.oracle.ServiceCore;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.wire.Envelope;
 import java.util.random.RandomGenerator;
 
 /** A simulated bootstrap service. */
-public final class SimService extends Machine {
+public final class SimService extends SimProcess {
   private final ServiceCore core;
 
   SimService(Network network, Envelope envelope, Address address, RandomGenerator random) {
@@ -17,7 +17,7 @@ public final class SimService extends Machine {
   }
 
   @Override
-  public Driven driven() {
+  public Protocol driven() {
     return core;
   }
 

@@ -6,12 +6,12 @@ import static java.time.Duration.ofSeconds;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.wire.Envelope;
@@ -128,7 +128,7 @@ public final class Simulation {
         .listen(
             new Overlay.Listener() {
               @Override
-              public void changed(Neighbors before, Neighbors after) {
+              public void changed(NeighborTable before, NeighborTable after) {
                 changes.increment();
               }
             });
@@ -268,8 +268,8 @@ public final class Simulation {
   }
 
   /** Cuts these peers off from the rest, in both directions, until the network is healed. */
-  public void isolate(Collection<? extends Machine> side) {
-    Set<Address> inside = side.stream().map(Machine::address).collect(Collectors.toSet());
+  public void isolate(Collection<? extends SimProcess> side) {
+    Set<Address> inside = side.stream().map(SimProcess::address).collect(Collectors.toSet());
     network.block((from, to) -> inside.contains(from) != inside.contains(to));
   }
 
@@ -287,7 +287,7 @@ public final class Simulation {
         core -> {
           List<PeerRef> refs = known.stream().map(SimPeer::ref).toList();
           var chaos =
-              new Chaos(
+              new ArbitraryState(
                   random.split(),
                   core.env().now(),
                   peer.ref(),

@@ -1,8 +1,8 @@
 package dev.diadem.bootstrap.oracle;
 
-import dev.diadem.internal.discovery.Leases;
+import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -98,7 +98,7 @@ final class Registry implements Layer {
     env.count(Count.INTRODUCTIONS, contacts.size());
     var lease =
         Lease.newBuilder()
-            .setProof(register.getProof())
+            .setToken(register.getToken())
             .setReleased(released)
             .setCompany(entries.size() > 1)
             .addAllContacts(PeerRef.toWire(contacts));
@@ -133,7 +133,7 @@ final class Registry implements Layer {
   public void tick() {
     if (nextSweep.fire()) {
       for (var entry : List.copyOf(entries.entrySet().stream().map(Map.Entry::copyOf).toList())) {
-        if (env.since(entry.getValue().renewed) > Leases.LEASE) {
+        if (env.since(entry.getValue().renewed) > BootstrapLeases.LEASE) {
           entries.remove(entry.getKey());
           onGone.accept(entry.getKey());
         }
@@ -142,7 +142,7 @@ final class Registry implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(
         entries,
         chaos::ref,

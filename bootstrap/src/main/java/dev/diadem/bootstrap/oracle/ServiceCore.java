@@ -3,12 +3,12 @@ package dev.diadem.bootstrap.oracle;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
-import dev.diadem.internal.kernel.Driven;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.LayerStack;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Admission;
@@ -17,13 +17,13 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** The bootstrap service's whole protocol. */
-public final class ServiceCore implements Driven {
+public final class ServiceCore implements Protocol {
   private final Env env;
   private final Wire wire;
   private final Links links;
   private final Registry registry;
   private final Waves waves;
-  private final Stack stack;
+  private final LayerStack stack;
 
   public ServiceCore(Address address, Host host, RandomGenerator random) {
     env = new Env(Settings.ofService(address), host, random);
@@ -43,7 +43,7 @@ public final class ServiceCore implements Driven {
             links.drop(peer);
           }
         });
-    stack = new Stack(env, wire, links, registry, waves);
+    stack = new LayerStack(env, wire, links, registry, waves);
   }
 
   private void forget(PeerRef peer) {
@@ -81,7 +81,7 @@ public final class ServiceCore implements Driven {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     stack.scramble(chaos);
   }
 }

@@ -1,18 +1,18 @@
 package dev.diadem.bootstrap.oracle;
 
-import dev.diadem.internal.discovery.Leases;
+import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.proto.Ask;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Ruling;
-import dev.diadem.proto.Testimony;
+import dev.diadem.proto.OracleAnswer;
+import dev.diadem.proto.OracleQuery;
 import dev.diadem.proto.Wave;
+import dev.diadem.proto.WaveReply;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -53,27 +53,28 @@ final class Waves implements Layer {
     this.registry = registry;
     this.deadline = new Deadline(env, DEADLINE);
     this.nextWave = new Deadline(env, GAP);
-    links.on(Message.KindCase.ASK, (from, message) -> onAsk(from, message.getAsk()));
     links.on(
-        Message.KindCase.TESTIMONY, (from, message) -> onTestimony(from, message.getTestimony()));
+        Message.KindCase.ORACLE_QUERY, (from, message) -> onAsk(from, message.getOracleQuery()));
+    links.on(
+        Message.KindCase.WAVE_REPLY, (from, message) -> onTestimony(from, message.getWaveReply()));
   }
 
   /** For one lease after a start, some peers may not have registered yet. */
   boolean warm() {
-    return env.now() >= Leases.LEASE;
+    return env.now() >= BootstrapLeases.LEASE;
   }
 
-  private void onAsk(PeerRef leaver, Ask ask) {
+  private void onAsk(PeerRef leaver, OracleQuery ask) {
     var question =
         new Question(ask.getQuestion(), ask.hasPartner() ? PeerRef.of(ask.getPartner()) : null);
     if (warm() && registry.holdsLease(leaver) && queued.size() < MAX_QUESTIONS) {
       queued.put(leaver, question);
     } else {
-      rule(leaver, question, Ruling.Word.UNKNOWN);
+      rule(leaver, question, OracleAnswer.Verdict.UNKNOWN);
     }
   }
 
-  private void onTestimony(PeerRef witness, Testimony testimony) {
+  private void onTestimony(PeerRef witness, WaveReply testimony) {
     List<PeerRef> held = PeerRef.allOf(testimony.getHeldList());
     List<PeerRef> passed = PeerRef.allOf(testimony.getPassedList());
     if (testimony.getWave() != wave
@@ -85,7 +86,7 @@ final class Waves implements Layer {
       Question question = current.get(leaver);
       if (question != null && (!witness.equals(question.partner) || passed.contains(leaver))) {
         current.remove(leaver);
-        rule(leaver, question, Ruling.Word.NO);
+        rule(leaver, question, OracleAnswer.Verdict.NO);
       }
     }
   }
@@ -104,7 +105,10 @@ final class Waves implements Layer {
     if (!current.isEmpty() && (awaited.isEmpty() || deadline.due())) {
       current.forEach(
           (leaver, question) ->
-              rule(leaver, question, awaited.isEmpty() ? Ruling.Word.YES : Ruling.Word.UNKNOWN));
+              rule(
+                  leaver,
+                  question,
+                  awaited.isEmpty() ? OracleAnswer.Verdict.YES : OracleAnswer.Verdict.UNKNOWN));
       current.clear();
     }
     if (current.isEmpty() && !queued.isEmpty() && nextWave.fire()) {
@@ -131,18 +135,19 @@ final class Waves implements Layer {
     witnesses.forEach(witness -> links.send(witness, Message.newBuilder().setWave(message)));
   }
 
-  private void rule(PeerRef leaver, Question question, Ruling.Word word) {
+  private void rule(PeerRef leaver, Question question, OracleAnswer.Verdict word) {
     env.count(
-        word == Ruling.Word.YES
+        word == OracleAnswer.Verdict.YES
             ? Count.ORACLE_YES
-            : word == Ruling.Word.NO ? Count.ORACLE_NO : Count.ORACLE_UNKNOWN);
+            : word == OracleAnswer.Verdict.NO ? Count.ORACLE_NO : Count.ORACLE_UNKNOWN);
     links.send(
         leaver,
-        Message.newBuilder().setRuling(Ruling.newBuilder().setQuestion(question.id).setWord(word)));
+        Message.newBuilder()
+            .setOracleAnswer(OracleAnswer.newBuilder().setQuestion(question.id).setVerdict(word)));
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     Stream.of(queued, current)
         .forEach(
             questions ->

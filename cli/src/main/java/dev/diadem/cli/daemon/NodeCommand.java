@@ -4,9 +4,9 @@ import dev.diadem.DeparturePolicy;
 import dev.diadem.DiademException;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
+import dev.diadem.cli.options.EnumWords;
 import dev.diadem.cli.options.Flags;
 import dev.diadem.cli.options.ProtocolOptions;
-import dev.diadem.cli.options.Words;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.BadValue;
 import java.nio.file.Path;
@@ -138,7 +138,7 @@ public final class NodeCommand implements Callable<Integer> {
   private static String spelledRight(String algorithm) {
     String word = algorithm.split(":", 2)[0];
     if (!BuiltIns.NAMES.contains(word)) {
-      throw new BadValue(Words.noneOf(word, BuiltIns.NAMES));
+      throw new BadValue(EnumWords.noneOf(word, BuiltIns.NAMES));
     }
     return algorithm;
   }

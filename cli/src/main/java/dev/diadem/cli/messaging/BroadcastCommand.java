@@ -18,7 +18,7 @@ public final class BroadcastCommand extends ClientCommand {
       description = "Only members whose names start with this.")
   @Nullable String prefix;
 
-  @Mixin LetterOptions letter;
+  @Mixin MessageOptions letter;
 
   @Override
   protected int run(Api api) {

@@ -26,7 +26,7 @@ public final class QueryCommand extends ClientCommand {
   @Option(names = "--timeout", paramLabel = "TIME", description = "Default: 5s.")
   Duration timeout = ofSeconds(5);
 
-  @Mixin LetterOptions letter;
+  @Mixin MessageOptions letter;
 
   @Override
   protected int run(Api api) {

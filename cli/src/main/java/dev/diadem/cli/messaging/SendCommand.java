@@ -21,7 +21,7 @@ public final class SendCommand extends ClientCommand {
   @Option(names = "--peer", paramLabel = "NAME", description = "To this peer.")
   @Nullable String peer;
 
-  @Mixin LetterOptions letter;
+  @Mixin MessageOptions letter;
 
   @Override
   protected int run(Api api) {

@@ -1,36 +1,36 @@
 package dev.diadem.internal.core;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.departure.EdgeWatcher;
 import dev.diadem.internal.departure.Leave;
-import dev.diadem.internal.departure.Witness;
+import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.discovery.Contacts;
-import dev.diadem.internal.discovery.Joins;
-import dev.diadem.internal.discovery.Leases;
-import dev.diadem.internal.discovery.Namesakes;
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.discovery.JoinRequests;
+import dev.diadem.internal.discovery.NameConflicts;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.LayerStack;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.kernel.Stack;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
-import dev.diadem.internal.overlay.Checks;
+import dev.diadem.internal.overlay.AntiEntropy;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.leader.Election;
-import dev.diadem.internal.services.members.Members;
+import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.internal.services.survey.Crawler;
-import dev.diadem.internal.services.survey.Report;
+import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import java.util.LinkedHashSet;
@@ -41,20 +41,20 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** One peer's whole protocol. */
-public final class Core implements Driven {
+public final class Core implements Protocol {
   private final Env env;
   private final Wire wire;
   private final Links links;
-  private final Liveness liveness;
+  private final FailureDetector liveness;
   private final Overlay overlay;
-  private final Checks checks;
+  private final AntiEntropy checks;
   private final Contacts contacts;
-  private final Joins joins;
-  private final Leases leases;
+  private final JoinRequests joins;
+  private final BootstrapLeases leases;
   private final Ownership ownership;
   private final Leave leave;
   private final Router router;
-  private final Members members;
+  private final Membership members;
   private final Messaging messaging;
   private final Election election;
   private final Crawler crawler;
@@ -63,7 +63,7 @@ public final class Core implements Driven {
   @NotState(NotState.Reason.INPUT)
   private Map<String, String> tags;
 
-  private final Stack stack;
+  private final LayerStack stack;
 
   public Core(Settings settings, Host host, RandomGenerator random) {
     env = new Env(settings, host, random);
@@ -72,21 +72,21 @@ public final class Core implements Driven {
     wire = new Wire(env);
     links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
     liveness =
-        new Liveness(
+        new FailureDetector(
             env, wire, links, () -> Optional.ofNullable(leaderRef()).map(PeerRef::id).orElse(0L));
     overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
-    checks = new Checks(env, wire, links, liveness, overlay);
+    checks = new AntiEntropy(env, wire, links, liveness, overlay);
     contacts = new Contacts(env, liveness, overlay);
-    joins = new Joins(env, liveness, contacts);
-    var namesakes = new Namesakes(env, wire, liveness, overlay);
-    leases = new Leases(env, wire, liveness, overlay, contacts);
-    var witness = new Witness(env, links, overlay);
+    joins = new JoinRequests(env, liveness, contacts);
+    var namesakes = new NameConflicts(env, wire, liveness, overlay);
+    leases = new BootstrapLeases(env, wire, liveness, overlay, contacts);
+    var witness = new EdgeWatcher(env, links, overlay);
     ownership = new Ownership(env, links, liveness, overlay, this::expectsCompany);
     leave =
         new Leave(
             env, wire, links, overlay, ownership, leases, () -> messaging().owesConfirmation());
     router = new Router(env, links, liveness, overlay, ownership, this::profile);
-    members = new Members(env, links, liveness, overlay, contacts, this::profile);
+    members = new Membership(env, links, liveness, overlay, contacts, this::profile);
     crawler = new Crawler(env, links, this::report, members::alive);
     messaging =
         new Messaging(
@@ -111,7 +111,7 @@ public final class Core implements Driven {
     checks.audit(election.audited());
     contacts.recognizeMembersBy(members::isListed);
     stack =
-        new Stack(
+        new LayerStack(
             env,
             wire,
             links,
@@ -182,8 +182,8 @@ public final class Core implements Driven {
     return election;
   }
 
-  public Report report() {
-    return Report.of(
+  public PeerReport report() {
+    return PeerReport.of(
         profile(),
         overlay.neighbors(),
         overlay.levels(),
@@ -196,7 +196,7 @@ public final class Core implements Driven {
   public void corrupt(RandomGenerator random) {
     var known = new LinkedHashSet<>(overlay.neighbors());
     members.alive().forEach(member -> known.add(member.ref()));
-    scramble(new Chaos(random, env.now(), env.self(), List.copyOf(known), List.of()));
+    scramble(new ArbitraryState(random, env.now(), env.self(), List.copyOf(known), List.of()));
     env.warn(Count.CORRUPTIONS, () -> "All protocol state has been scrambled on request");
   }
 
@@ -210,11 +210,11 @@ public final class Core implements Driven {
     return contacts.expectsCompany() || leases.expectsCompany();
   }
 
-  public Joins joins() {
+  public JoinRequests joins() {
     return joins;
   }
 
-  public Leases leases() {
+  public BootstrapLeases leases() {
     return leases;
   }
 
@@ -239,7 +239,7 @@ public final class Core implements Driven {
     return links;
   }
 
-  public Liveness liveness() {
+  public FailureDetector liveness() {
     return liveness;
   }
 
@@ -247,7 +247,7 @@ public final class Core implements Driven {
     return overlay;
   }
 
-  public Checks checks() {
+  public AntiEntropy checks() {
     return checks;
   }
 
@@ -259,7 +259,7 @@ public final class Core implements Driven {
     return router;
   }
 
-  public Members members() {
+  public Membership members() {
     return members;
   }
 
@@ -272,7 +272,7 @@ public final class Core implements Driven {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     stack.scramble(chaos);
   }
 }

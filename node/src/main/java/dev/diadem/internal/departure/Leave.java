@@ -1,8 +1,8 @@
 package dev.diadem.internal.departure;
 
-import dev.diadem.internal.discovery.Leases;
+import dev.diadem.internal.discovery.BootstrapLeases;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -26,7 +26,7 @@ public final class Leave implements Layer {
   private final Env env;
   private final Overlay overlay;
   private final Ownership ownership;
-  private final Leases leases;
+  private final BootstrapLeases leases;
   private final Oracle oracle;
 
   /** Whether the application has yet to take messages that this peer accepted. */
@@ -42,7 +42,7 @@ public final class Leave implements Layer {
       Links links,
       Overlay overlay,
       Ownership ownership,
-      Leases leases,
+      BootstrapLeases leases,
       BooleanSupplier working) {
     this.working = working;
     this.env = env;
@@ -117,7 +117,7 @@ public final class Leave implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     permitted = chaos.flip();
     agreed = chaos.flip();
     chaos.scramble(oracle, releaseEnds);

@@ -1,8 +1,8 @@
 package dev.diadem.internal.departure;
 
-import dev.diadem.internal.discovery.Leases;
+import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -11,11 +11,11 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Ask;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Ruling;
+import dev.diadem.proto.OracleAnswer;
+import dev.diadem.proto.OracleQuery;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -36,7 +36,7 @@ final class Oracle implements Scramblable {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
-  private final Leases leases;
+  private final BootstrapLeases leases;
   private final Deadline quiet;
   private final Deadline nextQuestion;
 
@@ -47,14 +47,15 @@ final class Oracle implements Scramblable {
   private boolean granted;
   private int turn;
 
-  Oracle(Env env, Wire wire, Links links, Overlay overlay, Leases leases) {
+  Oracle(Env env, Wire wire, Links links, Overlay overlay, BootstrapLeases leases) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
     this.leases = leases;
     this.quiet = Deadline.after(env, QUIET);
     this.nextQuestion = new Deadline(env, PATIENCE);
-    links.on(Message.KindCase.RULING, (from, message) -> onRuling(message.getRuling()));
+    links.on(
+        Message.KindCase.ORACLE_ANSWER, (from, message) -> onRuling(message.getOracleAnswer()));
     wire.observe(
         new Wire.Observer() {
           @Override
@@ -76,8 +77,8 @@ final class Oracle implements Scramblable {
   }
 
   private static boolean showsAnEdge(Frame frame) {
-    return frame.hasBeat()
-        || frame.hasCheck()
+    return frame.hasHeartbeat()
+        || frame.hasDigestCheck()
         || frame.hasProbe()
         || frame.hasWindowData()
         || frame.hasSdlPacket()
@@ -108,11 +109,11 @@ final class Oracle implements Scramblable {
     quiet.restart();
   }
 
-  private void onRuling(Ruling ruling) {
+  private void onRuling(OracleAnswer ruling) {
     if (question != 0 && ruling.getQuestion() == question) {
       question = 0;
-      granted = ruling.getWord() == Ruling.Word.YES;
-      turn += ruling.getWord() == Ruling.Word.UNKNOWN ? 1 : 0;
+      granted = ruling.getVerdict() == OracleAnswer.Verdict.YES;
+      turn += ruling.getVerdict() == OracleAnswer.Verdict.UNKNOWN ? 1 : 0;
       nextQuestion.set(ASK_AGAIN);
     }
   }
@@ -136,13 +137,13 @@ final class Oracle implements Scramblable {
   private void ask(PeerRef service) {
     question = env.random().nextLong() | 1;
     env.count(Count.ORACLE_QUESTIONS);
-    var ask = Ask.newBuilder().setQuestion(question);
+    var ask = OracleQuery.newBuilder().setQuestion(question);
     Optional.ofNullable(partner()).ifPresent(partner -> ask.setPartner(partner.wire()));
-    links.send(service, Message.newBuilder().setAsk(ask));
+    links.send(service, Message.newBuilder().setOracleQuery(ask));
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     question = chaos.anyLong();
     askedWithAnchor = chaos.refOrNull();
     granted = chaos.flip();

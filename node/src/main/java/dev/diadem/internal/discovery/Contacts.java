@@ -1,16 +1,16 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -36,7 +36,7 @@ public final class Contacts implements Layer {
   private static final long LONELY_AFTER = 3 * Env.SECOND;
 
   private final Env env;
-  private final Liveness liveness;
+  private final FailureDetector liveness;
   private final Overlay overlay;
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
   private final List<PeerRef> lost = new ArrayList<>();
@@ -58,14 +58,14 @@ public final class Contacts implements Layer {
   @NotState(NotState.Reason.WIRING)
   private Predicate<PeerRef> isMember = peer -> false;
 
-  public Contacts(Env env, Liveness liveness, Overlay overlay) {
+  public Contacts(Env env, FailureDetector liveness, Overlay overlay) {
     this.env = env;
     this.liveness = liveness;
     this.overlay = overlay;
     this.nextRound = new Deadline(env, CALM_INTERVAL);
     this.eager = Deadline.after(env, EAGER_PERIOD);
     liveness.listen(
-        new Liveness.Listener() {
+        new FailureDetector.Listener() {
           @Override
           public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
             onDiscovered(peer, greetedAt, sameLeader);
@@ -74,19 +74,19 @@ public final class Contacts implements Layer {
     overlay.listen(
         new Overlay.Listener() {
           @Override
-          public void changed(Neighbors before, Neighbors after) {
+          public void changed(NeighborTable before, NeighborTable after) {
             after.all().stream()
                 .filter(peer -> !before.contains(peer))
                 .forEach(peer -> remember(spares, peer));
           }
 
           @Override
-          public void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {
+          public void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {
             if (enabled) {
               overlay.sparesBehind(peer).forEach(overlay::suggest);
             }
             // The verdict may be wrong, and the edge may have been the only one.
-            if (fate == Fate.FAILED) {
+            if (fate == RemovalReason.FAILED) {
               recall(peer);
             }
           }
@@ -224,7 +224,7 @@ public final class Contacts implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(
         seedHolders,
         () -> seeds.isEmpty() ? chaos.ref().address() : chaos.pick(seeds),

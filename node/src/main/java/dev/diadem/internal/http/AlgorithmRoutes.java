@@ -1,6 +1,6 @@
 package dev.diadem.internal.http;
 
-import dev.diadem.internal.runtime.api.AlgorithmDesk;
+import dev.diadem.internal.runtime.api.AlgorithmService;
 import dev.diadem.internal.runtime.api.RunningPeer;
 import java.util.concurrent.CompletableFuture;
 
@@ -9,7 +9,7 @@ final class AlgorithmRoutes {
   private AlgorithmRoutes() {}
 
   static Routes add(Routes routes, RunningPeer peer) {
-    AlgorithmDesk desk = peer.algorithms();
+    AlgorithmService desk = peer.algorithms();
     return routes
         .now(
             "GET /v1/algorithms",

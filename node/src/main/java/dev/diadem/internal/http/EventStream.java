@@ -57,7 +57,7 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   public void handlerAdded(ChannelHandlerContext context) {
     attached = context;
     var head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
-    Exchange.describe(head.headers(), "text/event-stream; charset=utf-8");
+    RequestHandler.describe(head.headers(), "text/event-stream; charset=utf-8");
     HttpUtil.setTransferEncodingChunked(head, true);
     context.write(head);
     keepAlive =

@@ -25,8 +25,8 @@ public final class HttpServer {
 
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
   public HttpServer(
-      Guard guard, Consumer<Count> counter, Function<ServerBootstrap, Channel> binder) {
-    var capacity = new Capacity();
+      Authorization guard, Consumer<Count> counter, Function<ServerBootstrap, Channel> binder) {
+    var capacity = new ConnectionLimits();
     this.listener =
         binder.apply(
             new ServerBootstrap()
@@ -39,10 +39,10 @@ public final class HttpServer {
                             .pipeline()
                             .addLast(
                                 new HttpServerCodec(),
-                                new Gate(guard, routes, capacity, counter),
+                                new RequestLimits(guard, routes, capacity, counter),
                                 new HttpServerKeepAliveHandler(),
                                 new HttpObjectAggregator(Payload.MAX_BYTES),
-                                new Exchange(routes, unanswered));
+                                new RequestHandler(routes, unanswered));
                       }
                     }));
   }

@@ -8,9 +8,9 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.overlay.Topology;
+import dev.diadem.internal.runtime.api.ApiValues;
 import dev.diadem.internal.runtime.api.RunningPeer;
-import dev.diadem.internal.runtime.api.Views;
-import dev.diadem.internal.services.survey.Report;
+import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.services.survey.Survey;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -75,7 +75,7 @@ public final class PeerRoutes {
   private Response describe() {
     Profile self = peer.read(Core::profile);
     return Response.json(
-        Json.member(Views.member(self))
+        Json.member(ApiValues.member(self))
             .put("cluster", peer.cluster())
             .put("incarnation", Json.hex(self.ref().incarnation()))
             .put("bits", Json.hex(self.name().bits()))
@@ -142,12 +142,12 @@ public final class PeerRoutes {
     return Response.json(
         Json.object()
             .set("peers", Json.array(survey.reports(), this::position))
-            .setAll(Json.legality(Views.legality(survey, peer.topology())).without("peers")));
+            .setAll(Json.legality(ApiValues.legality(survey, peer.topology())).without("peers")));
   }
 
-  private JsonNode position(Report report) {
+  private JsonNode position(PeerReport report) {
     Name name = report.peer().name();
-    return Json.member(Views.member(report.peer()))
+    return Json.member(ApiValues.member(report.peer()))
         .put("bits", Json.hex(name.bits()))
         .set("neighbors", Json.strings(report.neighbors().stream().map(PeerRef::name).toList()))
         .set("levels", Json.levels(report.levels()));

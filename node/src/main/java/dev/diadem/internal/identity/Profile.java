@@ -2,7 +2,6 @@ package dev.diadem.internal.identity;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.diadem.proto.Card;
 import dev.diadem.proto.Tag;
 import java.util.Collections;
 import java.util.HashMap;
@@ -34,7 +33,7 @@ public final class Profile {
     this.digest = hash;
   }
 
-  public static Profile of(Card card) {
+  public static Profile of(dev.diadem.proto.Profile card) {
     var tags = new HashMap<String, String>();
     card.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
     return new Profile(PeerRef.of(card.getRef()), card.getHttpPort(), tags);
@@ -59,8 +58,8 @@ public final class Profile {
     return Collections.unmodifiableSortedMap(new TreeMap<>(tags));
   }
 
-  public Card wire() {
-    var card = Card.newBuilder().setRef(ref.wire()).setHttpPort(httpPort);
+  public dev.diadem.proto.Profile wire() {
+    var card = dev.diadem.proto.Profile.newBuilder().setRef(ref.wire()).setHttpPort(httpPort);
     tags.forEach((key, value) -> card.addTags(Tag.newBuilder().setKey(key).setValue(value)));
     return card.build();
   }

@@ -11,7 +11,7 @@ public sealed interface Change {
 
   record Updated(Profile member) implements Change {}
 
-  record Departed(Profile member, Fate fate) implements Change {}
+  record Departed(Profile member, RemovalReason fate) implements Change {}
 
   /** This peer's key range has changed. Null means that it owns nothing. */
   record Owned(@Nullable Arc range) implements Change {}

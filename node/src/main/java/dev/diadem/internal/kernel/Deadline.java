@@ -22,7 +22,8 @@ public final class Deadline implements Scramblable {
   }
 
   /**
-   * Likewise, for a timer that causes traffic. Each of its delays grows with the {@link Strain}.
+   * Likewise, for a timer that causes traffic. Each of its delays grows with the {@link
+   * LocalHealth}.
    */
   public static Deadline elastic(Env env, long longest) {
     return new Deadline(env, longest, true);
@@ -103,7 +104,7 @@ public final class Deadline implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     at = chaos.time();
   }
 }

@@ -6,7 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Text;
-import dev.diadem.proto.Letter;
+import dev.diadem.proto.AppMessage;
 
 /**
  * A message or a query for the application.
@@ -46,10 +46,10 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
     }
   }
 
-  public static Delivery of(Letter letter) {
+  public static Delivery of(AppMessage letter) {
     return new Delivery(
         letter.getId(),
-        letter.getPurpose() == Letter.Purpose.QUERY,
+        letter.getPurpose() == AppMessage.Purpose.QUERY,
         letter.getTopic(),
         Name.of(letter.getSender()),
         letter.getPayload());

@@ -23,7 +23,7 @@ public final class Env implements Scramblable {
   private final Settings settings;
   private final Host host;
   private final RandomGenerator random;
-  private final Strain strain = new Strain(this);
+  private final LocalHealth strain = new LocalHealth(this);
 
   @NotState(NotState.Reason.METRIC)
   private final long[] counts = new long[Count.values().length];
@@ -61,7 +61,7 @@ public final class Env implements Scramblable {
     return random;
   }
 
-  public Strain strain() {
+  public LocalHealth strain() {
     return strain;
   }
 
@@ -170,7 +170,7 @@ public final class Env implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     if (chaos.oneIn(8)) {
       self = new PeerRef(settings.name(), chaos.anyLong(), settings.address(), settings.service());
     }

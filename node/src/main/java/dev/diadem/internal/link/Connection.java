@@ -3,7 +3,7 @@ package dev.diadem.internal.link;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -100,7 +100,7 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
-  public @Nullable Parcel fetch(int room) {
+  public @Nullable OutgoingChunk fetch(int room) {
     return queue.fetch(room);
   }
 
@@ -110,7 +110,7 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
-  public void settle(Parcel parcel, Outcome outcome) {
+  public void settle(OutgoingChunk parcel, Outcome outcome) {
     if (outcome == Outcome.ACKNOWLEDGED) {
       stall.restart();
     } else {
@@ -154,7 +154,7 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.scramble(queue, reassembly, expiry, stall, link);
   }
 }

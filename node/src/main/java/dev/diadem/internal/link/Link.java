@@ -10,12 +10,12 @@ public interface Link extends Scramblable {
   /** What a link is plugged into. */
   interface Port {
     /** The next chunk to carry, of at most this many bytes, or null if nothing is waiting. */
-    @Nullable Parcel fetch(int room);
+    @Nullable OutgoingChunk fetch(int room);
 
     boolean hasWaiting();
 
     /** The other end has delivered this chunk, or we will never know whether it did. */
-    void settle(Parcel parcel, Outcome outcome);
+    void settle(OutgoingChunk parcel, Outcome outcome);
 
     void deliver(ByteString chunk);
 

@@ -2,7 +2,7 @@ package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
@@ -24,7 +24,7 @@ final class Reassembly implements Scramblable {
     }
 
     @Override
-    public void scramble(Chaos chaos) {
+    public void scramble(ArbitraryState chaos) {
       used = chaos.anyLong();
     }
   }
@@ -66,7 +66,7 @@ final class Reassembly implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     partial = chaos.bytes(40);
   }
 }

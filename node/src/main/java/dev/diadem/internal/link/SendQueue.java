@@ -2,7 +2,7 @@ package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Piece;
@@ -55,7 +55,7 @@ final class SendQueue implements Scramblable {
     bytes += message.size() + ENTRY_BYTES;
   }
 
-  @Nullable Parcel fetch(int room) {
+  @Nullable OutgoingChunk fetch(int room) {
     if (entries.isEmpty()) {
       return null;
     }
@@ -81,7 +81,7 @@ final class SendQueue implements Scramblable {
       free -= whole.getSerializedSize() + 3;
       receipts.add(removeHead());
     }
-    return new Parcel(chunk.build().toByteString(), receipts);
+    return new OutgoingChunk(chunk.build().toByteString(), receipts);
   }
 
   /** The pieces sent so far may be lost, so a half-sent message starts again. */
@@ -105,7 +105,7 @@ final class SendQueue implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(entries, () -> new Entry(chaos.message().toByteString(), Receipt.NONE));
     headOffset = chaos.anyInt();
     bytes = chaos.anyLong();

@@ -1,6 +1,6 @@
 package dev.diadem.internal.link;
 
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -64,7 +64,7 @@ public final class Throttle implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     inFlight = chaos.anyInt();
     patience = chaos.anyLong();
     filledAt = chaos.time();

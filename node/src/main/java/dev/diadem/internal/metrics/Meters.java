@@ -25,13 +25,15 @@ public final class Meters implements AutoCloseable {
   private static final String PREFIX = "diadem.";
 
   private final Env env;
-  private final List<Reading> readings;
+  private final List<GaugeDefinition> readings;
   private final Function<Supplier<Number>, Number> onProtocolThread;
   private final List<Runnable> removals = new CopyOnWriteArrayList<>();
   private @Nullable PrometheusMeterRegistry own;
 
   public Meters(
-      Env env, List<Reading> readings, Function<Supplier<Number>, Number> onProtocolThread) {
+      Env env,
+      List<GaugeDefinition> readings,
+      Function<Supplier<Number>, Number> onProtocolThread) {
     this.env = env;
     this.readings = readings;
     this.onProtocolThread = onProtocolThread;
@@ -69,7 +71,7 @@ public final class Meters implements AutoCloseable {
               .tags(count.reason() == null ? tags : tags.and("reason", count.reason()))
               .register(registry));
     }
-    for (Reading reading : readings) {
+    for (GaugeDefinition reading : readings) {
       meters.add(
           Gauge.builder(PREFIX + reading.metric(), () -> onProtocolThread.apply(reading.value()))
               .description(reading.help())

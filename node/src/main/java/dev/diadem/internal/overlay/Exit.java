@@ -1,11 +1,11 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
-import dev.diadem.proto.Farewell;
+import dev.diadem.proto.LeaveNotice;
 import dev.diadem.proto.Message;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -17,15 +17,15 @@ import org.jspecify.annotations.Nullable;
 public final class Exit implements Scramblable {
   private final Env env;
   private final Links links;
-  private final Leavers leavers;
-  private final Parting parting;
+  private final LeavingPeers leavers;
+  private final DepartureProtocol parting;
 
   /** Former neighbours that may not have heard of the leave yet. */
   private final Set<PeerRef> untold = new LinkedHashSet<>();
 
   private boolean sealed;
 
-  Exit(Env env, Links links, Leavers leavers, Parting parting) {
+  Exit(Env env, Links links, LeavingPeers leavers, DepartureProtocol parting) {
     this.env = env;
     this.links = links;
     this.leavers = leavers;
@@ -34,7 +34,7 @@ public final class Exit implements Scramblable {
 
   void bidFarewell(PeerRef neighbor) {
     untold.add(neighbor);
-    links.send(neighbor, Message.newBuilder().setFarewell(Farewell.getDefaultInstance()));
+    links.send(neighbor, Message.newBuilder().setLeaveNotice(LeaveNotice.getDefaultInstance()));
   }
 
   /** The leaver's one remaining partner, if its protocol has one. */
@@ -63,7 +63,7 @@ public final class Exit implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(untold, chaos::ref);
     sealed = chaos.flip();
     parting.scramble(chaos);

@@ -1,7 +1,7 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -25,19 +25,19 @@ final class Hints implements Scramblable {
   private final Deadline next;
 
   /** The table as of the last announcement, from which follows what each neighbour was told. */
-  private Neighbors announced;
+  private NeighborTable announced;
 
   Hints(Env env, Links links, Topology topology) {
     this.env = env;
     this.links = links;
     this.topology = topology;
     this.next = Deadline.elastic(env, GAP);
-    this.announced = Neighbors.of(env.name(), List.of());
+    this.announced = NeighborTable.of(env.name(), List.of());
   }
 
   /** Sends each neighbour the part of its hints that is new, unless that was done just now. */
   @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
-  void announce(Neighbors table) {
+  void announce(NeighborTable table) {
     if (table == announced || !next.fire()) {
       return;
     }
@@ -57,7 +57,7 @@ final class Hints implements Scramblable {
   }
 
   /** Sends all hints for a peer, which need not be a neighbour. */
-  void tellAll(PeerRef peer, Neighbors table, boolean askBack) {
+  void tellAll(PeerRef peer, NeighborTable table, boolean askBack) {
     var hint = Hint.newBuilder().setIntroduce(table.contains(peer)).setReply(askBack);
     List<PeerRef> hints = hintsFor(peer, table.with(env.self()));
     PeerRef namesake = table.named(peer.name());
@@ -79,7 +79,7 @@ final class Hints implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     announced = announced.mangled(chaos);
     next.scramble(chaos);
   }

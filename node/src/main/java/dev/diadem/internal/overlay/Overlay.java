@@ -1,23 +1,23 @@
 package dev.diadem.internal.overlay;
 
-import dev.diadem.internal.failure.Liveness;
-import dev.diadem.internal.failure.Vicinity;
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.failure.MonitoredPeers;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Fate;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Delegate;
+import dev.diadem.proto.DelegateAck;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Hint;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Taken;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,9 +26,10 @@ import java.util.function.Predicate;
 
 /**
  * This peer's part of the overlay: every reference that it holds, and the events that add or remove
- * one. What becomes of them is decided by {@link Settling}, or for a leaver by {@link Parting}.
+ * one. What becomes of them is decided by {@link NeighborSelection}, or for a leaver by {@link
+ * DepartureProtocol}.
  */
-public final class Overlay implements Layer, Vicinity {
+public final class Overlay implements Layer, MonitoredPeers {
 
   /**
    * Settling looks at every candidate, so the more there are, the more changes it takes at once.
@@ -41,10 +42,10 @@ public final class Overlay implements Layer, Vicinity {
 
   /** Told what happens to the overlay. */
   public interface Listener {
-    default void changed(Neighbors before, Neighbors after) {}
+    default void changed(NeighborTable before, NeighborTable after) {}
 
     /** A neighbour is leaving, or we have dropped an edge because its peer was found dead. */
-    default void lost(PeerRef peer, Fate fate, boolean wasNeighbor) {}
+    default void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {}
 
     /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
     default void leaving(PeerRef peer, boolean everyoneKnows) {}
@@ -61,42 +62,43 @@ public final class Overlay implements Layer, Vicinity {
 
   private final Topology topology;
   private final Candidates candidates = new Candidates();
-  private final Handovers handovers;
+  private final PendingDelegations handovers;
   private final Hints hints;
-  private final Leavers leavers;
-  private final Settling settling;
+  private final LeavingPeers leavers;
+  private final NeighborSelection settling;
   private final Tower tower;
-  private final Parting parting;
+  private final DepartureProtocol parting;
   private final Exit exit;
   private final Deadline reconsider;
   private final Deadline nextSettle;
 
-  private Neighbors table;
+  private NeighborTable table;
   private boolean unsettled;
 
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
 
-  public Overlay(Env env, Wire wire, Links links, Liveness liveness, Topology topology) {
+  public Overlay(Env env, Wire wire, Links links, FailureDetector liveness, Topology topology) {
     this.env = env;
     this.wire = wire;
 
     this.topology = topology;
-    this.handovers = new Handovers(env, wire, links);
+    this.handovers = new PendingDelegations(env, wire, links);
     this.hints = new Hints(env, links, topology);
-    this.leavers = new Leavers(env);
+    this.leavers = new LeavingPeers(env);
     this.settling =
-        new Settling(env, links, liveness, this::wanted, candidates, handovers, hints, leavers);
+        new NeighborSelection(
+            env, links, liveness, this::wanted, candidates, handovers, hints, leavers);
     this.tower = topology.tower(env, links);
     this.parting =
         topology.leavesInPlace(env.settings().tuning().departure())
-            ? new InPlaceLeave(env, liveness, candidates, handovers, leavers)
-            : new Shedding(env, liveness, candidates, handovers, leavers);
+            ? new InPlaceDeparture(env, liveness, candidates, handovers, leavers)
+            : new AnchorDeparture(env, liveness, candidates, handovers, leavers);
     this.exit = new Exit(env, links, leavers, parting);
     this.reconsider = new Deadline(env, Env.SECOND);
 
     this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
-    this.table = Neighbors.of(env.name(), List.of());
+    this.table = NeighborTable.of(env.name(), List.of());
     links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
     links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
     wire.observe(
@@ -111,7 +113,7 @@ public final class Overlay implements Layer, Vicinity {
           }
         });
     liveness.listen(
-        new Liveness.Listener() {
+        new FailureDetector.Listener() {
           @Override
           public void answered(PeerRef peer) {
             onAnswered(peer);
@@ -129,7 +131,7 @@ public final class Overlay implements Layer, Vicinity {
     listeners.add(listener);
   }
 
-  public Neighbors table() {
+  public NeighborTable table() {
     return table;
   }
 
@@ -214,7 +216,7 @@ public final class Overlay implements Layer, Vicinity {
       listeners.forEach(listener -> listener.leaving(peer, everyoneKnows));
       if (unlink(peer)) {
         candidates.add(peer, true, false);
-        listeners.forEach(listener -> listener.lost(peer, Fate.LEFT, true));
+        listeners.forEach(listener -> listener.lost(peer, RemovalReason.LEFT, true));
       }
       unsettled = true;
     }
@@ -253,7 +255,9 @@ public final class Overlay implements Layer, Vicinity {
     if (candidates.hasRoomFor(refs.size()) && !exit.sealed()) {
       refs.forEach(peer -> hold(peer, peer.equals(from)));
       wire.send(
-          from, Frame.newBuilder().setTaken(Taken.newBuilder().setToken(delegate.getToken())));
+          from,
+          Frame.newBuilder()
+              .setDelegateAck(DelegateAck.newBuilder().setToken(delegate.getToken())));
       listeners.forEach(listener -> listener.took(refs));
     }
   }
@@ -277,7 +281,7 @@ public final class Overlay implements Layer, Vicinity {
     parting.failed(peer);
     boolean wasNeighbor = unlink(peer);
     if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
-      listeners.forEach(listener -> listener.lost(peer, Fate.FAILED, wasNeighbor));
+      listeners.forEach(listener -> listener.lost(peer, RemovalReason.FAILED, wasNeighbor));
     }
     unsettled = true;
   }
@@ -293,8 +297,8 @@ public final class Overlay implements Layer, Vicinity {
 
   private void adopt(List<PeerRef> neighbors) {
     if (!neighbors.equals(table.all())) {
-      Neighbors before = table;
-      table = Neighbors.of(env.name(), neighbors);
+      NeighborTable before = table;
+      table = NeighborTable.of(env.name(), neighbors);
       env.count(Count.NEIGHBOR_CHANGES);
 
       listeners.forEach(listener -> listener.changed(before, table));
@@ -368,11 +372,11 @@ public final class Overlay implements Layer, Vicinity {
   public List<PeerRef> sharedWith(PeerRef neighbor) {
     var known = new ArrayList<>(table.all());
     known.addAll(tower.sparesBehind(neighbor));
-    return topology.wanted(neighbor.name(), Neighbors.of(env.name(), known).all());
+    return topology.wanted(neighbor.name(), NeighborTable.of(env.name(), known).all());
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     table = table.mangled(chaos);
     unsettled = chaos.flip();
 

@@ -1,7 +1,7 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Scramblable;
 import java.util.List;
 import java.util.Set;
@@ -12,7 +12,7 @@ import java.util.Set;
  */
 public interface Tower extends Scramblable {
   /** The levels in which the peer has a neighbour, level 0 first. */
-  List<Topology.Level> levels(Neighbors table);
+  List<Topology.Level> levels(NeighborTable table);
 
   /** Peers to keep as neighbours besides those that {@link Topology#wanted} gives. */
   default Set<PeerRef> links() {
@@ -20,7 +20,7 @@ public interface Tower extends Scramblable {
   }
 
   /** Catches up with the table and with what neighbours have said. Says whether it had to. */
-  default boolean update(Neighbors table) {
+  default boolean update(NeighborTable table) {
     return false;
   }
 
@@ -43,5 +43,5 @@ public interface Tower extends Scramblable {
   default void repair(PeerRef neighbor) {}
 
   @Override
-  default void scramble(Chaos chaos) {}
+  default void scramble(ArbitraryState chaos) {}
 }

@@ -2,7 +2,7 @@ package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeStep;
 import java.util.List;
@@ -48,7 +48,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
         PeerRef.of(step.getSuccessor()));
   }
 
-  static @Nullable Handshake ghost(Chaos chaos) {
+  static @Nullable Handshake ghost(ArbitraryState chaos) {
     return chaos.flip()
         ? null
         : new Handshake(chaos.anyLong(), chaos.flip(), chaos.ref(), chaos.ref(), chaos.ref());

@@ -1,16 +1,16 @@
 package dev.diadem.internal.ownership;
 
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeRequest;
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Ownership implements Layer {
   /** After this a handshake is given up, and a leaver goes on without it. */
-  public static final long DEADLINE = Tenure.DEADLINE;
+  public static final long DEADLINE = OwnedRange.DEADLINE;
 
   private static final long ASK_AGAIN = 100 * Env.MILLISECOND;
   private static final int MAX_WAITING = 256;
@@ -45,7 +45,7 @@ public final class Ownership implements Layer {
   private final Overlay overlay;
   private final BooleanSupplier expectsCompany;
   private final Ring ring;
-  private final Tenure tenure;
+  private final OwnedRange tenure;
   private final Map<PeerRef, Waiting> waiting = new LinkedHashMap<>();
   private final Deadline nextRequest;
   private final Deadline busyUntil;
@@ -54,12 +54,16 @@ public final class Ownership implements Layer {
   private @Nullable Handshake busy;
 
   public Ownership(
-      Env env, Links links, Liveness liveness, Overlay overlay, BooleanSupplier expectsCompany) {
+      Env env,
+      Links links,
+      FailureDetector liveness,
+      Overlay overlay,
+      BooleanSupplier expectsCompany) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
     this.expectsCompany = expectsCompany;
-    this.tenure = new Tenure(env);
+    this.tenure = new OwnedRange(env);
     this.ring = new Ring(env, links, overlay, this::settledOwner, this::yieldTo);
     this.nextRequest = Deadline.elastic(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
@@ -72,7 +76,7 @@ public final class Ownership implements Layer {
     overlay.listen(
         new Overlay.Listener() {
           @Override
-          public void changed(Neighbors before, Neighbors after) {
+          public void changed(NeighborTable before, NeighborTable after) {
             PeerRef left = after.left();
             if (!Objects.equals(before.left(), left)) {
               nextRequest.set(0);
@@ -89,7 +93,7 @@ public final class Ownership implements Layer {
           }
         });
     liveness.listen(
-        new Liveness.Listener() {
+        new FailureDetector.Listener() {
           @Override
           public void failed(PeerRef peer) {
             if (peer.equals(tenure.successor())) {
@@ -256,7 +260,7 @@ public final class Ownership implements Layer {
 
   /** The handler is the left neighbour, or for the smallest peer the greatest. */
   private void requestIfDue() {
-    Neighbors table = overlay.table();
+    NeighborTable table = overlay.table();
     PeerRef handler = table.left() != null ? table.left() : table.towardEnd(peer -> true);
     if (handler != null && nextRequest.fire()) {
       request(handler, table.left() == null);
@@ -306,7 +310,7 @@ public final class Ownership implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(waiting, chaos::ref, unused -> new Waiting(chaos.refOrNull(), chaos.time()));
     busy = Handshake.ghost(chaos);
     chaos.scramble(ring, tenure, nextRequest, busyUntil);

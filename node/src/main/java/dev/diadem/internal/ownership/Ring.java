@@ -1,12 +1,12 @@
 package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Wrap;
@@ -43,7 +43,7 @@ final class Ring implements Layer {
     overlay.listen(
         new Overlay.Listener() {
           @Override
-          public void changed(Neighbors before, Neighbors after) {
+          public void changed(NeighborTable before, NeighborTable after) {
             if (after.left() == null
                 && !after.isEmpty()
                 && (before.left() != null || before.isEmpty())) {
@@ -60,7 +60,7 @@ final class Ring implements Layer {
 
   /** The peer after us in the sorted list, taken as a ring, or null while that is not known. */
   @Nullable PeerRef next() {
-    Neighbors table = overlay.table();
+    NeighborTable table = overlay.table();
     if (table.isEmpty()) {
       return env.self();
     }
@@ -102,7 +102,7 @@ final class Ring implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     smallest = chaos.refOrNull();
     chaos.scramble(nextQuestion, lease);
   }

@@ -6,7 +6,7 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -24,7 +24,7 @@ final class Branches {
   private Branches() {}
 
   static List<Branch> of(
-      Interval interval, Name self, Neighbors table, Predicate<PeerRef> healthy) {
+      Interval interval, Name self, NeighborTable table, Predicate<PeerRef> healthy) {
     var branches = new ArrayList<Branch>();
     cut(interval.below(self), false, table, healthy, branches);
     cut(interval.onwardFrom(self.next()), true, table, healthy, branches);
@@ -34,7 +34,7 @@ final class Branches {
   private static void cut(
       Interval side,
       boolean upward,
-      Neighbors table,
+      NeighborTable table,
       Predicate<PeerRef> healthy,
       List<Branch> branches) {
     if (side.isEmpty()) {

@@ -1,12 +1,12 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
@@ -18,10 +18,10 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Contribution;
 import dev.diadem.proto.Echo;
-import dev.diadem.proto.Fan;
-import dev.diadem.proto.Letter;
+import dev.diadem.proto.FanOutRequest;
 import dev.diadem.proto.Message;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -44,17 +44,18 @@ public final class FanOut implements Layer {
 
   private final Env env;
   private final Links links;
-  private final Liveness liveness;
+  private final FailureDetector liveness;
   private final Overlay overlay;
-  private final Visitor visitor;
+  private final FanOutHandler visitor;
 
   /** By a number of our own. A branch's token is its task's number in the high half. */
-  private final Map<Integer, Task> tasks = new LinkedHashMap<>();
+  private final Map<Integer, FanOutTask> tasks = new LinkedHashMap<>();
 
   private final Deadline nextRetry;
   private final Deadline nextProbes;
 
-  public FanOut(Env env, Links links, Liveness liveness, Overlay overlay, Visitor visitor) {
+  public FanOut(
+      Env env, Links links, FailureDetector liveness, Overlay overlay, FanOutHandler visitor) {
     this.env = env;
     this.links = links;
     this.liveness = liveness;
@@ -62,10 +63,12 @@ public final class FanOut implements Layer {
     this.visitor = visitor;
     this.nextRetry = new Deadline(env, RETRY);
     this.nextProbes = Deadline.elastic(env, Env.SECOND);
-    links.on(Message.KindCase.FAN, (from, message) -> onFan(from, message.getFan()));
+    links.on(
+        Message.KindCase.FAN_OUT_REQUEST,
+        (from, message) -> onFan(from, message.getFanOutRequest()));
     links.on(Message.KindCase.ECHO, (from, message) -> onEcho(from, message.getEcho()));
     liveness.listen(
-        new Liveness.Listener() {
+        new FailureDetector.Listener() {
           @Override
           public void failed(PeerRef peer) {
             recall(peer);
@@ -83,9 +86,9 @@ public final class FanOut implements Layer {
   /**
    * Our own fan-outs may use half of the room, so that they do not make those of others incomplete.
    */
-  public void start(Interval interval, Letter letter, long budget, Reply<Harvest> reply) {
+  public void start(Interval interval, AppMessage letter, long budget, Reply<FanOutResult> reply) {
     if (hasRoomFor(letter, 2)) {
-      begin(interval, new Task(env, letter, budget, reply::succeed));
+      begin(interval, new FanOutTask(env, letter, budget, reply::succeed));
     } else {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(
@@ -94,16 +97,16 @@ public final class FanOut implements Layer {
     }
   }
 
-  private boolean hasRoomFor(Letter letter, int share) {
+  private boolean hasRoomFor(AppMessage letter, int share) {
     long bytes = letter.getPayload().size();
-    for (Task task : tasks.values()) {
+    for (FanOutTask task : tasks.values()) {
       bytes += task.letter.getPayload().size();
     }
     return tasks.size() < MAX_TASKS / share && bytes <= MAX_BYTES / share;
   }
 
-  private void onFan(PeerRef parent, Fan fan) {
-    var unused = Delivery.of(fan.getLetter());
+  private void onFan(PeerRef parent, FanOutRequest fan) {
+    var unused = Delivery.of(fan.getMessage());
     var interval =
         new Interval(
             Key.of(fan.getFrom()), fan.getUntil().isEmpty() ? null : Key.of(fan.getUntil()));
@@ -112,18 +115,18 @@ public final class FanOut implements Layer {
       // Our acknowledgement is marked as a leaver's, which makes the parent cut the branch afresh.
       return;
     }
-    if (budget > 0 && hasRoomFor(fan.getLetter(), 1)) {
+    if (budget > 0 && hasRoomFor(fan.getMessage(), 1)) {
       begin(
           interval,
-          new Task(
-              env, fan.getLetter(), budget, harvest -> echo(parent, fan.getBranch(), harvest)));
+          new FanOutTask(
+              env, fan.getMessage(), budget, harvest -> echo(parent, fan.getBranch(), harvest)));
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      echo(parent, fan.getBranch(), new Harvest(false, 0, new TreeMap<>()));
+      echo(parent, fan.getBranch(), new FanOutResult(false, 0, new TreeMap<>()));
     }
   }
 
-  private void begin(Interval interval, Task task) {
+  private void begin(Interval interval, FanOutTask task) {
     if (tasks.isEmpty()) {
       nextRetry.restart();
       nextProbes.restart();
@@ -135,7 +138,7 @@ public final class FanOut implements Layer {
     advance(number, task);
   }
 
-  private void advance(int number, Task task) {
+  private void advance(int number, FanOutTask task) {
     List<Interval> intervals = List.copyOf(task.unsent);
     task.unsent.clear();
     for (Interval interval : intervals) {
@@ -150,7 +153,7 @@ public final class FanOut implements Layer {
         }
       }
     }
-    Visitor.Part part = task.ownPartOwed ? visitor.visit(task.letter) : null;
+    FanOutHandler.Part part = task.ownPartOwed ? visitor.visit(task.letter) : null;
     if (part != null) {
       task.ownPartOwed = false;
       task.add(
@@ -170,25 +173,25 @@ public final class FanOut implements Layer {
    * trip.
    */
   private boolean send(
-      int number, Task task, Branches.Branch branch, PeerRef neighbor, boolean fork) {
+      int number, FanOutTask task, Branches.Branch branch, PeerRef neighbor, boolean fork) {
     long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
     long left = task.deadline.remaining() / Env.MILLISECOND;
     long budget = Math.max(0, left - 5 - (fork ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var fan =
-        Fan.newBuilder()
+        FanOutRequest.newBuilder()
             .setBranch(token)
             .setFrom(branch.interval().from().bytes())
             .setUntil(until == null ? ByteString.EMPTY : until.bytes())
             .setBudgetMillis((int) budget)
-            .setLetter(task.letter);
+            .setMessage(task.letter);
     Receipt receipt =
         outcome -> {
           if (outcome == Outcome.UNKNOWN && task.sent.remove(token) != null) {
             task.unsent.add(branch.interval());
           }
         };
-    if (!links.offer(neighbor, Message.newBuilder().setFan(fan), receipt)) {
+    if (!links.offer(neighbor, Message.newBuilder().setFanOutRequest(fan), receipt)) {
       return false;
     }
     env.count(Count.FAN_OUT_MESSAGES);
@@ -196,7 +199,7 @@ public final class FanOut implements Layer {
     return true;
   }
 
-  private void echo(PeerRef parent, long branch, Harvest harvest) {
+  private void echo(PeerRef parent, long branch, FanOutResult harvest) {
     var echo =
         Echo.newBuilder()
             .setBranch(branch)
@@ -213,7 +216,7 @@ public final class FanOut implements Layer {
 
   private void onEcho(PeerRef child, Echo echo) {
     int number = (int) (echo.getBranch() >> 32);
-    Task task = tasks.get(number);
+    FanOutTask task = tasks.get(number);
     Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
     if (task != null && branch != null && child.equals(branch.neighbor())) {
       var contributions = new HashMap<Name, ByteString>();
@@ -226,7 +229,7 @@ public final class FanOut implements Layer {
   }
 
   private void recall(PeerRef gone) {
-    for (Task task : tasks.values()) {
+    for (FanOutTask task : tasks.values()) {
       task.sent.values().stream()
           .filter(branch -> gone.equals(branch.neighbor()))
           .forEach(branch -> task.unsent.add(branch.interval()));
@@ -245,7 +248,7 @@ public final class FanOut implements Layer {
     advanceAll(task -> task.letter.getId() == letter);
   }
 
-  private void advanceAll(Predicate<Task> which) {
+  private void advanceAll(Predicate<FanOutTask> which) {
     for (var entry : List.copyOf(tasks.entrySet())) {
       if (which.test(entry.getValue())) {
         advance(entry.getKey(), entry.getValue());
@@ -278,9 +281,9 @@ public final class FanOut implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
-    Letter ghost = Letter.newBuilder().setSender(chaos.name().bytes()).build();
-    chaos.mangle(tasks, chaos::anyInt, unused -> new Task(env, ghost, 0, harvest -> {}));
+  public void scramble(ArbitraryState chaos) {
+    AppMessage ghost = AppMessage.newBuilder().setSender(chaos.name().bytes()).build();
+    chaos.mangle(tasks, chaos::anyInt, unused -> new FanOutTask(env, ghost, 0, harvest -> {}));
     chaos.scramble(nextRetry, nextProbes);
   }
 }

@@ -1,11 +1,11 @@
 package dev.diadem.internal.routing;
 
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -15,12 +15,12 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
-import dev.diadem.proto.Found;
+import dev.diadem.proto.LookupReply;
+import dev.diadem.proto.LookupRequest;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Routed;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,14 +46,14 @@ public final class Router implements Layer {
   private record Request(Key key, Reply<Route> reply, Deadline retry, Deadline expiry)
       implements Scramblable {
     @Override
-    public void scramble(Chaos chaos) {
+    public void scramble(ArbitraryState chaos) {
       chaos.scramble(retry, expiry);
     }
   }
 
   private final Env env;
   private final Links links;
-  private final Liveness liveness;
+  private final FailureDetector liveness;
   private final Overlay overlay;
   private final Ownership ownership;
   private final Supplier<Profile> self;
@@ -63,7 +63,7 @@ public final class Router implements Layer {
   public Router(
       Env env,
       Links links,
-      Liveness liveness,
+      FailureDetector liveness,
       Overlay overlay,
       Ownership ownership,
       Supplier<Profile> self) {
@@ -74,8 +74,10 @@ public final class Router implements Layer {
     this.liveness = liveness;
     this.overlay = overlay;
     this.self = self;
-    links.on(Message.KindCase.ROUTED, (from, message) -> forward(message.getRouted().toBuilder()));
-    links.on(Message.KindCase.FOUND, (from, message) -> onFound(message.getFound()));
+    links.on(
+        Message.KindCase.LOOKUP_REQUEST,
+        (from, message) -> forward(message.getLookupRequest().toBuilder()));
+    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> onFound(message.getLookupReply()));
   }
 
   public void lookup(Key key, Reply<Route> reply) {
@@ -96,16 +98,17 @@ public final class Router implements Layer {
   }
 
   private void start(long id, Key key) {
-    forward(Routed.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
+    forward(
+        LookupRequest.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
   }
 
-  private void forward(Routed.Builder routed) {
+  private void forward(LookupRequest.Builder routed) {
     if (routed.getPathCount() >= MAX_HOPS) {
       return;
     }
     routed.addPath(env.name().bytes());
     Key key = Key.of(routed.getKey());
-    Neighbors table = overlay.table();
+    NeighborTable table = overlay.table();
     if (key.isBefore(env.name()) && table.left() == null) {
       routed.setWrapped(true);
     }
@@ -115,14 +118,14 @@ public final class Router implements Layer {
       next = nextHop(key, routed.getWrapped(), hop -> true);
     }
     if (next != null) {
-      links.offer(next, Message.newBuilder().setRouted(routed), Receipt.NONE);
+      links.offer(next, Message.newBuilder().setLookupRequest(routed), Receipt.NONE);
     } else if (ownership.owns(key)) {
       answer(routed);
     }
   }
 
   private @Nullable PeerRef nextHop(Key key, boolean wrapped, Predicate<PeerRef> usable) {
-    Neighbors table = overlay.table();
+    NeighborTable table = overlay.table();
     if (wrapped) {
       return table.towardEnd(usable);
     }
@@ -134,9 +137,9 @@ public final class Router implements Layer {
         : next;
   }
 
-  private void answer(Routed.Builder routed) {
+  private void answer(LookupRequest.Builder routed) {
     var found =
-        Found.newBuilder()
+        LookupReply.newBuilder()
             .setRequest(routed.getRequest())
             .setOwner(self.get().wire())
             .addAllPath(routed.getPathList());
@@ -144,11 +147,11 @@ public final class Router implements Layer {
     if (origin.equals(env.self())) {
       onFound(found.build());
     } else {
-      links.send(origin, Message.newBuilder().setFound(found));
+      links.send(origin, Message.newBuilder().setLookupReply(found));
     }
   }
 
-  private void onFound(Found found) {
+  private void onFound(LookupReply found) {
     var route =
         new Route(
             Profile.of(found.getOwner()), found.getPathList().stream().map(Name::of).toList());
@@ -176,7 +179,7 @@ public final class Router implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(requests, chaos::anyLong, unused -> request(chaos.name(), Reply.ignored()));
   }
 }

@@ -5,8 +5,8 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.overlay.NeighborTable;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,7 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
   }
 
   /** The names that routing would send to this neighbour. */
-  public static Span behind(PeerRef neighbor, Name self, Neighbors table) {
+  public static Span behind(PeerRef neighbor, Name self, NeighborTable table) {
     PeerRef next = table.beyond(neighbor);
     return new Span(
         neighbor.name(), next == null ? null : next.name(), self.isBefore(neighbor.name()));
@@ -66,7 +66,7 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
     return Digests.mix(first.bits(), until == null ? 0 : until.bits());
   }
 
-  public static Span ghost(Chaos chaos) {
+  public static Span ghost(ArbitraryState chaos) {
     var span = new Span(chaos.name(), chaos.name(), chaos.flip());
     return span.contains(span.first) ? span : new Span(span.first, null, span.upward);
   }

@@ -2,7 +2,7 @@ package dev.diadem.internal.wire;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -106,7 +106,7 @@ public final class Admission implements Scramblable {
         least = SMALLEST_REGISTER;
       } else if (frame.hasProbe()
           || frame.hasWindowOpen()
-          || frame.hasDuel()
+          || frame.hasNameChallenge()
           || frame.hasRegister()) {
         least = Math.max(least, SMALLEST_PROBE);
       }
@@ -120,7 +120,7 @@ public final class Admission implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(allowances, chaos::ref, unused -> chaos.anyInt());
     refilled.scramble(chaos);
   }

@@ -5,7 +5,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -214,7 +214,7 @@ public final class Wire implements Layer {
   }
 
   /** The body of a datagram for this peer that nobody sent. */
-  public byte[] ghost(Chaos chaos) {
+  public byte[] ghost(ArbitraryState chaos) {
     Frame frame = chaos.frame();
     Datagram.Builder ghost = header(chaos.oneIn(8) ? chaos.anyLong() : env.self().id());
     ghost.setSender(chaos.ref().wire()).addFrames(frame).setLeaving(chaos.oneIn(8));
@@ -223,7 +223,7 @@ public final class Wire implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     admission.scramble(chaos);
     chaos.mangle(outbox, chaos::ref, unused -> new ArrayList<>(List.of(chaos.frame())));
   }

@@ -7,18 +7,18 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
-import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.LayerStack;
 import dev.diadem.internal.kernel.NotState;
-import dev.diadem.internal.kernel.Stack;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.overlay.Blueprint;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.LegalOverlay;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.wire.Envelope;
-import dev.diadem.simulator.Machine;
 import dev.diadem.simulator.SimPeer;
+import dev.diadem.simulator.SimProcess;
 import dev.diadem.simulator.Simulation;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -48,7 +48,12 @@ public class ScrambleCoverageTest {
 
   /** These hold no state of a peer. */
   private static final Set<Class<?>> NOT_A_PEER =
-      Set.of(Chaos.class, Stack.class, Envelope.class, Tuning.Draft.class, Blueprint.class);
+      Set.of(
+          ArbitraryState.class,
+          LayerStack.class,
+          Envelope.class,
+          Tuning.Draft.class,
+          LegalOverlay.class);
 
   private final Set<Field> changed = new HashSet<>();
 
@@ -72,7 +77,7 @@ public class ScrambleCoverageTest {
             || type.isArray()
             || type == BitSet.class;
     boolean value =
-        field.getDeclaringClass().isRecord() || field.getDeclaringClass() == Neighbors.class;
+        field.getDeclaringClass().isRecord() || field.getDeclaringClass() == NeighborTable.class;
     return !field.isAnnotationPresent(NotState.class)
         && (type == Deadline.class
             || (!value && (container || !Modifier.isFinal(field.getModifiers()))));
@@ -116,7 +121,7 @@ public class ScrambleCoverageTest {
   }
 
   /** How many entries all the tables and queues of a core hold. */
-  public static int entries(Driven core) {
+  public static int entries(Protocol core) {
     var state = new IdentityHashMap<Object, Map<Field, Object>>();
     collect(core, state);
     return state.values().stream()
@@ -130,7 +135,7 @@ public class ScrambleCoverageTest {
   }
 
   /** No step comes between the two looks, so whatever differs was changed by scrambling. */
-  private void scrambleAndCompare(Driven core, Chaos chaos) {
+  private void scrambleAndCompare(Protocol core, ArbitraryState chaos) {
     var before = new IdentityHashMap<Object, Map<Field, Object>>();
     collect(core, before);
     core.scramble(chaos);
@@ -161,16 +166,17 @@ public class ScrambleCoverageTest {
                                 : Tuning.TopologyKind.LIST;
                         draft.departure = Tuning.DepartureKind.NIDEC;
                       }));
-      var machines = new ArrayList<Machine>(List.of(cluster.startService(cluster.freshAddress())));
+      var machines =
+          new ArrayList<SimProcess>(List.of(cluster.startService(cluster.freshAddress())));
       machines.addAll(cluster.legalCluster(4).peers());
       cluster.peers().forEach(peer -> peer.core().algorithms().add(BuiltIns.named("unison")));
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
-      for (Machine machine : machines) {
+      for (SimProcess machine : machines) {
         for (int round = 0; round < 50; round++) {
           Env env = machine.driven().env();
           scrambleAndCompare(
               machine.driven(),
-              new Chaos(cluster.random(), env.now(), env.self(), refs, List.of()));
+              new ArbitraryState(cluster.random(), env.now(), env.self(), refs, List.of()));
         }
       }
     }

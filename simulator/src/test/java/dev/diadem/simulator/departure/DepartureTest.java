@@ -6,11 +6,11 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.kernel.Tuning.DepartureKind;
 import dev.diadem.simulator.ClusterAssert;
@@ -155,7 +155,7 @@ class DepartureTest {
   void anOracleThatAlwaysSaysYesDoesDisconnectThem() {
     List<Exodus> runs =
         LongStream.rangeClosed(1, 30)
-            .mapToObj(seed -> new Exodus(seed, false, YesMan::new).run(0.2))
+            .mapToObj(seed -> new Exodus(seed, false, AlwaysYesOracle::new).run(0.2))
             .toList();
 
     assertThat(runs).anyMatch(run -> run.disconnected).anyMatch(run -> !run.wrongRulings.isEmpty());
@@ -179,7 +179,7 @@ class DepartureTest {
               service
                   .core()
                   .scramble(
-                      new Chaos(
+                      new ArbitraryState(
                           cluster.random(),
                           env.now(),
                           env.self(),
@@ -214,7 +214,7 @@ class DepartureTest {
           .hasSize(leavers.size() * (24 - leavers.size()))
           .isSubsetOf(
               leavers.stream()
-                  .map(peer -> new Change.Departed(peer.core().profile(), Fate.LEFT))
+                  .map(peer -> new Change.Departed(peer.core().profile(), RemovalReason.LEFT))
                   .toList());
       expect(cluster).toBecomeLegalWithin(ofSeconds(5));
     }

@@ -5,21 +5,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.wire.Envelope;
-import dev.diadem.proto.Found;
+import dev.diadem.proto.LookupReply;
 import dev.diadem.proto.Message;
 import dev.diadem.simulator.BareLinks;
-import dev.diadem.simulator.Machine;
+import dev.diadem.simulator.SimProcess;
 import dev.diadem.simulator.Simulation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -30,7 +30,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.random.RandomGenerator;
 
 /** A simulated process that runs only the link layer, and records what it delivers and settles. */
-final class LinkEnd extends Machine {
+final class LinkEnd extends SimProcess {
   /** Test messages are told from ghosts by this, which no ghost can guess. */
   private static final long MARK = 0x5eed_1e55_c0ffeeL;
 
@@ -49,12 +49,12 @@ final class LinkEnd extends Machine {
             new SplittableRandom(world.random().nextLong()));
     env = layers.env();
     links = layers.links();
-    links.on(Message.KindCase.FOUND, (from, message) -> record(message.getFound()));
+    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> record(message.getLookupReply()));
     world.network().attach(this);
     run(() -> {});
   }
 
-  private void record(Found found) {
+  private void record(LookupReply found) {
     long number = found.getRequest() - MARK;
     if (number >= 0 && number < Integer.MAX_VALUE) {
       assertThat(found.getPath(0)).isEqualTo(padding(number, found.getPath(0).size()));
@@ -71,10 +71,13 @@ final class LinkEnd extends Machine {
   /** Says whether the link took the message. */
   boolean offer(LinkEnd to, long number, int size) {
     var taken = new AtomicBoolean();
-    var found = Found.newBuilder().setRequest(MARK + number).addPath(padding(number, size));
+    var found = LookupReply.newBuilder().setRequest(MARK + number).addPath(padding(number, size));
     Receipt receipt =
         outcome -> assertThat(outcomes.put(number, outcome)).as("a second receipt").isNull();
-    run(() -> taken.set(links.offer(to.env.self(), Message.newBuilder().setFound(found), receipt)));
+    run(
+        () ->
+            taken.set(
+                links.offer(to.env.self(), Message.newBuilder().setLookupReply(found), receipt)));
     return taken.get();
   }
 
@@ -85,7 +88,8 @@ final class LinkEnd extends Machine {
 
   /** Scrambles this end, and puts ghost packets on their way to it. */
   void haunt(LinkEnd other, RandomGenerator random, int ghosts) {
-    var chaos = new Chaos(random, env.now(), env.self(), List.of(other.env.self()), List.of());
+    var chaos =
+        new ArbitraryState(random, env.now(), env.self(), List.of(other.env.self()), List.of());
     run(() -> links.scramble(chaos));
     for (int i = 0; i < ghosts; i++) {
       inject(other.address(), layers.wire().ghost(chaos));
@@ -101,7 +105,7 @@ final class LinkEnd extends Machine {
   }
 
   @Override
-  public Driven driven() {
+  public Protocol driven() {
     return layers;
   }
 

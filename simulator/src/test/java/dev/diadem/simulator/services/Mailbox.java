@@ -8,7 +8,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.routing.Harvest;
+import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -49,14 +49,14 @@ public final class Mailbox {
     return receivers.getOrDefault(topic, List.of());
   }
 
-  public static Pending<Harvest> broadcast(SimPeer sender, String prefix, String topic) {
+  public static Pending<FanOutResult> broadcast(SimPeer sender, String prefix, String topic) {
     return Pending.ask(
         sender,
         (core, reply) ->
             core.messaging().broadcast(Interval.ofPrefix(prefix), topic, ByteString.EMPTY, reply));
   }
 
-  static Pending<Harvest> query(SimPeer sender, String topic) {
+  static Pending<FanOutResult> query(SimPeer sender, String topic) {
     return Pending.ask(
         sender,
         (core, reply) ->

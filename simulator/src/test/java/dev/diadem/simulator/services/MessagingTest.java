@@ -15,7 +15,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.routing.Harvest;
+import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Faults;
@@ -72,11 +72,11 @@ class MessagingTest {
       for (SimPeer sender : cluster.peers()) {
         for (String prefix : List.of("", "eu/", "nowhere/")) {
           String topic = sender.name() + prefix;
-          Harvest result = Mailbox.broadcast(sender, prefix, topic).in(cluster);
+          FanOutResult result = Mailbox.broadcast(sender, prefix, topic).in(cluster);
 
           assertThat(mailbox.of(topic)).containsExactlyInAnyOrderElementsOf(names(cluster, prefix));
           assertThat(result)
-              .isEqualTo(new Harvest(true, names(cluster, prefix).size(), new TreeMap<>()));
+              .isEqualTo(new FanOutResult(true, names(cluster, prefix).size(), new TreeMap<>()));
         }
       }
     }
@@ -99,7 +99,7 @@ class MessagingTest {
       Simulation cluster = sites(seed, 36, localView);
       var mailbox = new Mailbox(cluster);
       List<SimPeer> order = cluster.shuffled(cluster.peers());
-      Pending<Harvest> pending = Mailbox.broadcast(order.get(0), "", "t");
+      Pending<FanOutResult> pending = Mailbox.broadcast(order.get(0), "", "t");
       cluster.runFor(ofMillis(cluster.random().nextInt(12)));
       order.subList(1, 2 + cluster.random().nextInt(14)).forEach(SimPeer::crash);
 
@@ -125,8 +125,8 @@ class MessagingTest {
       long total = cluster.total(Count.FAN_OUT_MESSAGES);
       var interval = new Interval(sorted.get(from).name(), sorted.get(to).name());
 
-      Harvest result =
-          Pending.<Harvest>ask(
+      FanOutResult result =
+          Pending.<FanOutResult>ask(
                   sorted.get(asker), (core, reply) -> core.messaging().range(interval, reply))
               .in(cluster);
 
@@ -169,7 +169,7 @@ class MessagingTest {
       SimPeer owner = site.get(cluster.random().nextInt(site.size()));
       assertThat(RoutingTest.lookup(cluster, sender, owner.name() + "/key").owner().name())
           .isEqualTo(owner.name());
-      Pending<Harvest> broadcast = Mailbox.broadcast(sender, "eu/", "t" + round);
+      Pending<FanOutResult> broadcast = Mailbox.broadcast(sender, "eu/", "t" + round);
       cluster.runFor(ofMillis(400));
       assertThat(mailbox.of("t" + round))
           .containsExactlyInAnyOrderElementsOf(names(cluster, "eu/"));
@@ -182,14 +182,14 @@ class MessagingTest {
     Simulation cluster = sites(1, 20, false);
     var unused = new Mailbox(cluster);
     SimPeer asker = cluster.peers().get(0);
-    Harvest all = Mailbox.query(asker, "q").in(cluster);
+    FanOutResult all = Mailbox.query(asker, "q").in(cluster);
     assertThat(all.complete()).isTrue();
     assertThat(all.contributions())
         .hasSize(20)
         .allSatisfy((name, reply) -> assertThat(reply).isEqualTo(name.bytes()));
 
     cluster.peers().get(9).onDelivery(delivery -> Delivery.Reception.QUEUED);
-    Harvest most = Mailbox.query(asker, "q").in(cluster);
+    FanOutResult most = Mailbox.query(asker, "q").in(cluster);
 
     assertThat(most.complete()).isFalse();
     assertThat(most.contributions()).hasSize(19);

@@ -2,7 +2,7 @@ package dev.diadem.simulator.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.nio.ByteBuffer;
@@ -23,7 +23,7 @@ class FuzzTest {
     var cluster = Simulation.seeded(1);
     SimPeer target = cluster.start("m");
     var chaos =
-        new Chaos(
+        new ArbitraryState(
             new SplittableRandom(1),
             0,
             target.ref(),

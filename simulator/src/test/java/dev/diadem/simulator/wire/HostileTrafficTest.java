@@ -11,14 +11,14 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.proto.Check;
 import dev.diadem.proto.Datagram;
+import dev.diadem.proto.DigestCheck;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Probe;
 import dev.diadem.proto.Register;
 import dev.diadem.proto.WindowOpen;
-import dev.diadem.simulator.Machine;
 import dev.diadem.simulator.SimPeer;
+import dev.diadem.simulator.SimProcess;
 import dev.diadem.simulator.SimService;
 import dev.diadem.simulator.Simulation;
 import dev.diadem.simulator.core.ScrambleCoverageTest;
@@ -55,10 +55,10 @@ class HostileTrafficTest {
         List.of(
             Frame.newBuilder().setProbe(Probe.newBuilder().setGreeting(true)),
             Frame.newBuilder().setWindowOpen(WindowOpen.newBuilder().setLabel(1)),
-            Frame.newBuilder().setCheck(Check.getDefaultInstance()),
+            Frame.newBuilder().setDigestCheck(DigestCheck.getDefaultInstance()),
             Frame.newBuilder().setRegister(Register.newBuilder().setGreatest(true).setAlone(true)));
 
-    for (Machine target : List.of(peer, service)) {
+    for (SimProcess target : List.of(peer, service)) {
       for (Frame.Builder request : requests) {
         byte[] body = forged(new PeerRef(Name.of("x"), 0, victim), 0, request);
         reflected.set(0);

@@ -1,9 +1,9 @@
 package dev.diadem.internal.link.arq;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Cargo;
+import dev.diadem.internal.link.ChunkInFlight;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
@@ -26,7 +26,7 @@ public final class ArqLink implements Link {
   private final Throttle throttle;
   private ArqSender sender;
   private ArqReceiver receiver;
-  private final Cargo cargo;
+  private final ChunkInFlight cargo;
 
   /** The other end may remember an index, so our first batch is an empty one that it may ignore. */
   private boolean primed;
@@ -39,7 +39,7 @@ public final class ArqLink implements Link {
   private ArqLink(Env env, Link.Port port, int capacity) {
     this.env = env;
     this.port = port;
-    this.cargo = new Cargo(port);
+    this.cargo = new ChunkInFlight(port);
     this.code = new BatchCode(capacity, DATA_PACKETS);
     this.throttle = new Throttle(env, capacity);
     this.sender = new ArqSender(code, 0, List.of(), 0);
@@ -124,7 +124,7 @@ public final class ArqLink implements Link {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     var payloads = new ArrayList<>(code.encode(chaos.chunk()));
     var packets = new LinkedHashMap<Slot, ByteString>();
     int index = chaos.upTo(2);

@@ -1,6 +1,6 @@
 package dev.diadem.internal.link.arq;
 
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 
 /**
  * An alternating index and a label. It places a data packet, and it is the whole of an
@@ -9,7 +9,7 @@ import dev.diadem.internal.kernel.Chaos;
 record Slot(int index, int label) {
   static final int INDEXES = 3;
 
-  static Slot ghost(Chaos chaos) {
+  static Slot ghost(ArbitraryState chaos) {
     return chaos.oneIn(4)
         ? new Slot(chaos.anyInt(), chaos.anyInt())
         : new Slot(chaos.upTo(2), chaos.upTo(12));

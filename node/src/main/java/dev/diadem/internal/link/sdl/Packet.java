@@ -1,7 +1,7 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.SdlPacket;
 
 /** A message with its alternating bit. The empty message is the paper's SYNCHRO. */
@@ -10,7 +10,7 @@ record Packet(ByteString message, boolean bit) {
     return new Packet(wire.getChunk(), wire.getBit());
   }
 
-  static Packet ghost(Chaos chaos) {
+  static Packet ghost(ArbitraryState chaos) {
     return new Packet(chaos.flip() ? ByteString.EMPTY : chaos.chunk(), chaos.flip());
   }
 

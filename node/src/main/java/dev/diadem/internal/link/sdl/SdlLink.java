@@ -1,9 +1,9 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Cargo;
+import dev.diadem.internal.link.ChunkInFlight;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
@@ -21,11 +21,11 @@ public final class SdlLink implements Link {
   private final Throttle throttle;
   private SdlSender sender;
   private SdlReceiver receiver;
-  private final Cargo cargo;
+  private final ChunkInFlight cargo;
 
   private SdlLink(Env env, Link.Port port, int capacity) {
     this.port = port;
-    this.cargo = new Cargo(port);
+    this.cargo = new ChunkInFlight(port);
     this.throttle = new Throttle(env, capacity);
     this.sender = SdlSender.idle(capacity, false);
     this.receiver = new SdlReceiver(capacity, false, List.of());
@@ -84,7 +84,7 @@ public final class SdlLink implements Link {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     int capacity = sender.capacity();
     var phase = chaos.pick(List.of(SdlSender.Phase.values()));
     sender = new SdlSender(capacity, phase, chaos.chunk(), chaos.flip(), chaos.anyInt());

@@ -2,7 +2,7 @@ package dev.diadem.internal.link.window;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
@@ -81,7 +81,7 @@ public final class WindowLink implements Link {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.scramble(sender, receiver);
   }
 }

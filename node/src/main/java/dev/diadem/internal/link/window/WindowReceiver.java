@@ -1,7 +1,7 @@
 package dev.diadem.internal.link.window;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
@@ -126,7 +126,7 @@ final class WindowReceiver implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     nonce = chaos.anyLong();
     // Keeping the label and shifting the counter is the harder case: the run looks alive.
     label = chaos.flip() ? label : chaos.anyLong();

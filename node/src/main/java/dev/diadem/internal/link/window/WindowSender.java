@@ -1,13 +1,13 @@
 package dev.diadem.internal.link.window;
 
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Parcel;
+import dev.diadem.internal.link.OutgoingChunk;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.WindowAck;
 import dev.diadem.proto.WindowChallenge;
@@ -37,7 +37,7 @@ final class WindowSender implements Scramblable {
   }
 
   private static final class Segment implements Scramblable {
-    Parcel parcel;
+    OutgoingChunk parcel;
     int chain;
     int transmission;
     long sentAt;
@@ -45,14 +45,14 @@ final class WindowSender implements Scramblable {
     boolean buffered;
     boolean lost = true;
 
-    Segment(Parcel parcel, int chain) {
+    Segment(OutgoingChunk parcel, int chain) {
       this.parcel = parcel;
       this.chain = chain;
     }
 
     @Override
-    public void scramble(Chaos chaos) {
-      parcel = chaos.flip() ? parcel : Parcel.ghost(chaos);
+    public void scramble(ArbitraryState chaos) {
+      parcel = chaos.flip() ? parcel : OutgoingChunk.ghost(chaos);
       chain = chaos.flip() ? chain : chaos.anyInt();
       transmission = chaos.anyInt();
       sentAt = chaos.time();
@@ -64,7 +64,7 @@ final class WindowSender implements Scramblable {
 
   private final Env env;
   private final Link.Port port;
-  private final Pacing pacing = new Pacing();
+  private final CongestionControl pacing = new CongestionControl();
   private final Deque<Segment> flight = new ArrayDeque<>(2);
   private final Deadline timeout;
   private final Deadline reordering;
@@ -85,8 +85,8 @@ final class WindowSender implements Scramblable {
   WindowSender(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
-    this.timeout = Deadline.elastic(env, Pacing.LONGEST_TIMEOUT);
-    this.reordering = new Deadline(env, Pacing.LONGEST_TIMEOUT);
+    this.timeout = Deadline.elastic(env, CongestionControl.LONGEST_TIMEOUT);
+    this.reordering = new Deadline(env, CongestionControl.LONGEST_TIMEOUT);
   }
 
   boolean busy() {
@@ -162,7 +162,7 @@ final class WindowSender implements Scramblable {
     nonce = 0;
     baseChain = ack.getChain();
     base = ack.getNext();
-    var settled = new ArrayList<Parcel>(count);
+    var settled = new ArrayList<OutgoingChunk>(count);
     Segment newest = null;
     for (int i = 0; i < count; i++) {
       Segment segment = flight.remove();
@@ -228,7 +228,7 @@ final class WindowSender implements Scramblable {
 
   /** As in RFC 8985: what a later transmission has overtaken is lost once it is clearly late. */
   private void markOvertaken() {
-    long soonest = Pacing.LONGEST_TIMEOUT;
+    long soonest = CongestionControl.LONGEST_TIMEOUT;
     for (Segment segment : flight) {
       if (!segment.buffered && !segment.lost && latestArrived - segment.transmission > 0) {
         long left = pacing.clearlyLate() - env.since(segment.sentAt);
@@ -285,7 +285,7 @@ final class WindowSender implements Scramblable {
       index++;
     }
     for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
-      Parcel parcel = port.fetch(port.frameRoom() - DATA_OVERHEAD);
+      OutgoingChunk parcel = port.fetch(port.frameRoom() - DATA_OVERHEAD);
       if (parcel == null) {
         return;
       }
@@ -314,7 +314,7 @@ final class WindowSender implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     if (chaos.flip()) {
       phase = chaos.pick(List.of(Phase.values()));
       label = chaos.anyLong();
@@ -325,7 +325,7 @@ final class WindowSender implements Scramblable {
     baseChain = chaos.flip() ? baseChain : chaos.anyInt();
     transmissions = chaos.anyInt();
     latestArrived = chaos.anyInt();
-    chaos.mangle(flight, () -> new Segment(Parcel.ghost(chaos), chaos.anyInt()));
+    chaos.mangle(flight, () -> new Segment(OutgoingChunk.ghost(chaos), chaos.anyInt()));
     flight.forEach(segment -> segment.scramble(chaos));
     chaos.scramble(pacing, timeout, reordering);
   }

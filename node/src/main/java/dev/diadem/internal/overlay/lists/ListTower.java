@@ -2,17 +2,17 @@ package dev.diadem.internal.overlay.lists;
 
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
+import dev.diadem.proto.LevelReport;
+import dev.diadem.proto.LevelStatus;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Rung;
-import dev.diadem.proto.Rungs;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -39,14 +39,14 @@ final class ListTower implements Tower {
   private final Env env;
   private final Links links;
   private final NestedLists rule;
-  private final List<Floor> floors = new ArrayList<>();
-  private final Map<PeerRef, Rungs> heard = new LinkedHashMap<>();
-  private final Map<PeerRef, Rungs> told = new LinkedHashMap<>();
+  private final List<ListPosition> floors = new ArrayList<>();
+  private final Map<PeerRef, LevelReport> heard = new LinkedHashMap<>();
+  private final Map<PeerRef, LevelReport> told = new LinkedHashMap<>();
   private final Deadline next;
   private final Deadline housekeeping;
 
   /** The table as of the last update, and whether anything else has changed since. */
-  private Neighbors table;
+  private NeighborTable table;
 
   private boolean outdated;
 
@@ -56,15 +56,16 @@ final class ListTower implements Tower {
     this.rule = rule;
     this.next = Deadline.elastic(env, LONGEST_GAP);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    this.table = Neighbors.of(env.name(), List.of());
-    links.on(Message.KindCase.RUNGS, (from, message) -> hear(from, message.getRungs()));
+    this.table = NeighborTable.of(env.name(), List.of());
+    links.on(
+        Message.KindCase.LEVEL_REPORT, (from, message) -> hear(from, message.getLevelReport()));
   }
 
   /** A peer that we have not linked to yet is asked again when we do. */
-  private void hear(PeerRef from, Rungs rungs) {
+  private void hear(PeerRef from, LevelReport rungs) {
     PeerRef.allOf(rungs.getSparesList());
-    rungs.getRungsList().stream()
-        .filter(Rung::hasUnlike)
+    rungs.getLevelsList().stream()
+        .filter(LevelStatus::hasUnlike)
         .forEach(rung -> PeerRef.of(rung.getUnlike()));
     if (table.contains(from)) {
       heard.put(from, rungs.toBuilder().clearAsk().build());
@@ -77,7 +78,7 @@ final class ListTower implements Tower {
 
   @Override
   @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
-  public boolean update(Neighbors current) {
+  public boolean update(NeighborTable current) {
     if ((!outdated && current == table && housekeeping.remaining() > 0) || !next.due()) {
       return false;
     }
@@ -93,13 +94,13 @@ final class ListTower implements Tower {
   }
 
   private void climb() {
-    List<Floor> old = List.copyOf(floors);
+    List<ListPosition> old = List.copyOf(floors);
     floors.clear();
     PeerRef left = table.left();
     PeerRef right = table.right();
     for (int level = 0; level < MAX_LEVELS && (left != null || right != null); level++) {
-      Rung fromLeft = said(left, level);
-      Rung fromRight = said(right, level);
+      LevelStatus fromLeft = said(left, level);
+      LevelStatus fromRight = said(right, level);
       boolean mutual = (left == null || fromLeft != null) && (right == null || fromRight != null);
       boolean up = level < old.size() && old.get(level).up();
       if (mutual) {
@@ -110,13 +111,16 @@ final class ListTower implements Tower {
                 fromRight == null ? null : fromRight.getUp());
       }
       var floor =
-          new Floor(up, Floor.Side.of(left, fromLeft, up), Floor.Side.of(right, fromRight, up));
+          new ListPosition(
+              up,
+              ListPosition.Side.of(left, fromLeft, up),
+              ListPosition.Side.of(right, fromRight, up));
       floors.add(floor);
-      Rung only = left == null ? fromRight : right == null ? fromLeft : null;
+      LevelStatus only = left == null ? fromRight : right == null ? fromLeft : null;
       if (!rule.rises(up, only != null && only.getLast())) {
         return;
       }
-      Floor above = level + 1 < old.size() ? old.get(level + 1) : Floor.EMPTY;
+      ListPosition above = level + 1 < old.size() ? old.get(level + 1) : ListPosition.EMPTY;
       left = onSide(floor.left().alike(fromLeft, up, above.left().next()), -1);
       right = onSide(floor.right().alike(fromRight, up, above.right().next()), 1);
     }
@@ -126,8 +130,8 @@ final class ListTower implements Tower {
     return peer != null && Integer.signum(peer.name().compareTo(env.name())) == side ? peer : null;
   }
 
-  private @Nullable Rung said(@Nullable PeerRef neighbor, int level) {
-    for (Rung rung : rungsOf(neighbor).getRungsList()) {
+  private @Nullable LevelStatus said(@Nullable PeerRef neighbor, int level) {
+    for (LevelStatus rung : rungsOf(neighbor).getLevelsList()) {
       if (rung.getLevel() == level) {
         return rung;
       }
@@ -135,17 +139,17 @@ final class ListTower implements Tower {
     return null;
   }
 
-  private Rungs rungsOf(@Nullable PeerRef neighbor) {
-    return heard.getOrDefault(neighbor, Rungs.getDefaultInstance());
+  private LevelReport rungsOf(@Nullable PeerRef neighbor) {
+    return heard.getOrDefault(neighbor, LevelReport.getDefaultInstance());
   }
 
-  private Rungs rungsFor(PeerRef neighbor) {
-    var rungs = Rungs.newBuilder();
+  private LevelReport rungsFor(PeerRef neighbor) {
+    var rungs = LevelReport.newBuilder();
     boolean toLeft = neighbor.name().isBefore(env.name());
     for (int level = 0; level < floors.size(); level++) {
-      Floor floor = floors.get(level);
+      ListPosition floor = floors.get(level);
       if (neighbor.equals((toLeft ? floor.left() : floor.right()).next())) {
-        rungs.addRungs(floor.toldTo(toLeft, level));
+        rungs.addLevels(floor.toldTo(toLeft, level));
         PeerRef beyond = (toLeft ? floor.right() : floor.left()).next();
         if (level == 0 && beyond != null) {
           rungs.addSpares(beyond.wire());
@@ -157,12 +161,13 @@ final class ListTower implements Tower {
   }
 
   private void tell(PeerRef neighbor) {
-    Rungs rungs = rungsFor(neighbor);
+    LevelReport rungs = rungsFor(neighbor);
     if (!rungs.equals(told.put(neighbor, rungs))) {
       env.count(Count.TOPOLOGY_MESSAGES);
       links.send(
           neighbor,
-          Message.newBuilder().setRungs(rungs.toBuilder().setAsk(!heard.containsKey(neighbor))));
+          Message.newBuilder()
+              .setLevelReport(rungs.toBuilder().setAsk(!heard.containsKey(neighbor))));
     }
   }
 
@@ -178,8 +183,8 @@ final class ListTower implements Tower {
   }
 
   @Override
-  public List<Topology.Level> levels(Neighbors unused) {
-    return floors.stream().map(Floor::level).toList();
+  public List<Topology.Level> levels(NeighborTable unused) {
+    return floors.stream().map(ListPosition::level).toList();
   }
 
   @Override
@@ -205,11 +210,14 @@ final class ListTower implements Tower {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
-    floors.replaceAll(floor -> new Floor(chaos.flip(), floor.left(), floor.right()));
+  public void scramble(ArbitraryState chaos) {
+    floors.replaceAll(floor -> new ListPosition(chaos.flip(), floor.left(), floor.right()));
     chaos.mangle(
-        floors, () -> new Floor(chaos.flip(), Floor.Side.ghost(chaos), Floor.Side.ghost(chaos)));
-    chaos.mangle(heard, chaos::ref, unused -> chaos.fill(Rungs.newBuilder()).build());
+        floors,
+        () ->
+            new ListPosition(
+                chaos.flip(), ListPosition.Side.ghost(chaos), ListPosition.Side.ghost(chaos)));
+    chaos.mangle(heard, chaos::ref, unused -> chaos.fill(LevelReport.newBuilder()).build());
     chaos.mangle(told, chaos::ref, this::rungsFor);
     table = table.mangled(chaos);
     outdated = chaos.flip();

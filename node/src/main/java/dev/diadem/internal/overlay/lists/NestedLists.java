@@ -4,8 +4,8 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Blueprint;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.LegalOverlay;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
 import java.util.List;
@@ -34,7 +34,7 @@ public abstract class NestedLists implements Topology {
   /** Level 0 is Corona's linearization: the nearest peer on each side. */
   @Override
   public final List<PeerRef> wanted(Name self, List<PeerRef> candidates) {
-    return Neighbors.of(self, candidates).nearest();
+    return NeighborTable.of(self, candidates).nearest();
   }
 
   @Override
@@ -48,15 +48,19 @@ public abstract class NestedLists implements Topology {
   }
 
   @Override
-  public final Blueprint blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> levels) {
-    var blueprint = new Blueprint();
+  public final LegalOverlay blueprint(
+      List<PeerRef> everyone, Function<PeerRef, List<Level>> levels) {
+    var blueprint = new LegalOverlay();
     plan(everyone, 0, levels, blueprint);
     return blueprint;
   }
 
   /** A list's statuses are legal when the rule would change none of them. */
   private void plan(
-      List<PeerRef> list, int level, Function<PeerRef, List<Level>> levels, Blueprint blueprint) {
+      List<PeerRef> list,
+      int level,
+      Function<PeerRef, List<Level>> levels,
+      LegalOverlay blueprint) {
     if (list.size() < 2) {
       return;
     }

@@ -5,8 +5,8 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Blueprint;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.LegalOverlay;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
 import java.util.ArrayList;
@@ -42,7 +42,7 @@ public final class SkipPlus implements Topology {
   public long agreement(Name one, Name other, List<PeerRef> known) {
     long[] ofOne = linkLevels(one, known);
     long[] ofOther = linkLevels(other, known);
-    int position = Neighbors.search(known, other);
+    int position = NeighborTable.search(known, other);
     long linked = position < 0 ? 0 : ofOne[position];
     long digest = linked;
     for (int i = 0; i < ofOne.length; i++) {
@@ -82,8 +82,8 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
-  public Blueprint blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> unused) {
-    var blueprint = new Blueprint();
+  public LegalOverlay blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> unused) {
+    var blueprint = new LegalOverlay();
     for (PeerRef peer : everyone) {
       long[] levels = linkLevels(peer.name(), everyone);
       for (int i = 0; i < levels.length; i++) {
@@ -98,7 +98,7 @@ public final class SkipPlus implements Topology {
   /** For each peer, the levels at which it is in range of {@code self}, as a bit set. */
   private static long[] linkLevels(Name self, List<PeerRef> peers) {
     var levels = new long[peers.size()];
-    int position = Neighbors.search(peers, self);
+    int position = NeighborTable.search(peers, self);
     scan(self, peers, position < 0 ? -position - 2 : position - 1, -1, levels);
     scan(self, peers, position < 0 ? -position - 1 : position + 1, 1, levels);
     return levels;

@@ -9,7 +9,7 @@ import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.kernel.Fate;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.List;
 import java.util.Objects;
@@ -77,9 +77,9 @@ final class EventHub {
 
   private Event snapshot() {
     return new Event.Snapshot(
-        Views.members(core.members().alive()),
-        Views.range(core.ownership().range()),
-        Optional.ofNullable(core.election().leader()).map(Views::member));
+        ApiValues.members(core.members().alive()),
+        ApiValues.range(core.ownership().range()),
+        Optional.ofNullable(core.election().leader()).map(ApiValues::member));
   }
 
   Delivery.Reception deliver(Delivery delivery) {
@@ -89,7 +89,7 @@ final class EventHub {
           Text.printable(delivery.sender().toString()),
           Text.printable(delivery.topic()));
     }
-    Event event = Views.event(delivery);
+    Event event = ApiValues.event(delivery);
     Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging().confirm(delivery.id()));
     var item = delivery.query() ? EventQueue.Item.of(event) : new EventQueue.Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
@@ -107,19 +107,22 @@ final class EventHub {
       if (!joined.member().ref().equals(core.env().self())) {
         log("joined", joined.member());
       }
-      add(new Event.Joined(Views.member(joined.member())));
+      add(new Event.Joined(ApiValues.member(joined.member())));
     } else if (change instanceof Change.Updated updated) {
-      add(new Event.Updated(Views.member(updated.member())));
+      add(new Event.Updated(ApiValues.member(updated.member())));
     } else if (change instanceof Change.Departed departed) {
-      Member member = Views.member(departed.member(), departed.fate());
-      log(departed.fate() == Fate.LEFT ? "left" : "failed", departed.member());
-      add(departed.fate() == Fate.LEFT ? new Event.Left(member) : new Event.Failed(member));
+      Member member = ApiValues.member(departed.member(), departed.fate());
+      log(departed.fate() == RemovalReason.LEFT ? "left" : "failed", departed.member());
+      add(
+          departed.fate() == RemovalReason.LEFT
+              ? new Event.Left(member)
+              : new Event.Failed(member));
     } else if (change instanceof Change.Owned owned) {
       LOG.debug("Key range: {}", Text.printable(Objects.toString(owned.range(), "none")));
-      add(new Event.Ownership(Views.range(owned.range())));
+      add(new Event.Ownership(ApiValues.range(owned.range())));
     } else if (change instanceof Change.Led led) {
       LOG.info("Leader: {}", Text.printable(Objects.toString(led.leader(), "none")));
-      add(new Event.Leader(Optional.ofNullable(led.leader()).map(Views::member)));
+      add(new Event.Leader(Optional.ofNullable(led.leader()).map(ApiValues::member)));
     }
   }
 

@@ -15,7 +15,7 @@ import dev.diadem.Payload;
 import dev.diadem.Subscription;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.core.Core;
-import dev.diadem.internal.discovery.Joins;
+import dev.diadem.internal.discovery.JoinRequests;
 import dev.diadem.internal.http.PeerRoutes;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Interval;
@@ -25,15 +25,15 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
-import dev.diadem.internal.metrics.Reading;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.PeerConfig;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Resolver;
-import dev.diadem.internal.runtime.net.Station;
 import dev.diadem.internal.runtime.net.Transport;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyRotation;
@@ -55,22 +55,22 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A core on a station: the implementation of the public API, which the HTTP API also uses. */
-public final class RunningPeer extends Mail {
+public final class RunningPeer extends MessagingService {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
   private final PeerConfig config;
-  private final Station station;
+  private final NetworkRuntime station;
   private final UdpDriver driver;
   private final Core core;
   private final EventHub events;
-  private final Requests requests;
+  private final PendingCalls requests;
   private final Meters meters;
   private final Resolver resolver;
   private final Lifecycle lifecycle;
-  private final AlgorithmDesk algorithms = new AlgorithmDesk(this);
+  private final AlgorithmService algorithms = new AlgorithmService(this);
   private final @Nullable PeerFile peerFile;
 
-  private RunningPeer(PeerConfig config, Station station) {
+  private RunningPeer(PeerConfig config, NetworkRuntime station) {
     this.config = config;
     this.station = station;
     this.driver = station.driver();
@@ -81,8 +81,8 @@ public final class RunningPeer extends Mail {
     config.algorithms().forEach(core.algorithms()::add);
     this.events = new EventHub(core, driver);
     driver.deliverTo(events::deliver);
-    this.requests = new Requests(core.env(), driver, station.callbacks());
-    this.meters = new Meters(core.env(), Reading.ofPeer(core), driver::call);
+    this.requests = new PendingCalls(core.env(), driver, station.callbacks());
+    this.meters = new Meters(core.env(), GaugeDefinition.ofPeer(core), driver::call);
     this.resolver = station.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
     Path folder = config.dataDir();
@@ -93,10 +93,10 @@ public final class RunningPeer extends Mail {
   }
 
   public static RunningPeer start(PeerConfig config) {
-    return start(config, new Station(config.endpoint(), Transport.best(), null));
+    return start(config, new NetworkRuntime(config.endpoint(), Transport.best(), null));
   }
 
-  static RunningPeer start(PeerConfig config, Station station) {
+  static RunningPeer start(PeerConfig config, NetworkRuntime station) {
     try {
       var peer = new RunningPeer(config, station);
       peer.begin();
@@ -138,7 +138,7 @@ public final class RunningPeer extends Mail {
     }
     var unused =
         respond(
-            topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmDesk.TOPIC),
+            topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmService.TOPIC),
             this::answerOwn);
     station.serve(() -> PeerRoutes.of(this));
   }
@@ -173,7 +173,7 @@ public final class RunningPeer extends Mail {
   }
 
   @Override
-  Requests requests() {
+  PendingCalls requests() {
     return requests;
   }
 
@@ -192,7 +192,7 @@ public final class RunningPeer extends Mail {
             ask(Interval.ALL, KeyRotation.TOPIC, ByteString.copyFromUtf8(order), ofSeconds(10)));
   }
 
-  public AlgorithmDesk algorithms() {
+  public AlgorithmService algorithms() {
     return algorithms;
   }
 
@@ -240,12 +240,12 @@ public final class RunningPeer extends Mail {
 
   @Override
   public Optional<Member> leader() {
-    return driver.call(() -> Optional.ofNullable(core.election().leader())).map(Views::member);
+    return driver.call(() -> Optional.ofNullable(core.election().leader())).map(ApiValues::member);
   }
 
   @Override
   public List<Member> place(String key, int replicas, String prefix) {
-    return Views.members(
+    return ApiValues.members(
         Placement.of(Key.of(key), replicas, Interval.ofPrefix(prefix), profiles()));
   }
 
@@ -268,7 +268,7 @@ public final class RunningPeer extends Mail {
 
   @Override
   public Member self() {
-    return Views.member(read(Core::profile));
+    return ApiValues.member(read(Core::profile));
   }
 
   @Override
@@ -278,20 +278,20 @@ public final class RunningPeer extends Mail {
 
   @Override
   public List<Member> members() {
-    return Views.members(profiles());
+    return ApiValues.members(profiles());
   }
 
   @Override
   public List<Member> departedMembers() {
     requireFullView();
     return driver.call(core.members()::departed).stream()
-        .map(former -> Views.member(former.member(), former.fate()))
+        .map(former -> ApiValues.member(former.member(), former.fate()))
         .toList();
   }
 
   @Override
   public List<Member> neighbors() {
-    return Views.members(
+    return ApiValues.members(
         driver.call(
             () -> core.overlay().neighbors().stream().map(core.members()::describe).toList()));
   }
@@ -300,12 +300,12 @@ public final class RunningPeer extends Mail {
   public CompletableFuture<Lookup> lookup(String key) {
     Key checked = Key.of(key);
     return requests.<Route, Lookup>ask(
-        Router.TIMEOUT, reply -> core.router().lookup(checked, reply), Views::lookup);
+        Router.TIMEOUT, reply -> core.router().lookup(checked, reply), ApiValues::lookup);
   }
 
   @Override
   public Optional<KeyRange> ownedRange() {
-    return driver.call(() -> Views.range(core.ownership().range()));
+    return driver.call(() -> ApiValues.range(core.ownership().range()));
   }
 
   @Override
@@ -315,14 +315,14 @@ public final class RunningPeer extends Mail {
         .thenCompose(
             addresses ->
                 requests.<PeerRef, Member>ask(
-                    Joins.TIMEOUT,
+                    JoinRequests.TIMEOUT,
                     reply -> core.joins().join(addresses, reply),
-                    peer -> Views.member(new Profile(peer, 0, Map.of()))));
+                    peer -> ApiValues.member(new Profile(peer, 0, Map.of()))));
   }
 
   @Override
   public CompletableFuture<Legality> check() {
-    return survey(survey -> Views.legality(survey, topology()));
+    return survey(survey -> ApiValues.legality(survey, topology()));
   }
 
   public <R> CompletableFuture<R> survey(Function<Survey, R> view) {

@@ -8,9 +8,9 @@ import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.wire.Envelope;
 import io.netty.bootstrap.Bootstrap;
@@ -47,12 +47,12 @@ public final class UdpDriver implements Host {
   private static final int SOCKET_BUFFER = 2 << 20;
 
   private final long started = System.nanoTime();
-  private final Warnings warnings = new Warnings();
+  private final RateLimitedLog warnings = new RateLimitedLog();
   private final EventLoop loop;
   private final Envelope envelope;
   private final Channel channel;
-  private final Knocker knocker;
-  private @Nullable Driven core;
+  private final PortUnreachableProbe knocker;
+  private @Nullable Protocol core;
   private Consumer<Change> changes = change -> {};
   private Function<Delivery, Delivery.Reception> deliveries = Host.super::deliver;
   private @Nullable ScheduledFuture<?> timer;
@@ -63,7 +63,7 @@ public final class UdpDriver implements Host {
     this.loop = loop;
     this.envelope = endpoint.envelope();
     InetSocketAddress local = endpoint.local();
-    this.knocker = new Knocker(transport, loop, local.getAddress(), this::refused);
+    this.knocker = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
     ChannelFactory<Channel> sockets = transport::newDatagramChannel;
     // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
     var buffers =
@@ -111,7 +111,7 @@ public final class UdpDriver implements Host {
   }
 
   /** Starts the protocol. Changes are published on its thread. */
-  public void drive(Driven driven, Consumer<Change> listener) {
+  public void drive(Protocol driven, Consumer<Change> listener) {
     loop.execute(
         () -> {
           core = driven;
@@ -171,7 +171,7 @@ public final class UdpDriver implements Host {
     return new DiademException(DiademException.Reason.CLOSED, "the peer has stopped");
   }
 
-  private Driven core() {
+  private Protocol core() {
     return requireNonNull(core);
   }
 

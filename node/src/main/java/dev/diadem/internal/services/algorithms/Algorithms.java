@@ -3,7 +3,7 @@ package dev.diadem.internal.services.algorithms;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
@@ -22,7 +22,7 @@ public final class Algorithms implements Layer {
   public static final int MAX = 16;
   public static final long RESET_TIMEOUT = 30 * Env.SECOND;
 
-  private final Surroundings surroundings;
+  private final AlgorithmContext surroundings;
 
   @NotState(NotState.Reason.INPUT)
   private final Map<String, LockStep<?>> running = new LinkedHashMap<>();
@@ -33,7 +33,7 @@ public final class Algorithms implements Layer {
       Overlay overlay,
       Function<PeerRef, Profile> profiles,
       Supplier<@Nullable Profile> leader) {
-    this.surroundings = new Surroundings(env, links, overlay, profiles, leader);
+    this.surroundings = new AlgorithmContext(env, links, overlay, profiles, leader);
     links.on(
         Message.KindCase.ROUND,
         (from, message) -> {
@@ -65,7 +65,7 @@ public final class Algorithms implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     running.values().forEach(algorithm -> algorithm.scramble(chaos));
   }
 }

@@ -3,13 +3,13 @@ package dev.diadem.internal.services.algorithms;
 import com.google.protobuf.ByteString;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.services.algorithms.Sandbox.Value;
 import dev.diadem.proto.Message;
@@ -45,7 +45,7 @@ public final class LockStep<S> implements Scramblable {
 
   private record Heard<S>(Stand<S> stand, long at) {}
 
-  private final Surroundings surroundings;
+  private final AlgorithmContext surroundings;
   private final Env env;
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
@@ -58,7 +58,7 @@ public final class LockStep<S> implements Scramblable {
   /** Who was read in the last step. */
   private List<String> neighbors = List.of();
 
-  LockStep(Surroundings surroundings, LocalAlgorithm<S> algorithm) {
+  LockStep(AlgorithmContext surroundings, LocalAlgorithm<S> algorithm) {
     this.surroundings = surroundings;
     this.env = surroundings.env();
     this.sandbox = new Sandbox<>(env, algorithm);
@@ -73,7 +73,7 @@ public final class LockStep<S> implements Scramblable {
         .listen(
             new Overlay.Listener() {
               @Override
-              public void changed(Neighbors before, Neighbors after) {
+              public void changed(NeighborTable before, NeighborTable after) {
                 heard.keySet().removeIf(peer -> !after.contains(peer));
                 refresh.hasten(QUICK);
                 hurry();
@@ -117,7 +117,7 @@ public final class LockStep<S> implements Scramblable {
     Value<S> before = read(round.getBefore(), last == null ? null : last.stand.now, from);
     var stand =
         new Stand<>(
-            round.getNumber(), round.getHurry(), read(round.getState(), before, from), before);
+            round.getNumber(), round.getFastRounds(), read(round.getState(), before, from), before);
     if (heard.isEmpty() && stand.round > own.round) {
       // A newcomer takes the cluster's round, so that it need not drag everybody back to its own.
       moveTo(stand.round);
@@ -215,13 +215,13 @@ public final class LockStep<S> implements Scramblable {
         Round.newBuilder()
             .setAlgorithm(algorithm().name())
             .setNumber(own.round)
-            .setHurry(own.hurry)
+            .setFastRounds(own.hurry)
             .setState(own.now.bytes())
             .setBefore(own.before.bytes());
     surroundings.links().send(peer, Message.newBuilder().setRound(round));
   }
 
-  private Stand<S> ghost(Chaos chaos) {
+  private Stand<S> ghost(ArbitraryState chaos) {
     return new Stand<>(
         chaos.flip() ? own.round + chaos.upTo(4) - 2 : chaos.anyInt(),
         chaos.anyInt(),
@@ -230,7 +230,7 @@ public final class LockStep<S> implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     own = ghost(chaos);
     chaos.mangle(heard, chaos::ref, unused -> new Heard<>(ghost(chaos), chaos.time()));
     neighbors = chaos.flip() ? neighbors : List.of(chaos.name().toString());

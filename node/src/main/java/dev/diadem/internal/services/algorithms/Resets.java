@@ -5,7 +5,7 @@ import dev.diadem.algorithm.CooperativeReset.State;
 import dev.diadem.algorithm.CooperativeReset.Status;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
@@ -78,7 +78,7 @@ final class Resets<S> implements Scramblable {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(requests, () -> new Request(Reply.ignored(), chaos.time(), chaos.flip()));
   }
 }

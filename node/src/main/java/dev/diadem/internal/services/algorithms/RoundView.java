@@ -12,7 +12,7 @@ import java.util.random.RandomGenerator;
 
 /** The states of one round, this peer's included. */
 record RoundView<S>(
-    Surroundings surroundings, String self, List<String> neighbors, Map<String, S> byName)
+    AlgorithmContext surroundings, String self, List<String> neighbors, Map<String, S> byName)
     implements Neighborhood<S> {
   @Override
   public S stateOf(String name) {

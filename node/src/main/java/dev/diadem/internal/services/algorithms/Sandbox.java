@@ -7,7 +7,7 @@ import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import java.util.List;
@@ -83,7 +83,7 @@ final class Sandbox<S> {
         () -> step(() -> algorithm.initial(peer.toString())));
   }
 
-  Value<S> ghost(Chaos chaos) {
+  Value<S> ghost(ArbitraryState chaos) {
     List<String> names = Stream.generate(() -> chaos.name().toString()).limit(8).toList();
     try {
       return checked(codec.arbitrary(chaos.random(), names));

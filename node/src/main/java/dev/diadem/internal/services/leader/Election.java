@@ -2,15 +2,15 @@ package dev.diadem.internal.services.leader;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Chaos;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.Audited;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.DigestSource;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
@@ -41,16 +41,16 @@ public final class Election implements Layer {
   private final Supplier<Profile> self;
   private final BooleanSupplier joining;
   private final Predicate<PeerRef> departed;
-  private final Bids bids;
+  private final CandidateExchange bids;
   private final Deadline quiet;
   private final Deadline steady;
   private final Deadline patience;
   private final Deadline housekeeping;
   private long rank = UNRANKED;
-  private @Nullable Claim leader;
+  private @Nullable LeaderCandidate leader;
 
   /** The best claim since {@code steady} was started. */
-  private @Nullable Claim contender;
+  private @Nullable LeaderCandidate contender;
 
   private boolean changed = true;
   private boolean waiting;
@@ -67,7 +67,7 @@ public final class Election implements Layer {
     this.overlay = overlay;
     this.self = self;
     this.joining = joining;
-    this.bids = new Bids(env, links, overlay, this::ownClaim, this::reconsider);
+    this.bids = new CandidateExchange(env, links, overlay, this::ownClaim, this::reconsider);
     this.quiet = Deadline.elastic(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.patience = new Deadline(env, PATIENCE);
@@ -75,14 +75,14 @@ public final class Election implements Layer {
     overlay.listen(
         new Overlay.Listener() {
           @Override
-          public void changed(Neighbors before, Neighbors after) {
+          public void changed(NeighborTable before, NeighborTable after) {
             quiet.restart();
             reconsider();
           }
         });
   }
 
-  public Audited audited() {
+  public DigestSource audited() {
     return bids;
   }
 
@@ -91,10 +91,10 @@ public final class Election implements Layer {
   }
 
   /** Null while this peer is joining or leaving. */
-  public @Nullable Claim ownClaim() {
+  public @Nullable LeaderCandidate ownClaim() {
     return rank < 0 || env.leaving()
         ? null
-        : new Claim(self.get(), env.settings().tuning().priority(), rank);
+        : new LeaderCandidate(self.get(), env.settings().tuning().priority(), rank);
   }
 
   /** Something that the election depends on has changed. */
@@ -145,7 +145,7 @@ public final class Election implements Layer {
   /** Says whether the matter is settled. */
   private boolean decide(boolean impatient) {
     boolean alone = overlay.table().isEmpty();
-    Bids.Tally tally = bids.tally();
+    CandidateExchange.Tally tally = bids.tally();
     if (!tally.whole() && !impatient) {
       return false;
     }
@@ -159,11 +159,14 @@ public final class Election implements Layer {
       env.count(Count.REPAIRS);
       rank = 0;
     }
-    Claim best = Claim.beats(tally.best(), ownClaim()) || rank < 0 ? tally.best() : ownClaim();
+    LeaderCandidate best =
+        LeaderCandidate.beats(tally.best(), ownClaim()) || rank < 0 ? tally.best() : ownClaim();
     if (!Objects.equals(best, contender)) {
       contender = best;
       steady.set(
-          alone || (best != null && leader != null && !Claim.beats(leader, best)) ? 0 : STEADY);
+          alone || (best != null && leader != null && !LeaderCandidate.beats(leader, best))
+              ? 0
+              : STEADY);
     }
     if (!Objects.equals(best, leader) && steady.due()) {
       name(best);
@@ -171,7 +174,7 @@ public final class Election implements Layer {
     return Objects.equals(best, leader);
   }
 
-  private void name(@Nullable Claim next) {
+  private void name(@Nullable LeaderCandidate next) {
     PeerRef before = leader == null ? null : leader.peer().ref();
     leader = next;
     if (!Objects.equals(before, next == null ? null : next.peer().ref())) {
@@ -181,10 +184,10 @@ public final class Election implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     rank = chaos.anyLong();
-    leader = Claim.ghost(chaos);
-    contender = Claim.ghost(chaos);
+    leader = LeaderCandidate.ghost(chaos);
+    contender = LeaderCandidate.ghost(chaos);
     changed = chaos.flip();
     waiting = chaos.flip();
     chaos.scramble(bids, quiet, steady, patience, housekeeping);

@@ -2,14 +2,14 @@ package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.routing.FanOut;
-import dev.diadem.proto.Letter;
+import dev.diadem.proto.AppMessage;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +53,7 @@ final class Inbox implements Layer {
     return slips.get(id);
   }
 
-  Slip deliver(Letter letter, @Nullable PeerRef returnTo) {
+  Slip deliver(AppMessage letter, @Nullable PeerRef returnTo) {
     Slip slip = slips.get(letter.getId());
     if (slip == null) {
       if (slips.size() >= MAX_LETTERS) {
@@ -117,7 +117,7 @@ final class Inbox implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.mangle(
         slips,
         chaos::anyLong,

@@ -1,11 +1,11 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.Liveness;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -14,18 +14,18 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOut;
-import dev.diadem.internal.routing.Harvest;
+import dev.diadem.internal.routing.FanOutHandler;
+import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Router;
-import dev.diadem.internal.routing.Visitor;
-import dev.diadem.proto.Letter;
-import dev.diadem.proto.Post;
-import dev.diadem.proto.Posted;
+import dev.diadem.proto.AppMessage;
+import dev.diadem.proto.Unicast;
+import dev.diadem.proto.UnicastAck;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
-public final class Messaging implements Layer, Visitor {
+public final class Messaging implements Layer, FanOutHandler {
   /**
    * For a message, a broadcast or a range. Long enough to find a dead forwarder and go round it.
    */
@@ -38,13 +38,13 @@ public final class Messaging implements Layer, Visitor {
   private final Supplier<Profile> self;
   private final Predicate<Interval> vacancy;
   private final Inbox inbox;
-  private final Courier courier;
+  private final UnicastSender courier;
   private final FanOut fanOut;
 
   public Messaging(
       Env env,
       Links links,
-      Liveness liveness,
+      FailureDetector liveness,
       Overlay overlay,
       Router router,
       Ownership ownership,
@@ -54,37 +54,38 @@ public final class Messaging implements Layer, Visitor {
     this.self = self;
     this.vacancy = vacancy;
     this.inbox = new Inbox(env);
-    this.courier = new Courier(env, links, liveness, router, ownership, inbox);
+    this.courier = new UnicastSender(env, links, liveness, router, ownership, inbox);
     this.fanOut = new FanOut(env, links, liveness, overlay, this);
   }
 
   /** Each contribution is that member's {@code Card}. */
-  public void range(Interval names, Reply<Harvest> reply) {
-    fanOut.start(names, letter(Letter.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
+  public void range(Interval names, Reply<FanOutResult> reply) {
+    fanOut.start(names, letter(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
   }
 
-  public void broadcast(Interval names, String topic, ByteString payload, Reply<Harvest> reply) {
-    fanOut.start(names, letter(Letter.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
+  public void broadcast(
+      Interval names, String topic, ByteString payload, Reply<FanOutResult> reply) {
+    fanOut.start(names, letter(AppMessage.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
   }
 
   public void query(
-      Interval names, String topic, ByteString payload, long timeout, Reply<Harvest> reply) {
-    fanOut.start(names, letter(Letter.Purpose.QUERY, topic, payload), timeout, reply);
+      Interval names, String topic, ByteString payload, long timeout, Reply<FanOutResult> reply) {
+    fanOut.start(names, letter(AppMessage.Purpose.QUERY, topic, payload), timeout, reply);
   }
 
   /** Sends to a key's owner, or if {@code named}, only to the peer with exactly that name. */
   public void send(Key key, boolean named, String topic, ByteString payload, Reply<Profile> reply) {
     courier.send(
-        Post.newBuilder()
+        Unicast.newBuilder()
             .setKey(key.bytes())
             .setNamed(named)
-            .setLetter(letter(Letter.Purpose.SEND, topic, payload))
+            .setMessage(letter(AppMessage.Purpose.SEND, topic, payload))
             .build(),
         reply);
   }
 
-  private Letter letter(Letter.Purpose purpose, String topic, ByteString payload) {
-    return Letter.newBuilder()
+  private AppMessage letter(AppMessage.Purpose purpose, String topic, ByteString payload) {
+    return AppMessage.newBuilder()
         .setId(env.random().nextLong())
         .setPurpose(purpose)
         .setSender(env.name().bytes())
@@ -101,7 +102,7 @@ public final class Messaging implements Layer, Visitor {
   public void confirm(long id) {
     Inbox.Slip slip = inbox.take(id, null);
     if (slip != null && slip.returnTo() != null) {
-      courier.answer(slip.returnTo(), id, Posted.Status.TAKEN);
+      courier.answer(slip.returnTo(), id, UnicastAck.Status.TAKEN);
     }
   }
 
@@ -115,7 +116,7 @@ public final class Messaging implements Layer, Visitor {
   }
 
   @Override
-  public @Nullable Part visit(Letter letter) {
+  public @Nullable Part visit(AppMessage letter) {
     return switch (letter.getPurpose()) {
       case RANGE -> new Part(true, self.get().wire().toByteString());
       case BROADCAST ->
@@ -146,7 +147,7 @@ public final class Messaging implements Layer, Visitor {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     chaos.scramble(inbox, courier, fanOut);
   }
 }

@@ -2,16 +2,16 @@ package dev.diadem.internal.services.survey;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
-import dev.diadem.proto.Describe;
-import dev.diadem.proto.Description;
 import dev.diadem.proto.Message;
+import dev.diadem.proto.Report;
+import dev.diadem.proto.ReportRequest;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -37,30 +37,30 @@ public final class Crawler implements Layer {
 
   private final Env env;
   private final Links links;
-  private final Supplier<Report> own;
+  private final Supplier<PeerReport> own;
   private final Supplier<Collection<Profile>> members;
   private final List<Reply<Survey>> callers = new ArrayList<>();
   private final List<Reply<Survey>> nextCallers = new ArrayList<>();
   private final Set<PeerRef> seen = new HashSet<>();
   private final Deque<PeerRef> unasked = new ArrayDeque<>();
   private final Map<PeerRef, Deadline> asked = new LinkedHashMap<>();
-  private final Map<PeerRef, Report> reports = new TreeMap<>();
+  private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
   private final Deadline retry;
   private final Deadline expiry;
   private long crawl;
 
   public Crawler(
-      Env env, Links links, Supplier<Report> own, Supplier<Collection<Profile>> members) {
+      Env env, Links links, Supplier<PeerReport> own, Supplier<Collection<Profile>> members) {
     this.env = env;
     this.links = links;
     this.own = own;
     this.members = members;
     this.retry = new Deadline(env, RETRY);
     this.expiry = new Deadline(env, LONGEST_CRAWL);
-    links.on(Message.KindCase.DESCRIBE, (from, message) -> describe(from, message.getDescribe()));
     links.on(
-        Message.KindCase.DESCRIPTION,
-        (from, message) -> onDescription(from, message.getDescription()));
+        Message.KindCase.REPORT_REQUEST,
+        (from, message) -> describe(from, message.getReportRequest()));
+    links.on(Message.KindCase.REPORT, (from, message) -> onDescription(from, message.getReport()));
   }
 
   public void survey(Reply<Survey> reply) {
@@ -71,13 +71,13 @@ public final class Crawler implements Layer {
     }
   }
 
-  private void describe(PeerRef asker, Describe describe) {
+  private void describe(PeerRef asker, ReportRequest describe) {
     links.send(
-        asker, Message.newBuilder().setDescription(own.get().wire().setCrawl(describe.getCrawl())));
+        asker, Message.newBuilder().setReport(own.get().wire().setCrawl(describe.getCrawl())));
   }
 
-  private void onDescription(PeerRef from, Description description) {
-    Report report = Report.of(description);
+  private void onDescription(PeerRef from, Report description) {
+    PeerReport report = PeerReport.of(description);
     if (description.getCrawl() == crawl
         && report.peer().ref().equals(from)
         && asked.remove(from) != null) {
@@ -85,7 +85,7 @@ public final class Crawler implements Layer {
     }
   }
 
-  private void record(Report report) {
+  private void record(PeerReport report) {
     reports.put(report.peer().ref(), report);
     report.neighbors().forEach(this::discover);
   }
@@ -97,7 +97,8 @@ public final class Crawler implements Layer {
   }
 
   private void ask(PeerRef peer) {
-    links.send(peer, Message.newBuilder().setDescribe(Describe.newBuilder().setCrawl(crawl)));
+    links.send(
+        peer, Message.newBuilder().setReportRequest(ReportRequest.newBuilder().setCrawl(crawl)));
   }
 
   @Override
@@ -156,7 +157,7 @@ public final class Crawler implements Layer {
   }
 
   @Override
-  public void scramble(Chaos chaos) {
+  public void scramble(ArbitraryState chaos) {
     // A ghost caller starts a whole crawl. If every peer had one, that would drown all other
     // faults.
     chaos.mangle(callers, Reply::ignored);
@@ -170,7 +171,7 @@ public final class Crawler implements Layer {
         reports,
         chaos::ref,
         unused ->
-            Report.of(
+            PeerReport.of(
                 chaos.profile(),
                 List.of(chaos.ref()),
                 List.of(),

@@ -4,7 +4,7 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.overlay.Blueprint;
+import dev.diadem.internal.overlay.LegalOverlay;
 import dev.diadem.internal.overlay.Topology;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param reports in name order
  * @param silent peers that somebody named and that did not answer
  */
-public record Survey(List<Report> reports, List<PeerRef> silent, boolean localView) {
+public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean localView) {
   /** One way in which the overlay differs from the legal one. */
   public record Flaw(Name peer, String kind, String detail) {}
 
@@ -32,7 +32,7 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
         peer ->
             flaws.add(new Flaw(peer.name(), "unreachable", "no answer from " + peer.address())));
     var byName = new TreeMap<Name, Profile>();
-    for (Report report : reports) {
+    for (PeerReport report : reports) {
       Profile other = byName.putIfAbsent(report.peer().name(), report.peer());
       if (other != null) {
         String detail =
@@ -41,20 +41,20 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
       }
     }
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
-    long memberDigest = Report.digest(byName.values());
+    long memberDigest = PeerReport.digest(byName.values());
     PeerRef leader = mostNamed(everyone);
     Map<PeerRef, List<Topology.Level>> levels =
         reports.stream()
             .collect(
                 Collectors.toMap(
-                    report -> report.peer().ref(), Report::levels, (first, again) -> first));
-    Blueprint blueprint =
+                    report -> report.peer().ref(), PeerReport::levels, (first, again) -> first));
+    LegalOverlay blueprint =
         topology.blueprint(everyone, peer -> levels.getOrDefault(peer, List.of()));
     blueprint
         .breaches()
         .forEach(
             breach -> flaws.add(new Flaw(breach.peer().name(), "wrong-level", breach.detail())));
-    for (Report report : reports) {
+    for (PeerReport report : reports) {
       Name name = report.peer().name();
       compareNeighbors(report, blueprint.linksOf(report.peer().ref()), flaws);
       var range =
@@ -89,7 +89,7 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
   private @Nullable PeerRef mostNamed(List<PeerRef> everyone) {
     var votes = new TreeMap<PeerRef, Integer>();
     reports.stream()
-        .map(Report::leader)
+        .map(PeerReport::leader)
         .filter(Objects::nonNull)
         .forEach(named -> votes.merge(named, 1, Integer::sum));
     votes.keySet().retainAll(new HashSet<>(everyone));
@@ -100,7 +100,7 @@ public record Survey(List<Report> reports, List<PeerRef> silent, boolean localVi
   }
 
   private static void compareNeighbors(
-      Report report, Map<PeerRef, Integer> wanted, List<Flaw> flaws) {
+      PeerReport report, Map<PeerRef, Integer> wanted, List<Flaw> flaws) {
     Name name = report.peer().name();
     wanted.forEach(
         (neighbor, level) -> {

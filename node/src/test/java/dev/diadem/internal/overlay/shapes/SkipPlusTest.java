@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.overlay.Neighbors;
+import dev.diadem.internal.overlay.NeighborTable;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -68,7 +68,8 @@ public class SkipPlusTest {
   private boolean allAgree(Map<PeerRef, List<PeerRef>> tables) {
     BiFunction<PeerRef, PeerRef, Long> digest =
         (a, b) ->
-            topology.agreement(a.name(), b.name(), Neighbors.of(a.name(), tables.get(a)).with(a));
+            topology.agreement(
+                a.name(), b.name(), NeighborTable.of(a.name(), tables.get(a)).with(a));
     return tables.keySet().stream()
         .allMatch(
             a ->

@@ -15,7 +15,7 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.PeerConfig;
-import dev.diadem.internal.runtime.net.Station;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Transport;
 import java.io.IOException;
 import java.net.DatagramPacket;
@@ -86,7 +86,7 @@ class RealNetworkTest {
             null,
             false,
             null);
-    var station = new Station(endpoint, Transport.best(), null);
+    var station = new NetworkRuntime(endpoint, Transport.best(), null);
     inside.complete(station.driver().localAddress());
 
     peers.keep(RunningPeer.start(config(endpoint, outside.self().address()), station));
@@ -132,7 +132,7 @@ class RealNetworkTest {
         peers.keep(
             RunningPeer.start(
                 config(endpoint, "peers.test:" + port),
-                new Station(
+                new NetworkRuntime(
                     endpoint, Transport.best(), (InetSocketAddress) dns.getLocalSocketAddress())));
     Peer friend = peers.start("friend", joiner);
 

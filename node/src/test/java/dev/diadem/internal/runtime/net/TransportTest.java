@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.Chaos;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Driven;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.runtime.config.Endpoint;
@@ -35,11 +35,11 @@ class TransportTest {
   }
 
   /** A core that records what it is given. */
-  private static final class Recorder implements Driven {
+  private static final class Recorder implements Protocol {
     final BlockingQueue<Object> inputs = new LinkedBlockingQueue<>();
     final Env env;
 
-    Recorder(Station station) {
+    Recorder(NetworkRuntime station) {
       env =
           new Env(
               new Settings(Name.of("a"), station.address(), 0, Map.of(), Tuning.DEFAULTS),
@@ -70,11 +70,11 @@ class TransportTest {
     }
 
     @Override
-    public void scramble(Chaos chaos) {}
+    public void scramble(ArbitraryState chaos) {}
   }
 
-  private static Station station(Transport transport) {
-    return new Station(
+  private static NetworkRuntime station(Transport transport) {
+    return new NetworkRuntime(
         new Endpoint("test", new HostPort("127.0.0.1", 0), null, null, null, false, null),
         transport,
         null);
@@ -89,7 +89,7 @@ class TransportTest {
   @ParameterizedTest
   @MethodSource("transports")
   void aKnockRevealsAClosedPortAndOnlyThat(Transport transport) throws Exception {
-    try (Station station = station(transport)) {
+    try (NetworkRuntime station = station(transport)) {
       var core = new Recorder(station);
       Address closed = closedPort();
 
@@ -105,7 +105,7 @@ class TransportTest {
   @ParameterizedTest
   @MethodSource("transports")
   void theSocketKeepsWorkingAfterSendsFail(Transport transport) throws Exception {
-    try (Station station = station(transport)) {
+    try (NetworkRuntime station = station(transport)) {
       var core = new Recorder(station);
       Address closed = closedPort();
       var wrongFamily = new Address(InetAddress.getAllByName("::1")[0], closed.port());

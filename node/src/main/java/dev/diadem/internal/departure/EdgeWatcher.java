@@ -1,0 +1,111 @@
+package dev.diadem.internal.departure;
+
+import dev.diadem.internal.discovery.BootstrapLeases;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Wave;
+import dev.diadem.proto.WaveReply;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * A peer's part in a service's two waves. From the first to the second it notes every edge that it
+ * has to a leaver, however briefly, so a reference cannot slip past the waves by moving between
+ * peers.
+ */
+public final class EdgeWatcher implements Layer {
+  private static final int MAX_WATCHES = 16;
+
+  private static final class Watch implements Scramblable {
+    final long wave;
+    final Set<PeerRef> leavers;
+    final Set<PeerRef> held = new LinkedHashSet<>();
+    final Set<PeerRef> passed = new LinkedHashSet<>();
+    final Deadline expiry;
+
+    Watch(Env env, long wave, List<PeerRef> leavers) {
+      this.wave = wave;
+      this.leavers = new LinkedHashSet<>(leavers);
+      this.expiry = Deadline.after(env, BootstrapLeases.LEASE);
+    }
+
+    @Override
+    public void scramble(ArbitraryState chaos) {
+      Stream.of(leavers, held, passed).forEach(refs -> chaos.mangle(refs, chaos::ref));
+      expiry.scramble(chaos);
+    }
+  }
+
+  private final Env env;
+  private final Links links;
+  private final Overlay overlay;
+  private final Map<PeerRef, Watch> watches = new LinkedHashMap<>();
+
+  public EdgeWatcher(Env env, Links links, Overlay overlay) {
+    this.env = env;
+    this.links = links;
+    this.overlay = overlay;
+    links.on(Message.KindCase.WAVE, (from, message) -> onWave(from, message.getWave()));
+  }
+
+  private void onWave(PeerRef service, Wave wave) {
+    if (!service.isService()) {
+      return;
+    }
+    var testimony = WaveReply.newBuilder().setWave(wave.getWave()).setSecond(wave.getSecond());
+    Watch watch = watches.remove(service);
+    if (!wave.getSecond() && watches.size() < MAX_WATCHES) {
+      watch = new Watch(env, wave.getWave(), PeerRef.allOf(wave.getLeaversList()));
+      watches.put(service, watch);
+      watch.leavers.forEach(leaver -> overlay.learnOfLeave(leaver, true));
+      observe(watch);
+    } else if (wave.getSecond() && watch != null && watch.wave == wave.getWave()) {
+      observe(watch);
+      testimony.addAllHeld(PeerRef.toWire(watch.held)).addAllPassed(PeerRef.toWire(watch.passed));
+    } else {
+      // We cannot vouch for the whole time, and silence makes the ruling "unknown".
+      return;
+    }
+    links.send(service, Message.newBuilder().setWaveReply(testimony));
+  }
+
+  private void observe(Watch watch) {
+    for (PeerRef peer : overlay.edges()) {
+      if (watch.leavers.contains(peer)) {
+        watch.held.add(peer);
+        // A staying peer only ever reverses such an edge, but a leaver will give it to its anchor.
+        if (env.leaving() || overlay.passes(peer)) {
+          watch.passed.add(peer);
+        }
+      }
+    }
+  }
+
+  /**
+   * Runs before the overlay acts on this step's input, so it sees each reference that has arrived.
+   */
+  @Override
+  public void flush() {
+    if (!watches.isEmpty()) {
+      watches.values().removeIf(watch -> watch.expiry.remaining() == 0);
+      watches.values().forEach(this::observe);
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(
+        watches, chaos::ref, unused -> new Watch(env, chaos.anyLong(), List.of(chaos.ref())));
+  }
+}

@@ -1,0 +1,171 @@
+package dev.diadem.internal.discovery;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.failure.ProbeTokens;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Lease;
+import dev.diadem.proto.Register;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Holds a lease with every bootstrap service, and takes the contacts that they give. */
+public final class BootstrapLeases implements Layer {
+  /**
+   * How long a service counts a silent peer. Its oracle is sound if live peers renew within this.
+   */
+  public static final long LEASE = 4 * Env.SECOND;
+
+  private static final long RENEW = Env.SECOND;
+  private static final long RETRY = 100 * Env.MILLISECOND;
+
+  /** A service that has been silent for this long is not asked, and not hurried after. */
+  private static final long ABSENT = 2 * Env.SECOND;
+
+  /**
+   * A service's last answer.
+   *
+   * @param company it knew other peers
+   */
+  private record Grant(PeerRef service, long at, boolean company, boolean released) {}
+
+  private final Env env;
+  private final Wire wire;
+  private final ProbeTokens proofs;
+  private final Overlay overlay;
+  private final Contacts contacts;
+  private final Map<Address, Grant> grants = new LinkedHashMap<>();
+  private final Deadline nextRound;
+  private final Deadline nextSlowRound;
+  private boolean releasing;
+
+  @NotState(NotState.Reason.INPUT)
+  private @Nullable List<Address> services;
+
+  public BootstrapLeases(
+      Env env, Wire wire, FailureDetector liveness, Overlay overlay, Contacts contacts) {
+    this.env = env;
+    this.wire = wire;
+    this.proofs = liveness.proofs();
+    this.overlay = overlay;
+    this.contacts = contacts;
+    this.nextRound = new Deadline(env, RENEW);
+    this.nextSlowRound = new Deadline(env, RENEW);
+    wire.on(Frame.KindCase.LEASE, (from, frame) -> onLease(from, frame.getLease()));
+  }
+
+  /** Replaces the services. An empty list means that they are configured but not resolved yet. */
+  public void setServices(List<Address> addresses) {
+    services = List.copyOf(addresses);
+    nextRound.set(0);
+    nextSlowRound.set(0);
+  }
+
+  /** Whether services are configured, and none has said that we are the first peer. */
+  public boolean expectsCompany() {
+    return services != null
+        && (grants.isEmpty() || grants.values().stream().anyMatch(Grant::company));
+  }
+
+  /** The services that are answering. */
+  public List<PeerRef> present() {
+    return grants.values().stream()
+        .filter(grant -> env.since(grant.at) < ABSENT)
+        .map(Grant::service)
+        .toList();
+  }
+
+  /** Gives every lease up, and says whether each service that is answering has confirmed that. */
+  public boolean release() {
+    if (!releasing) {
+      releasing = true;
+      nextRound.set(0);
+    }
+    return grants.values().stream()
+        .allMatch(grant -> grant.released || env.since(grant.at) >= ABSENT);
+  }
+
+  private void onLease(PeerRef from, Lease lease) {
+    for (Address address : services == null ? List.<Address>of() : services) {
+      if (from.isService() && proofs.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
+        // The lease is counted from our request, which is no later than the service counts it.
+        grants.put(
+            address,
+            new Grant(from, lease.getToken().getStamp(), lease.getCompany(), lease.getReleased()));
+        PeerRef.allOf(lease.getContactsList()).forEach(contact -> contacts.reunite(contact, false));
+      }
+    }
+  }
+
+  @Override
+  public void tick() {
+    releasing &= env.shedding();
+    if (services == null) {
+      grants.clear();
+    } else if (nextRound.fire()) {
+      grants.keySet().retainAll(services);
+      boolean slowRound = nextSlowRound.fire();
+      services.forEach(address -> renew(address, slowRound));
+      nextRound.hasten(nextSlowRound.remaining());
+      warnIfUnanswered(services);
+    }
+  }
+
+  /**
+   * Every second, and ten times as often while a service that was there a moment ago has not
+   * answered.
+   */
+  private void renew(Address address, boolean slowRound) {
+    Grant grant = grants.get(address);
+    long age = grant == null ? env.now() : env.since(grant.at);
+    boolean urgent = age < LEASE && (grant == null || releasing || age >= RENEW);
+    if (slowRound || urgent) {
+      NeighborTable table = overlay.table();
+      var register =
+          Register.newBuilder()
+              .setToken(proofs.issue(~ProbeTokens.subject(address)))
+              .setGreatest(table.right() == null)
+              .setAlone(table.isEmpty())
+              .setRelease(releasing);
+      wire.send(address, Frame.newBuilder().setRegister(register));
+      if (age < LEASE) {
+        nextRound.hasten(RETRY);
+      }
+    }
+  }
+
+  private void warnIfUnanswered(List<Address> addresses) {
+    if (env.now() > LEASE
+        && !addresses.isEmpty()
+        && grants.values().stream().allMatch(grant -> env.since(grant.at) > LEASE)) {
+      env.warn(
+          Count.UNANSWERED_SERVICES,
+          () ->
+              "No bootstrap service answers at "
+                  + addresses
+                  + ". Check that one runs there with the same --cluster and key");
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(
+        grants,
+        () -> services == null || services.isEmpty() ? chaos.ref().address() : chaos.pick(services),
+        unused -> new Grant(chaos.ref(), chaos.time(), chaos.flip(), chaos.flip()));
+    releasing = chaos.flip();
+    chaos.scramble(nextRound, nextSlowRound);
+  }
+}

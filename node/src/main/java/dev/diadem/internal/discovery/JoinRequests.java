@@ -1,0 +1,84 @@
+package dev.diadem.internal.discovery;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Failure;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Reply;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** Serves {@code diadem join}: greets some addresses until one answers, and merges with it. */
+public final class JoinRequests implements Layer {
+  public static final long TIMEOUT = 5 * Env.SECOND;
+
+  private static final long INTERVAL = 200 * Env.MILLISECOND;
+  private static final int MAX_ATTEMPTS = 16;
+
+  private record Attempt(List<Address> addresses, Reply<PeerRef> reply, long began) {}
+
+  private final Env env;
+  private final FailureDetector liveness;
+  private final List<Attempt> attempts = new ArrayList<>();
+  private final Deadline nextRound;
+
+  public JoinRequests(Env env, FailureDetector liveness, Contacts contacts) {
+    this.env = env;
+    this.liveness = liveness;
+    this.nextRound = new Deadline(env, INTERVAL);
+    liveness.listen(
+        new FailureDetector.Listener() {
+          @Override
+          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
+            for (Attempt attempt : List.copyOf(attempts)) {
+              if (!peer.equals(env.self()) && attempt.addresses.stream().anyMatch(greetedAt)) {
+                attempts.remove(attempt);
+                contacts.reunite(peer, false);
+                attempt.reply.succeed(peer);
+              }
+            }
+          }
+        });
+  }
+
+  public void join(List<Address> addresses, Reply<PeerRef> reply) {
+    if (attempts.size() >= MAX_ATTEMPTS) {
+      reply.fail(new Failure(Failure.Kind.BUSY, MAX_ATTEMPTS + " joins are under way; try later"));
+    } else {
+      attempts.add(new Attempt(addresses, reply, env.now()));
+      nextRound.set(0);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (attempts.isEmpty() || !nextRound.fire()) {
+      return;
+    }
+    for (Attempt attempt : List.copyOf(attempts)) {
+      if (env.since(attempt.began) < TIMEOUT) {
+        attempt.addresses.forEach(liveness::greet);
+      } else {
+        attempts.remove(attempt);
+        attempt.reply.fail(
+            new Failure(
+                Failure.Kind.UNKNOWN,
+                "no other peer answers at "
+                    + attempt.addresses
+                    + "; check the UDP port, --cluster and the key"));
+      }
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(
+        attempts, () -> new Attempt(List.of(chaos.ref().address()), Reply.ignored(), chaos.time()));
+    nextRound.scramble(chaos);
+  }
+}

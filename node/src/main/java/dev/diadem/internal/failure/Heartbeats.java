@@ -1,0 +1,89 @@
+package dev.diadem.internal.failure;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Heartbeat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
+
+/**
+ * Beats once a second to the nearest neighbours by name, and reports those whose own beat is late.
+ * Their number does not grow with the cluster, and neither does the idle cost.
+ */
+final class Heartbeats implements Layer {
+  private static final long INTERVAL = Env.SECOND;
+  private static final long LATE_AFTER = INTERVAL + 200 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Wire wire;
+  private final Supplier<List<PeerRef>> nearest;
+  private final ObjLongConsumer<PeerRef> onLate;
+  private final Map<PeerRef, Deadline> expected = new LinkedHashMap<>();
+  private final Deadline nextBeat;
+
+  /**
+   * Starts beating.
+   *
+   * @param onLate told who is late and for how long it has been silent
+   */
+  Heartbeats(Env env, Wire wire, Supplier<List<PeerRef>> nearest, ObjLongConsumer<PeerRef> onLate) {
+    this.env = env;
+    this.wire = wire;
+    this.nearest = nearest;
+    this.onLate = onLate;
+    this.nextBeat = new Deadline(env, INTERVAL);
+  }
+
+  void heard(PeerRef from) {
+    Deadline deadline = expected.get(from);
+    if (deadline != null) {
+      deadline.restart();
+      watch();
+    }
+  }
+
+  /** Nearly every beat comes in time, so waiting for one must not wake an idle peer. */
+  private void watch() {
+    long soonest = Long.MAX_VALUE;
+    for (Deadline deadline : expected.values()) {
+      soonest = Math.min(soonest, deadline.remaining());
+    }
+    env.setWatchdog(soonest);
+  }
+
+  @Override
+  public void tick() {
+    if (nextBeat.fire()) {
+      List<PeerRef> watched = nearest.get();
+      expected.keySet().retainAll(watched);
+      for (PeerRef peer : watched) {
+        expected.computeIfAbsent(peer, unused -> Deadline.elastic(env, LATE_AFTER).started());
+        wire.send(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
+      }
+    }
+    expected.forEach(
+        (peer, deadline) -> {
+          if (deadline.remaining() == 0) {
+            deadline.restart();
+            if (nearest.get().contains(peer)) {
+              onLate.accept(peer, LATE_AFTER);
+            }
+          }
+        });
+    watch();
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(expected, chaos::ref, unused -> new Deadline(env, LATE_AFTER));
+    nextBeat.scramble(chaos);
+  }
+}

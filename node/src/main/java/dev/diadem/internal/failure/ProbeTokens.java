@@ -1,0 +1,55 @@
+package dev.diadem.internal.failure;
+
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.ProbeToken;
+import java.util.Arrays;
+
+/**
+ * Challenges that need no stored state. A stored nonce could be corrupted to match a ghost packet;
+ * a seal over the time and the subject can only have been made by this process, at that time.
+ */
+public final class ProbeTokens implements Scramblable {
+  private final Env env;
+  private long secret;
+
+  ProbeTokens(Env env) {
+    this.env = env;
+    this.secret = env.random().nextLong();
+  }
+
+  public ProbeToken issue(long subject) {
+    return ProbeToken.newBuilder().setStamp(env.now()).setSeal(seal(env.now(), subject)).build();
+  }
+
+  /**
+   * How long ago we issued this proof for this subject, or {@code Long.MAX_VALUE} if we did not.
+   */
+  public long age(ProbeToken proof, long subject) {
+    boolean ours = proof.getSeal() == seal(proof.getStamp(), subject);
+    return ours ? env.since(proof.getStamp()) : Long.MAX_VALUE;
+  }
+
+  /** Whether we issued this proof for this subject, recently enough to act on its answer. */
+  public boolean fresh(ProbeToken proof, long subject) {
+    return age(proof, subject)
+        <= env.settings().tuning().failureTimeout().toNanos() + env.strain().allowance();
+  }
+
+  /** The subject of a challenge to whoever is at an address. */
+  public static long subject(Address address) {
+    return Digests.mix(Arrays.hashCode(address.ip().getAddress()), address.port());
+  }
+
+  private long seal(long stamp, long subject) {
+    return Digests.mix(Digests.mix(secret, stamp), subject);
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    secret = chaos.anyLong();
+  }
+}

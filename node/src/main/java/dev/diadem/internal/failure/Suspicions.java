@@ -1,0 +1,77 @@
+package dev.diadem.internal.failure;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.IndirectProbe;
+import dev.diadem.proto.ProbeToken;
+import dev.diadem.proto.Suspicion;
+import java.util.ArrayList;
+import java.util.function.Supplier;
+
+/**
+ * Spreads suspicion of a neighbour among its other neighbours, so that far links need no beats, and
+ * knows whether this peer can still hear anybody.
+ */
+final class Suspicions implements Scramblable {
+  private static final int HELPERS = 3;
+
+  /** A peer with two neighbours hears a beat at least twice in this time. */
+  private static final long DEAF_AFTER = 1100 * Env.MILLISECOND;
+
+  private final Env env;
+  private final Wire wire;
+  private final Supplier<MonitoredPeers> vicinity;
+  private long lastHeard;
+
+  Suspicions(Env env, Wire wire, Supplier<MonitoredPeers> vicinity) {
+    this.env = env;
+    this.wire = wire;
+    this.vicinity = vicinity;
+  }
+
+  void heard() {
+    lastHeard = env.now();
+  }
+
+  /** When several neighbours all fall silent, the fault is more likely ours than theirs. */
+  boolean deaf() {
+    return vicinity.get().neighbors().size() > 1 && env.since(lastHeard) > DEAF_AFTER;
+  }
+
+  /** Each recipient passes the notice on only if its own probes fail too, so a false one dies. */
+  void notice(PeerRef suspect, ProbeState inquiry) {
+    long silent = env.settings().tuning().failureTimeout().toNanos() - inquiry.verdict.remaining();
+    var notice =
+        Suspicion.newBuilder()
+            .setSuspect(suspect.wire())
+            .setSilentMillis((int) (silent / Env.MILLISECOND))
+            .setRefused(inquiry.refused);
+    for (PeerRef other : vicinity.get().sharedWith(suspect)) {
+      wire.send(other, Frame.newBuilder().setSuspicion(notice));
+    }
+  }
+
+  /** Probes through a few other neighbours, in case only our own path to the suspect is broken. */
+  void detour(PeerRef suspect, ProbeToken proof) {
+    var helpers = new ArrayList<>(vicinity.get().neighbors());
+    helpers.remove(suspect);
+    var detour =
+        IndirectProbe.newBuilder()
+            .setAsker(env.self().wire())
+            .setTarget(suspect.wire())
+            .setToken(proof);
+    for (int i = 0; i < HELPERS && !helpers.isEmpty(); i++) {
+      PeerRef helper = helpers.remove(env.random().nextInt(helpers.size()));
+      wire.send(helper, Frame.newBuilder().setIndirectProbe(detour));
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    lastHeard = chaos.time();
+  }
+}

@@ -1,0 +1,126 @@
+package dev.diadem.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.FullHttpRequest;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.util.ReferenceCountUtil;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Set;
+import java.util.concurrent.Phaser;
+
+/** Serves one connection's requests in turn. While a second one waits, nothing more is read. */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
+final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> {
+  private final Routes routes;
+
+  /** The request being served, and any that the client has sent without waiting. */
+  private final Deque<FullHttpRequest> requests = new ArrayDeque<>();
+
+  private final Phaser unanswered;
+
+  RequestHandler(Routes routes, Phaser unanswered) {
+    this.unanswered = unanswered;
+    this.routes = routes;
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext context, FullHttpRequest message) {
+    requests.add(message.retain());
+    context.channel().config().setAutoRead(requests.size() == 1);
+    if (requests.size() == 1) {
+      serve(context, message);
+    }
+  }
+
+  private void serveNext(ChannelHandlerContext context) {
+    ReferenceCountUtil.release(requests.poll());
+    context.channel().config().setAutoRead(requests.size() <= 1);
+    if (!requests.isEmpty()) {
+      serve(context, requests.element());
+    }
+  }
+
+  @Override
+  public void handlerRemoved(ChannelHandlerContext context) {
+    requests.forEach(FullHttpRequest::release);
+    requests.clear();
+  }
+
+  private void serve(ChannelHandlerContext context, FullHttpRequest message) {
+    unanswered.register();
+    HttpHeaders headers = new DefaultHttpHeaders();
+    try {
+      if (message.decoderResult().isFailure()) {
+        headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+        throw new HttpError(
+            400, "the request is not valid HTTP, or its URL or headers are too long");
+      }
+      var request = new Request(message);
+      Set<String> methods = routes.methods(request.path());
+      if (!methods.isEmpty() && !methods.contains(message.method().name())) {
+        headers.set(HttpHeaderNames.ALLOW, String.join(", ", methods));
+      }
+      routes
+          .answer(message.method().name(), request)
+          .exceptionally(Routes::failure)
+          .thenAcceptAsync(response -> respond(context, response, headers), context.executor());
+    } catch (RuntimeException e) {
+      respond(context, Routes.failure(e), headers);
+    }
+  }
+
+  private void respond(ChannelHandlerContext context, Response response, HttpHeaders headers) {
+    if (response instanceof Response.Streamed streamed) {
+      // Added even if the client has gone, because only then does it notice and clean up.
+      context.pipeline().addLast(streamed.handler());
+      if (!context.isRemoved()) {
+        context.pipeline().remove(this);
+      }
+    } else if (response instanceof Response.Whole whole) {
+      FullHttpResponse encoded = encode(whole);
+      encoded.headers().add(headers);
+      context
+          .writeAndFlush(encoded)
+          .addListener(written -> context.executor().execute(() -> serveNext(context)));
+    }
+    unanswered.arriveAndDeregister();
+  }
+
+  static FullHttpResponse encode(Response.Whole whole) {
+    ByteBuf body = Unpooled.wrappedBuffer(whole.body().getBytes(UTF_8));
+    var response =
+        new DefaultFullHttpResponse(
+            HttpVersion.HTTP_1_1, HttpResponseStatus.valueOf(whole.status()), body);
+    describe(response.headers(), whole.type())
+        .setInt(HttpHeaderNames.CONTENT_LENGTH, body.readableBytes());
+    return response;
+  }
+
+  static HttpHeaders describe(HttpHeaders headers, String type) {
+    return headers
+        .set(HttpHeaderNames.CONTENT_TYPE, type)
+        .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+        .set(
+            HttpHeaderNames.CONTENT_SECURITY_POLICY,
+            "default-src 'self'; img-src data:; frame-ancestors 'none'")
+        .set("x-content-type-options", "nosniff");
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    context.close();
+  }
+}

@@ -1,0 +1,169 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.Payload;
+import dev.diadem.internal.kernel.Count;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelDuplexHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Refuses a request before its body is buffered, and closes connections that stall. */
+@SuppressWarnings("FutureReturnValueIgnored") // Every path here ends in a close, whatever fails.
+final class RequestLimits extends ChannelDuplexHandler {
+  private static final long REQUEST_SECONDS = 10;
+  private static final long IDLE_SECONDS = 120;
+
+  /**
+   * Closing at once would reset the connection, and a client that is still sending would miss why.
+   */
+  private static final long LINGER_SECONDS = 2;
+
+  private final Authorization guard;
+  private final Routes routes;
+  private final ConnectionLimits capacity;
+  private final Consumer<Count> counter;
+
+  /** The bytes set aside for each request that has not been answered. */
+  private final Deque<Long> reserved = new ArrayDeque<>();
+
+  private @Nullable ScheduledFuture<?> timer;
+  private long bodyBytes;
+  private boolean refused;
+
+  RequestLimits(
+      Authorization guard, Routes routes, ConnectionLimits capacity, Consumer<Count> counter) {
+    this.guard = guard;
+    this.routes = routes;
+    this.capacity = capacity;
+    this.counter = counter;
+  }
+
+  @Override
+  public void channelActive(ChannelHandlerContext context) {
+    expect(context, REQUEST_SECONDS, Count.HTTP_STALLED);
+    Channel victim = capacity.opened(context.channel());
+    if (victim != null) {
+      counter.accept(Count.HTTP_CROWDED);
+      victim.close();
+    }
+    context.fireChannelActive();
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    stopTimer();
+    capacity.closed(context.channel());
+    reserved.forEach(capacity::release);
+    reserved.clear();
+    context.fireChannelInactive();
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    if (!refused && message instanceof HttpRequest head && head.decoderResult().isSuccess()) {
+      admit(context, head);
+    }
+    if (!refused && message instanceof HttpContent part) {
+      bodyBytes += part.content().readableBytes();
+      if (bodyBytes > Payload.MAX_BYTES) {
+        refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
+      } else if (part instanceof LastHttpContent) {
+        stopTimer();
+        capacity.waitingFor(context.channel(), false);
+      }
+    }
+    if (refused) {
+      ReferenceCountUtil.release(message);
+    } else {
+      context.fireChannelRead(message);
+    }
+  }
+
+  private void admit(ChannelHandlerContext context, HttpRequest head) {
+    long length =
+        HttpUtil.isTransferEncodingChunked(head)
+            ? Payload.MAX_BYTES
+            : HttpUtil.getContentLength(head, 0L);
+    HttpError forbidden = guard.refusal(head, routes.isOpen(head.uri().split("\\?", 2)[0]));
+    if (forbidden != null) {
+      refuse(context, Count.HTTP_FORBIDDEN, forbidden);
+    } else if (length > Payload.MAX_BYTES) {
+      refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
+    } else if (!capacity.reserve(length)) {
+      refuse(
+          context,
+          Count.HTTP_CROWDED,
+          new HttpError(429, "too many large requests are under way; try later"));
+    } else {
+      reserved.add(length);
+      bodyBytes = 0;
+      expect(context, REQUEST_SECONDS, Count.HTTP_STALLED);
+    }
+  }
+
+  private static HttpError tooLarge() {
+    return new HttpError(413, "a payload has at most 1 MiB (" + Payload.MAX_BYTES + " bytes)");
+  }
+
+  private void refuse(ChannelHandlerContext context, Count kind, HttpError error) {
+    refused = true;
+    counter.accept(kind);
+    FullHttpResponse response = RequestHandler.encode(Routes.failure(error));
+    response.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+    if (error.status() == 401) {
+      response.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer");
+    }
+    context.writeAndFlush(response);
+    expect(context, LINGER_SECONDS, null);
+  }
+
+  @Override
+  public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+    if (message instanceof FullHttpResponse response
+        && response.status().code() >= 200
+        && !refused) {
+      capacity.release(reserved.isEmpty() ? 0 : reserved.remove());
+      if (reserved.isEmpty()) {
+        capacity.waitingFor(context.channel(), true);
+        expect(context, IDLE_SECONDS, null);
+      }
+    }
+    context.write(message, promise);
+  }
+
+  private void expect(ChannelHandlerContext context, long seconds, @Nullable Count otherwise) {
+    stopTimer();
+    timer =
+        context
+            .executor()
+            .schedule(
+                () -> {
+                  if (otherwise != null) {
+                    counter.accept(otherwise);
+                  }
+                  context.close();
+                },
+                seconds,
+                TimeUnit.SECONDS);
+  }
+
+  private void stopTimer() {
+    if (timer != null) {
+      timer.cancel(false);
+    }
+  }
+}

@@ -1,0 +1,226 @@
+package dev.diadem.internal.kernel;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.proto.Chunk;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
+import dev.diadem.proto.Piece;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A source of arbitrary protocol state that favours the values most likely to break something.
+ * Every address in its output is one that it was given, so scrambled state cannot name a stranger.
+ */
+public final class ArbitraryState {
+  private static final long[] NASTY = {
+    0, 1, -1, Long.MAX_VALUE, Long.MIN_VALUE, Integer.MAX_VALUE, Integer.MIN_VALUE
+  };
+
+  private final RandomGenerator random;
+  private final long now;
+  private final PeerRef self;
+  private final List<PeerRef> real;
+  private final List<Address> addresses = new ArrayList<>();
+  private final List<Long> reused = new ArrayList<>();
+
+  /**
+   * Creates a source for one peer.
+   *
+   * @param real other peers that scrambled state may name, rightly or wrongly
+   * @param vacant further addresses that are safe to send to
+   */
+  public ArbitraryState(
+      RandomGenerator random, long now, PeerRef self, List<PeerRef> real, List<Address> vacant) {
+    this.random = random;
+    this.now = now;
+    this.self = self;
+    this.real = real.isEmpty() ? List.of(self) : real;
+    this.real.forEach(ref -> addresses.add(ref.address()));
+    addresses.addAll(vacant);
+  }
+
+  public RandomGenerator random() {
+    return random;
+  }
+
+  public boolean flip() {
+    return random.nextBoolean();
+  }
+
+  public boolean oneIn(int odds) {
+    return random.nextInt(odds) == 0;
+  }
+
+  /** 0 to {@code most}, both included. */
+  public int upTo(int most) {
+    return random.nextInt(most + 1);
+  }
+
+  public <T> T pick(List<T> values) {
+    return values.get(random.nextInt(values.size()));
+  }
+
+  /** Often a value given before, so that ghost packets match scrambled labels and tokens. */
+  public long anyLong() {
+    long value =
+        switch (random.nextInt(5)) {
+          case 0, 1 -> NASTY[random.nextInt(NASTY.length)];
+          case 2 -> reused.isEmpty() ? 0 : pick(reused);
+          case 3 -> random.nextInt(16);
+          default -> random.nextLong();
+        };
+    reused.add(value);
+    return value;
+  }
+
+  public int anyInt() {
+    return (int) anyLong();
+  }
+
+  /** A time that is absurd, or else plausible and wrong. */
+  public long time() {
+    long range = oneIn(4) ? 600 * Env.SECOND : 4 * Env.SECOND;
+    return oneIn(3) ? anyLong() : now + random.nextLong(-range, range);
+  }
+
+  public ByteString bytes(int longest) {
+    var bytes = new byte[upTo(longest)];
+    random.nextBytes(bytes);
+    return ByteString.copyFrom(bytes);
+  }
+
+  public Name name() {
+    return switch (random.nextInt(8)) {
+      case 0 -> self.name();
+      case 1 -> Name.of(flip() ? " " : Character.toString(Character.MAX_CODE_POINT).repeat(32));
+      case 2 -> Name.of("ghost-" + random.nextInt(1000));
+      case 3, 4 -> {
+        String near = pick(real).name().toString();
+        yield Name.of((near.length() > 30 ? "" : near) + "~" + random.nextInt(10));
+      }
+      default -> pick(real).name();
+    };
+  }
+
+  /** A real peer, ourselves, a real one with one part wrong, or one that never existed. */
+  public PeerRef ref() {
+    PeerRef base = oneIn(8) ? self : pick(real);
+    return switch (random.nextInt(8)) {
+      case 0 -> new PeerRef(base.name(), anyLong(), base.address());
+      case 1 -> new PeerRef(base.name(), base.incarnation(), pick(addresses));
+      case 2 -> new PeerRef(name(), base.incarnation(), base.address());
+      case 3 -> new PeerRef(name(), anyLong(), pick(addresses));
+      default -> base;
+    };
+  }
+
+  public @Nullable PeerRef refOrNull() {
+    return oneIn(4) ? null : ref();
+  }
+
+  public Profile profile() {
+    return new Profile(ref(), upTo(1), flip() ? Map.of() : Map.of("ghost", "" + upTo(9)));
+  }
+
+  /** Drops some or all of a collection's elements and adds a few arbitrary ones. */
+  public <T> void mangle(Collection<T> values, Supplier<T> source) {
+    int odds = 1 + upTo(3);
+    values.removeIf(unused -> oneIn(odds));
+    for (int i = upTo(4); i > 0; i--) {
+      values.add(source.get());
+    }
+  }
+
+  /** Likewise for a map. Values that are {@link Scramblable} are then scrambled, old and new. */
+  public <K, V> void mangle(Map<K, V> map, Supplier<K> keys, Function<K, V> values) {
+    int odds = 1 + upTo(3);
+    map.keySet().removeIf(unused -> oneIn(odds));
+    for (int i = upTo(4); i > 0; i--) {
+      K key = keys.get();
+      map.put(key, values.apply(key));
+    }
+    for (V value : map.values()) {
+      if (value instanceof Scramblable part) {
+        part.scramble(this);
+      }
+    }
+  }
+
+  public void scramble(Scramblable... parts) {
+    for (Scramblable part : parts) {
+      part.scramble(this);
+    }
+  }
+
+  /** A well-formed message of any kind with arbitrary content. */
+  public Message message() {
+    return fill(Message.newBuilder()).build();
+  }
+
+  /** An encoded chunk that holds ghost messages, or pieces of them, or noise. */
+  public ByteString chunk() {
+    if (oneIn(8)) {
+      return bytes(40);
+    }
+    var piece = Piece.newBuilder().setData(message().toByteString());
+    if (piece.getData().size() > 600 || oneIn(4)) {
+      piece.setData(bytes(40)).setOffset(anyInt()).setMore(flip());
+    }
+    return Chunk.newBuilder().addPieces(piece).build().toByteString();
+  }
+
+  /** A well-formed frame of any kind with arbitrary content. */
+  public Frame frame() {
+    return fill(Frame.newBuilder()).build();
+  }
+
+  /** Works from the schema, so that a new kind or field gets ghosts without anyone remembering. */
+  public <B extends com.google.protobuf.Message.Builder> B fill(B builder) {
+    var type = builder.getDescriptorForType();
+    for (var oneof : type.getRealOneofs()) {
+      FieldDescriptor field = pick(oneof.getFields());
+      builder.setField(field, value(builder, field));
+    }
+    for (FieldDescriptor field : type.getFields()) {
+      if (field.isRepeated()) {
+        for (int i = upTo(3); i > 0; i--) {
+          builder.addRepeatedField(field, value(builder, field));
+        }
+      } else if (field.getRealContainingOneof() == null && !oneIn(10)) {
+        builder.setField(field, value(builder, field));
+      }
+    }
+    return builder;
+  }
+
+  private Object value(com.google.protobuf.Message.Builder owner, FieldDescriptor field) {
+    return switch (field.getJavaType()) {
+      case BOOLEAN -> flip();
+      case INT -> anyInt();
+      case LONG -> anyLong();
+      case FLOAT -> (float) anyLong();
+      case DOUBLE -> (double) anyLong();
+      case ENUM -> pick(field.getEnumType().getValues());
+      case STRING -> "ghost" + upTo(9);
+      case BYTE_STRING -> field.getName().equals("chunk") ? chunk() : name().bytes();
+      case MESSAGE ->
+          switch (field.getMessageType().getName()) {
+            case "Ref" -> ref().wire();
+            case "Profile" -> profile().wire();
+            default -> fill(owner.newBuilderForField(field)).build();
+          };
+    };
+  }
+}

@@ -1,0 +1,31 @@
+package dev.diadem.internal.kernel;
+
+import java.util.List;
+
+/** Layers, from the bottom up, that step and are scrambled together. */
+public final class LayerStack implements Scramblable {
+  private final Env env;
+  private final List<Layer> layers;
+
+  public LayerStack(Env env, Layer... layers) {
+    this.env = env;
+    this.layers = List.of(layers);
+  }
+
+  /** See {@link Protocol#step}. */
+  public long step() {
+    if (env.beginTick()) {
+      layers.forEach(Layer::tick);
+    }
+    for (int i = layers.size() - 1; i >= 0; i--) {
+      layers.get(i).flush();
+    }
+    return env.wake();
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    layers.forEach(layer -> layer.scramble(chaos));
+    env.scramble(chaos);
+  }
+}

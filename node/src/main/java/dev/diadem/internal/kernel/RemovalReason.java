@@ -1,0 +1,7 @@
+package dev.diadem.internal.kernel;
+
+/** Why a peer is gone. */
+public enum RemovalReason {
+  LEFT,
+  FAILED
+}

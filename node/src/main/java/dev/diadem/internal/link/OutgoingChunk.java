@@ -1,0 +1,16 @@
+package dev.diadem.internal.link;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.ArbitraryState;
+import java.util.List;
+
+/**
+ * An encoded chunk on its way through a link.
+ *
+ * @param receipts of the messages that end in this chunk
+ */
+public record OutgoingChunk(ByteString chunk, List<Receipt> receipts) {
+  public static OutgoingChunk ghost(ArbitraryState chaos) {
+    return new OutgoingChunk(chaos.chunk(), List.of());
+  }
+}

@@ -1,0 +1,46 @@
+package dev.diadem.internal.metrics;
+
+import dev.diadem.internal.core.Core;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * A gauge. With {@link Count} these make up the catalogue of metrics.
+ *
+ * @param value to be called on the protocol thread
+ */
+public record GaugeDefinition(String metric, String help, Supplier<Number> value) {
+  public static List<GaugeDefinition> ofPeer(Core core) {
+    return List.of(
+        new GaugeDefinition(
+            "ready", "1 when this peer has joined and is not leaving", () -> core.ready() ? 1 : 0),
+        new GaugeDefinition(
+            "members",
+            "Live members, this peer included; always 1 with a local view",
+            () -> core.members().alive().size()),
+        new GaugeDefinition(
+            "overlay.legal",
+            "1 when every neighbour agrees with this peer on links, members and leader",
+            () -> core.checks().clock().repairing() ? 0 : 1),
+        new GaugeDefinition(
+            "overlay.last.repair.seconds",
+            "The last time from a change or a mismatch until every neighbour agreed",
+            core.checks().clock()::lastSeconds),
+        new GaugeDefinition(
+            "oracle.services",
+            "Bootstrap services that are answering this peer",
+            () -> core.leases().present().size()),
+        new GaugeDefinition(
+            "topology.neighbors",
+            "Neighbours in the overlay",
+            () -> core.overlay().neighbors().size()),
+        new GaugeDefinition(
+            "leader",
+            "1 when this peer names itself as leader",
+            () -> core.profile().equals(core.election().leader()) ? 1 : 0),
+        new GaugeDefinition(
+            "link.connections", "Peers that link state is kept for", core.links()::size),
+        new GaugeDefinition(
+            "liveness.inquiries", "Peers that are being probed", core.liveness()::inquiries));
+  }
+}

@@ -1,0 +1,144 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Tuning;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A leaver's side of the departure protocol of Koutsopoulos, Scheideler and Strothmann. It keeps
+ * one staying peer as its anchor and delegates every other reference to it. Staying peers reverse
+ * their edges to a leaver, so in the end only the edge to the anchor remains.
+ */
+final class AnchorDeparture implements DepartureProtocol {
+  /**
+   * How often the anchor is asked whether it still stays, and edges between leavers are reversed.
+   */
+  private static final long ROUND = 50 * Env.MILLISECOND;
+
+  private final Env env;
+
+  private final FailureDetector liveness;
+  private final Candidates candidates;
+  private final PendingDelegations handovers;
+  private final LeavingPeers leavers;
+
+  private final Deadline nextRound;
+  private @Nullable PeerRef anchor;
+
+  AnchorDeparture(
+      Env env,
+      FailureDetector liveness,
+      Candidates candidates,
+      PendingDelegations handovers,
+      LeavingPeers leavers) {
+
+    this.env = env;
+
+    this.liveness = liveness;
+    this.candidates = candidates;
+    this.handovers = handovers;
+    this.leavers = leavers;
+    this.nextRound = Deadline.elastic(env, ROUND);
+  }
+
+  @Override
+  public @Nullable PeerRef anchor() {
+    return anchor;
+  }
+
+  @Override
+  public List<PeerRef> kept() {
+    return anchor == null ? List.of() : List.of(anchor);
+  }
+
+  @Override
+  public boolean done() {
+    return candidates.isEmpty()
+        && handovers.isEmpty()
+        && (anchor == null || !leavers.contains(anchor));
+  }
+
+  @Override
+  public void failed(PeerRef peer) {
+    anchor = peer.equals(anchor) ? null : anchor;
+  }
+
+  /**
+   * The paper's timeout action. A staying peer has no anchor, and treats one as any other
+   * reference.
+   */
+  @Override
+  public void tick() {
+    if (!env.shedding()) {
+      dropAnchor();
+
+    } else if ((anchor == null || !sleeping()) && nextRound.fire()) {
+      if (anchor != null) {
+        liveness.probe(anchor);
+      } else {
+        reverseEdgesToLeavers();
+      }
+    }
+  }
+
+  private boolean sleeping() {
+    return env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP;
+  }
+
+  private void dropAnchor() {
+    if (anchor != null) {
+      candidates.add(anchor, true, false);
+      anchor = null;
+    }
+  }
+
+  /** Without an anchor there is nobody to delegate to, but the other leaver may have one. */
+  private void reverseEdgesToLeavers() {
+    for (PeerRef peer : candidates.snapshot().keySet()) {
+      if (leavers.contains(peer) && handovers.reverse(peer)) {
+        candidates.remove(peer);
+      }
+    }
+  }
+
+  /** The paper's forward action, for every reference that has arrived. */
+  @Override
+  public void forward() {
+    if (anchor != null && (leavers.contains(anchor) || anchor.name().equals(env.name()))) {
+      dropAnchor();
+      env.wakeIn(0);
+    }
+    candidates
+        .snapshot()
+        .forEach(
+            (peer, standing) -> {
+              if (!standing.held() || peer.name().equals(env.name())) {
+                candidates.remove(peer);
+              } else if (anchor == null && standing.answered() && !leavers.contains(peer)) {
+                anchor = peer;
+              }
+            });
+    if (anchor == null) {
+      candidates.snapshot().keySet().forEach(liveness::probe);
+      return;
+    }
+    candidates.remove(anchor);
+    if (!handovers.full()) {
+      List<PeerRef> rest = List.copyOf(candidates.snapshot().keySet());
+      rest.forEach(candidates::remove);
+      handovers.delegate(rest, anchor);
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+
+    anchor = chaos.refOrNull();
+    nextRound.scramble(chaos);
+  }
+}

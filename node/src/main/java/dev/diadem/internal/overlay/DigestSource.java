@@ -1,0 +1,15 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.identity.PeerRef;
+
+/** State that neighbours compare by digest. Each digest is computed afresh from the real state. */
+public interface DigestSource {
+  /** What we claim when we check a neighbour. */
+  long claim(PeerRef neighbor);
+
+  /** What a peer that checks us should claim. */
+  long expect(PeerRef asker);
+
+  /** The neighbour disagreed with our claim. */
+  void repair(PeerRef neighbor);
+}

@@ -1,0 +1,133 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * A leaver's side of algorithm SL (Foreback, Koutsopoulos, Nesterenko, Scheideler, Strothmann). It
+ * goes on linearizing, while others reverse their edges to it. Once nobody holds it, it introduces
+ * its left and right to each other.
+ */
+final class InPlaceDeparture implements DepartureProtocol {
+  /** Well within the silence after which the timeout form of the oracle takes a leaver for free. */
+  private static final long ROUND = 200 * Env.MILLISECOND;
+
+  private final Env env;
+  private final FailureDetector liveness;
+  private final Candidates candidates;
+  private final PendingDelegations handovers;
+  private final LeavingPeers leavers;
+  private final Deadline nextRound;
+  private NeighborTable kept;
+
+  InPlaceDeparture(
+      Env env,
+      FailureDetector liveness,
+      Candidates candidates,
+      PendingDelegations handovers,
+      LeavingPeers leavers) {
+    this.env = env;
+    this.liveness = liveness;
+    this.candidates = candidates;
+    this.handovers = handovers;
+    this.leavers = leavers;
+    this.nextRound = new Deadline(env, ROUND);
+    this.kept = NeighborTable.of(env.name(), List.of());
+  }
+
+  @Override
+  public List<PeerRef> kept() {
+    return kept.all();
+  }
+
+  private void keep(Collection<PeerRef> peers) {
+    kept = NeighborTable.of(env.name(), peers);
+  }
+
+  /** The paper's timeout action: any datagram of a leaver is its request to be removed. */
+  @Override
+  public void tick() {
+    if (!env.shedding()) {
+      letGo();
+    } else if (nextRound.fire()) {
+      kept.all().forEach(liveness::probe);
+    }
+  }
+
+  private void letGo() {
+    if (!kept.isEmpty()) {
+      kept.all().forEach(peer -> candidates.add(peer, true, false));
+      keep(List.of());
+    }
+  }
+
+  /** The paper's introduce and request actions. Of two adjacent leavers, the right one holds on. */
+  @Override
+  public void forward() {
+    letGo();
+    var held = new ArrayList<PeerRef>();
+    candidates
+        .snapshot()
+        .forEach(
+            (peer, standing) -> {
+              if (!standing.held()
+                  || peer.name().equals(env.name())
+                  || (yieldsTo(peer) && handovers.reverse(peer))) {
+                candidates.remove(peer);
+              } else if (!yieldsTo(peer)) {
+                held.add(peer);
+              }
+            });
+    keep(NeighborTable.of(env.name(), held).nearest());
+    for (PeerRef peer : held) {
+      PeerRef next = peer.name().isBefore(env.name()) ? kept.left() : kept.right();
+      if (next != null && (next.equals(peer) || !handovers.full())) {
+        candidates.remove(peer);
+        if (!next.equals(peer)) {
+          handovers.delegate(List.of(peer), next);
+        }
+      }
+    }
+  }
+
+  private boolean yieldsTo(PeerRef peer) {
+    return leavers.contains(peer) && env.name().isBefore(peer.name());
+  }
+
+  @Override
+  public boolean done() {
+    return candidates.isEmpty()
+        && handovers.isEmpty()
+        && kept.all().stream().noneMatch(this::yieldsTo);
+  }
+
+  /** The paper's exit action, which here has to wait for its confirmations. */
+  @Override
+  public boolean finish() {
+    PeerRef left = kept.left();
+    PeerRef right = kept.right();
+    if (left != null && right != null) {
+      handovers.delegate(List.of(left), right);
+      handovers.delegate(List.of(right), left);
+    }
+    keep(List.of());
+    return done();
+  }
+
+  @Override
+  public void failed(PeerRef peer) {
+    keep(kept.all().stream().filter(other -> !other.equals(peer)).toList());
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    kept = kept.mangled(chaos);
+    nextRound.scramble(chaos);
+  }
+}

@@ -1,0 +1,36 @@
+package dev.diadem.internal.overlay;
+
+import dev.diadem.internal.identity.PeerRef;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** What a legal overlay of some peers links, and which of their choices no legal overlay makes. */
+public final class LegalOverlay {
+  /** A peer whose choice of list at a level breaks the topology's rule. */
+  public record Breach(PeerRef peer, String detail) {}
+
+  private final Map<PeerRef, SortedMap<PeerRef, Integer>> links = new HashMap<>();
+  private final List<Breach> breaches = new ArrayList<>();
+
+  public void link(PeerRef from, PeerRef to, int level) {
+    links.computeIfAbsent(from, unused -> new TreeMap<>()).merge(to, level, Math::min);
+  }
+
+  public void breach(PeerRef peer, String detail) {
+    breaches.add(new Breach(peer, detail));
+  }
+
+  /** Each neighbour that the peer must have, with the lowest level that links the two. */
+  public SortedMap<PeerRef, Integer> linksOf(PeerRef peer) {
+    return links.getOrDefault(peer, Collections.emptySortedMap());
+  }
+
+  public List<Breach> breaches() {
+    return breaches;
+  }
+}

@@ -1,0 +1,161 @@
+package dev.diadem.internal.overlay;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Delegate;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/**
+ * References on their way to another peer. Each is kept until that peer confirms that it has taken
+ * it, because it may be the only edge between two parts of the overlay.
+ *
+ * <p>The link's own acknowledgement is not enough: a full table may refuse the reference, and a
+ * link that is still stabilizing may acknowledge what it never delivered.
+ */
+final class PendingDelegations implements Layer {
+  private static final int MAX_BATCHES = 1024;
+  private static final int BATCH_REFS = 256;
+  private static final long PATIENCE = 250 * Env.MILLISECOND;
+
+  private record Batch(PeerRef target, List<PeerRef> refs, Deadline retry) implements Scramblable {
+    @Override
+    public void scramble(ArbitraryState chaos) {
+      retry.scramble(chaos);
+    }
+  }
+
+  private final Env env;
+  private final Links links;
+  private final Map<Long, Batch> batches = new LinkedHashMap<>();
+
+  PendingDelegations(Env env, Wire wire, Links links) {
+    this.env = env;
+    this.links = links;
+    wire.on(
+        Frame.KindCase.DELEGATE_ACK,
+        (from, frame) -> taken(from, frame.getDelegateAck().getToken()));
+  }
+
+  boolean full() {
+    return batches.size() >= MAX_BATCHES;
+  }
+
+  void delegate(List<PeerRef> refs, PeerRef target) {
+    for (int from = 0; from < refs.size(); from += BATCH_REFS) {
+      var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
+      send(new Batch(target, part, Deadline.elastic(env, PATIENCE)));
+    }
+  }
+
+  /**
+   * Each attempt has its own token, so a confirmation also shows that no copy is still in flight.
+   */
+  private void send(Batch batch) {
+    long token = env.random().nextLong();
+    batches.put(token, batch);
+    batch.retry.restart();
+    env.count(Count.TOPOLOGY_MESSAGES);
+    var delegate = Delegate.newBuilder().setToken(token).addAllRefs(PeerRef.toWire(batch.refs));
+    links.send(batch.target, Message.newBuilder().setDelegate(delegate));
+  }
+
+  private void taken(PeerRef from, long token) {
+    Batch batch = batches.get(token);
+    if (batch != null && batch.target.equals(from)) {
+      batches.remove(token);
+    }
+  }
+
+  /** Takes back everything that was on its way to a peer that is gone. */
+  List<PeerRef> recall(PeerRef target) {
+    var refs = new ArrayList<PeerRef>();
+    for (var all = batches.values().iterator(); all.hasNext(); ) {
+      Batch batch = all.next();
+      if (batch.target.equals(target)) {
+        refs.addAll(batch.refs);
+        all.remove();
+      }
+    }
+    return refs;
+  }
+
+  boolean anyTo(Predicate<PeerRef> target) {
+    return batches.values().stream().anyMatch(batch -> target.test(batch.target));
+  }
+
+  boolean isEmpty() {
+    return batches.isEmpty();
+  }
+
+  /**
+   * Swaps our edge to a peer for its edge to us. One at a time, and never fused with an earlier
+   * one.
+   */
+  boolean reverse(PeerRef peer) {
+    if (full() || anyTo(peer::equals)) {
+      return false;
+    }
+    delegate(List.of(env.self()), peer);
+    return true;
+  }
+
+  /** Whether a hand-over is about to link this peer with a third. */
+  boolean passes(PeerRef peer) {
+    for (Batch batch : batches.values()) {
+      if (batch.refs.contains(peer)
+          || (batch.target.equals(peer) && !batch.refs.equals(List.of(env.self())))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Every peer that a hand-over still names, as its content or as its target. */
+  void collectEdges(Collection<PeerRef> edges) {
+    for (Batch batch : batches.values()) {
+      edges.add(batch.target);
+      edges.addAll(batch.refs);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (batches.isEmpty()) {
+      return;
+    }
+    var overdue = new ArrayList<Long>();
+    batches.forEach(
+        (token, batch) -> {
+          if (batch.retry.fire() && links.idle(batch.target)) {
+            overdue.add(token);
+          }
+        });
+    overdue.forEach(token -> send(requireNonNull(batches.remove(token))));
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(
+        batches,
+        chaos::anyLong,
+        unused ->
+            new Batch(
+                chaos.ref(), List.of(chaos.ref(), chaos.ref()), Deadline.elastic(env, PATIENCE)));
+  }
+}

@@ -1,0 +1,73 @@
+package dev.diadem.internal.overlay.lists;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.overlay.Topology;
+import dev.diadem.proto.LevelStatus;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A peer's place in one list.
+ *
+ * @param up its status, which says which list of the next level it joins
+ */
+record ListPosition(boolean up, Side left, Side right) {
+  static final ListPosition EMPTY = new ListPosition(false, Side.END, Side.END);
+
+  /**
+   * What lies in one direction.
+   *
+   * @param next the adjacent peer
+   * @param unlike the nearest peer whose status is not ours
+   * @param known whether {@code unlike} has been worked out
+   */
+  record Side(@Nullable PeerRef next, @Nullable PeerRef unlike, boolean known) {
+    static final Side END = new Side(null, null, true);
+
+    /** From what the adjacent peer has said of itself and of its own far side, if anything. */
+    static Side of(@Nullable PeerRef next, @Nullable LevelStatus said, boolean up) {
+      if (next == null || said == null) {
+        return new Side(next, null, next == null);
+      }
+      return said.getUp() != up
+          ? new Side(next, next, true)
+          : new Side(next, unlike(said), said.getKnown());
+    }
+
+    /**
+     * The nearest peer with our status, which is our neighbour one level up. While that is not
+     * known the old one stays, or one join would tear down every level above it.
+     */
+    @Nullable PeerRef alike(@Nullable LevelStatus said, boolean up, @Nullable PeerRef old) {
+      if (next == null || (said != null && said.getUp() == up)) {
+        return next;
+      }
+      return said != null && said.getKnown() ? unlike(said) : old;
+    }
+
+    private static @Nullable PeerRef unlike(LevelStatus said) {
+      return said.hasUnlike() ? PeerRef.of(said.getUnlike()) : null;
+    }
+
+    static Side ghost(ArbitraryState chaos) {
+      return new Side(chaos.refOrNull(), chaos.refOrNull(), chaos.flip());
+    }
+  }
+
+  /** What an adjacent peer is told, which concerns only us and the side away from it. */
+  LevelStatus toldTo(boolean toLeft, int level) {
+    Side far = toLeft ? right : left;
+    var rung =
+        LevelStatus.newBuilder()
+            .setLevel(level)
+            .setUp(up)
+            .setLast(far.next == null)
+            .setKnown(far.known);
+    return (far.unlike == null ? rung : rung.setUnlike(far.unlike.wire())).build();
+  }
+
+  Topology.Level level() {
+    return new Topology.Level(
+        left.next == null ? null : left.next.name(), right.next == null ? null : right.next.name());
+  }
+}

@@ -1,0 +1,93 @@
+package dev.diadem.internal.routing;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.link.Links;
+import dev.diadem.proto.AppMessage;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+
+/** One peer's share of one fan-out: its own visit, and the branches that have yet to echo. */
+final class FanOutTask implements Scramblable {
+  /** What all contributions may add up to, so that an echo fits in a message. */
+  private static final int MAX_CONTRIBUTION_BYTES = Links.MAX_MESSAGE_BYTES - (1 << 12);
+
+  private static final int CONTRIBUTION_OVERHEAD = 12;
+
+  final AppMessage letter;
+  final Consumer<FanOutResult> done;
+  final Deadline deadline;
+
+  /** By the token that each was sent with. */
+  final Map<Long, Branches.Branch> sent = new LinkedHashMap<>();
+
+  /** Intervals that have no branch yet, or have lost theirs. */
+  final List<Interval> unsent = new ArrayList<>();
+
+  boolean ownPartOwed;
+
+  private final SortedMap<Name, ByteString> contributions = new TreeMap<>();
+  private boolean complete = true;
+  private int reached;
+
+  FanOutTask(Env env, AppMessage letter, long budget, Consumer<FanOutResult> done) {
+    this.letter = letter;
+    this.done = done;
+    this.deadline = new Deadline(env, FanOut.LONGEST_BUDGET);
+    deadline.set(budget);
+  }
+
+  void add(boolean whole, int peers, Map<Name, ByteString> more) {
+    complete &= whole;
+    reached += peers;
+    contributions.putAll(more);
+  }
+
+  boolean finished() {
+    return !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
+  }
+
+  FanOutResult harvest() {
+    var kept = new TreeMap<Name, ByteString>();
+    int room = MAX_CONTRIBUTION_BYTES;
+    for (var entry : contributions.entrySet()) {
+      int size = entry.getKey().bytes().size() + entry.getValue().size() + CONTRIBUTION_OVERHEAD;
+      if (size <= room) {
+        room -= size;
+        kept.put(entry.getKey(), entry.getValue());
+      }
+    }
+    return new FanOutResult(
+        complete && finished() && kept.size() == contributions.size(), Math.max(0, reached), kept);
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    chaos.mangle(
+        sent,
+        chaos::anyLong,
+        unused -> new Branches.Branch(new Interval(chaos.name(), chaos.name()), chaos.ref()));
+    // Mostly one name wide: a broadcast from every peer at once would drown all other faults.
+    chaos.mangle(
+        unsent,
+        () -> {
+          Name from = chaos.name();
+          return new Interval(from, chaos.oneIn(64) ? chaos.name() : from.next());
+        });
+    chaos.mangle(contributions, chaos::name, unused -> chaos.bytes(8));
+    ownPartOwed = chaos.flip();
+    complete = chaos.flip();
+    reached = chaos.anyInt();
+    deadline.scramble(chaos);
+  }
+}

@@ -1,0 +1,117 @@
+package dev.diadem.internal.runtime.api;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.diadem.DiademException;
+import dev.diadem.Event;
+import dev.diadem.KeyRange;
+import dev.diadem.Legality;
+import dev.diadem.Lookup;
+import dev.diadem.Member;
+import dev.diadem.Payload;
+import dev.diadem.QueryResult;
+import dev.diadem.RangeResult;
+import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Failure;
+import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.overlay.Topology;
+import dev.diadem.internal.routing.FanOutResult;
+import dev.diadem.internal.routing.Route;
+import dev.diadem.internal.services.survey.Survey;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the core's values into those of the public API. */
+public final class ApiValues {
+  private ApiValues() {}
+
+  public static Member member(Profile profile) {
+    return member(profile, Member.Status.ALIVE);
+  }
+
+  public static Member member(Profile profile, RemovalReason fate) {
+    return member(profile, fate == RemovalReason.LEFT ? Member.Status.LEFT : Member.Status.FAILED);
+  }
+
+  private static Member member(Profile profile, Member.Status status) {
+    return new Member(
+        profile.name().toString(),
+        profile.ref().address().toString(),
+        profile.httpPort(),
+        status,
+        profile.tags());
+  }
+
+  public static List<Member> members(Collection<Profile> profiles) {
+    return profiles.stream().map(ApiValues::member).toList();
+  }
+
+  public static Optional<KeyRange> range(@Nullable Arc arc) {
+    return Optional.ofNullable(arc)
+        .map(range -> new KeyRange(range.from().toString(), range.to().toString()));
+  }
+
+  public static Lookup lookup(Route route) {
+    return new Lookup(member(route.owner()), route.path().stream().map(Name::toString).toList());
+  }
+
+  public static Legality legality(Survey survey, Topology topology) {
+    return new Legality(
+        survey.reports().size(),
+        survey.flaws(topology).stream()
+            .map(flaw -> new Legality.Violation(flaw.peer().toString(), flaw.kind(), flaw.detail()))
+            .toList());
+  }
+
+  public static DiademException exception(Failure failure) {
+    var reason =
+        switch (failure.kind()) {
+          case BUSY -> DiademException.Reason.BUSY;
+          case NOT_FOUND -> DiademException.Reason.NOT_FOUND;
+          case NO_LISTENER -> DiademException.Reason.NO_LISTENER;
+          case UNKNOWN -> DiademException.Reason.OUTCOME_UNKNOWN;
+        };
+    return new DiademException(reason, String.valueOf(failure.getMessage()));
+  }
+
+  static RangeResult rangeResult(FanOutResult harvest) {
+    var members = new ArrayList<Member>();
+    for (ByteString card : harvest.contributions().values()) {
+      try {
+        members.add(member(Profile.of(dev.diadem.proto.Profile.parseFrom(card))));
+      } catch (InvalidProtocolBufferException | BadValue corrupt) {
+        // The count below makes the result incomplete.
+      }
+    }
+    return new RangeResult(
+        members, harvest.complete() && members.size() == harvest.contributions().size());
+  }
+
+  static QueryResult queryResult(FanOutResult harvest) {
+    var replies = new ArrayList<QueryResult.Reply>();
+    harvest
+        .contributions()
+        .forEach(
+            (name, reply) ->
+                replies.add(
+                    new QueryResult.Reply(name.toString(), Payload.of(reply.toByteArray()))));
+    return new QueryResult(replies, harvest.complete());
+  }
+
+  static Event event(Delivery delivery) {
+    Payload payload = Payload.of(delivery.payload().toByteArray());
+    String from = delivery.sender().toString();
+    return delivery.query()
+        ? new Event.Query(
+            HexFormat.of().toHexDigits(delivery.id()), delivery.topic(), from, payload)
+        : new Event.Message(delivery.topic(), from, payload);
+  }
+}

@@ -1,0 +1,199 @@
+package dev.diadem.internal.runtime.net;
+
+import static java.time.Duration.ofSeconds;
+
+import dev.diadem.DiademException;
+import dev.diadem.internal.http.Authorization;
+import dev.diadem.internal.http.HttpServer;
+import dev.diadem.internal.http.Routes;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.runtime.config.Endpoint;
+import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.security.KeyFile;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoop;
+import io.netty.channel.ServerChannel;
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The threads and sockets of one process on the network. The protocol has a thread to itself; HTTP
+ * and DNS share a second, and users' code runs on a pool, so that none of them can delay a beat.
+ */
+public final class NetworkRuntime implements AutoCloseable {
+  private final Transport transport;
+  private final EventLoop protocolLoop;
+  private final EventLoop sideLoop;
+  private final ExecutorService callbacks;
+  private final UdpDriver driver;
+  private final @Nullable HttpServer http;
+  private final Address address;
+  private final Endpoint endpoint;
+  private final @Nullable InetSocketAddress dnsServer;
+
+  /**
+   * Binds the sockets. Nothing is served until {@link UdpDriver#drive} and {@link #serve}.
+   *
+   * @param dnsServer null for the system's
+   */
+  public NetworkRuntime(
+      Endpoint endpoint, Transport transport, @Nullable InetSocketAddress dnsServer) {
+    this.endpoint = endpoint;
+    this.dnsServer = dnsServer;
+    this.transport = transport;
+    this.protocolLoop = transport.newLoop("diadem-protocol");
+    this.sideLoop = transport.newLoop("diadem-http");
+    this.callbacks =
+        Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
+    try {
+      driver = new UdpDriver(transport, protocolLoop, endpoint);
+      address = endpoint.advertised(driver.localAddress());
+      http = endpoint.http() == null ? null : listen(endpoint.http());
+    } catch (RuntimeException e) {
+      stopThreads();
+      throw e;
+    }
+  }
+
+  private HttpServer listen(HostPort bind) {
+    InetSocketAddress local = bind.resolve("--http");
+    return new HttpServer(
+        new Authorization(endpoint.token(), local.getAddress().isLoopbackAddress()),
+        driver::count,
+        bootstrap -> {
+          ChannelFactory<ServerChannel> sockets = transport::newServerChannel;
+          ChannelFuture bound = bootstrap.group(sideLoop).channelFactory(sockets).bind(local);
+          return Transport.bound(bound, "HTTP", bind, "--http");
+        });
+  }
+
+  public UdpDriver driver() {
+    return driver;
+  }
+
+  public Address address() {
+    return address;
+  }
+
+  public int httpPort() {
+    return http == null ? 0 : http.address().getPort();
+  }
+
+  /** For the log. */
+  public String describe() {
+    String api =
+        http == null
+            ? "no HTTP"
+            : "HTTP on http://" + NetUtil.toSocketAddressString(http.address());
+    return "UDP on "
+        + address
+        + " ("
+        + transport.name().toLowerCase(Locale.ROOT)
+        + ", "
+        + (endpoint.keys() == null ? "not encrypted" : endpoint.keys().keys().get(0))
+        + "), "
+        + api;
+  }
+
+  /** Begins to serve HTTP and to follow the key file. */
+  public void serve(Supplier<Routes> routes) {
+    KeyFile keys = endpoint.keys();
+    if (keys != null) {
+      every(ofSeconds(2), () -> reload(keys));
+    }
+    if (http != null) {
+      http.serve(routes.get());
+    }
+  }
+
+  private void reload(KeyFile keys) {
+    try {
+      keys.reload();
+    } catch (BadValue e) {
+      driver.report(Count.KEY_FILE_ERRORS, "Keeping the present keys, because " + e.getMessage());
+    }
+  }
+
+  public Executor callbacks() {
+    return task -> {
+      try {
+        callbacks.execute(task);
+      } catch (RejectedExecutionException e) {
+        // Closing, so there is no protocol left to protect from the task.
+        task.run();
+      }
+    };
+  }
+
+  /** Repeats a task that may block, until the station closes. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void every(Duration period, Runnable task) {
+    var idle = new Semaphore(1);
+    Runnable once =
+        () -> {
+          try {
+            task.run();
+          } catch (DiademException closing) {
+            // The task asked a core that has just stopped.
+          } finally {
+            idle.release();
+          }
+        };
+    // On a disk that hangs, the repeats must not pile up.
+    sideLoop.scheduleWithFixedDelay(
+        () -> {
+          if (idle.tryAcquire()) {
+            callbacks.execute(once);
+          }
+        },
+        period.toMillis(),
+        period.toMillis(),
+        TimeUnit.MILLISECONDS);
+  }
+
+  public Resolver newResolver() {
+    return new Resolver(
+        transport, sideLoop, dnsServer, error -> driver.report(Count.DNS_ERRORS, error));
+  }
+
+  @Override
+  public void close() {
+    if (http != null) {
+      http.drain();
+    }
+    stopThreads();
+  }
+
+  private void stopThreads() {
+    // A loop closes its channels when it stops.
+    var stopped =
+        Stream.of(protocolLoop, sideLoop)
+            .map(loop -> loop.shutdownGracefully(0, 2, TimeUnit.SECONDS))
+            .toList();
+    stopped.forEach(loop -> loop.awaitUninterruptibly());
+    callbacks.shutdown();
+    try {
+      // Listeners get a moment for their last events. One that blocks is then interrupted.
+      if (!callbacks.awaitTermination(1, TimeUnit.SECONDS)) {
+        callbacks.shutdownNow();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

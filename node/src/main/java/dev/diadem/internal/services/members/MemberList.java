@@ -1,0 +1,178 @@
+package dev.diadem.internal.services.members;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.RemovalReason;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The member list as users see it, and its events. It follows the mirror, except where that would
+ * mislead: during repair a source can be briefly incomplete or out of date. So a removal without a
+ * reason, and the return of a departed member, are first confirmed by a probe.
+ */
+final class MemberList implements Layer {
+  /** Most doubts resolve themselves in this time, at no cost. */
+  private static final long GRACE = 750 * Env.MILLISECOND;
+
+  private static final long ASK_AGAIN = 4 * Env.SECOND;
+  private static final int MAX_INQUIRIES = 256;
+
+  private final Env env;
+  private final FailureDetector liveness;
+  private final MemberReplica mirror;
+  private final RecentRemovals departures;
+
+  /** Told of each member that is removed for a known reason. */
+  private final BiConsumer<PeerRef, RecentRemovals.Entry> onExplained;
+
+  private final NavigableMap<Key, Profile> shown = new TreeMap<>();
+  private final Map<Name, Deadline> doubts = new LinkedHashMap<>();
+  private final Deadline pulse;
+
+  MemberList(
+      Env env,
+      FailureDetector liveness,
+      MemberReplica mirror,
+      RecentRemovals departures,
+      BiConsumer<PeerRef, RecentRemovals.Entry> onExplained) {
+    this.onExplained = onExplained;
+    this.env = env;
+    this.liveness = liveness;
+    this.mirror = mirror;
+    this.departures = departures;
+    this.pulse = new Deadline(env, GRACE / 4);
+  }
+
+  Collection<Profile> all() {
+    return Collections.unmodifiableCollection(shown.values());
+  }
+
+  @Nullable Profile get(PeerRef peer) {
+    Profile member = shown.get(peer.name());
+    return member != null && member.ref().equals(peer) ? member : null;
+  }
+
+  boolean anyIn(Interval interval) {
+    Key next = shown.ceilingKey(interval.from());
+    return next != null && interval.contains(next);
+  }
+
+  boolean doubts(PeerRef peer) {
+    return doubts.containsKey(peer.name());
+  }
+
+  /** Brings one name in line with the mirror and the departures, or else begins to doubt it. */
+  void reconcile(Name name) {
+    if (env.settings().tuning().localView() && !name.equals(env.name())) {
+      // Neighbours come and go without anybody joining or leaving, so they make no events.
+      shown.remove(name);
+      doubts.remove(name);
+      return;
+    }
+    Profile listed = mirror.get(name);
+    Profile current = shown.get(name);
+    boolean kept = listed != null && current != null && listed.ref().equals(current.ref());
+    // A reason alone removes nobody, so a false one goes no further.
+    RecentRemovals.Entry reason = current == null || kept ? null : departures.of(current.ref());
+    if (current != null && reason != null) {
+      hide(current, reason.fate());
+      onExplained.accept(current.ref(), reason);
+      current = null;
+    }
+    if (listed != null && (kept || departures.of(listed.ref()) == null)) {
+      show(listed, current);
+      doubts.remove(name);
+    } else if (listed == null && current == null) {
+      doubts.remove(name);
+    } else if (!doubts.containsKey(name)) {
+      var deadline = Deadline.elastic(env, ASK_AGAIN);
+      deadline.set(GRACE);
+      doubts.put(name, deadline);
+    }
+  }
+
+  private void show(Profile member, @Nullable Profile current) {
+    if (current != null && current.ref().equals(member.ref())) {
+      if (!current.equals(member)) {
+        shown.put(member.name(), member);
+        env.host().publish(new Change.Updated(member));
+      }
+      return;
+    }
+    if (current != null) {
+      // Another process has the name now, so the one that users knew is gone without a word.
+      departures.add(current.ref(), RemovalReason.FAILED, current, false);
+      hide(current, RemovalReason.FAILED);
+    }
+    shown.put(member.name(), member);
+    env.host().publish(new Change.Joined(member));
+  }
+
+  private void hide(Profile member, RemovalReason fate) {
+    shown.remove(member.name());
+    env.host().publish(new Change.Departed(member, fate));
+  }
+
+  /** Finds what no change has pointed to, which only corruption can cause. */
+  void reconcileAll() {
+
+    Iterator<Profile> listed = mirror.all().iterator();
+    boolean same = mirror.all().size() == shown.size();
+    for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {
+      same = seen.next().equals(listed.next());
+    }
+    if (!same) {
+      var names = new TreeSet<Name>();
+      Stream.concat(shown.values().stream(), mirror.all().stream())
+          .forEach(member -> names.add(member.name()));
+      names.forEach(this::reconcile);
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (doubts.isEmpty() || !pulse.fire()) {
+      return;
+    }
+    for (var doubt : List.copyOf(doubts.entrySet())) {
+      Name name = doubt.getKey();
+      if (doubt.getValue().remaining() == 0 && liveness.inquiries() < MAX_INQUIRIES) {
+        doubt.getValue().restart();
+        reconcile(name);
+        if (doubts.containsKey(name)) {
+          Stream.of(shown.get(name), mirror.get(name))
+              .filter(Objects::nonNull)
+              .forEach(member -> liveness.suspect(member.ref(), Long.MAX_VALUE));
+        }
+      }
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    Membership.mangle(shown, chaos);
+    chaos.mangle(doubts, chaos::name, unused -> new Deadline(env, ASK_AGAIN));
+    pulse.scramble(chaos);
+  }
+}

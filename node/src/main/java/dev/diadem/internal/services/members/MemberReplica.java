@@ -1,0 +1,97 @@
+package dev.diadem.internal.services.members;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.routing.Span;
+import java.util.Collection;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** This peer's copy of the member list, exactly as its sources have it. Users see the roster. */
+final class MemberReplica implements Scramblable {
+  static final int MAX_MEMBERS = 65_536;
+  static final int MAX_BUCKETS = 64;
+
+  private final Env env;
+  private final Consumer<Name> onChange;
+  private final NavigableMap<Name, Profile> members = new TreeMap<>();
+
+  MemberReplica(Env env, Consumer<Name> onChange) {
+    this.env = env;
+    this.onChange = onChange;
+  }
+
+  @Nullable Profile get(Name name) {
+    return members.get(name);
+  }
+
+  Collection<Profile> all() {
+    return members.values();
+  }
+
+  Collection<Profile> in(Span span) {
+    return span.in(members).values();
+  }
+
+  void put(Profile member) {
+    if (members.size() >= MAX_MEMBERS && !members.containsKey(member.name())) {
+      env.count(Count.OVERFLOWS);
+    } else if (!member.equals(members.put(member.name(), member))) {
+      onChange.accept(member.name());
+    }
+  }
+
+  void remove(Name name) {
+    if (members.remove(name) != null) {
+      onChange.accept(name);
+    }
+  }
+
+  /**
+   * Nobody can be between us and our nearest neighbours, so whatever is listed there has no source.
+   */
+  void clearGap(NeighborTable table) {
+    if (env.settings().tuning().localView()) {
+      members.keySet().removeIf(name -> table.named(name) == null && !name.equals(env.name()));
+    }
+    PeerRef left = table.left();
+    PeerRef right = table.right();
+    NavigableMap<Name, Profile> gap = left == null ? members : members.tailMap(left.name(), false);
+    for (Name name :
+        List.copyOf((right == null ? gap : gap.headMap(right.name(), false)).keySet())) {
+      if (!name.equals(env.name())) {
+        remove(name);
+      }
+    }
+  }
+
+  long digest(Span span) {
+    return span.digest() + buckets(span, 1)[0];
+  }
+
+  long[] buckets(Span span, int count) {
+    var digests = new long[count];
+    for (Profile member : in(span)) {
+      digests[bucket(member.name(), count)] += member.digest();
+    }
+    return digests;
+  }
+
+  static int bucket(Name name, int count) {
+    return (int) Long.remainderUnsigned(name.bits(), count);
+  }
+
+  @Override
+  public void scramble(ArbitraryState chaos) {
+    Membership.mangle(members, chaos);
+  }
+}

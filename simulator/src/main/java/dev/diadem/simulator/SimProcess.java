@@ -1,0 +1,152 @@
+package dev.diadem.simulator;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Host;
+import dev.diadem.internal.kernel.Protocol;
+import dev.diadem.internal.wire.Envelope;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One simulated process: its clock, its socket, and whether it runs. It drives one core. */
+public abstract class SimProcess implements Host {
+  /** What a socket buffers for a paused process. */
+  private static final int RECEIVE_BUFFER = 256;
+
+  private enum State {
+    RUNNING,
+    KILLED,
+    CRASHED
+  }
+
+  private final Scheduler.Agenda agenda;
+  private final Network network;
+  private final Envelope envelope;
+  private final Address address;
+  private final long started;
+  private final Deque<Runnable> backlog = new ArrayDeque<>();
+  private final Map<Count, String> warnings = new EnumMap<>(Count.class);
+  private State state = State.RUNNING;
+  private long pausedUntil;
+  private long booked = Long.MAX_VALUE;
+
+  protected SimProcess(Network network, Envelope envelope, Address address) {
+    this.agenda = network.agendaOf(address);
+    this.network = network;
+    this.envelope = envelope;
+    this.address = address;
+    this.started = agenda.now();
+  }
+
+  public abstract Protocol driven();
+
+  public final Address address() {
+    return address;
+  }
+
+  public final boolean running() {
+    return state == State.RUNNING;
+  }
+
+  final boolean portClosed() {
+    return state == State.KILLED;
+  }
+
+  /** Ends the process. Its host stays up and reports the closed port. */
+  public final void kill() {
+    state = State.KILLED;
+  }
+
+  /** Takes the whole host away, so that nothing answers at all. */
+  public final void crash() {
+    state = State.CRASHED;
+  }
+
+  /** Freezes the process while its clock runs on. */
+  public final void pause(Duration duration) {
+    pausedUntil = agenda.now() + duration.toNanos();
+    agenda.at(
+        pausedUntil,
+        () -> {
+          for (int waiting = backlog.size(); waiting > 0; waiting--) {
+            run(backlog.remove());
+          }
+          run(() -> {});
+        });
+  }
+
+  /** The first warning of each kind that an operator would have read. */
+  public final Map<Count, String> warnings() {
+    return warnings;
+  }
+
+  /** Puts a datagram that nobody sent into a channel toward this process. */
+  public final void inject(Address from, byte[] body) {
+    network.send(from, address, envelope.seal(body), null);
+  }
+
+  final void arrive(byte[] datagram) {
+    run(
+        () -> {
+          ByteString body =
+              envelope.open(datagram, (kind, reason) -> driven().env().warn(kind, () -> reason));
+          if (body != null) {
+            driven().receive(body);
+          }
+        });
+  }
+
+  /** Gives the core an input and then a step, as soon as the process is able to. */
+  public final void run(Runnable input) {
+    if (!running()) {
+      return;
+    }
+    if (agenda.now() < pausedUntil) {
+      if (backlog.size() < RECEIVE_BUFFER) {
+        backlog.add(input);
+      }
+      return;
+    }
+    driven().env().setTime(agenda.now() - started);
+    input.run();
+    long wake = started + driven().step();
+    if (wake < booked || booked <= agenda.now()) {
+      booked = wake;
+      agenda.at(wake, () -> onTimer(wake));
+    }
+  }
+
+  private void onTimer(long wake) {
+    if (booked == wake) {
+      run(() -> {});
+    }
+  }
+
+  @Override
+  public final void send(Address to, byte[] datagram) {
+    transmit(to, datagram, null);
+  }
+
+  @Override
+  public final void knock(Address to, byte[] datagram) {
+    transmit(to, datagram, () -> run(() -> driven().refused(to)));
+  }
+
+  private void transmit(Address to, byte[] body, @Nullable Runnable onRefused) {
+    byte[] datagram = envelope.seal(body);
+    driven().env().count(Count.DATAGRAMS_SENT);
+    driven().env().count(Count.BYTES_SENT, datagram.length);
+    agenda.exclusively(() -> network.send(address, to, datagram, onRefused));
+  }
+
+  @Override
+  public final void warn(Count kind, Supplier<String> text) {
+    warnings.computeIfAbsent(kind, unused -> text.get());
+  }
+}
