@@ -79,7 +79,7 @@ public class DatagramPath {
     }
 
     @Override
-    public void knock(Address to, byte[] datagram) {
+    public void probePort(Address to, byte[] datagram) {
       send(to, datagram);
     }
 

@@ -52,7 +52,7 @@ final class DiademPipe implements Pipe {
     var again =
         new Receipt() {
           @Override
-          public void settled(Outcome outcome) {
+          public void completed(Outcome outcome) {
             link.offer(message, this);
           }
         };

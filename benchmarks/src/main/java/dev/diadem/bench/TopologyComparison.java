@@ -67,7 +67,7 @@ final class TopologyComparison {
                     }));
     cluster.connect(cluster.startMany(PEERS), Shape.TREE);
     Duration legal = cluster.runUntilLegal(ofMinutes(2)).orElseThrow();
-    cluster.settle();
+    cluster.stabilize();
     var degrees =
         cluster.peers().stream()
             .mapToInt(peer -> peer.core().overlay().neighbors().size())

@@ -23,15 +23,15 @@ public final class BootstrapService implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Bootstrap");
 
-  private final NetworkRuntime station;
+  private final NetworkRuntime runtime;
 
   public BootstrapService(Endpoint endpoint) {
-    station = new NetworkRuntime(endpoint, Transport.best(), null);
-    UdpDriver driver = station.driver();
-    var core = new ServiceCore(station.address(), driver, new SecureRandom());
+    runtime = new NetworkRuntime(endpoint, Transport.best(), null);
+    UdpDriver driver = runtime.driver();
+    var core = new ServiceCore(runtime.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
-    var meters = new Meters(core.env(), readings(core), driver::call);
-    station.serve(
+    var meters = new Meters(core.env(), gauges(core), driver::call);
+    runtime.serve(
         () ->
             KeyRoutes.add(
                 Routes.basic(
@@ -44,10 +44,10 @@ public final class BootstrapService implements AutoCloseable {
     LOG.info(
         "Bootstrap service of cluster {} started: {}",
         Text.printable(endpoint.cluster()),
-        station.describe());
+        runtime.describe());
   }
 
-  public static List<GaugeDefinition> readings(ServiceCore core) {
+  public static List<GaugeDefinition> gauges(ServiceCore core) {
     return List.of(
         new GaugeDefinition(
             "bootstrap.leases",
@@ -61,7 +61,7 @@ public final class BootstrapService implements AutoCloseable {
 
   @Override
   public void close() {
-    station.close();
+    runtime.close();
     LOG.info("Bootstrap service stopped");
   }
 }

@@ -31,9 +31,9 @@ class MetricsCatalogueTest {
   private static SortedSet<String> exposed() {
     var address = new Address(InetAddress.getLoopbackAddress(), 1);
     SimPeer peer = Simulation.seeded(1).start("a");
-    var readings = new ArrayList<>(GaugeDefinition.ofPeer(peer.core()));
-    readings.addAll(BootstrapService.readings(new ServiceCore(address, peer, new Random(1))));
-    String text = new Meters(peer.core().env(), readings, Supplier::get).scrape();
+    var gauges = new ArrayList<>(GaugeDefinition.ofPeer(peer.core()));
+    gauges.addAll(BootstrapService.gauges(new ServiceCore(address, peer, new Random(1))));
+    String text = new Meters(peer.core().env(), gauges, Supplier::get).scrape();
     var rows = new TreeSet<String>();
     for (Matcher family = FAMILY.matcher(text); family.find(); ) {
       String reasons =

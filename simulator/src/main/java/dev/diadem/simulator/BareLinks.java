@@ -33,7 +33,7 @@ public record BareLinks(Env env, Wire wire, Links links, LayerStack stack) imple
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    stack.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    stack.scramble(arbitrary);
   }
 }

@@ -20,7 +20,7 @@ public final class Network {
   /** An address. A process that restarts there gets what was on its way. */
   private final class Socket {
     final Scheduler.Agenda agenda = scheduler.newAgenda();
-    @Nullable SimProcess machine;
+    @Nullable SimProcess process;
   }
 
   /** Sees every datagram that is sent. */
@@ -102,8 +102,8 @@ public final class Network {
     return socket(address).agenda;
   }
 
-  public void attach(SimProcess machine) {
-    socket(machine.address()).machine = machine;
+  public void attach(SimProcess process) {
+    socket(process.address()).process = process;
   }
 
   /**
@@ -154,12 +154,12 @@ public final class Network {
   }
 
   private void arrive(Address from, Socket socket, byte[] datagram, @Nullable Runnable onRefused) {
-    SimProcess machine = socket.machine;
-    if (machine != null && machine.running()) {
-      machine.arrive(datagram);
-    } else if (machine != null && machine.portClosed() && onRefused != null) {
+    SimProcess process = socket.process;
+    if (process != null && process.running()) {
+      process.arrive(datagram);
+    } else if (process != null && process.portClosed() && onRefused != null) {
       socket.agenda.exclusively(
-          () -> carry(new Channel(machine.address(), from), agendaOf(from), onRefused));
+          () -> carry(new Channel(process.address(), from), agendaOf(from), onRefused));
     }
   }
 

@@ -79,7 +79,7 @@ public final class Referee {
 
   private List<Arc> rangeOf(SimPeer peer) {
     if (sorted.size() == 1
-        && peer.core().expectsCompany()
+        && peer.core().expectsPeers()
         && peer.core().ownership().range() == null) {
       // It is waiting for its seeds, exactly as if it had just started.
       return List.of();
@@ -161,11 +161,11 @@ public final class Referee {
   private List<Profile> best() {
     List<LeaderCandidate> claims =
         sorted.stream()
-            .map(peer -> peer.core().election().ownClaim())
+            .map(peer -> peer.core().election().ownCandidate())
             .filter(Objects::nonNull)
             .toList();
     if (claims.size() < sorted.size()) {
-      return sorted.size() == 1 && sorted.get(0).core().expectsCompany() ? List.of() : everyone;
+      return sorted.size() == 1 && sorted.get(0).core().expectsPeers() ? List.of() : everyone;
     }
     Comparator<LeaderCandidate> order =
         Comparator.comparingInt(LeaderCandidate::priority)

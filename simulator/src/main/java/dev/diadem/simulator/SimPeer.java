@@ -28,7 +28,7 @@ public final class SimPeer extends SimProcess {
   }
 
   @Override
-  public Protocol driven() {
+  public Protocol protocol() {
     return core;
   }
 
@@ -43,7 +43,7 @@ public final class SimPeer extends SimProcess {
 
   /** As SIGTERM does. */
   public void leave() {
-    command(driven -> driven.env().askToLeave());
+    command(protocol -> protocol.env().askToLeave());
   }
 
   /** Why the process exited by itself, if it did. */

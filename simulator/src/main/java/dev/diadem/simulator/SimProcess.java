@@ -44,7 +44,7 @@ public abstract class SimProcess implements Host {
     this.started = agenda.now();
   }
 
-  public abstract Protocol driven();
+  public abstract Protocol protocol();
 
   public final Address address() {
     return address;
@@ -95,9 +95,9 @@ public abstract class SimProcess implements Host {
     run(
         () -> {
           ByteString body =
-              envelope.open(datagram, (kind, reason) -> driven().env().warn(kind, () -> reason));
+              envelope.open(datagram, (kind, reason) -> protocol().env().warn(kind, () -> reason));
           if (body != null) {
-            driven().receive(body);
+            protocol().receive(body);
           }
         });
   }
@@ -113,9 +113,9 @@ public abstract class SimProcess implements Host {
       }
       return;
     }
-    driven().env().setTime(agenda.now() - started);
+    protocol().env().setTime(agenda.now() - started);
     input.run();
-    long wake = started + driven().step();
+    long wake = started + protocol().step();
     if (wake < booked || booked <= agenda.now()) {
       booked = wake;
       agenda.at(wake, () -> onTimer(wake));
@@ -134,14 +134,14 @@ public abstract class SimProcess implements Host {
   }
 
   @Override
-  public final void knock(Address to, byte[] datagram) {
-    transmit(to, datagram, () -> run(() -> driven().refused(to)));
+  public final void probePort(Address to, byte[] datagram) {
+    transmit(to, datagram, () -> run(() -> protocol().refused(to)));
   }
 
   private void transmit(Address to, byte[] body, @Nullable Runnable onRefused) {
     byte[] datagram = envelope.seal(body);
-    driven().env().count(Count.DATAGRAMS_SENT);
-    driven().env().count(Count.BYTES_SENT, datagram.length);
+    protocol().env().count(Count.DATAGRAMS_SENT);
+    protocol().env().count(Count.BYTES_SENT, datagram.length);
     agenda.exclusively(() -> network.send(address, to, datagram, onRefused));
   }
 

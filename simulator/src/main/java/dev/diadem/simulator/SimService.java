@@ -17,7 +17,7 @@ public final class SimService extends SimProcess {
   }
 
   @Override
-  public Protocol driven() {
+  public Protocol protocol() {
     return core;
   }
 

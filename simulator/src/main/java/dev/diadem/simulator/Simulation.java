@@ -177,7 +177,7 @@ public final class Simulation {
    */
   public Simulation legalCluster(int size) {
     startFromOneSeed(size);
-    return settle();
+    return stabilize();
   }
 
   public void startFromOneSeed(int size) {
@@ -222,7 +222,7 @@ public final class Simulation {
     return changes.sum();
   }
 
-  public Simulation settle() {
+  public Simulation stabilize() {
     if (runUntilLegal(ofMinutes(2)).isEmpty()) {
       throw new IllegalStateException("seed " + seed + " did not converge: " + Referee.flaw(this));
     }
@@ -255,7 +255,7 @@ public final class Simulation {
   public int linksChangedBy(Runnable event) {
     Set<Set<PeerRef>> before = links();
     event.run();
-    Set<Set<PeerRef>> after = settle().links();
+    Set<Set<PeerRef>> after = stabilize().links();
     return before.size() + after.size() - 2 * (int) before.stream().filter(after::contains).count();
   }
 
@@ -286,16 +286,16 @@ public final class Simulation {
     peer.command(
         core -> {
           List<PeerRef> refs = known.stream().map(SimPeer::ref).toList();
-          var chaos =
+          var arbitrary =
               new ArbitraryState(
                   random.split(),
                   core.env().now(),
                   peer.ref(),
                   refs,
                   List.of(freshAddress(), freshAddress()));
-          core.scramble(chaos);
-          for (int ghosts = chaos.upTo(12); ghosts > 0; ghosts--) {
-            peer.inject(chaos.ref().address(), core.wire().ghost(chaos));
+          core.scramble(arbitrary);
+          for (int ghosts = arbitrary.upTo(12); ghosts > 0; ghosts--) {
+            peer.inject(arbitrary.ref().address(), core.wire().ghost(arbitrary));
           }
         });
   }

@@ -100,7 +100,7 @@ final class Trial {
     }
     edges.forEach(edge -> cluster.introduce(edge.get(0), edge.get(1)));
     if (scenario.crash() > 0) {
-      cluster.settle();
+      cluster.stabilize();
       cluster
           .shuffled(cluster.peers())
           .subList(0, (int) (size * scenario.crash()))

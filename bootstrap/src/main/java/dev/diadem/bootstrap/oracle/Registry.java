@@ -76,7 +76,7 @@ final class Registry implements Layer {
   private Stream<Map.Entry<PeerRef, Entry>> staying() {
     return entries.descendingMap().entrySet().stream()
         .filter(entry -> !entry.getValue().leaving && !entry.getValue().released)
-        .filter(entry -> links.acquaintance(entry.getKey()) == Admission.Acquaintance.VERIFIED);
+        .filter(entry -> links.trust(entry.getKey()) == Admission.Trust.VERIFIED);
   }
 
   private void register(PeerRef peer, Register register, boolean leaving) {
@@ -142,11 +142,12 @@ final class Registry implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         entries,
-        chaos::ref,
-        unused -> new Entry(chaos.time(), chaos.flip(), chaos.flip(), chaos.flip()));
-    nextSweep.scramble(chaos);
+        arbitrary::ref,
+        unused ->
+            new Entry(arbitrary.time(), arbitrary.flip(), arbitrary.flip(), arbitrary.flip()));
+    nextSweep.scramble(arbitrary);
   }
 }

@@ -33,9 +33,9 @@ public final class ServiceCore implements Protocol {
     waves = new Waves(env, links, registry);
     wire.judgeSendersBy(
         peer ->
-            links.acquaintance(peer) == Admission.Acquaintance.STRANGER && registry.holdsLease(peer)
-                ? Admission.Acquaintance.KNOWN
-                : links.acquaintance(peer));
+            links.trust(peer) == Admission.Trust.STRANGER && registry.holdsLease(peer)
+                ? Admission.Trust.KNOWN
+                : links.trust(peer));
     // Leases are this service's liveness.
     links.onStall(
         peer -> {
@@ -81,7 +81,7 @@ public final class ServiceCore implements Protocol {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    stack.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    stack.scramble(arbitrary);
   }
 }

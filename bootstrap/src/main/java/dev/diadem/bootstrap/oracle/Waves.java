@@ -40,7 +40,7 @@ final class Waves implements Layer {
   private final Registry registry;
   private final Map<PeerRef, Question> queued = new LinkedHashMap<>();
   private final Map<PeerRef, Question> current = new LinkedHashMap<>();
-  private final Set<PeerRef> witnesses = new LinkedHashSet<>();
+  private final Set<PeerRef> watchers = new LinkedHashSet<>();
   private final Set<PeerRef> awaited = new LinkedHashSet<>();
   private final Deadline deadline;
   private final Deadline nextWave;
@@ -54,9 +54,9 @@ final class Waves implements Layer {
     this.deadline = new Deadline(env, DEADLINE);
     this.nextWave = new Deadline(env, GAP);
     links.on(
-        Message.KindCase.ORACLE_QUERY, (from, message) -> onAsk(from, message.getOracleQuery()));
+        Message.KindCase.ORACLE_QUERY, (from, message) -> onQuery(from, message.getOracleQuery()));
     links.on(
-        Message.KindCase.WAVE_REPLY, (from, message) -> onTestimony(from, message.getWaveReply()));
+        Message.KindCase.WAVE_REPLY, (from, message) -> onWaveReply(from, message.getWaveReply()));
   }
 
   /** For one lease after a start, some peers may not have registered yet. */
@@ -64,7 +64,7 @@ final class Waves implements Layer {
     return env.now() >= BootstrapLeases.LEASE;
   }
 
-  private void onAsk(PeerRef leaver, OracleQuery ask) {
+  private void onQuery(PeerRef leaver, OracleQuery ask) {
     var question =
         new Question(ask.getQuestion(), ask.hasPartner() ? PeerRef.of(ask.getPartner()) : null);
     if (warm() && registry.holdsLease(leaver) && queued.size() < MAX_QUESTIONS) {
@@ -74,17 +74,15 @@ final class Waves implements Layer {
     }
   }
 
-  private void onTestimony(PeerRef witness, WaveReply testimony) {
-    List<PeerRef> held = PeerRef.allOf(testimony.getHeldList());
-    List<PeerRef> passed = PeerRef.allOf(testimony.getPassedList());
-    if (testimony.getWave() != wave
-        || testimony.getSecond() != second
-        || !awaited.remove(witness)) {
+  private void onWaveReply(PeerRef watcher, WaveReply reply) {
+    List<PeerRef> held = PeerRef.allOf(reply.getHeldList());
+    List<PeerRef> passed = PeerRef.allOf(reply.getPassedList());
+    if (reply.getWave() != wave || reply.getSecond() != second || !awaited.remove(watcher)) {
       return;
     }
     for (PeerRef leaver : held) {
       Question question = current.get(leaver);
-      if (question != null && (!witness.equals(question.partner) || passed.contains(leaver))) {
+      if (question != null && (!watcher.equals(question.partner) || passed.contains(leaver))) {
         current.remove(leaver);
         rule(leaver, question, OracleAnswer.Verdict.NO);
       }
@@ -93,7 +91,7 @@ final class Waves implements Layer {
 
   /** A peer without a lease has exited or is taken for dead, so it holds nobody. */
   void forget(PeerRef peer) {
-    Stream.of(queued.keySet(), current.keySet(), witnesses, awaited)
+    Stream.of(queued.keySet(), current.keySet(), watchers, awaited)
         .forEach(peers -> peers.remove(peer));
   }
 
@@ -114,8 +112,8 @@ final class Waves implements Layer {
     if (current.isEmpty() && !queued.isEmpty() && nextWave.fire()) {
       current.putAll(queued);
       queued.clear();
-      witnesses.clear();
-      witnesses.addAll(registry.leased());
+      watchers.clear();
+      watchers.addAll(registry.leased());
       wave = env.random().nextLong();
       env.count(Count.ORACLE_WAVES);
       deadline.restart();
@@ -126,39 +124,40 @@ final class Waves implements Layer {
   private void send(boolean isSecond) {
     second = isSecond;
     awaited.clear();
-    awaited.addAll(witnesses);
+    awaited.addAll(watchers);
     var message =
         Wave.newBuilder()
             .setWave(wave)
             .setSecond(second)
             .addAllLeavers(second ? List.of() : PeerRef.toWire(current.keySet()));
-    witnesses.forEach(witness -> links.send(witness, Message.newBuilder().setWave(message)));
+    watchers.forEach(watcher -> links.send(watcher, Message.newBuilder().setWave(message)));
   }
 
-  private void rule(PeerRef leaver, Question question, OracleAnswer.Verdict word) {
+  private void rule(PeerRef leaver, Question question, OracleAnswer.Verdict verdict) {
     env.count(
-        word == OracleAnswer.Verdict.YES
+        verdict == OracleAnswer.Verdict.YES
             ? Count.ORACLE_YES
-            : word == OracleAnswer.Verdict.NO ? Count.ORACLE_NO : Count.ORACLE_UNKNOWN);
+            : verdict == OracleAnswer.Verdict.NO ? Count.ORACLE_NO : Count.ORACLE_UNKNOWN);
     links.send(
         leaver,
         Message.newBuilder()
-            .setOracleAnswer(OracleAnswer.newBuilder().setQuestion(question.id).setVerdict(word)));
+            .setOracleAnswer(
+                OracleAnswer.newBuilder().setQuestion(question.id).setVerdict(verdict)));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
+  public void scramble(ArbitraryState arbitrary) {
     Stream.of(queued, current)
         .forEach(
             questions ->
-                chaos.mangle(
+                arbitrary.mutate(
                     questions,
-                    chaos::ref,
-                    unused -> new Question(chaos.anyLong(), chaos.refOrNull())));
-    chaos.mangle(witnesses, chaos::ref);
-    chaos.mangle(awaited, chaos::ref);
-    wave = chaos.anyLong();
-    second = chaos.flip();
-    chaos.scramble(deadline, nextWave);
+                    arbitrary::ref,
+                    unused -> new Question(arbitrary.anyLong(), arbitrary.refOrNull())));
+    arbitrary.mutate(watchers, arbitrary::ref);
+    arbitrary.mutate(awaited, arbitrary::ref);
+    wave = arbitrary.anyLong();
+    second = arbitrary.flip();
+    arbitrary.scramble(deadline, nextWave);
   }
 }

@@ -18,15 +18,15 @@ public final class BroadcastCommand extends ClientCommand {
       description = "Only members whose names start with this.")
   @Nullable String prefix;
 
-  @Mixin MessageOptions letter;
+  @Mixin MessageOptions message;
 
   @Override
   protected int run(Api api) {
     return printGathered(
         api.call(
             "POST",
-            Api.path("/v1/broadcast", "prefix", prefix, "topic", letter.topic),
-            letter.payload()),
+            Api.path("/v1/broadcast", "prefix", prefix, "topic", message.topic),
+            message.payload()),
         answer -> "Peers reached: " + answer.path("reached"),
         "some peers may not have it");
   }

@@ -26,7 +26,7 @@ public final class QueryCommand extends ClientCommand {
   @Option(names = "--timeout", paramLabel = "TIME", description = "Default: 5s.")
   Duration timeout = ofSeconds(5);
 
-  @Mixin MessageOptions letter;
+  @Mixin MessageOptions message;
 
   @Override
   protected int run(Api api) {
@@ -36,11 +36,11 @@ public final class QueryCommand extends ClientCommand {
             "prefix",
             prefix,
             "topic",
-            letter.topic,
+            message.topic,
             "timeout",
             Durations.format(timeout));
     return printGathered(
-        api.call("POST", path, letter.payload()),
+        api.call("POST", path, message.payload()),
         answer -> {
           Table table = Table.withHeader("FROM", "REPLY");
           answer

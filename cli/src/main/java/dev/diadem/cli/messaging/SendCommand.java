@@ -21,7 +21,7 @@ public final class SendCommand extends ClientCommand {
   @Option(names = "--peer", paramLabel = "NAME", description = "To this peer.")
   @Nullable String peer;
 
-  @Mixin MessageOptions letter;
+  @Mixin MessageOptions message;
 
   @Override
   protected int run(Api api) {
@@ -31,8 +31,8 @@ public final class SendCommand extends ClientCommand {
     return print(
         api.call(
             "POST",
-            Api.path("/v1/send", "key", key, "peer", peer, "topic", letter.topic),
-            letter.payload()),
+            Api.path("/v1/send", "key", key, "peer", peer, "topic", message.topic),
+            message.payload()),
         answer -> "Delivered to " + Table.text(answer.at("/owner/name")));
   }
 }

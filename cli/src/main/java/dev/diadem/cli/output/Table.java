@@ -37,8 +37,8 @@ public final class Table {
   }
 
   /** A short text as it is, and anything else by its size. {@code --json} gives the bytes. */
-  public static String payload(JsonNode letter) {
-    var bytes = ByteString.copyFrom(Base64.getDecoder().decode(letter.path("payload").asString()));
+  public static String payload(JsonNode message) {
+    var bytes = ByteString.copyFrom(Base64.getDecoder().decode(message.path("payload").asString()));
     return bytes.size() <= 1000 && bytes.isValidUtf8()
         ? Text.printable(bytes.toStringUtf8())
         : "(" + bytes.size() + " bytes)";

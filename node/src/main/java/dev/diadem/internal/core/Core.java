@@ -45,9 +45,9 @@ public final class Core implements Protocol {
   private final Env env;
   private final Wire wire;
   private final Links links;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Overlay overlay;
-  private final AntiEntropy checks;
+  private final AntiEntropy antiEntropy;
   private final Contacts contacts;
   private final JoinRequests joins;
   private final BootstrapLeases leases;
@@ -71,33 +71,33 @@ public final class Core implements Protocol {
 
     wire = new Wire(env);
     links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
-    liveness =
+    detector =
         new FailureDetector(
             env, wire, links, () -> Optional.ofNullable(leaderRef()).map(PeerRef::id).orElse(0L));
-    overlay = new Overlay(env, wire, links, liveness, Choices.topology(settings.tuning()));
-    checks = new AntiEntropy(env, wire, links, liveness, overlay);
-    contacts = new Contacts(env, liveness, overlay);
-    joins = new JoinRequests(env, liveness, contacts);
-    var namesakes = new NameConflicts(env, wire, liveness, overlay);
-    leases = new BootstrapLeases(env, wire, liveness, overlay, contacts);
-    var witness = new EdgeWatcher(env, links, overlay);
-    ownership = new Ownership(env, links, liveness, overlay, this::expectsCompany);
+    overlay = new Overlay(env, wire, links, detector, Choices.topology(settings.tuning()));
+    antiEntropy = new AntiEntropy(env, wire, links, detector, overlay);
+    contacts = new Contacts(env, detector, overlay);
+    joins = new JoinRequests(env, detector, contacts);
+    var nameConflicts = new NameConflicts(env, wire, detector, overlay);
+    leases = new BootstrapLeases(env, wire, detector, overlay, contacts);
+    var edgeWatcher = new EdgeWatcher(env, links, overlay);
+    ownership = new Ownership(env, links, detector, overlay, this::expectsPeers);
     leave =
         new Leave(
             env, wire, links, overlay, ownership, leases, () -> messaging().owesConfirmation());
-    router = new Router(env, links, liveness, overlay, ownership, this::profile);
-    members = new Membership(env, links, liveness, overlay, contacts, this::profile);
+    router = new Router(env, links, detector, overlay, ownership, this::profile);
+    members = new Membership(env, links, detector, overlay, contacts, this::profile);
     crawler = new Crawler(env, links, this::report, members::alive);
     messaging =
         new Messaging(
-            env, links, liveness, overlay, router, ownership, this::profile, members::vacant);
+            env, links, detector, overlay, router, ownership, this::profile, members::vacant);
     election =
         new Election(
             env,
             links,
             overlay,
             this::profile,
-            () -> ownership.range() == null && expectsCompany(),
+            () -> ownership.range() == null && expectsPeers(),
             members::hasDeparted);
     algorithms =
         new Algorithms(
@@ -106,23 +106,23 @@ public final class Core implements Protocol {
             overlay,
             peer -> peer.equals(env.self()) ? profile() : members.describe(peer),
             election::leader);
-    wire.judgeSendersBy(this::acquaintance);
-    checks.audit(members);
-    checks.audit(election.audited());
+    wire.judgeSendersBy(this::trust);
+    antiEntropy.register(members);
+    antiEntropy.register(election.audited());
     contacts.recognizeMembersBy(members::isListed);
     stack =
         new LayerStack(
             env,
             wire,
             links,
-            liveness,
+            detector,
             overlay,
-            checks,
+            antiEntropy,
             contacts,
             joins,
-            namesakes,
+            nameConflicts,
             leases,
-            witness,
+            edgeWatcher,
             ownership,
             leave,
             router,
@@ -140,7 +140,7 @@ public final class Core implements Protocol {
 
   @Override
   public void refused(Address address) {
-    liveness.refused(address);
+    detector.refused(address);
   }
 
   @Override
@@ -159,13 +159,13 @@ public final class Core implements Protocol {
   }
 
   /** A flood of strangers must not crowd out a neighbour's beat or the answer to a probe. */
-  private Admission.Acquaintance acquaintance(PeerRef peer) {
-    Admission.Acquaintance byLink = links.acquaintance(peer);
-    if (byLink == Admission.Acquaintance.VERIFIED || overlay.table().contains(peer)) {
-      return Admission.Acquaintance.VERIFIED;
+  private Admission.Trust trust(PeerRef peer) {
+    Admission.Trust byLink = links.trust(peer);
+    if (byLink == Admission.Trust.VERIFIED || overlay.table().contains(peer)) {
+      return Admission.Trust.VERIFIED;
     }
-    return liveness.isProbing(peer) || leases.present().contains(peer)
-        ? Admission.Acquaintance.KNOWN
+    return detector.isProbing(peer) || leases.present().contains(peer)
+        ? Admission.Trust.KNOWN
         : byLink;
   }
 
@@ -206,8 +206,8 @@ public final class Core implements Protocol {
   }
 
   /** Whether seeds or services say that there is a cluster to join. */
-  public boolean expectsCompany() {
-    return contacts.expectsCompany() || leases.expectsCompany();
+  public boolean expectsPeers() {
+    return contacts.expectsPeers() || leases.expectsPeers();
   }
 
   public JoinRequests joins() {
@@ -239,16 +239,16 @@ public final class Core implements Protocol {
     return links;
   }
 
-  public FailureDetector liveness() {
-    return liveness;
+  public FailureDetector detector() {
+    return detector;
   }
 
   public Overlay overlay() {
     return overlay;
   }
 
-  public AntiEntropy checks() {
-    return checks;
+  public AntiEntropy antiEntropy() {
+    return antiEntropy;
   }
 
   public Contacts contacts() {
@@ -272,7 +272,7 @@ public final class Core implements Protocol {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    stack.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    stack.scramble(arbitrary);
   }
 }

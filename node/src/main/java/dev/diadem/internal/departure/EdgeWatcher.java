@@ -41,9 +41,9 @@ public final class EdgeWatcher implements Layer {
     }
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      Stream.of(leavers, held, passed).forEach(refs -> chaos.mangle(refs, chaos::ref));
-      expiry.scramble(chaos);
+    public void scramble(ArbitraryState arbitrary) {
+      Stream.of(leavers, held, passed).forEach(refs -> arbitrary.mutate(refs, arbitrary::ref));
+      expiry.scramble(arbitrary);
     }
   }
 
@@ -63,7 +63,7 @@ public final class EdgeWatcher implements Layer {
     if (!service.isService()) {
       return;
     }
-    var testimony = WaveReply.newBuilder().setWave(wave.getWave()).setSecond(wave.getSecond());
+    var reply = WaveReply.newBuilder().setWave(wave.getWave()).setSecond(wave.getSecond());
     Watch watch = watches.remove(service);
     if (!wave.getSecond() && watches.size() < MAX_WATCHES) {
       watch = new Watch(env, wave.getWave(), PeerRef.allOf(wave.getLeaversList()));
@@ -72,12 +72,12 @@ public final class EdgeWatcher implements Layer {
       observe(watch);
     } else if (wave.getSecond() && watch != null && watch.wave == wave.getWave()) {
       observe(watch);
-      testimony.addAllHeld(PeerRef.toWire(watch.held)).addAllPassed(PeerRef.toWire(watch.passed));
+      reply.addAllHeld(PeerRef.toWire(watch.held)).addAllPassed(PeerRef.toWire(watch.passed));
     } else {
       // We cannot vouch for the whole time, and silence makes the ruling "unknown".
       return;
     }
-    links.send(service, Message.newBuilder().setWaveReply(testimony));
+    links.send(service, Message.newBuilder().setWaveReply(reply));
   }
 
   private void observe(Watch watch) {
@@ -104,8 +104,10 @@ public final class EdgeWatcher implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
-        watches, chaos::ref, unused -> new Watch(env, chaos.anyLong(), List.of(chaos.ref())));
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        watches,
+        arbitrary::ref,
+        unused -> new Watch(env, arbitrary.anyLong(), List.of(arbitrary.ref())));
   }
 }

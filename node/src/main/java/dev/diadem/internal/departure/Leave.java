@@ -117,9 +117,9 @@ public final class Leave implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    permitted = chaos.flip();
-    agreed = chaos.flip();
-    chaos.scramble(oracle, releaseEnds);
+  public void scramble(ArbitraryState arbitrary) {
+    permitted = arbitrary.flip();
+    agreed = arbitrary.flip();
+    arbitrary.scramble(oracle, releaseEnds);
   }
 }

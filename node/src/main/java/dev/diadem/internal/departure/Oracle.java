@@ -31,7 +31,7 @@ final class Oracle implements Scramblable {
   private static final long QUIET = 1200 * Env.MILLISECOND;
 
   private static final long ASK_AGAIN = 50 * Env.MILLISECOND;
-  private static final long PATIENCE = 2500 * Env.MILLISECOND;
+  private static final long ANSWER_TIMEOUT = 2500 * Env.MILLISECOND;
 
   private final Env env;
   private final Links links;
@@ -53,9 +53,9 @@ final class Oracle implements Scramblable {
     this.overlay = overlay;
     this.leases = leases;
     this.quiet = Deadline.after(env, QUIET);
-    this.nextQuestion = new Deadline(env, PATIENCE);
+    this.nextQuestion = new Deadline(env, ANSWER_TIMEOUT);
     links.on(
-        Message.KindCase.ORACLE_ANSWER, (from, message) -> onRuling(message.getOracleAnswer()));
+        Message.KindCase.ORACLE_ANSWER, (from, message) -> onAnswer(message.getOracleAnswer()));
     wire.observe(
         new Wire.Observer() {
           @Override
@@ -109,11 +109,11 @@ final class Oracle implements Scramblable {
     quiet.restart();
   }
 
-  private void onRuling(OracleAnswer ruling) {
-    if (question != 0 && ruling.getQuestion() == question) {
+  private void onAnswer(OracleAnswer answer) {
+    if (question != 0 && answer.getQuestion() == question) {
       question = 0;
-      granted = ruling.getVerdict() == OracleAnswer.Verdict.YES;
-      turn += ruling.getVerdict() == OracleAnswer.Verdict.UNKNOWN ? 1 : 0;
+      granted = answer.getVerdict() == OracleAnswer.Verdict.YES;
+      turn += answer.getVerdict() == OracleAnswer.Verdict.UNKNOWN ? 1 : 0;
       nextQuestion.set(ASK_AGAIN);
     }
   }
@@ -143,11 +143,11 @@ final class Oracle implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    question = chaos.anyLong();
-    askedWithAnchor = chaos.refOrNull();
-    granted = chaos.flip();
-    turn = chaos.anyInt();
-    chaos.scramble(quiet, nextQuestion);
+  public void scramble(ArbitraryState arbitrary) {
+    question = arbitrary.anyLong();
+    askedWithAnchor = arbitrary.refOrNull();
+    granted = arbitrary.flip();
+    turn = arbitrary.anyInt();
+    arbitrary.scramble(quiet, nextQuestion);
   }
 }

@@ -37,13 +37,13 @@ public final class BootstrapLeases implements Layer {
   /**
    * A service's last answer.
    *
-   * @param company it knew other peers
+   * @param otherPeers it knew other peers
    */
-  private record Grant(PeerRef service, long at, boolean company, boolean released) {}
+  private record Grant(PeerRef service, long at, boolean otherPeers, boolean released) {}
 
   private final Env env;
   private final Wire wire;
-  private final ProbeTokens proofs;
+  private final ProbeTokens tokens;
   private final Overlay overlay;
   private final Contacts contacts;
   private final Map<Address, Grant> grants = new LinkedHashMap<>();
@@ -55,10 +55,10 @@ public final class BootstrapLeases implements Layer {
   private @Nullable List<Address> services;
 
   public BootstrapLeases(
-      Env env, Wire wire, FailureDetector liveness, Overlay overlay, Contacts contacts) {
+      Env env, Wire wire, FailureDetector detector, Overlay overlay, Contacts contacts) {
     this.env = env;
     this.wire = wire;
-    this.proofs = liveness.proofs();
+    this.tokens = detector.tokens();
     this.overlay = overlay;
     this.contacts = contacts;
     this.nextRound = new Deadline(env, RENEW);
@@ -74,9 +74,9 @@ public final class BootstrapLeases implements Layer {
   }
 
   /** Whether services are configured, and none has said that we are the first peer. */
-  public boolean expectsCompany() {
+  public boolean expectsPeers() {
     return services != null
-        && (grants.isEmpty() || grants.values().stream().anyMatch(Grant::company));
+        && (grants.isEmpty() || grants.values().stream().anyMatch(Grant::otherPeers));
   }
 
   /** The services that are answering. */
@@ -99,12 +99,12 @@ public final class BootstrapLeases implements Layer {
 
   private void onLease(PeerRef from, Lease lease) {
     for (Address address : services == null ? List.<Address>of() : services) {
-      if (from.isService() && proofs.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
+      if (from.isService() && tokens.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
         // The lease is counted from our request, which is no later than the service counts it.
         grants.put(
             address,
             new Grant(from, lease.getToken().getStamp(), lease.getCompany(), lease.getReleased()));
-        PeerRef.allOf(lease.getContactsList()).forEach(contact -> contacts.reunite(contact, false));
+        PeerRef.allOf(lease.getContactsList()).forEach(contact -> contacts.merge(contact, false));
       }
     }
   }
@@ -118,7 +118,7 @@ public final class BootstrapLeases implements Layer {
       grants.keySet().retainAll(services);
       boolean slowRound = nextSlowRound.fire();
       services.forEach(address -> renew(address, slowRound));
-      nextRound.hasten(nextSlowRound.remaining());
+      nextRound.shortenTo(nextSlowRound.remaining());
       warnIfUnanswered(services);
     }
   }
@@ -135,13 +135,13 @@ public final class BootstrapLeases implements Layer {
       NeighborTable table = overlay.table();
       var register =
           Register.newBuilder()
-              .setToken(proofs.issue(~ProbeTokens.subject(address)))
+              .setToken(tokens.issue(~ProbeTokens.subject(address)))
               .setGreatest(table.right() == null)
               .setAlone(table.isEmpty())
               .setRelease(releasing);
       wire.send(address, Frame.newBuilder().setRegister(register));
       if (age < LEASE) {
-        nextRound.hasten(RETRY);
+        nextRound.shortenTo(RETRY);
       }
     }
   }
@@ -160,12 +160,15 @@ public final class BootstrapLeases implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         grants,
-        () -> services == null || services.isEmpty() ? chaos.ref().address() : chaos.pick(services),
-        unused -> new Grant(chaos.ref(), chaos.time(), chaos.flip(), chaos.flip()));
-    releasing = chaos.flip();
-    chaos.scramble(nextRound, nextSlowRound);
+        () ->
+            services == null || services.isEmpty()
+                ? arbitrary.ref().address()
+                : arbitrary.pick(services),
+        unused -> new Grant(arbitrary.ref(), arbitrary.time(), arbitrary.flip(), arbitrary.flip()));
+    releasing = arbitrary.flip();
+    arbitrary.scramble(nextRound, nextSlowRound);
   }
 }

@@ -29,21 +29,21 @@ public final class Contacts implements Layer {
   private static final int MAX_REMEMBERED = 32;
 
   private static final long JOINING_INTERVAL = 200 * Env.MILLISECOND;
-  private static final long EAGER_INTERVAL = Env.SECOND;
-  private static final long CALM_INTERVAL = 5 * Env.SECOND;
-  private static final long EAGER_PERIOD = 60 * Env.SECOND;
-  private static final int EAGER_GREETINGS = 4;
-  private static final long LONELY_AFTER = 3 * Env.SECOND;
+  private static final long FAST_INTERVAL = Env.SECOND;
+  private static final long SLOW_INTERVAL = 5 * Env.SECOND;
+  private static final long FAST_PERIOD = 60 * Env.SECOND;
+  private static final int FAST_GREETINGS = 4;
+  private static final long WARN_ALONE_AFTER = 3 * Env.SECOND;
 
   private final Env env;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Overlay overlay;
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
   private final List<PeerRef> lost = new ArrayList<>();
   private final List<PeerRef> spares = new ArrayList<>();
 
   private final Deadline nextRound;
-  private final Deadline eager;
+  private final Deadline fastPeriod;
   private int cursor;
 
   @NotState(NotState.Reason.INPUT)
@@ -58,13 +58,13 @@ public final class Contacts implements Layer {
   @NotState(NotState.Reason.WIRING)
   private Predicate<PeerRef> isMember = peer -> false;
 
-  public Contacts(Env env, FailureDetector liveness, Overlay overlay) {
+  public Contacts(Env env, FailureDetector detector, Overlay overlay) {
     this.env = env;
-    this.liveness = liveness;
+    this.detector = detector;
     this.overlay = overlay;
-    this.nextRound = new Deadline(env, CALM_INTERVAL);
-    this.eager = Deadline.after(env, EAGER_PERIOD);
-    liveness.listen(
+    this.nextRound = new Deadline(env, SLOW_INTERVAL);
+    this.fastPeriod = Deadline.after(env, FAST_PERIOD);
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
@@ -81,12 +81,12 @@ public final class Contacts implements Layer {
           }
 
           @Override
-          public void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {
+          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
             if (enabled) {
               overlay.sparesBehind(peer).forEach(overlay::suggest);
             }
             // The verdict may be wrong, and the edge may have been the only one.
-            if (fate == RemovalReason.FAILED) {
+            if (reason == RemovalReason.FAILED) {
               recall(peer);
             }
           }
@@ -102,8 +102,8 @@ public final class Contacts implements Layer {
   public void recall(PeerRef peer) {
     remember(lost, peer);
 
-    eager.restart();
-    nextRound.hasten(JOINING_INTERVAL);
+    fastPeriod.restart();
+    nextRound.shortenTo(JOINING_INTERVAL);
   }
 
   /** A peer that left by choice is no use as a spare. */
@@ -112,7 +112,7 @@ public final class Contacts implements Layer {
   }
 
   /** Adds an edge to a peer that may be in another part of the cluster, unless it is in ours. */
-  public void reunite(PeerRef peer, boolean answered) {
+  public void merge(PeerRef peer, boolean answered) {
     if (enabled && !env.shedding() && !overlay.isLeaving(peer) && !isMember.test(peer)) {
       overlay.hold(peer, answered);
     }
@@ -126,7 +126,7 @@ public final class Contacts implements Layer {
   /** Replaces the seeds. An empty list means that they are configured but not resolved yet. */
   public void setSeeds(List<Address> addresses) {
     if (!seeds.containsAll(addresses)) {
-      eager.restart();
+      fastPeriod.restart();
       nextRound.set(0);
     }
     seeds = List.copyOf(addresses);
@@ -134,7 +134,7 @@ public final class Contacts implements Layer {
   }
 
   /** Whether there is a cluster to join, as opposed to being the first peer of a new one. */
-  public boolean expectsCompany() {
+  public boolean expectsPeers() {
     return seeded && (seeds.isEmpty() || !seeds.stream().allMatch(this::isOurs));
   }
 
@@ -168,7 +168,7 @@ public final class Contacts implements Layer {
     }
     // Without a member list, naming our leader is how a peer shows that it is one of us.
     if (asked && !sameLeader) {
-      reunite(peer, direct);
+      merge(peer, direct);
     }
   }
 
@@ -179,22 +179,22 @@ public final class Contacts implements Layer {
     }
     lost.removeIf(overlay.table()::contains);
     boolean alone = overlay.table().isEmpty();
-    boolean hurry =
+    boolean frequent =
         alone
-            || (eager.remaining() > 0
+            || (fastPeriod.remaining() > 0
                 && (!lost.isEmpty() || !seedHolders.keySet().containsAll(seeds)));
-    List<Address> strangers = strangers();
-    for (int i = Math.min(strangers.size(), hurry ? EAGER_GREETINGS : 1); i > 0; i--) {
-      cursor = Math.floorMod(cursor + 1, strangers.size());
-      liveness.greet(strangers.get(cursor));
+    List<Address> nonMembers = nonMembers();
+    for (int i = Math.min(nonMembers.size(), frequent ? FAST_GREETINGS : 1); i > 0; i--) {
+      cursor = Math.floorMod(cursor + 1, nonMembers.size());
+      detector.greet(nonMembers.get(cursor));
     }
-    if (alone && env.now() < EAGER_PERIOD) {
+    if (alone && env.now() < FAST_PERIOD) {
       nextRound.set(JOINING_INTERVAL);
     } else {
-      nextRound.set(hurry ? EAGER_INTERVAL : CALM_INTERVAL);
+      nextRound.set(frequent ? FAST_INTERVAL : SLOW_INTERVAL);
     }
-    if (alone && env.now() > LONELY_AFTER && !strangers.stream().allMatch(this::isOurs)) {
-      env.warn(Count.UNANSWERED_SEEDS, () -> advice(strangers));
+    if (alone && env.now() > WARN_ALONE_AFTER && !nonMembers.stream().allMatch(this::isOurs)) {
+      env.warn(Count.UNANSWERED_SEEDS, () -> advice(nonMembers));
     }
   }
 
@@ -203,20 +203,20 @@ public final class Contacts implements Layer {
         .formatted(silent.subList(0, Math.min(silent.size(), 5)), env.self().address());
   }
 
-  private List<Address> strangers() {
+  private List<Address> nonMembers() {
     seedHolders.keySet().retainAll(seeds);
-    var strangers = new LinkedHashSet<Address>();
+    var nonMembers = new LinkedHashSet<Address>();
     for (Address seed : seeds) {
       PeerRef holder = seedHolders.get(seed);
       // A holder at another address is only what the seed said once, so it is asked again in turn.
       if (holder == null || !holder.address().equals(seed) || !isMember.test(holder)) {
-        strangers.add(seed);
+        nonMembers.add(seed);
       }
     }
-    remembered().stream().filter(isMember.negate()).forEach(peer -> strangers.add(peer.address()));
+    remembered().stream().filter(isMember.negate()).forEach(peer -> nonMembers.add(peer.address()));
 
-    strangers.remove(env.self().address());
-    return List.copyOf(strangers);
+    nonMembers.remove(env.self().address());
+    return List.copyOf(nonMembers);
   }
 
   public List<PeerRef> remembered() {
@@ -224,15 +224,15 @@ public final class Contacts implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         seedHolders,
-        () -> seeds.isEmpty() ? chaos.ref().address() : chaos.pick(seeds),
-        unused -> chaos.ref());
+        () -> seeds.isEmpty() ? arbitrary.ref().address() : arbitrary.pick(seeds),
+        unused -> arbitrary.ref());
 
-    chaos.mangle(lost, chaos::ref);
-    chaos.mangle(spares, chaos::ref);
-    cursor = chaos.anyInt();
-    chaos.scramble(nextRound, eager);
+    arbitrary.mutate(lost, arbitrary::ref);
+    arbitrary.mutate(spares, arbitrary::ref);
+    cursor = arbitrary.anyInt();
+    arbitrary.scramble(nextRound, fastPeriod);
   }
 }

@@ -23,22 +23,22 @@ public final class JoinRequests implements Layer {
   private record Attempt(List<Address> addresses, Reply<PeerRef> reply, long began) {}
 
   private final Env env;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final List<Attempt> attempts = new ArrayList<>();
   private final Deadline nextRound;
 
-  public JoinRequests(Env env, FailureDetector liveness, Contacts contacts) {
+  public JoinRequests(Env env, FailureDetector detector, Contacts contacts) {
     this.env = env;
-    this.liveness = liveness;
+    this.detector = detector;
     this.nextRound = new Deadline(env, INTERVAL);
-    liveness.listen(
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
             for (Attempt attempt : List.copyOf(attempts)) {
               if (!peer.equals(env.self()) && attempt.addresses.stream().anyMatch(greetedAt)) {
                 attempts.remove(attempt);
-                contacts.reunite(peer, false);
+                contacts.merge(peer, false);
                 attempt.reply.succeed(peer);
               }
             }
@@ -62,7 +62,7 @@ public final class JoinRequests implements Layer {
     }
     for (Attempt attempt : List.copyOf(attempts)) {
       if (env.since(attempt.began) < TIMEOUT) {
-        attempt.addresses.forEach(liveness::greet);
+        attempt.addresses.forEach(detector::greet);
       } else {
         attempts.remove(attempt);
         attempt.reply.fail(
@@ -76,9 +76,10 @@ public final class JoinRequests implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
-        attempts, () -> new Attempt(List.of(chaos.ref().address()), Reply.ignored(), chaos.time()));
-    nextRound.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        attempts,
+        () -> new Attempt(List.of(arbitrary.ref().address()), Reply.ignored(), arbitrary.time()));
+    nextRound.scramble(arbitrary);
   }
 }

@@ -21,7 +21,7 @@ import java.util.Map;
  * only on an answer to a challenge that it has just made, so no stored state can end it.
  */
 public final class NameConflicts implements Layer {
-  private static final int MAX_DUELS = 16;
+  private static final int MAX_CHALLENGES = 16;
   private static final long INTERVAL = 100 * Env.MILLISECOND;
   private static final long DURATION = 3 * Env.SECOND;
 
@@ -30,23 +30,25 @@ public final class NameConflicts implements Layer {
 
   private final Env env;
   private final Wire wire;
-  private final ProbeTokens proofs;
+  private final ProbeTokens tokens;
 
   /** When each duel began. */
-  private final Map<PeerRef, Long> duels = new LinkedHashMap<>();
+  private final Map<PeerRef, Long> challenges = new LinkedHashMap<>();
 
   private final Deadline nextRound;
 
-  public NameConflicts(Env env, Wire wire, FailureDetector liveness, Overlay overlay) {
+  public NameConflicts(Env env, Wire wire, FailureDetector detector, Overlay overlay) {
     this.env = env;
     this.wire = wire;
-    this.proofs = liveness.proofs();
+    this.tokens = detector.tokens();
     this.nextRound = new Deadline(env, INTERVAL);
-    wire.on(Frame.KindCase.NAME_CHALLENGE, (from, frame) -> onDuel(from, frame.getNameChallenge()));
+    wire.on(
+        Frame.KindCase.NAME_CHALLENGE,
+        (from, frame) -> onChallenge(from, frame.getNameChallenge()));
     overlay.listen(
         new Overlay.Listener() {
           @Override
-          public void namesake(PeerRef peer) {
+          public void nameConflict(PeerRef peer) {
             begin(peer);
           }
         });
@@ -59,31 +61,33 @@ public final class NameConflicts implements Layer {
   }
 
   private void begin(PeerRef rival) {
-    if (isRival(rival) && duels.size() < MAX_DUELS && duels.putIfAbsent(rival, env.now()) == null) {
+    if (isRival(rival)
+        && challenges.size() < MAX_CHALLENGES
+        && challenges.putIfAbsent(rival, env.now()) == null) {
       env.wakeIn(0);
     }
   }
 
   /** A leaver has given its name up already, so it neither answers nor yields. */
-  private void onDuel(PeerRef rival, NameChallenge duel) {
+  private void onChallenge(PeerRef rival, NameChallenge challenge) {
     if (!isRival(rival) || env.shedding()) {
       return;
     }
-    if (!duel.getAnswered()) {
+    if (!challenge.getAnswered()) {
       wire.send(
           rival,
           Frame.newBuilder()
-              .setNameChallenge(duel.toBuilder().setAnswered(true).setUptimeNanos(env.now())));
+              .setNameChallenge(challenge.toBuilder().setAnswered(true).setUptimeNanos(env.now())));
       begin(rival);
-    } else if (proofs.fresh(duel.getToken(), ~rival.id())) {
-      judge(rival, duel.getUptimeNanos(), duel.getToken().getStamp());
+    } else if (tokens.fresh(challenge.getToken(), ~rival.id())) {
+      compareAges(rival, challenge.getUptimeNanos(), challenge.getToken().getStamp());
     }
   }
 
   /** The rival read its clock at some time between our challenge and now. */
-  private void judge(PeerRef rival, long uptime, long challengedAt) {
+  private void compareAges(PeerRef rival, long uptime, long challengedAt) {
     boolean tie =
-        uptime >= challengedAt && env.since(duels.getOrDefault(rival, env.now())) > TIE_AFTER;
+        uptime >= challengedAt && env.since(challenges.getOrDefault(rival, env.now())) > TIE_AFTER;
     if (uptime > env.now() || (tie && rival.id() < env.self().id())) {
       env.host().publish(new Change.NameTaken(rival.address()));
     } else if (uptime < challengedAt) {
@@ -96,20 +100,20 @@ public final class NameConflicts implements Layer {
 
   @Override
   public void tick() {
-    if (!duels.isEmpty() && nextRound.fire()) {
-      duels.values().removeIf(began -> env.since(began) > DURATION);
-      for (PeerRef rival : duels.keySet()) {
+    if (!challenges.isEmpty() && nextRound.fire()) {
+      challenges.values().removeIf(began -> env.since(began) > DURATION);
+      for (PeerRef rival : challenges.keySet()) {
         wire.send(
             rival,
             Frame.newBuilder()
-                .setNameChallenge(NameChallenge.newBuilder().setToken(proofs.issue(~rival.id()))));
+                .setNameChallenge(NameChallenge.newBuilder().setToken(tokens.issue(~rival.id()))));
       }
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(duels, chaos::ref, unused -> chaos.time());
-    nextRound.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(challenges, arbitrary::ref, unused -> arbitrary.time());
+    nextRound.scramble(arbitrary);
   }
 }

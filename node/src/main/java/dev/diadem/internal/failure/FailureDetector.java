@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * when two peers find its port closed.
  */
 public final class FailureDetector implements Layer {
-  private static final int MAX_INQUIRIES = 4096;
+  private static final int MAX_PROBING = 4096;
   private static final long PULSE = ProbeState.PROBE_INTERVAL / 2;
 
   /** Lateness beyond this is a pause of our own, which must not count against others. */
@@ -58,12 +58,12 @@ public final class FailureDetector implements Layer {
   private final Env env;
   private final Wire wire;
   private final Links links;
-  private final long timeout;
-  private final ProbeTokens proofs;
+  private final long failureTimeout;
+  private final ProbeTokens tokens;
   private final ProbeResponder responder;
-  private final Heartbeats beats;
-  private final Suspicions alarms;
-  private final Map<PeerRef, ProbeState> inquiries = new LinkedHashMap<>();
+  private final Heartbeats heartbeats;
+  private final Suspicions suspicions;
+  private final Map<PeerRef, ProbeState> probing = new LinkedHashMap<>();
   private final Deadline pulse;
   private final Deadline nextSweep;
 
@@ -71,7 +71,7 @@ public final class FailureDetector implements Layer {
   private final List<Listener> listeners = new ArrayList<>();
 
   @NotState(NotState.Reason.WIRING)
-  private MonitoredPeers vicinity = MonitoredPeers.EMPTY;
+  private MonitoredPeers monitored = MonitoredPeers.EMPTY;
 
   private final LongSupplier leader;
 
@@ -81,43 +81,44 @@ public final class FailureDetector implements Layer {
     this.env = env;
     this.wire = wire;
     this.links = links;
-    this.timeout = env.settings().tuning().failureTimeout().toNanos();
-    this.proofs = new ProbeTokens(env);
+    this.failureTimeout = env.settings().tuning().failureTimeout().toNanos();
+    this.tokens = new ProbeTokens(env);
     this.responder = new ProbeResponder(env, wire, leader);
-    this.beats = new Heartbeats(env, wire, () -> vicinity.nearest(), this::suspect);
-    this.alarms = new Suspicions(env, wire, () -> vicinity);
+    this.heartbeats = new Heartbeats(env, wire, () -> monitored.nearest(), this::suspect);
+    this.suspicions = new Suspicions(env, wire, () -> monitored);
     this.pulse = new Deadline(env, PULSE);
-    this.nextSweep = Deadline.elastic(env, Env.SECOND);
-    wire.on(Frame.KindCase.PROBE_ACK, (from, frame) -> onAnswer(from, frame.getProbeAck()));
+    this.nextSweep = Deadline.adaptive(env, Env.SECOND);
+    wire.on(Frame.KindCase.PROBE_ACK, (from, frame) -> onProbeAck(from, frame.getProbeAck()));
     wire.on(
-        Frame.KindCase.INDIRECT_PROBE, (from, frame) -> onDetour(from, frame.getIndirectProbe()));
-    wire.on(Frame.KindCase.SUSPICION, (from, frame) -> onNotice(frame.getSuspicion()));
+        Frame.KindCase.INDIRECT_PROBE,
+        (from, frame) -> onIndirectProbe(from, frame.getIndirectProbe()));
+    wire.on(Frame.KindCase.SUSPICION, (from, frame) -> onSuspicion(frame.getSuspicion()));
     wire.observe(
         new Wire.Observer() {
           @Override
           public void heard(PeerRef from, Datagram datagram) {
-            beats.heard(from);
-            alarms.heard();
+            heartbeats.heard(from);
+            suspicions.heard();
           }
         });
     links.onStall(this::probe);
   }
 
   public void watch(MonitoredPeers overlay) {
-    vicinity = overlay;
+    monitored = overlay;
   }
 
   public void listen(Listener listener) {
     listeners.add(listener);
   }
 
-  public ProbeTokens proofs() {
-    return proofs;
+  public ProbeTokens tokens() {
+    return tokens;
   }
 
   /** Finds out whether a peer is alive, unless that is being done already. */
   public void probe(PeerRef peer) {
-    inquire(peer);
+    startProbing(peer);
   }
 
   /**
@@ -125,152 +126,152 @@ public final class FailureDetector implements Layer {
    * but never to less than half, because it may be hearsay.
    */
   public void suspect(PeerRef peer, long silent) {
-    ProbeState inquiry = inquire(peer);
-    if (inquiry != null && !inquiry.excused) {
-      inquiry.verdict.hasten(Math.max(timeout - silent, timeout / 2));
+    ProbeState state = startProbing(peer);
+    if (state != null && !state.extended) {
+      state.timeout.shortenTo(Math.max(failureTimeout - silent, failureTimeout / 2));
     }
   }
 
   /** Asks whoever is at an address to say who it is. */
   public void greet(Address address) {
     var greeting =
-        Probe.newBuilder().setToken(proofs.issue(ProbeTokens.subject(address))).setGreeting(true);
+        Probe.newBuilder().setToken(tokens.issue(ProbeTokens.subject(address))).setGreeting(true);
     wire.send(address, Frame.newBuilder().setProbe(greeting));
   }
 
   /** Whether a peer has left probes unanswered, so that routes should avoid it. */
   public boolean isSuspect(PeerRef peer) {
-    ProbeState inquiry = inquiries.get(peer);
-    return inquiry != null
-        && (inquiry.refused
-            || env.since(inquiry.began) >= ProbeState.SUSPECT_AFTER + env.strain().allowance());
+    ProbeState state = probing.get(peer);
+    return state != null
+        && (state.refused
+            || env.since(state.began) >= ProbeState.SUSPECT_AFTER + env.localHealth().allowance());
   }
 
   /** For how long a peer has left probes unanswered. */
   public long silence(PeerRef peer) {
-    ProbeState inquiry = inquiries.get(peer);
-    return inquiry == null ? 0 : env.since(inquiry.began);
+    ProbeState state = probing.get(peer);
+    return state == null ? 0 : env.since(state.began);
   }
 
   public boolean isProbing(PeerRef peer) {
-    return inquiries.containsKey(peer);
+    return probing.containsKey(peer);
   }
 
-  public int inquiries() {
-    return inquiries.size();
+  public int openProbes() {
+    return probing.size();
   }
 
-  private @Nullable ProbeState inquire(PeerRef peer) {
-    ProbeState inquiry = inquiries.get(peer);
-    if (inquiry == null) {
-      if (inquiries.size() >= MAX_INQUIRIES) {
+  private @Nullable ProbeState startProbing(PeerRef peer) {
+    ProbeState state = probing.get(peer);
+    if (state == null) {
+      if (probing.size() >= MAX_PROBING) {
         env.count(Count.OVERFLOWS);
         return null;
       }
-      inquiry = new ProbeState(env);
-      inquiries.put(peer, inquiry);
-      sendProbe(peer, inquiry);
+      state = new ProbeState(env);
+      probing.put(peer, state);
+      sendProbe(peer, state);
     }
-    return inquiry;
+    return state;
   }
 
-  private void sendProbe(PeerRef peer, ProbeState inquiry) {
+  private void sendProbe(PeerRef peer, ProbeState state) {
     env.count(Count.PROBES);
     wire.send(
-        peer, Frame.newBuilder().setProbe(Probe.newBuilder().setToken(proofs.issue(peer.id()))));
-    inquiry.nextProbe.set(ProbeState.PROBE_INTERVAL);
+        peer, Frame.newBuilder().setProbe(Probe.newBuilder().setToken(tokens.issue(peer.id()))));
+    state.nextProbe.set(ProbeState.PROBE_INTERVAL);
   }
 
-  private void knock(PeerRef peer) {
-    wire.knock(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
+  private void probePort(PeerRef peer) {
+    wire.probePort(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
   }
 
-  private void onAnswer(PeerRef from, ProbeAck answer) {
-    ProbeToken proof = answer.getToken();
+  private void onProbeAck(PeerRef from, ProbeAck ack) {
+    ProbeToken token = ack.getToken();
     long roundTrip =
         Math.min(
-            proofs.age(proof, from.id()), proofs.age(proof, ProbeTokens.subject(from.address())));
+            tokens.age(token, from.id()), tokens.age(token, ProbeTokens.subject(from.address())));
     if (roundTrip != Long.MAX_VALUE) {
-      env.strain().observe(roundTrip);
+      env.localHealth().observe(roundTrip);
     }
-    if (answer.getAskedFor() != 0) {
-      onWrongPeer(from, answer);
-    } else if (!proofs.fresh(proof, from.id())) {
+    if (ack.getAskedFor() != 0) {
+      onWrongPeer(from, ack);
+    } else if (!tokens.fresh(token, from.id())) {
       for (Listener listener : listeners) {
         listener.discovered(
             from,
-            address -> proofs.fresh(proof, ProbeTokens.subject(address)),
-            answer.getLeader() != 0 && answer.getLeader() == leader.getAsLong());
+            address -> tokens.fresh(token, ProbeTokens.subject(address)),
+            ack.getLeader() != 0 && ack.getLeader() == leader.getAsLong());
       }
-    } else if (concerns(inquiries.get(from), proof, from)) {
-      inquiries.remove(from);
+    } else if (answers(probing.get(from), token, from)) {
+      probing.remove(from);
       listeners.forEach(listener -> listener.answered(from));
     }
   }
 
   /** An answer to a probe from before the inquiry began says nothing about now. */
-  private boolean concerns(@Nullable ProbeState inquiry, ProbeToken proof, PeerRef peer) {
-    return inquiry != null
-        && proofs.fresh(proof, peer.id())
-        && proofs.age(proof, peer.id()) <= env.since(inquiry.began);
+  private boolean answers(@Nullable ProbeState state, ProbeToken token, PeerRef peer) {
+    return state != null
+        && tokens.fresh(token, peer.id())
+        && tokens.age(token, peer.id()) <= env.since(state.began);
   }
 
-  private void onWrongPeer(PeerRef from, ProbeAck answer) {
-    long askedFor = answer.getAskedFor();
-    if (!proofs.fresh(answer.getToken(), askedFor)) {
-      vicinity.neighbors().stream().filter(peer -> peer.id() == askedFor).forEach(this::probe);
+  private void onWrongPeer(PeerRef from, ProbeAck ack) {
+    long askedFor = ack.getAskedFor();
+    if (!tokens.fresh(ack.getToken(), askedFor)) {
+      monitored.neighbors().stream().filter(peer -> peer.id() == askedFor).forEach(this::probe);
       return;
     }
-    inquiries.keySet().stream()
+    probing.keySet().stream()
         .filter(peer -> peer.id() == askedFor)
         .findFirst()
-        .ifPresent(this::convict);
+        .ifPresent(this::declareFailed);
     listeners.forEach(listener -> listener.discovered(from, address -> true, false));
   }
 
-  private void onDetour(PeerRef from, IndirectProbe detour) {
-    if (!detour.getAsker().equals(env.self().wire())) {
-      responder.assist(from, detour);
+  private void onIndirectProbe(PeerRef from, IndirectProbe indirect) {
+    if (!indirect.getAsker().equals(env.self().wire())) {
+      responder.relay(from, indirect);
       return;
     }
-    PeerRef target = PeerRef.of(detour.getTarget());
-    ProbeState inquiry = inquiries.get(target);
-    if (inquiry != null && detour.getAnswered() && concerns(inquiry, detour.getToken(), target)) {
+    PeerRef target = PeerRef.of(indirect.getTarget());
+    ProbeState state = probing.get(target);
+    if (state != null && indirect.getAnswered() && answers(state, indirect.getToken(), target)) {
       // Alive, but out of our direct reach. It stays a suspect, so that routes go round it.
-      inquiry.verdict.restart();
-      inquiry.nextAlarm.restart();
-      inquiry.refused = false;
+      state.timeout.restart();
+      state.nextSuspicion.restart();
+      state.refused = false;
     }
   }
 
-  private void onNotice(Suspicion notice) {
-    PeerRef suspect = PeerRef.of(notice.getSuspect());
-    if (!vicinity.neighbors().contains(suspect)) {
+  private void onSuspicion(Suspicion suspicion) {
+    PeerRef suspect = PeerRef.of(suspicion.getSuspect());
+    if (!monitored.neighbors().contains(suspect)) {
       return;
     }
-    suspect(suspect, Integer.toUnsignedLong(notice.getSilentMillis()) * Env.MILLISECOND);
-    ProbeState inquiry = inquiries.get(suspect);
-    if (inquiry != null && notice.getRefused() && !inquiry.refusedElsewhere) {
-      inquiry.refusedElsewhere = true;
-      if (inquiry.refused) {
-        convict(suspect);
+    suspect(suspect, Integer.toUnsignedLong(suspicion.getSilentMillis()) * Env.MILLISECOND);
+    ProbeState state = probing.get(suspect);
+    if (state != null && suspicion.getRefused() && !state.refusedElsewhere) {
+      state.refusedElsewhere = true;
+      if (state.refused) {
+        declareFailed(suspect);
       } else {
-        knock(suspect);
+        probePort(suspect);
       }
     }
   }
 
   /** The host got "port unreachable" for a knock at this address. */
   public void refused(Address address) {
-    for (PeerRef peer : vicinity.neighbors()) {
-      ProbeState inquiry = inquiries.get(peer);
-      if (inquiry != null && peer.address().equals(address)) {
-        if (!inquiry.refused) {
-          inquiry.refused = true;
-          raiseAlarm(peer, inquiry);
+    for (PeerRef peer : monitored.neighbors()) {
+      ProbeState state = probing.get(peer);
+      if (state != null && peer.address().equals(address)) {
+        if (!state.refused) {
+          state.refused = true;
+          raiseSuspicion(peer, state);
         }
-        if (inquiry.refusedElsewhere || vicinity.neighbors().size() == 1) {
-          convict(peer);
+        if (state.refusedElsewhere || monitored.neighbors().size() == 1) {
+          declareFailed(peer);
         }
       }
     }
@@ -279,75 +280,75 @@ public final class FailureDetector implements Layer {
   @Override
   public void tick() {
     discountOwnPause();
-    beats.tick();
-    if (!inquiries.isEmpty() && pulse.fire()) {
-      for (PeerRef peer : List.copyOf(inquiries.keySet())) {
-        ProbeState inquiry = inquiries.get(peer);
-        if (inquiry != null) {
-          pursue(peer, inquiry);
+    heartbeats.tick();
+    if (!probing.isEmpty() && pulse.fire()) {
+      for (PeerRef peer : List.copyOf(probing.keySet())) {
+        ProbeState state = probing.get(peer);
+        if (state != null) {
+          advance(peer, state);
         }
       }
     }
   }
 
   private void discountOwnPause() {
-    long pause = env.overslept();
+    long pause = env.lateness();
     if (pause > PAUSE) {
       env.count(Count.PAUSES);
-      inquiries.values().forEach(inquiry -> inquiry.verdict.postpone(pause));
+      probing.values().forEach(state -> state.timeout.postpone(pause));
     }
   }
 
-  private void pursue(PeerRef peer, ProbeState inquiry) {
-    boolean neighbor = vicinity.neighbors().contains(peer);
-    if (inquiry.verdict.remaining() == 0
-        && env.since(inquiry.began) >= FEWEST_PROBES * env.strain().allowance()) {
-      if (inquiry.excused || !alarms.deaf()) {
-        convict(peer);
+  private void advance(PeerRef peer, ProbeState state) {
+    boolean neighbor = monitored.neighbors().contains(peer);
+    if (state.timeout.remaining() == 0
+        && env.since(state.began) >= FEWEST_PROBES * env.localHealth().allowance()) {
+      if (state.extended || !suspicions.isolated()) {
+        declareFailed(peer);
         return;
       }
-      inquiry.excused = true;
-      inquiry.verdict.restart();
+      state.extended = true;
+      state.timeout.restart();
       env.warn(Count.ISOLATIONS, () -> "No peer answers, so this peer may be the one cut off");
     }
-    if (inquiry.nextProbe.remaining() == 0) {
-      if (neighbor && env.since(inquiry.began) < ProbeState.SUSPECT_AFTER) {
-        knock(peer);
+    if (state.nextProbe.remaining() == 0) {
+      if (neighbor && env.since(state.began) < ProbeState.SUSPECT_AFTER) {
+        probePort(peer);
       }
-      sendProbe(peer, inquiry);
+      sendProbe(peer, state);
     }
-    if (neighbor && inquiry.nextDetour.fire()) {
-      alarms.detour(peer, proofs.issue(peer.id()));
+    if (neighbor && state.nextIndirectProbe.fire()) {
+      suspicions.probeIndirectly(peer, tokens.issue(peer.id()));
     }
-    if (neighbor && inquiry.nextAlarm.remaining() == 0) {
-      knock(peer);
-      raiseAlarm(peer, inquiry);
+    if (neighbor && state.nextSuspicion.remaining() == 0) {
+      probePort(peer);
+      raiseSuspicion(peer, state);
     }
   }
 
   /** Warns the suspect's other neighbours, and checks our own, so mass failure is found at once. */
-  private void raiseAlarm(PeerRef suspect, ProbeState inquiry) {
+  private void raiseSuspicion(PeerRef suspect, ProbeState state) {
     env.count(Count.SUSPICIONS);
-    inquiry.nextAlarm.set(ProbeState.ALARM_INTERVAL);
-    if (inquiry.refused || !alarms.deaf()) {
-      alarms.notice(suspect, inquiry);
+    state.nextSuspicion.set(ProbeState.SUSPICION_INTERVAL);
+    if (state.refused || !suspicions.isolated()) {
+      suspicions.spread(suspect, state);
     }
     if (nextSweep.remaining() == 0) {
       nextSweep.restart();
-      vicinity.neighbors().forEach(this::probe);
+      monitored.neighbors().forEach(this::probe);
     }
   }
 
-  private void convict(PeerRef peer) {
-    inquiries.remove(peer);
-    env.count(Count.FAILURES, vicinity.neighbors().contains(peer) ? 1 : 0);
+  private void declareFailed(PeerRef peer) {
+    probing.remove(peer);
+    env.count(Count.FAILURES, monitored.neighbors().contains(peer) ? 1 : 0);
     links.drop(peer);
     listeners.forEach(listener -> listener.failed(peer));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(inquiries, chaos::ref, unused -> new ProbeState(env));
-    chaos.scramble(proofs, beats, alarms, pulse, nextSweep);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(probing, arbitrary::ref, unused -> new ProbeState(env));
+    arbitrary.scramble(tokens, heartbeats, suspicions, pulse, nextSweep);
   }
 }

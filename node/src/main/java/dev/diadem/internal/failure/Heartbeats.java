@@ -27,7 +27,7 @@ final class Heartbeats implements Layer {
   private final Supplier<List<PeerRef>> nearest;
   private final ObjLongConsumer<PeerRef> onLate;
   private final Map<PeerRef, Deadline> expected = new LinkedHashMap<>();
-  private final Deadline nextBeat;
+  private final Deadline nextHeartbeat;
 
   /**
    * Starts beating.
@@ -39,7 +39,7 @@ final class Heartbeats implements Layer {
     this.wire = wire;
     this.nearest = nearest;
     this.onLate = onLate;
-    this.nextBeat = new Deadline(env, INTERVAL);
+    this.nextHeartbeat = new Deadline(env, INTERVAL);
   }
 
   void heard(PeerRef from) {
@@ -61,11 +61,11 @@ final class Heartbeats implements Layer {
 
   @Override
   public void tick() {
-    if (nextBeat.fire()) {
+    if (nextHeartbeat.fire()) {
       List<PeerRef> watched = nearest.get();
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
-        expected.computeIfAbsent(peer, unused -> Deadline.elastic(env, LATE_AFTER).started());
+        expected.computeIfAbsent(peer, unused -> Deadline.adaptive(env, LATE_AFTER).started());
         wire.send(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
       }
     }
@@ -82,8 +82,8 @@ final class Heartbeats implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(expected, chaos::ref, unused -> new Deadline(env, LATE_AFTER));
-    nextBeat.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(expected, arbitrary::ref, unused -> new Deadline(env, LATE_AFTER));
+    nextHeartbeat.scramble(arbitrary);
   }
 }

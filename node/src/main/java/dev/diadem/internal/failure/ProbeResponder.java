@@ -21,17 +21,17 @@ public final class ProbeResponder {
     this.leader = leader;
     this.env = env;
     this.wire = wire;
-    wire.on(Frame.KindCase.PROBE, (from, frame) -> answer(from, frame.getProbe()));
+    wire.on(Frame.KindCase.PROBE, (from, frame) -> onProbe(from, frame.getProbe()));
     wire.observe(
         new Wire.Observer() {
           @Override
           public void misdirected(PeerRef from, Datagram datagram) {
-            disown(from, datagram);
+            reportWrongRecipient(from, datagram);
           }
         });
   }
 
-  private void answer(PeerRef from, Probe probe) {
+  private void onProbe(PeerRef from, Probe probe) {
     wire.send(
         from,
         Frame.newBuilder()
@@ -41,29 +41,31 @@ public final class ProbeResponder {
                     .setLeader(probe.getGreeting() ? leader.getAsLong() : 0)));
   }
 
-  private void disown(PeerRef from, Datagram datagram) {
+  private void reportWrongRecipient(PeerRef from, Datagram datagram) {
     if (datagram.getFramesList().stream().allMatch(Frame::hasProbeAck)) {
       return;
     }
-    var answer = ProbeAck.newBuilder().setAskedFor(datagram.getRecipient());
+    var ack = ProbeAck.newBuilder().setAskedFor(datagram.getRecipient());
     for (Frame frame : datagram.getFramesList()) {
       if (frame.hasProbe()) {
-        answer.setToken(frame.getProbe().getToken());
+        ack.setToken(frame.getProbe().getToken());
       }
     }
-    wire.send(from, Frame.newBuilder().setProbeAck(answer));
+    wire.send(from, Frame.newBuilder().setProbeAck(ack));
   }
 
   /** Plays the target's part or the helper's in somebody else's detour. */
-  void assist(PeerRef from, IndirectProbe detour) {
-    PeerRef asker = PeerRef.of(detour.getAsker());
-    PeerRef target = PeerRef.of(detour.getTarget());
+  void relay(PeerRef from, IndirectProbe indirect) {
+    PeerRef asker = PeerRef.of(indirect.getAsker());
+    PeerRef target = PeerRef.of(indirect.getTarget());
     if (target.equals(env.self())) {
-      if (!detour.getAnswered()) {
-        wire.send(from, Frame.newBuilder().setIndirectProbe(detour.toBuilder().setAnswered(true)));
+      if (!indirect.getAnswered()) {
+        wire.send(
+            from, Frame.newBuilder().setIndirectProbe(indirect.toBuilder().setAnswered(true)));
       }
-    } else if (from.equals(detour.getAnswered() ? target : asker)) {
-      wire.send(detour.getAnswered() ? asker : target, Frame.newBuilder().setIndirectProbe(detour));
+    } else if (from.equals(indirect.getAnswered() ? target : asker)) {
+      wire.send(
+          indirect.getAnswered() ? asker : target, Frame.newBuilder().setIndirectProbe(indirect));
     }
   }
 }

@@ -9,12 +9,12 @@ import dev.diadem.internal.kernel.Scramblable;
 final class ProbeState implements Scramblable {
   static final long PROBE_INTERVAL = 100 * Env.MILLISECOND;
   static final long SUSPECT_AFTER = 2 * PROBE_INTERVAL;
-  static final long ALARM_INTERVAL = 4 * PROBE_INTERVAL;
+  static final long SUSPICION_INTERVAL = 4 * PROBE_INTERVAL;
 
-  final Deadline verdict;
+  final Deadline timeout;
   final Deadline nextProbe;
-  final Deadline nextDetour;
-  final Deadline nextAlarm;
+  final Deadline nextIndirectProbe;
+  final Deadline nextSuspicion;
   long began;
 
   /** We got "port unreachable" ourselves, and another peer says that it did. */
@@ -23,24 +23,24 @@ final class ProbeState implements Scramblable {
   boolean refusedElsewhere;
 
   /** The verdict has been put off once because we heard nobody at all. */
-  boolean excused;
+  boolean extended;
 
   ProbeState(Env env) {
     began = env.now();
-    verdict = Deadline.after(env, env.settings().tuning().failureTimeout().toNanos());
-    nextProbe = Deadline.elastic(env, ALARM_INTERVAL);
-    nextDetour = Deadline.elastic(env, ALARM_INTERVAL);
-    nextDetour.set(SUSPECT_AFTER);
-    nextAlarm = Deadline.elastic(env, 2 * ALARM_INTERVAL);
-    nextAlarm.set(ALARM_INTERVAL);
+    timeout = Deadline.after(env, env.settings().tuning().failureTimeout().toNanos());
+    nextProbe = Deadline.adaptive(env, SUSPICION_INTERVAL);
+    nextIndirectProbe = Deadline.adaptive(env, SUSPICION_INTERVAL);
+    nextIndirectProbe.set(SUSPECT_AFTER);
+    nextSuspicion = Deadline.adaptive(env, 2 * SUSPICION_INTERVAL);
+    nextSuspicion.set(SUSPICION_INTERVAL);
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.scramble(verdict, nextProbe, nextDetour, nextAlarm);
-    began = chaos.time();
-    refused = chaos.flip();
-    refusedElsewhere = chaos.flip();
-    excused = chaos.flip();
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.scramble(timeout, nextProbe, nextIndirectProbe, nextSuspicion);
+    began = arbitrary.time();
+    refused = arbitrary.flip();
+    refusedElsewhere = arbitrary.flip();
+    extended = arbitrary.flip();
   }
 }

@@ -28,15 +28,15 @@ public final class ProbeTokens implements Scramblable {
   /**
    * How long ago we issued this proof for this subject, or {@code Long.MAX_VALUE} if we did not.
    */
-  public long age(ProbeToken proof, long subject) {
-    boolean ours = proof.getSeal() == seal(proof.getStamp(), subject);
-    return ours ? env.since(proof.getStamp()) : Long.MAX_VALUE;
+  public long age(ProbeToken token, long subject) {
+    boolean ours = token.getSeal() == seal(token.getStamp(), subject);
+    return ours ? env.since(token.getStamp()) : Long.MAX_VALUE;
   }
 
   /** Whether we issued this proof for this subject, recently enough to act on its answer. */
-  public boolean fresh(ProbeToken proof, long subject) {
-    return age(proof, subject)
-        <= env.settings().tuning().failureTimeout().toNanos() + env.strain().allowance();
+  public boolean fresh(ProbeToken token, long subject) {
+    return age(token, subject)
+        <= env.settings().tuning().failureTimeout().toNanos() + env.localHealth().allowance();
   }
 
   /** The subject of a challenge to whoever is at an address. */
@@ -49,7 +49,7 @@ public final class ProbeTokens implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    secret = chaos.anyLong();
+  public void scramble(ArbitraryState arbitrary) {
+    secret = arbitrary.anyLong();
   }
 }

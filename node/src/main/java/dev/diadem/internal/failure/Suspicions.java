@@ -20,17 +20,17 @@ final class Suspicions implements Scramblable {
   private static final int HELPERS = 3;
 
   /** A peer with two neighbours hears a beat at least twice in this time. */
-  private static final long DEAF_AFTER = 1100 * Env.MILLISECOND;
+  private static final long ISOLATED_AFTER = 1100 * Env.MILLISECOND;
 
   private final Env env;
   private final Wire wire;
-  private final Supplier<MonitoredPeers> vicinity;
+  private final Supplier<MonitoredPeers> monitored;
   private long lastHeard;
 
-  Suspicions(Env env, Wire wire, Supplier<MonitoredPeers> vicinity) {
+  Suspicions(Env env, Wire wire, Supplier<MonitoredPeers> monitored) {
     this.env = env;
     this.wire = wire;
-    this.vicinity = vicinity;
+    this.monitored = monitored;
   }
 
   void heard() {
@@ -38,40 +38,40 @@ final class Suspicions implements Scramblable {
   }
 
   /** When several neighbours all fall silent, the fault is more likely ours than theirs. */
-  boolean deaf() {
-    return vicinity.get().neighbors().size() > 1 && env.since(lastHeard) > DEAF_AFTER;
+  boolean isolated() {
+    return monitored.get().neighbors().size() > 1 && env.since(lastHeard) > ISOLATED_AFTER;
   }
 
   /** Each recipient passes the notice on only if its own probes fail too, so a false one dies. */
-  void notice(PeerRef suspect, ProbeState inquiry) {
-    long silent = env.settings().tuning().failureTimeout().toNanos() - inquiry.verdict.remaining();
-    var notice =
+  void spread(PeerRef suspect, ProbeState state) {
+    long silent = env.settings().tuning().failureTimeout().toNanos() - state.timeout.remaining();
+    var suspicion =
         Suspicion.newBuilder()
             .setSuspect(suspect.wire())
             .setSilentMillis((int) (silent / Env.MILLISECOND))
-            .setRefused(inquiry.refused);
-    for (PeerRef other : vicinity.get().sharedWith(suspect)) {
-      wire.send(other, Frame.newBuilder().setSuspicion(notice));
+            .setRefused(state.refused);
+    for (PeerRef other : monitored.get().sharedWith(suspect)) {
+      wire.send(other, Frame.newBuilder().setSuspicion(suspicion));
     }
   }
 
   /** Probes through a few other neighbours, in case only our own path to the suspect is broken. */
-  void detour(PeerRef suspect, ProbeToken proof) {
-    var helpers = new ArrayList<>(vicinity.get().neighbors());
+  void probeIndirectly(PeerRef suspect, ProbeToken token) {
+    var helpers = new ArrayList<>(monitored.get().neighbors());
     helpers.remove(suspect);
-    var detour =
+    var indirect =
         IndirectProbe.newBuilder()
             .setAsker(env.self().wire())
             .setTarget(suspect.wire())
-            .setToken(proof);
+            .setToken(token);
     for (int i = 0; i < HELPERS && !helpers.isEmpty(); i++) {
       PeerRef helper = helpers.remove(env.random().nextInt(helpers.size()));
-      wire.send(helper, Frame.newBuilder().setIndirectProbe(detour));
+      wire.send(helper, Frame.newBuilder().setIndirectProbe(indirect));
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    lastHeard = chaos.time();
+  public void scramble(ArbitraryState arbitrary) {
+    lastHeard = arbitrary.time();
   }
 }

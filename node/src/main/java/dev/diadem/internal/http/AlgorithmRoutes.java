@@ -9,17 +9,18 @@ final class AlgorithmRoutes {
   private AlgorithmRoutes() {}
 
   static Routes add(Routes routes, RunningPeer peer) {
-    AlgorithmService desk = peer.algorithms();
+    AlgorithmService service = peer.algorithms();
     return routes
         .now(
             "GET /v1/algorithms",
-            request -> Response.json(Json.object().set("algorithms", Json.strings(desk.names()))))
+            request ->
+                Response.json(Json.object().set("algorithms", Json.strings(service.names()))))
         .later(
             "GET /v1/algorithms/*?all",
             request ->
                 (request.flag("all")
-                        ? desk.gather(request.lastSegment())
-                        : CompletableFuture.completedFuture(desk.result(request.lastSegment())))
+                        ? service.gather(request.lastSegment())
+                        : CompletableFuture.completedFuture(service.result(request.lastSegment())))
                     .thenApply(Response::json))
         .later(
             "POST /v1/reset?algorithm",

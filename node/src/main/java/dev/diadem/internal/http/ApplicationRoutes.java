@@ -97,7 +97,7 @@ final class ApplicationRoutes {
                     "replies",
                     Json.array(
                         result.replies(),
-                        reply -> Json.letter(Json.object(), reply.from(), reply.payload())))
+                        reply -> Json.withPayload(Json.object(), reply.from(), reply.payload())))
                 .put("complete", result.complete()));
   }
 

@@ -25,8 +25,10 @@ public final class HttpServer {
 
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
   public HttpServer(
-      Authorization guard, Consumer<Count> counter, Function<ServerBootstrap, Channel> binder) {
-    var capacity = new ConnectionLimits();
+      Authorization authorization,
+      Consumer<Count> counter,
+      Function<ServerBootstrap, Channel> binder) {
+    var connections = new ConnectionLimits();
     this.listener =
         binder.apply(
             new ServerBootstrap()
@@ -39,7 +41,7 @@ public final class HttpServer {
                             .pipeline()
                             .addLast(
                                 new HttpServerCodec(),
-                                new RequestLimits(guard, routes, capacity, counter),
+                                new RequestLimits(authorization, routes, connections, counter),
                                 new HttpServerKeepAliveHandler(),
                                 new HttpObjectAggregator(Payload.MAX_BYTES),
                                 new RequestHandler(routes, unanswered));

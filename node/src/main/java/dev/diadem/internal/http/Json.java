@@ -64,7 +64,7 @@ public final class Json {
     return member.<JsonNode>map(Json::member).orElse(NullNode.getInstance());
   }
 
-  static ObjectNode letter(ObjectNode node, String from, Payload payload) {
+  static ObjectNode withPayload(ObjectNode node, String from, Payload payload) {
     return node.put("from", from)
         .put("payload", Base64.getEncoder().encodeToString(payload.bytes()));
   }
@@ -126,10 +126,10 @@ public final class Json {
     } else if (event instanceof Event.Leader leader) {
       return typed("leader").set("leader", member(leader.leader()));
     } else if (event instanceof Event.Message message) {
-      return letter(
+      return withPayload(
           typed("message").put("topic", message.topic()), message.from(), message.payload());
     } else if (event instanceof Event.Query query) {
-      return letter(
+      return withPayload(
           typed("query").put("id", query.id()).put("topic", query.topic()),
           query.from(),
           query.payload());

@@ -11,7 +11,8 @@ public final class KeyRoutes {
   public static Routes add(Routes routes, KeyRotation rotation) {
     return routes
         .later(
-            "GET /v1/keys", request -> rotation.list().thenApply(ring -> Response.json(json(ring))))
+            "GET /v1/keys",
+            request -> rotation.list().thenApply(keyring -> Response.json(json(keyring))))
         .later(
             "POST /v1/keys/install",
             request -> {
@@ -19,28 +20,29 @@ public final class KeyRoutes {
               return rotation
                   .install(key)
                   .thenApply(
-                      ring -> Response.json(json(ring).put("fingerprint", key.fingerprint())));
+                      keyring ->
+                          Response.json(json(keyring).put("fingerprint", key.fingerprint())));
             })
         .later(
             "POST /v1/keys/use?fingerprint",
             request ->
                 rotation
                     .use(request.required("fingerprint"))
-                    .thenApply(ring -> Response.json(json(ring))))
+                    .thenApply(keyring -> Response.json(json(keyring))))
         .later(
             "POST /v1/keys/remove?fingerprint",
             request ->
                 rotation
                     .remove(request.required("fingerprint"))
-                    .thenApply(ring -> Response.json(json(ring))));
+                    .thenApply(keyring -> Response.json(json(keyring))));
   }
 
-  private static ObjectNode json(KeyRotation.Ring ring) {
+  private static ObjectNode json(KeyRotation.Keyring keyring) {
     return Json.object()
         .set(
             "peers",
             Json.array(
-                ring.holders(),
+                keyring.holders(),
                 holder ->
                     Json.object()
                         .put("name", holder.name())
@@ -48,6 +50,7 @@ public final class KeyRoutes {
                         .put("error", holder.error())))
         .put(
             "complete",
-            ring.complete() && ring.holders().stream().allMatch(holder -> holder.error() == null));
+            keyring.complete()
+                && keyring.holders().stream().allMatch(holder -> holder.error() == null));
   }
 }

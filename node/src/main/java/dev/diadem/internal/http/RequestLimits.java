@@ -32,9 +32,9 @@ final class RequestLimits extends ChannelDuplexHandler {
    */
   private static final long LINGER_SECONDS = 2;
 
-  private final Authorization guard;
+  private final Authorization authorization;
   private final Routes routes;
-  private final ConnectionLimits capacity;
+  private final ConnectionLimits connections;
   private final Consumer<Count> counter;
 
   /** The bytes set aside for each request that has not been answered. */
@@ -45,17 +45,20 @@ final class RequestLimits extends ChannelDuplexHandler {
   private boolean refused;
 
   RequestLimits(
-      Authorization guard, Routes routes, ConnectionLimits capacity, Consumer<Count> counter) {
-    this.guard = guard;
+      Authorization authorization,
+      Routes routes,
+      ConnectionLimits connections,
+      Consumer<Count> counter) {
+    this.authorization = authorization;
     this.routes = routes;
-    this.capacity = capacity;
+    this.connections = connections;
     this.counter = counter;
   }
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
     expect(context, REQUEST_SECONDS, Count.HTTP_STALLED);
-    Channel victim = capacity.opened(context.channel());
+    Channel victim = connections.opened(context.channel());
     if (victim != null) {
       counter.accept(Count.HTTP_CROWDED);
       victim.close();
@@ -66,8 +69,8 @@ final class RequestLimits extends ChannelDuplexHandler {
   @Override
   public void channelInactive(ChannelHandlerContext context) {
     stopTimer();
-    capacity.closed(context.channel());
-    reserved.forEach(capacity::release);
+    connections.closed(context.channel());
+    reserved.forEach(connections::release);
     reserved.clear();
     context.fireChannelInactive();
   }
@@ -83,7 +86,7 @@ final class RequestLimits extends ChannelDuplexHandler {
         refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
       } else if (part instanceof LastHttpContent) {
         stopTimer();
-        capacity.waitingFor(context.channel(), false);
+        connections.waitingFor(context.channel(), false);
       }
     }
     if (refused) {
@@ -98,12 +101,12 @@ final class RequestLimits extends ChannelDuplexHandler {
         HttpUtil.isTransferEncodingChunked(head)
             ? Payload.MAX_BYTES
             : HttpUtil.getContentLength(head, 0L);
-    HttpError forbidden = guard.refusal(head, routes.isOpen(head.uri().split("\\?", 2)[0]));
+    HttpError forbidden = authorization.refusal(head, routes.isOpen(head.uri().split("\\?", 2)[0]));
     if (forbidden != null) {
       refuse(context, Count.HTTP_FORBIDDEN, forbidden);
     } else if (length > Payload.MAX_BYTES) {
       refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
-    } else if (!capacity.reserve(length)) {
+    } else if (!connections.reserve(length)) {
       refuse(
           context,
           Count.HTTP_CROWDED,
@@ -136,9 +139,9 @@ final class RequestLimits extends ChannelDuplexHandler {
     if (message instanceof FullHttpResponse response
         && response.status().code() >= 200
         && !refused) {
-      capacity.release(reserved.isEmpty() ? 0 : reserved.remove());
+      connections.release(reserved.isEmpty() ? 0 : reserved.remove());
       if (reserved.isEmpty()) {
-        capacity.waitingFor(context.channel(), true);
+        connections.waitingFor(context.channel(), true);
         expect(context, IDLE_SECONDS, null);
       }
     }

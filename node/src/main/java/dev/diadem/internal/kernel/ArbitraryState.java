@@ -135,7 +135,7 @@ public final class ArbitraryState {
   }
 
   /** Drops some or all of a collection's elements and adds a few arbitrary ones. */
-  public <T> void mangle(Collection<T> values, Supplier<T> source) {
+  public <T> void mutate(Collection<T> values, Supplier<T> source) {
     int odds = 1 + upTo(3);
     values.removeIf(unused -> oneIn(odds));
     for (int i = upTo(4); i > 0; i--) {
@@ -144,7 +144,7 @@ public final class ArbitraryState {
   }
 
   /** Likewise for a map. Values that are {@link Scramblable} are then scrambled, old and new. */
-  public <K, V> void mangle(Map<K, V> map, Supplier<K> keys, Function<K, V> values) {
+  public <K, V> void mutate(Map<K, V> map, Supplier<K> keys, Function<K, V> values) {
     int odds = 1 + upTo(3);
     map.keySet().removeIf(unused -> oneIn(odds));
     for (int i = upTo(4); i > 0; i--) {

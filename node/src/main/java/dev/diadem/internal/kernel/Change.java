@@ -11,10 +11,10 @@ public sealed interface Change {
 
   record Updated(Profile member) implements Change {}
 
-  record Departed(Profile member, RemovalReason fate) implements Change {}
+  record Departed(Profile member, RemovalReason reason) implements Change {}
 
   /** This peer's key range has changed. Null means that it owns nothing. */
-  record Owned(@Nullable Arc range) implements Change {}
+  record RangeChanged(@Nullable Arc range) implements Change {}
 
   /** The leave is over, and the driver must stop the peer. */
   record Left(boolean oracleAgreed) implements Change {}
@@ -23,5 +23,5 @@ public sealed interface Change {
   record NameTaken(Address by) implements Change {}
 
   /** The leader has changed. Null means that none is known. */
-  record Led(@Nullable Profile leader) implements Change {}
+  record LeaderChanged(@Nullable Profile leader) implements Change {}
 }

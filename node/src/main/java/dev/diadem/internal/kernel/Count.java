@@ -72,8 +72,8 @@ public enum Count {
   REQUESTS_REFUSED(
       "messaging.requests.refused",
       "Messages, broadcasts and queries refused because too many were under way"),
-  LETTERS_DELIVERED("messaging.delivered", "Messages and queries queued for a listener here"),
-  LETTERS_REFUSED(
+  DELIVERIES("messaging.delivered", "Messages and queries queued for a listener here"),
+  DELIVERIES_REFUSED(
       "messaging.undelivered", "Messages and queries that found no listener here, or a full queue"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
 

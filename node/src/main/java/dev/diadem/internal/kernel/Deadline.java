@@ -7,7 +7,7 @@ public final class Deadline implements Scramblable {
 
   private final Env env;
   private final long longest;
-  private final boolean elastic;
+  private final boolean adaptive;
   private long at;
 
   /** A deadline that is due at once. */
@@ -15,17 +15,17 @@ public final class Deadline implements Scramblable {
     this(env, longest, false);
   }
 
-  private Deadline(Env env, long longest, boolean elastic) {
+  private Deadline(Env env, long longest, boolean adaptive) {
     this.env = env;
     this.longest = longest;
-    this.elastic = elastic;
+    this.adaptive = adaptive;
   }
 
   /**
    * Likewise, for a timer that causes traffic. Each of its delays grows with the {@link
    * LocalHealth}.
    */
-  public static Deadline elastic(Env env, long longest) {
+  public static Deadline adaptive(Env env, long longest) {
     return new Deadline(env, longest, true);
   }
 
@@ -72,7 +72,7 @@ public final class Deadline implements Scramblable {
     if (at <= 0 || at - env.now() > longest) {
       return 0;
     }
-    return Math.max(0, at - env.now() + (elastic ? env.strain().allowance() : 0));
+    return Math.max(0, at - env.now() + (adaptive ? env.localHealth().allowance() : 0));
   }
 
   public void restart() {
@@ -86,7 +86,7 @@ public final class Deadline implements Scramblable {
   }
 
   /** Brings the deadline forward, and never back. */
-  public void hasten(long delay) {
+  public void shortenTo(long delay) {
     if (remaining() == 0) {
       set(0);
     } else if (delay < at - env.now()) {
@@ -104,7 +104,7 @@ public final class Deadline implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    at = chaos.time();
+  public void scramble(ArbitraryState arbitrary) {
+    at = arbitrary.time();
   }
 }

@@ -46,12 +46,12 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
     }
   }
 
-  public static Delivery of(AppMessage letter) {
+  public static Delivery of(AppMessage message) {
     return new Delivery(
-        letter.getId(),
-        letter.getPurpose() == AppMessage.Purpose.QUERY,
-        letter.getTopic(),
-        Name.of(letter.getSender()),
-        letter.getPayload());
+        message.getId(),
+        message.getPurpose() == AppMessage.Purpose.QUERY,
+        message.getTopic(),
+        Name.of(message.getSender()),
+        message.getPayload());
   }
 }

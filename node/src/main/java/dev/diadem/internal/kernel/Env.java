@@ -23,7 +23,7 @@ public final class Env implements Scramblable {
   private final Settings settings;
   private final Host host;
   private final RandomGenerator random;
-  private final LocalHealth strain = new LocalHealth(this);
+  private final LocalHealth localHealth = new LocalHealth(this);
 
   @NotState(NotState.Reason.METRIC)
   private final long[] counts = new long[Count.values().length];
@@ -39,7 +39,7 @@ public final class Env implements Scramblable {
   private PeerRef self;
   private long wake;
   private long watchdog = Long.MAX_VALUE;
-  private long overslept;
+  private long lateness;
 
   public Env(Settings settings, Host host, RandomGenerator random) {
     this.settings = settings;
@@ -61,8 +61,8 @@ public final class Env implements Scramblable {
     return random;
   }
 
-  public LocalHealth strain() {
-    return strain;
+  public LocalHealth localHealth() {
+    return localHealth;
   }
 
   public PeerRef self() {
@@ -141,15 +141,15 @@ public final class Env implements Scramblable {
     if (due > now && wake - now <= LONGEST_SLEEP) {
       return false;
     }
-    overslept = due < 0 || due > now ? 0 : now - due;
+    lateness = due < 0 || due > now ? 0 : now - due;
     watchdog = Long.MAX_VALUE;
     wake = now + LONGEST_SLEEP;
     return true;
   }
 
   /** How late this tick is, which is how long this process was paused or starved. */
-  public long overslept() {
-    return overslept;
+  public long lateness() {
+    return lateness;
   }
 
   public void count(Count kind) {
@@ -170,14 +170,15 @@ public final class Env implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    if (chaos.oneIn(8)) {
-      self = new PeerRef(settings.name(), chaos.anyLong(), settings.address(), settings.service());
+  public void scramble(ArbitraryState arbitrary) {
+    if (arbitrary.oneIn(8)) {
+      self =
+          new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.service());
     }
-    announced = chaos.flip();
-    strain.scramble(chaos);
-    wake = chaos.time();
-    watchdog = chaos.time();
-    overslept = chaos.anyLong();
+    announced = arbitrary.flip();
+    localHealth.scramble(arbitrary);
+    wake = arbitrary.time();
+    watchdog = arbitrary.time();
+    lateness = arbitrary.anyLong();
   }
 }

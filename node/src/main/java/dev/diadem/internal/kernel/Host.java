@@ -9,7 +9,7 @@ public interface Host {
   void send(Address to, byte[] datagram);
 
   /** Sends likewise, and tells the core later if the port turns out to be closed. */
-  void knock(Address to, byte[] datagram);
+  void probePort(Address to, byte[] datagram);
 
   void publish(Change change);
 

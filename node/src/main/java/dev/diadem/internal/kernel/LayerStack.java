@@ -24,8 +24,8 @@ public final class LayerStack implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    layers.forEach(layer -> layer.scramble(chaos));
-    env.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    layers.forEach(layer -> layer.scramble(arbitrary));
+    env.scramble(arbitrary);
   }
 }

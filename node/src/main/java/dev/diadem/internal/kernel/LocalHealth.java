@@ -43,8 +43,8 @@ public final class LocalHealth implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    smoothed = chaos.anyLong();
-    sampledAt = chaos.time();
+  public void scramble(ArbitraryState arbitrary) {
+    smoothed = arbitrary.anyLong();
+    sampledAt = arbitrary.time();
   }
 }

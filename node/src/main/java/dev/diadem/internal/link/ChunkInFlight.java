@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** The one chunk in flight, for a link that carries one at a time. */
 public final class ChunkInFlight implements Scramblable {
   private final Link.Port port;
-  private @Nullable OutgoingChunk parcel;
+  private @Nullable OutgoingChunk outgoing;
 
   public ChunkInFlight(Link.Port port) {
     this.port = port;
@@ -16,24 +16,24 @@ public final class ChunkInFlight implements Scramblable {
 
   /** Takes on the next chunk, of at most this many bytes, or returns null if none is waiting. */
   public @Nullable ByteString load(int room) {
-    parcel = port.fetch(room);
-    return parcel == null ? null : parcel.chunk();
+    outgoing = port.fetch(room);
+    return outgoing == null ? null : outgoing.chunk();
   }
 
   public boolean loaded() {
-    return parcel != null;
+    return outgoing != null;
   }
 
-  public void settle(Outcome outcome) {
-    OutgoingChunk done = parcel;
-    parcel = null;
+  public void complete(Outcome outcome) {
+    OutgoingChunk done = outgoing;
+    outgoing = null;
     if (done != null) {
-      port.settle(done, outcome);
+      port.complete(done, outcome);
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    parcel = chaos.flip() ? parcel : OutgoingChunk.ghost(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    outgoing = arbitrary.flip() ? outgoing : OutgoingChunk.ghost(arbitrary);
   }
 }

@@ -27,7 +27,7 @@ final class Connection implements Link.Port, Scramblable {
    */
   private static final long UNVERIFIED_LIFETIME = 5 * Env.SECOND;
 
-  private static final long PATIENCE = 500 * Env.MILLISECOND;
+  private static final long STALL_AFTER = 500 * Env.MILLISECOND;
 
   private final Env env;
   private final Wire wire;
@@ -52,7 +52,7 @@ final class Connection implements Link.Port, Scramblable {
     this.remote = remote;
     this.inbox = inbox;
     this.expiry = Deadline.after(env, IDLE_LIFETIME);
-    this.stall = Deadline.elastic(env, PATIENCE).started();
+    this.stall = Deadline.adaptive(env, STALL_AFTER).started();
     this.link = protocol.apply(this);
   }
 
@@ -110,18 +110,18 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
-  public void settle(OutgoingChunk parcel, Outcome outcome) {
+  public void complete(OutgoingChunk outgoing, Outcome outcome) {
     if (outcome == Outcome.ACKNOWLEDGED) {
       stall.restart();
     } else {
       queue.rewind();
     }
-    report(parcel.receipts(), outcome);
+    report(outgoing.receipts(), outcome);
   }
 
   private void report(List<Receipt> receipts, Outcome outcome) {
     env.count(Count.MESSAGES_UNKNOWN, outcome == Outcome.UNKNOWN ? receipts.size() : 0);
-    receipts.forEach(receipt -> receipt.settled(outcome));
+    receipts.forEach(receipt -> receipt.completed(outcome));
   }
 
   @Override
@@ -154,7 +154,7 @@ final class Connection implements Link.Port, Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.scramble(queue, reassembly, expiry, stall, link);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.scramble(queue, reassembly, expiry, stall, link);
   }
 }

@@ -15,7 +15,7 @@ public interface Link extends Scramblable {
     boolean hasWaiting();
 
     /** The other end has delivered this chunk, or we will never know whether it did. */
-    void settle(OutgoingChunk parcel, Outcome outcome);
+    void complete(OutgoingChunk outgoing, Outcome outcome);
 
     void deliver(ByteString chunk);
 

@@ -55,7 +55,7 @@ public final class Links implements Layer {
   /** Those with timers to serve, and those with something to send in this step. */
   private final Set<PeerRef> busy = new LinkedHashSet<>();
 
-  private final Set<PeerRef> stirred = new LinkedHashSet<>();
+  private final Set<PeerRef> dirty = new LinkedHashSet<>();
   private final Reassembly.Budget budget = new Reassembly.Budget();
   private final Deadline housekeeping;
 
@@ -132,7 +132,7 @@ public final class Links implements Layer {
     }
     env.count(Count.MESSAGES_SENT);
     connection.enqueue(built.toByteString(), receipt);
-    stirred.add(to);
+    dirty.add(to);
     return true;
   }
 
@@ -158,14 +158,12 @@ public final class Links implements Layer {
     }
   }
 
-  public Admission.Acquaintance acquaintance(PeerRef remote) {
+  public Admission.Trust trust(PeerRef remote) {
     Connection connection = connections.get(remote);
     if (connection == null) {
-      return Admission.Acquaintance.STRANGER;
+      return Admission.Trust.STRANGER;
     }
-    return connection.link().verified()
-        ? Admission.Acquaintance.VERIFIED
-        : Admission.Acquaintance.KNOWN;
+    return connection.link().verified() ? Admission.Trust.VERIFIED : Admission.Trust.KNOWN;
   }
 
   public int size() {
@@ -204,7 +202,7 @@ public final class Links implements Layer {
         protocolFor(from).frames().contains(frame.getKindCase()) ? connect(from) : null;
     if (connection != null) {
       connection.link().receive(frame);
-      stirred.add(from);
+      dirty.add(from);
     }
   }
 
@@ -227,11 +225,11 @@ public final class Links implements Layer {
       housekeeping.restart();
       connections.values().removeIf(Connection::expired);
       budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
-      stirred.addAll(busy);
+      dirty.addAll(busy);
       for (var entry : List.copyOf(connections.entrySet())) {
         if (entry.getValue().sending()) {
           entry.getValue().queue().recount();
-          stirred.add(entry.getKey());
+          dirty.add(entry.getKey());
           if (entry.getValue().stalled()) {
             onStall.accept(entry.getKey());
           }
@@ -241,7 +239,7 @@ public final class Links implements Layer {
     for (PeerRef remote : busy) {
       Connection connection = connections.get(remote);
       if (connection == null || connection.link().due()) {
-        stirred.add(remote);
+        dirty.add(remote);
       }
     }
   }
@@ -249,9 +247,9 @@ public final class Links implements Layer {
   @Override
   public void flush() {
     // Receipts may send more, so each round works on a copy.
-    while (!stirred.isEmpty()) {
-      var round = stirred.toArray(PeerRef[]::new);
-      stirred.clear();
+    while (!dirty.isEmpty()) {
+      var round = dirty.toArray(PeerRef[]::new);
+      dirty.clear();
       for (PeerRef remote : round) {
         Connection connection = connections.get(remote);
         if (connection != null) {
@@ -267,10 +265,10 @@ public final class Links implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(connections, chaos::ref, this::create);
-    chaos.mangle(busy, chaos::ref);
-    chaos.mangle(stirred, chaos::ref);
-    chaos.scramble(budget, housekeeping);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(connections, arbitrary::ref, this::create);
+    arbitrary.mutate(busy, arbitrary::ref);
+    arbitrary.mutate(dirty, arbitrary::ref);
+    arbitrary.scramble(budget, housekeeping);
   }
 }

@@ -10,7 +10,7 @@ import java.util.List;
  * @param receipts of the messages that end in this chunk
  */
 public record OutgoingChunk(ByteString chunk, List<Receipt> receipts) {
-  public static OutgoingChunk ghost(ArbitraryState chaos) {
-    return new OutgoingChunk(chaos.chunk(), List.of());
+  public static OutgoingChunk ghost(ArbitraryState arbitrary) {
+    return new OutgoingChunk(arbitrary.chunk(), List.of());
   }
 }

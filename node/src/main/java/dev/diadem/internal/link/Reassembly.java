@@ -24,8 +24,8 @@ final class Reassembly implements Scramblable {
     }
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      used = chaos.anyLong();
+    public void scramble(ArbitraryState arbitrary) {
+      used = arbitrary.anyLong();
     }
   }
 
@@ -66,7 +66,7 @@ final class Reassembly implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    partial = chaos.bytes(40);
+  public void scramble(ArbitraryState arbitrary) {
+    partial = arbitrary.bytes(40);
   }
 }

@@ -4,5 +4,5 @@ package dev.diadem.internal.link;
 public interface Receipt {
   Receipt NONE = outcome -> {};
 
-  void settled(Outcome outcome);
+  void completed(Outcome outcome);
 }

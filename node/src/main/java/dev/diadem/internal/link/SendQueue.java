@@ -105,9 +105,9 @@ final class SendQueue implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(entries, () -> new Entry(chaos.message().toByteString(), Receipt.NONE));
-    headOffset = chaos.anyInt();
-    bytes = chaos.anyLong();
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(entries, () -> new Entry(arbitrary.message().toByteString(), Receipt.NONE));
+    headOffset = arbitrary.anyInt();
+    bytes = arbitrary.anyLong();
   }
 }

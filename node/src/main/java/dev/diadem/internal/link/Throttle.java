@@ -18,7 +18,7 @@ public final class Throttle implements Scramblable {
   private final int capacity;
   private final Deadline silence;
   private int inFlight;
-  private long patience = 100 * Env.MILLISECOND;
+  private long timeout = 100 * Env.MILLISECOND;
 
   /** When the channel was last filled from empty, or -1 once a reply to that has come. */
   private long filledAt = -1;
@@ -33,10 +33,10 @@ public final class Throttle implements Scramblable {
     inFlight = Math.max(0, Math.min(inFlight, capacity) - 1);
     long roundTrip = env.since(filledAt);
     if (roundTrip < LONGEST_SILENCE) {
-      patience = 4 * roundTrip;
+      timeout = 4 * roundTrip;
     }
     filledAt = -1;
-    silence.set(patience());
+    silence.set(timeout());
   }
 
   public boolean due() {
@@ -47,11 +47,11 @@ public final class Throttle implements Scramblable {
   public int take() {
     if (silence.due()) {
       if (filledAt != -1) {
-        patience = 2 * patience();
+        timeout = 2 * timeout();
       }
       inFlight = 0;
       filledAt = env.now();
-      silence.set(patience());
+      silence.set(timeout());
     }
     int free = capacity - Math.max(0, Math.min(inFlight, capacity));
     inFlight = capacity;
@@ -59,15 +59,15 @@ public final class Throttle implements Scramblable {
     return free;
   }
 
-  private long patience() {
-    return Math.max(SHORTEST_SILENCE, Math.min(patience, LONGEST_SILENCE));
+  private long timeout() {
+    return Math.max(SHORTEST_SILENCE, Math.min(timeout, LONGEST_SILENCE));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    inFlight = chaos.anyInt();
-    patience = chaos.anyLong();
-    filledAt = chaos.time();
-    silence.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    inFlight = arbitrary.anyInt();
+    timeout = arbitrary.anyLong();
+    filledAt = arbitrary.time();
+    silence.scramble(arbitrary);
   }
 }

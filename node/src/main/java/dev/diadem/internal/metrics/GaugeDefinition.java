@@ -21,11 +21,11 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
         new GaugeDefinition(
             "overlay.legal",
             "1 when every neighbour agrees with this peer on links, members and leader",
-            () -> core.checks().clock().repairing() ? 0 : 1),
+            () -> core.antiEntropy().repairTimer().repairing() ? 0 : 1),
         new GaugeDefinition(
             "overlay.last.repair.seconds",
             "The last time from a change or a mismatch until every neighbour agreed",
-            core.checks().clock()::lastSeconds),
+            core.antiEntropy().repairTimer()::lastSeconds),
         new GaugeDefinition(
             "oracle.services",
             "Bootstrap services that are answering this peer",
@@ -41,6 +41,6 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
         new GaugeDefinition(
             "link.connections", "Peers that link state is kept for", core.links()::size),
         new GaugeDefinition(
-            "liveness.inquiries", "Peers that are being probed", core.liveness()::inquiries));
+            "liveness.inquiries", "Peers that are being probed", core.detector()::openProbes));
   }
 }

@@ -25,17 +25,15 @@ public final class Meters implements AutoCloseable {
   private static final String PREFIX = "diadem.";
 
   private final Env env;
-  private final List<GaugeDefinition> readings;
+  private final List<GaugeDefinition> gauges;
   private final Function<Supplier<Number>, Number> onProtocolThread;
   private final List<Runnable> removals = new CopyOnWriteArrayList<>();
   private @Nullable PrometheusMeterRegistry own;
 
   public Meters(
-      Env env,
-      List<GaugeDefinition> readings,
-      Function<Supplier<Number>, Number> onProtocolThread) {
+      Env env, List<GaugeDefinition> gauges, Function<Supplier<Number>, Number> onProtocolThread) {
     this.env = env;
-    this.readings = readings;
+    this.gauges = gauges;
     this.onProtocolThread = onProtocolThread;
   }
 
@@ -71,10 +69,10 @@ public final class Meters implements AutoCloseable {
               .tags(count.reason() == null ? tags : tags.and("reason", count.reason()))
               .register(registry));
     }
-    for (GaugeDefinition reading : readings) {
+    for (GaugeDefinition gauge : gauges) {
       meters.add(
-          Gauge.builder(PREFIX + reading.metric(), () -> onProtocolThread.apply(reading.value()))
-              .description(reading.help())
+          Gauge.builder(PREFIX + gauge.metric(), () -> onProtocolThread.apply(gauge.value()))
+              .description(gauge.help())
               .tags(tags)
               .register(registry));
     }

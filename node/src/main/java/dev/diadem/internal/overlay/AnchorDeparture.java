@@ -22,9 +22,9 @@ final class AnchorDeparture implements DepartureProtocol {
 
   private final Env env;
 
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Candidates candidates;
-  private final PendingDelegations handovers;
+  private final PendingDelegations delegations;
   private final LeavingPeers leavers;
 
   private final Deadline nextRound;
@@ -32,18 +32,18 @@ final class AnchorDeparture implements DepartureProtocol {
 
   AnchorDeparture(
       Env env,
-      FailureDetector liveness,
+      FailureDetector detector,
       Candidates candidates,
-      PendingDelegations handovers,
+      PendingDelegations delegations,
       LeavingPeers leavers) {
 
     this.env = env;
 
-    this.liveness = liveness;
+    this.detector = detector;
     this.candidates = candidates;
-    this.handovers = handovers;
+    this.delegations = delegations;
     this.leavers = leavers;
-    this.nextRound = Deadline.elastic(env, ROUND);
+    this.nextRound = Deadline.adaptive(env, ROUND);
   }
 
   @Override
@@ -59,7 +59,7 @@ final class AnchorDeparture implements DepartureProtocol {
   @Override
   public boolean done() {
     return candidates.isEmpty()
-        && handovers.isEmpty()
+        && delegations.isEmpty()
         && (anchor == null || !leavers.contains(anchor));
   }
 
@@ -79,7 +79,7 @@ final class AnchorDeparture implements DepartureProtocol {
 
     } else if ((anchor == null || !sleeping()) && nextRound.fire()) {
       if (anchor != null) {
-        liveness.probe(anchor);
+        detector.probe(anchor);
       } else {
         reverseEdgesToLeavers();
       }
@@ -100,7 +100,7 @@ final class AnchorDeparture implements DepartureProtocol {
   /** Without an anchor there is nobody to delegate to, but the other leaver may have one. */
   private void reverseEdgesToLeavers() {
     for (PeerRef peer : candidates.snapshot().keySet()) {
-      if (leavers.contains(peer) && handovers.reverse(peer)) {
+      if (leavers.contains(peer) && delegations.reverse(peer)) {
         candidates.remove(peer);
       }
     }
@@ -116,29 +116,29 @@ final class AnchorDeparture implements DepartureProtocol {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
-              if (!standing.held() || peer.name().equals(env.name())) {
+            (peer, candidate) -> {
+              if (!candidate.held() || peer.name().equals(env.name())) {
                 candidates.remove(peer);
-              } else if (anchor == null && standing.answered() && !leavers.contains(peer)) {
+              } else if (anchor == null && candidate.answered() && !leavers.contains(peer)) {
                 anchor = peer;
               }
             });
     if (anchor == null) {
-      candidates.snapshot().keySet().forEach(liveness::probe);
+      candidates.snapshot().keySet().forEach(detector::probe);
       return;
     }
     candidates.remove(anchor);
-    if (!handovers.full()) {
+    if (!delegations.full()) {
       List<PeerRef> rest = List.copyOf(candidates.snapshot().keySet());
       rest.forEach(candidates::remove);
-      handovers.delegate(rest, anchor);
+      delegations.delegate(rest, anchor);
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
+  public void scramble(ArbitraryState arbitrary) {
 
-    anchor = chaos.refOrNull();
-    nextRound.scramble(chaos);
+    anchor = arbitrary.refOrNull();
+    nextRound.scramble(arbitrary);
   }
 }

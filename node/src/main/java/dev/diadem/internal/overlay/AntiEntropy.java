@@ -30,16 +30,16 @@ public final class AntiEntropy implements Layer {
   private final Env env;
   private final Wire wire;
   private final Links links;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Overlay overlay;
 
   /** Neighbours that have yet to agree, and whether our last check to each is unanswered. */
-  private final Map<PeerRef, Boolean> owed = new LinkedHashMap<>();
+  private final Map<PeerRef, Boolean> pending = new LinkedHashMap<>();
 
   private final Deadline nextRound;
   private final Deadline nextRoutine;
   private final Deadline nextSweep;
-  private final RepairTimer clock;
+  private final RepairTimer repairTimer;
   private int cursor;
 
   /** Who has the routine check. Its answer is not waited for with a timer, which spares a tick. */
@@ -48,64 +48,63 @@ public final class AntiEntropy implements Layer {
   @NotState(NotState.Reason.WIRING)
   private final List<DigestSource> slots = new ArrayList<>();
 
-  public AntiEntropy(Env env, Wire wire, Links links, FailureDetector liveness, Overlay overlay) {
+  public AntiEntropy(Env env, Wire wire, Links links, FailureDetector detector, Overlay overlay) {
     this.env = env;
     this.wire = wire;
     this.links = links;
-    this.liveness = liveness;
+    this.detector = detector;
     this.overlay = overlay;
-    this.clock = new RepairTimer(env);
-    this.nextRound = Deadline.elastic(env, ROUND);
+    this.repairTimer = new RepairTimer(env);
+    this.nextRound = Deadline.adaptive(env, ROUND);
     this.nextRoutine = new Deadline(env, Env.SECOND);
-    this.nextSweep = Deadline.elastic(env, 2 * Env.SECOND);
-    wire.on(Frame.KindCase.DIGEST_CHECK, (from, frame) -> judge(from, frame.getDigestCheck()));
-    wire.on(
-        Frame.KindCase.DIGEST_RESULT, (from, frame) -> onChecked(from, frame.getDigestResult()));
+    this.nextSweep = Deadline.adaptive(env, 2 * Env.SECOND);
+    wire.on(Frame.KindCase.DIGEST_CHECK, (from, frame) -> onCheck(from, frame.getDigestCheck()));
+    wire.on(Frame.KindCase.DIGEST_RESULT, (from, frame) -> onResult(from, frame.getDigestResult()));
     overlay.listen(
         new Overlay.Listener() {
           @Override
           public void changed(NeighborTable before, NeighborTable after) {
-            oweAll();
+            checkAll();
           }
 
           @Override
-          public void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {
-            nextRound.hasten(ROUND / 8);
+          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
+            nextRound.shortenTo(ROUND / 8);
           }
         });
-    audit(new Agreement());
+    register(new Agreement());
   }
 
   /** Adds a digest to every check. The order of these calls is part of the wire format. */
-  public void audit(DigestSource state) {
+  public void register(DigestSource state) {
     slots.add(state);
   }
 
-  public RepairTimer clock() {
-    return clock;
+  public RepairTimer repairTimer() {
+    return repairTimer;
   }
 
-  private void oweAll() {
-    clock.start();
-    if (owed.isEmpty()) {
+  private void checkAll() {
+    repairTimer.start();
+    if (pending.isEmpty()) {
       nextRound.restart();
     }
-    overlay.neighbors().forEach(neighbor -> owed.putIfAbsent(neighbor, false));
+    overlay.neighbors().forEach(neighbor -> pending.putIfAbsent(neighbor, false));
   }
 
   private void sweep() {
     env.count(Count.MISMATCHES);
-    clock.start();
+    repairTimer.start();
     if (nextSweep.remaining() == 0) {
       nextSweep.restart();
-      oweAll();
+      checkAll();
     }
   }
 
-  private void judge(PeerRef asker, DigestCheck check) {
+  private void onCheck(PeerRef asker, DigestCheck check) {
     int mismatches = 0;
     for (int slot = 0; slot < Math.min(slots.size(), check.getDigestsCount()); slot++) {
-      if (check.getDigests(slot) != slots.get(slot).expect(asker)) {
+      if (check.getDigests(slot) != slots.get(slot).expectedFrom(asker)) {
         mismatches |= 1 << slot;
       }
     }
@@ -117,22 +116,22 @@ public final class AntiEntropy implements Layer {
     }
   }
 
-  private void onChecked(PeerRef from, DigestResult checked) {
+  private void onResult(PeerRef from, DigestResult checked) {
     if (from.equals(unanswered)) {
       unanswered = null;
       if (checked.getMismatches() != 0) {
         nextRound.restart();
-        owed.put(from, true);
+        pending.put(from, true);
       }
     }
-    if (!owed.getOrDefault(from, false) || !overlay.table().contains(from)) {
+    if (!pending.getOrDefault(from, false) || !overlay.table().contains(from)) {
       return;
     }
     if (checked.getMismatches() == 0) {
-      owed.remove(from);
+      pending.remove(from);
       return;
     }
-    owed.put(from, false);
+    pending.put(from, false);
     // What is still in the link may be the very repair that is needed.
     if (links.idle(from)) {
       sweep();
@@ -149,22 +148,22 @@ public final class AntiEntropy implements Layer {
     List<PeerRef> neighbors = overlay.neighbors();
     if (nextRoutine.fireAtLeisure() && !neighbors.isEmpty()) {
       if (unanswered != null && overlay.table().contains(unanswered)) {
-        owed.putIfAbsent(unanswered, true);
+        pending.putIfAbsent(unanswered, true);
       }
       cursor = Math.floorMod(cursor + 1, neighbors.size());
-      unanswered = owed.containsKey(neighbors.get(cursor)) ? null : neighbors.get(cursor);
+      unanswered = pending.containsKey(neighbors.get(cursor)) ? null : neighbors.get(cursor);
       if (unanswered != null) {
         check(unanswered);
       }
     }
-    if (!owed.isEmpty() && nextRound.fire()) {
-      owed.keySet().removeIf(peer -> !overlay.table().contains(peer));
-      for (PeerRef neighbor : List.copyOf(owed.keySet())) {
-        if (owed.getOrDefault(neighbor, false)) {
+    if (!pending.isEmpty() && nextRound.fire()) {
+      pending.keySet().removeIf(peer -> !overlay.table().contains(peer));
+      for (PeerRef neighbor : List.copyOf(pending.keySet())) {
+        if (pending.getOrDefault(neighbor, false)) {
           env.count(Count.CHECKS_UNANSWERED);
-          liveness.probe(neighbor);
+          detector.probe(neighbor);
         }
-        owed.put(neighbor, true);
+        pending.put(neighbor, true);
         check(neighbor);
       }
     }
@@ -172,35 +171,35 @@ public final class AntiEntropy implements Layer {
 
   @Override
   public void flush() {
-    if (owed.isEmpty()) {
-      clock.stop();
+    if (pending.isEmpty()) {
+      repairTimer.stop();
     }
   }
 
   private void check(PeerRef neighbor) {
     env.count(Count.CHECKS);
     var check = DigestCheck.newBuilder();
-    slots.forEach(slot -> check.addDigests(slot.claim(neighbor)));
+    slots.forEach(slot -> check.addDigests(slot.digestFor(neighbor)));
     wire.send(neighbor, Frame.newBuilder().setDigestCheck(check));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(owed, chaos::ref, unused -> chaos.flip());
-    cursor = chaos.anyInt();
-    unanswered = chaos.refOrNull();
-    chaos.scramble(nextRound, nextRoutine, nextSweep);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(pending, arbitrary::ref, unused -> arbitrary.flip());
+    cursor = arbitrary.anyInt();
+    unanswered = arbitrary.refOrNull();
+    arbitrary.scramble(nextRound, nextRoutine, nextSweep);
   }
 
   /** Slot 0: the two neighbour tables fit together. */
   private final class Agreement implements DigestSource {
     @Override
-    public long claim(PeerRef neighbor) {
+    public long digestFor(PeerRef neighbor) {
       return byNames(neighbor) + overlay.tower().heardFrom(neighbor);
     }
 
     @Override
-    public long expect(PeerRef asker) {
+    public long expectedFrom(PeerRef asker) {
       long digest = byNames(asker) + overlay.tower().meantFor(asker);
       return overlay.table().contains(asker) ? digest : ~digest;
     }

@@ -17,45 +17,46 @@ final class Candidates implements Scramblable {
    * @param held it is an edge of the overlay and not a mere hint, so it may not be dropped
    * @param answered it has shown itself to be alive, as this name and incarnation
    */
-  record Standing(boolean held, boolean answered) {}
+  record Candidate(boolean held, boolean answered) {}
 
-  private final Map<PeerRef, Standing> standings = new LinkedHashMap<>();
+  private final Map<PeerRef, Candidate> candidates = new LinkedHashMap<>();
 
   boolean hasRoomFor(int more) {
-    return standings.size() + more <= MAX;
+    return candidates.size() + more <= MAX;
   }
 
   /** A second reference to the same peer fuses with the first. */
   void add(PeerRef peer, boolean held, boolean answered) {
-    standings.merge(
+    candidates.merge(
         peer,
-        new Standing(held, answered),
-        (a, b) -> new Standing(a.held || b.held, a.answered || b.answered));
+        new Candidate(held, answered),
+        (a, b) -> new Candidate(a.held || b.held, a.answered || b.answered));
   }
 
-  @Nullable Standing get(PeerRef peer) {
-    return standings.get(peer);
+  @Nullable Candidate get(PeerRef peer) {
+    return candidates.get(peer);
   }
 
-  @Nullable Standing remove(PeerRef peer) {
-    return standings.remove(peer);
+  @Nullable Candidate remove(PeerRef peer) {
+    return candidates.remove(peer);
   }
 
   int size() {
-    return standings.size();
+    return candidates.size();
   }
 
   boolean isEmpty() {
-    return standings.isEmpty();
+    return candidates.isEmpty();
   }
 
   /** A copy, so that callers may add and remove as they go. */
-  Map<PeerRef, Standing> snapshot() {
-    return new LinkedHashMap<>(standings);
+  Map<PeerRef, Candidate> snapshot() {
+    return new LinkedHashMap<>(candidates);
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(standings, chaos::ref, unused -> new Standing(chaos.flip(), chaos.flip()));
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        candidates, arbitrary::ref, unused -> new Candidate(arbitrary.flip(), arbitrary.flip()));
   }
 }

@@ -5,10 +5,10 @@ import dev.diadem.internal.identity.PeerRef;
 /** State that neighbours compare by digest. Each digest is computed afresh from the real state. */
 public interface DigestSource {
   /** What we claim when we check a neighbour. */
-  long claim(PeerRef neighbor);
+  long digestFor(PeerRef neighbor);
 
   /** What a peer that checks us should claim. */
-  long expect(PeerRef asker);
+  long expectedFrom(PeerRef asker);
 
   /** The neighbour disagreed with our claim. */
   void repair(PeerRef neighbor);

@@ -18,39 +18,39 @@ public final class Exit implements Scramblable {
   private final Env env;
   private final Links links;
   private final LeavingPeers leavers;
-  private final DepartureProtocol parting;
+  private final DepartureProtocol protocol;
 
   /** Former neighbours that may not have heard of the leave yet. */
-  private final Set<PeerRef> untold = new LinkedHashSet<>();
+  private final Set<PeerRef> unnotified = new LinkedHashSet<>();
 
   private boolean sealed;
 
-  Exit(Env env, Links links, LeavingPeers leavers, DepartureProtocol parting) {
+  Exit(Env env, Links links, LeavingPeers leavers, DepartureProtocol protocol) {
     this.env = env;
     this.links = links;
     this.leavers = leavers;
-    this.parting = parting;
+    this.protocol = protocol;
   }
 
-  void bidFarewell(PeerRef neighbor) {
-    untold.add(neighbor);
+  void notifyOfLeave(PeerRef neighbor) {
+    unnotified.add(neighbor);
     links.send(neighbor, Message.newBuilder().setLeaveNotice(LeaveNotice.getDefaultInstance()));
   }
 
   /** The leaver's one remaining partner, if its protocol has one. */
   public @Nullable PeerRef anchor() {
-    return parting.anchor();
+    return protocol.anchor();
   }
 
   /** Whether only the edges are left that the protocol keeps to the end, and everyone knows why. */
   public boolean ready() {
-    untold.removeIf(peer -> links.idle(peer) || leavers.contains(peer));
-    return untold.isEmpty() && parting.done();
+    unnotified.removeIf(peer -> links.idle(peer) || leavers.contains(peer));
+    return unnotified.isEmpty() && protocol.done();
   }
 
   /** Once the oracle has agreed, gives up those too. Says whether the leaver may exit. */
   public boolean finish() {
-    return parting.finish();
+    return protocol.finish();
   }
 
   /** Once the oracle has agreed, a leaver must not become responsible for another edge. */
@@ -63,9 +63,9 @@ public final class Exit implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(untold, chaos::ref);
-    sealed = chaos.flip();
-    parting.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(unnotified, arbitrary::ref);
+    sealed = arbitrary.flip();
+    protocol.scramble(arbitrary);
   }
 }

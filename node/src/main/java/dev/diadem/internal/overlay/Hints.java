@@ -31,7 +31,7 @@ final class Hints implements Scramblable {
     this.env = env;
     this.links = links;
     this.topology = topology;
-    this.next = Deadline.elastic(env, GAP);
+    this.next = Deadline.adaptive(env, GAP);
     this.announced = NeighborTable.of(env.name(), List.of());
   }
 
@@ -60,9 +60,9 @@ final class Hints implements Scramblable {
   void tellAll(PeerRef peer, NeighborTable table, boolean askBack) {
     var hint = Hint.newBuilder().setIntroduce(table.contains(peer)).setReply(askBack);
     List<PeerRef> hints = hintsFor(peer, table.with(env.self()));
-    PeerRef namesake = table.named(peer.name());
-    if (namesake != null && !namesake.equals(peer)) {
-      hints.add(namesake);
+    PeerRef nameConflict = table.named(peer.name());
+    if (nameConflict != null && !nameConflict.equals(peer)) {
+      hints.add(nameConflict);
     }
     send(peer, hints, hint);
   }
@@ -79,8 +79,8 @@ final class Hints implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    announced = announced.mangled(chaos);
-    next.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    announced = announced.mutated(arbitrary);
+    next.scramble(arbitrary);
   }
 }

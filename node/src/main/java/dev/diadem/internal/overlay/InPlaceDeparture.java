@@ -19,23 +19,23 @@ final class InPlaceDeparture implements DepartureProtocol {
   private static final long ROUND = 200 * Env.MILLISECOND;
 
   private final Env env;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Candidates candidates;
-  private final PendingDelegations handovers;
+  private final PendingDelegations delegations;
   private final LeavingPeers leavers;
   private final Deadline nextRound;
   private NeighborTable kept;
 
   InPlaceDeparture(
       Env env,
-      FailureDetector liveness,
+      FailureDetector detector,
       Candidates candidates,
-      PendingDelegations handovers,
+      PendingDelegations delegations,
       LeavingPeers leavers) {
     this.env = env;
-    this.liveness = liveness;
+    this.detector = detector;
     this.candidates = candidates;
-    this.handovers = handovers;
+    this.delegations = delegations;
     this.leavers = leavers;
     this.nextRound = new Deadline(env, ROUND);
     this.kept = NeighborTable.of(env.name(), List.of());
@@ -56,7 +56,7 @@ final class InPlaceDeparture implements DepartureProtocol {
     if (!env.shedding()) {
       letGo();
     } else if (nextRound.fire()) {
-      kept.all().forEach(liveness::probe);
+      kept.all().forEach(detector::probe);
     }
   }
 
@@ -75,10 +75,10 @@ final class InPlaceDeparture implements DepartureProtocol {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
-              if (!standing.held()
+            (peer, candidate) -> {
+              if (!candidate.held()
                   || peer.name().equals(env.name())
-                  || (yieldsTo(peer) && handovers.reverse(peer))) {
+                  || (yieldsTo(peer) && delegations.reverse(peer))) {
                 candidates.remove(peer);
               } else if (!yieldsTo(peer)) {
                 held.add(peer);
@@ -87,10 +87,10 @@ final class InPlaceDeparture implements DepartureProtocol {
     keep(NeighborTable.of(env.name(), held).nearest());
     for (PeerRef peer : held) {
       PeerRef next = peer.name().isBefore(env.name()) ? kept.left() : kept.right();
-      if (next != null && (next.equals(peer) || !handovers.full())) {
+      if (next != null && (next.equals(peer) || !delegations.full())) {
         candidates.remove(peer);
         if (!next.equals(peer)) {
-          handovers.delegate(List.of(peer), next);
+          delegations.delegate(List.of(peer), next);
         }
       }
     }
@@ -103,7 +103,7 @@ final class InPlaceDeparture implements DepartureProtocol {
   @Override
   public boolean done() {
     return candidates.isEmpty()
-        && handovers.isEmpty()
+        && delegations.isEmpty()
         && kept.all().stream().noneMatch(this::yieldsTo);
   }
 
@@ -113,8 +113,8 @@ final class InPlaceDeparture implements DepartureProtocol {
     PeerRef left = kept.left();
     PeerRef right = kept.right();
     if (left != null && right != null) {
-      handovers.delegate(List.of(left), right);
-      handovers.delegate(List.of(right), left);
+      delegations.delegate(List.of(left), right);
+      delegations.delegate(List.of(right), left);
     }
     keep(List.of());
     return done();
@@ -126,8 +126,8 @@ final class InPlaceDeparture implements DepartureProtocol {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    kept = kept.mangled(chaos);
-    nextRound.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    kept = kept.mutated(arbitrary);
+    nextRound.scramble(arbitrary);
   }
 }

@@ -48,7 +48,7 @@ final class LeavingPeers implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(lastSeen, chaos::ref, unused -> chaos.time());
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(lastSeen, arbitrary::ref, unused -> arbitrary.time());
   }
 }

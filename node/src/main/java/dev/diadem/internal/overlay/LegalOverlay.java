@@ -12,17 +12,17 @@ import java.util.TreeMap;
 /** What a legal overlay of some peers links, and which of their choices no legal overlay makes. */
 public final class LegalOverlay {
   /** A peer whose choice of list at a level breaks the topology's rule. */
-  public record Breach(PeerRef peer, String detail) {}
+  public record WrongLevel(PeerRef peer, String detail) {}
 
   private final Map<PeerRef, SortedMap<PeerRef, Integer>> links = new HashMap<>();
-  private final List<Breach> breaches = new ArrayList<>();
+  private final List<WrongLevel> wrongLevels = new ArrayList<>();
 
   public void link(PeerRef from, PeerRef to, int level) {
     links.computeIfAbsent(from, unused -> new TreeMap<>()).merge(to, level, Math::min);
   }
 
-  public void breach(PeerRef peer, String detail) {
-    breaches.add(new Breach(peer, detail));
+  public void wrongLevel(PeerRef peer, String detail) {
+    wrongLevels.add(new WrongLevel(peer, detail));
   }
 
   /** Each neighbour that the peer must have, with the lowest level that links the two. */
@@ -30,7 +30,7 @@ public final class LegalOverlay {
     return links.getOrDefault(peer, Collections.emptySortedMap());
   }
 
-  public List<Breach> breaches() {
-    return breaches;
+  public List<WrongLevel> wrongLevels() {
+    return wrongLevels;
   }
 }

@@ -17,45 +17,45 @@ import java.util.function.UnaryOperator;
  */
 final class NeighborSelection {
   /** Five probes in a row are hardly ever lost. */
-  private static final long HOPELESS = 500 * Env.MILLISECOND;
+  private static final long PRESUMED_DEAD_AFTER = 500 * Env.MILLISECOND;
 
   private final Env env;
   private final Links links;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
 
   /** Picks the wanted neighbours from a sorted list. */
   private final UnaryOperator<List<PeerRef>> wanted;
 
   private final Candidates candidates;
-  private final PendingDelegations handovers;
+  private final PendingDelegations delegations;
   private final Hints hints;
   private final LeavingPeers leavers;
 
   NeighborSelection(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       UnaryOperator<List<PeerRef>> wanted,
       Candidates candidates,
-      PendingDelegations handovers,
+      PendingDelegations delegations,
       Hints hints,
       LeavingPeers leavers) {
     this.env = env;
     this.links = links;
-    this.liveness = liveness;
+    this.detector = detector;
     this.wanted = wanted;
     this.candidates = candidates;
-    this.handovers = handovers;
+    this.delegations = delegations;
     this.hints = hints;
     this.leavers = leavers;
   }
 
   /** The next table. Neighbours that are not in it become candidates, so their edges are kept. */
   List<PeerRef> choose(NeighborTable table) {
-    List<PeerRef> contest = answeredCandidates(table);
-    contest.addAll(table.all());
-    contest.removeIf(leavers::contains);
-    List<PeerRef> chosen = best(contest);
+    List<PeerRef> contenders = answeredCandidates(table);
+    contenders.addAll(table.all());
+    contenders.removeIf(leavers::contains);
+    List<PeerRef> chosen = best(contenders);
     for (PeerRef former : table.all()) {
       int position = NeighborTable.search(chosen, former.name());
       if (position < 0 || !chosen.get(position).equals(former)) {
@@ -66,8 +66,8 @@ final class NeighborSelection {
     return chosen;
   }
 
-  private List<PeerRef> best(List<PeerRef> contest) {
-    return wanted.apply(NeighborTable.of(env.name(), contest).all());
+  private List<PeerRef> best(List<PeerRef> contenders) {
+    return wanted.apply(NeighborTable.of(env.name(), contenders).all());
   }
 
   /** Hearsay makes no neighbour, and a name changes hands only once its holder has gone silent. */
@@ -76,12 +76,12 @@ final class NeighborSelection {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
+            (peer, candidate) -> {
               PeerRef incumbent = table.named(peer.name());
-              if (standing.answered() && (incumbent == null || liveness.isSuspect(incumbent))) {
+              if (candidate.answered() && (incumbent == null || detector.isSuspect(incumbent))) {
                 answered.add(peer);
-              } else if (standing.answered() && incumbent != null) {
-                liveness.probe(incumbent);
+              } else if (candidate.answered() && incumbent != null) {
+                detector.probe(incumbent);
               }
             });
     return answered;
@@ -94,38 +94,38 @@ final class NeighborSelection {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
+            (peer, candidate) -> {
               if (peer.name().equals(env.name()) || table.contains(peer)) {
                 candidates.remove(peer);
               } else if (leavers.contains(peer)) {
-                if (!standing.held() || handovers.reverse(peer)) {
+                if (!candidate.held() || delegations.reverse(peer)) {
                   candidates.remove(peer);
                 }
               } else if (wanted.apply(table.with(peer)).contains(peer)) {
-                if (!standing.answered()) {
+                if (!candidate.answered()) {
                   unproven.add(peer);
                 }
-              } else if (standing.held()) {
+              } else if (candidate.held()) {
                 delegate(peer, table, surplus);
               } else {
-                dropHint(peer, standing, table);
+                dropHint(peer, candidate, table);
               }
             });
-    surplus.forEach((next, refs) -> handovers.delegate(refs, next));
+    surplus.forEach((next, refs) -> delegations.delegate(refs, next));
     probeBestOf(unproven, table);
   }
 
   private void delegate(PeerRef peer, NeighborTable table, Map<PeerRef, List<PeerRef>> surplus) {
-    PeerRef next = table.toward(peer.name(), hop -> !liveness.isSuspect(hop));
-    if (next != null && !handovers.full()) {
+    PeerRef next = table.toward(peer.name(), hop -> !detector.isSuspect(hop));
+    if (next != null && !delegations.full()) {
       surplus.computeIfAbsent(next, unused -> new ArrayList<>()).add(peer);
       candidates.remove(peer);
     }
   }
 
-  private void dropHint(PeerRef peer, Candidates.Standing standing, NeighborTable table) {
+  private void dropHint(PeerRef peer, Candidates.Candidate candidate, NeighborTable table) {
     candidates.remove(peer);
-    if (standing.answered()) {
+    if (candidate.answered()) {
       // It may think that we are its neighbour. Knowing better ones will make it let go.
       hints.tellAll(peer, table, false);
     }
@@ -133,14 +133,14 @@ final class NeighborSelection {
 
   /** Probes only those that we would keep if all answered. The silent ones block nobody. */
   private void probeBestOf(List<PeerRef> unproven, NeighborTable table) {
-    unproven.removeIf(liveness::isSuspect);
+    unproven.removeIf(detector::isSuspect);
     if (unproven.isEmpty()) {
       return;
     }
     unproven.addAll(table.all());
     for (PeerRef peer : best(unproven)) {
       if (!table.contains(peer)) {
-        liveness.probe(peer);
+        detector.probe(peer);
         links.prepare(peer);
       }
     }
@@ -149,19 +149,22 @@ final class NeighborSelection {
   /** Whether an edge is on its way to a table, leaving out those that wait for a silent peer. */
   boolean underWay(Predicate<PeerRef> gone) {
     Predicate<PeerRef> promising =
-        peer -> liveness.silence(peer) < HOPELESS && !leavers.contains(peer) && !gone.test(peer);
-    return handovers.anyTo(promising)
+        peer ->
+            detector.silence(peer) < PRESUMED_DEAD_AFTER
+                && !leavers.contains(peer)
+                && !gone.test(peer);
+    return delegations.anyTo(promising)
         || candidates.snapshot().entrySet().stream()
             .anyMatch(entry -> entry.getValue().held() && promising.test(entry.getKey()));
   }
 
   /** A neighbour that still answers keeps its place. Whoever else claims its name is sent to it. */
-  void dismissNamesakesOf(PeerRef incumbent, NeighborTable table) {
+  void rejectSameNameAs(PeerRef incumbent, NeighborTable table) {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
-              if (standing.answered() && peer.name().equals(incumbent.name())) {
+            (peer, candidate) -> {
+              if (candidate.answered() && peer.name().equals(incumbent.name())) {
                 candidates.remove(peer);
                 hints.tellAll(peer, table, false);
               }

@@ -171,9 +171,9 @@ public final class NeighborTable {
   }
 
   /** A wrong table: part of this one, with strangers added. */
-  public NeighborTable mangled(ArbitraryState chaos) {
+  public NeighborTable mutated(ArbitraryState arbitrary) {
     var refs = new ArrayList<>(peers);
-    chaos.mangle(refs, chaos::ref);
+    arbitrary.mutate(refs, arbitrary::ref);
     Collections.reverse(refs);
     return of(self, refs);
   }

@@ -34,10 +34,10 @@ public final class Overlay implements Layer, MonitoredPeers {
   /**
    * Settling looks at every candidate, so the more there are, the more changes it takes at once.
    */
-  private static final long SETTLE_GAP_EACH = Env.MILLISECOND / 2;
+  private static final long GAP_PER_CANDIDATE = Env.MILLISECOND / 2;
 
   private static final int FEW_CANDIDATES = 4;
-  private static final long LONGEST_SETTLE_GAP = 6 * Env.MILLISECOND;
+  private static final long LONGEST_GAP = 6 * Env.MILLISECOND;
   private static final long RECONSIDER = 100 * Env.MILLISECOND;
 
   /** Told what happens to the overlay. */
@@ -45,7 +45,7 @@ public final class Overlay implements Layer, MonitoredPeers {
     default void changed(NeighborTable before, NeighborTable after) {}
 
     /** A neighbour is leaving, or we have dropped an edge because its peer was found dead. */
-    default void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {}
+    default void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {}
 
     /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
     default void leaving(PeerRef peer, boolean everyoneKnows) {}
@@ -54,7 +54,7 @@ public final class Overlay implements Layer, MonitoredPeers {
     default void took(List<PeerRef> refs) {}
 
     /** Somebody named another process with our name. */
-    default void namesake(PeerRef peer) {}
+    default void nameConflict(PeerRef peer) {}
   }
 
   private final Env env;
@@ -62,42 +62,42 @@ public final class Overlay implements Layer, MonitoredPeers {
 
   private final Topology topology;
   private final Candidates candidates = new Candidates();
-  private final PendingDelegations handovers;
+  private final PendingDelegations delegations;
   private final Hints hints;
   private final LeavingPeers leavers;
-  private final NeighborSelection settling;
+  private final NeighborSelection selection;
   private final Tower tower;
-  private final DepartureProtocol parting;
+  private final DepartureProtocol protocol;
   private final Exit exit;
   private final Deadline reconsider;
-  private final Deadline nextSettle;
+  private final Deadline nextSelection;
 
   private NeighborTable table;
-  private boolean unsettled;
+  private boolean selectionDue;
 
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
 
-  public Overlay(Env env, Wire wire, Links links, FailureDetector liveness, Topology topology) {
+  public Overlay(Env env, Wire wire, Links links, FailureDetector detector, Topology topology) {
     this.env = env;
     this.wire = wire;
 
     this.topology = topology;
-    this.handovers = new PendingDelegations(env, wire, links);
+    this.delegations = new PendingDelegations(env, wire, links);
     this.hints = new Hints(env, links, topology);
     this.leavers = new LeavingPeers(env);
-    this.settling =
+    this.selection =
         new NeighborSelection(
-            env, links, liveness, this::wanted, candidates, handovers, hints, leavers);
+            env, links, detector, this::wanted, candidates, delegations, hints, leavers);
     this.tower = topology.tower(env, links);
-    this.parting =
+    this.protocol =
         topology.leavesInPlace(env.settings().tuning().departure())
-            ? new InPlaceDeparture(env, liveness, candidates, handovers, leavers)
-            : new AnchorDeparture(env, liveness, candidates, handovers, leavers);
-    this.exit = new Exit(env, links, leavers, parting);
+            ? new InPlaceDeparture(env, detector, candidates, delegations, leavers)
+            : new AnchorDeparture(env, detector, candidates, delegations, leavers);
+    this.exit = new Exit(env, links, leavers, protocol);
     this.reconsider = new Deadline(env, Env.SECOND);
 
-    this.nextSettle = new Deadline(env, LONGEST_SETTLE_GAP);
+    this.nextSelection = new Deadline(env, LONGEST_GAP);
     this.table = NeighborTable.of(env.name(), List.of());
     links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
     links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
@@ -108,11 +108,11 @@ public final class Overlay implements Layer, MonitoredPeers {
             if (datagram.getLeaving()) {
               learnOfLeave(from, false);
             } else if (leavers.contradicted(from)) {
-              liveness.probe(from);
+              detector.probe(from);
             }
           }
         });
-    liveness.listen(
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void answered(PeerRef peer) {
@@ -124,7 +124,7 @@ public final class Overlay implements Layer, MonitoredPeers {
             onFailed(peer);
           }
         });
-    liveness.watch(this);
+    detector.watch(this);
   }
 
   public void listen(Listener listener) {
@@ -152,27 +152,27 @@ public final class Overlay implements Layer, MonitoredPeers {
     candidates
         .snapshot()
         .forEach(
-            (peer, standing) -> {
-              if (standing.held()) {
+            (peer, candidate) -> {
+              if (candidate.held()) {
                 edges.add(peer);
               }
             });
-    handovers.collectEdges(edges);
-    edges.addAll(parting.kept());
+    delegations.collectEdges(edges);
+    edges.addAll(protocol.kept());
     edges.remove(env.self());
     return edges;
   }
 
   /** Whether we are in the middle of linking this peer with a third. */
   public boolean passes(PeerRef peer) {
-    return handovers.passes(peer);
+    return delegations.passes(peer);
   }
 
   /**
    * Whether some peers may be behind none of our neighbours just now, because an edge is moving.
    */
   public boolean relinking(Predicate<PeerRef> gone) {
-    return settling.underWay(gone);
+    return selection.underWay(gone);
   }
 
   public boolean isLeaving(PeerRef peer) {
@@ -218,7 +218,7 @@ public final class Overlay implements Layer, MonitoredPeers {
         candidates.add(peer, true, false);
         listeners.forEach(listener -> listener.lost(peer, RemovalReason.LEFT, true));
       }
-      unsettled = true;
+      selectionDue = true;
     }
   }
 
@@ -227,10 +227,10 @@ public final class Overlay implements Layer, MonitoredPeers {
       return;
     }
     if (peer.name().equals(env.name())) {
-      listeners.forEach(listener -> listener.namesake(peer));
+      listeners.forEach(listener -> listener.nameConflict(peer));
     } else if (candidates.hasRoomFor(1)) {
       candidates.add(peer, held, answered);
-      unsettled = true;
+      selectionDue = true;
     } else {
       env.count(Count.OVERFLOWS);
     }
@@ -270,20 +270,20 @@ public final class Overlay implements Layer, MonitoredPeers {
     if (candidates.get(peer) != null) {
       consider(peer, false, true);
     } else if (table.contains(peer)) {
-      settling.dismissNamesakesOf(peer, table);
+      selection.rejectSameNameAs(peer, table);
     }
   }
 
   private void onFailed(PeerRef peer) {
-    Candidates.Standing standing = candidates.remove(peer);
-    List<PeerRef> recalled = handovers.recall(peer);
+    Candidates.Candidate candidate = candidates.remove(peer);
+    List<PeerRef> recalled = delegations.recall(peer);
     recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, false));
-    parting.failed(peer);
+    protocol.failed(peer);
     boolean wasNeighbor = unlink(peer);
-    if (wasNeighbor || !recalled.isEmpty() || (standing != null && standing.held())) {
+    if (wasNeighbor || !recalled.isEmpty() || (candidate != null && candidate.held())) {
       listeners.forEach(listener -> listener.lost(peer, RemovalReason.FAILED, wasNeighbor));
     }
-    unsettled = true;
+    selectionDue = true;
   }
 
   /** Says whether it was a neighbour. */
@@ -307,11 +307,11 @@ public final class Overlay implements Layer, MonitoredPeers {
 
   @Override
   public void tick() {
-    handovers.tick();
-    parting.tick();
+    delegations.tick();
+    protocol.tick();
     if (candidates.isEmpty() ? reconsider.fireAtLeisure() : reconsider.fire()) {
       leavers.expire();
-      unsettled = true;
+      selectionDue = true;
     }
   }
 
@@ -320,35 +320,35 @@ public final class Overlay implements Layer, MonitoredPeers {
     if (env.shedding() && !table.isEmpty()) {
       for (PeerRef neighbor : table.all()) {
         candidates.add(neighbor, true, false);
-        exit.bidFarewell(neighbor);
+        exit.notifyOfLeave(neighbor);
       }
       adopt(List.of());
-      unsettled = true;
+      selectionDue = true;
     }
-    if (unsettled && nextSettle.due()) {
-      settle();
+    if (selectionDue && nextSelection.due()) {
+      selectNeighbors();
     }
     if (tower.update(table)) {
       tower.links().forEach(this::suggest);
-      settle();
+      selectNeighbors();
       env.wakeIn(0);
     }
     hints.announce(table);
   }
 
-  private void settle() {
-    unsettled = false;
+  private void selectNeighbors() {
+    selectionDue = false;
     if (env.shedding()) {
-      parting.forward();
+      protocol.forward();
     } else {
-      adopt(settling.choose(table));
-      settling.handOn(table);
+      adopt(selection.choose(table));
+      selection.handOn(table);
     }
     if (candidates.size() > FEW_CANDIDATES) {
-      nextSettle.set((candidates.size() - FEW_CANDIDATES) * SETTLE_GAP_EACH);
+      nextSelection.set((candidates.size() - FEW_CANDIDATES) * GAP_PER_CANDIDATE);
     }
     if (!candidates.isEmpty()) {
-      reconsider.hasten(RECONSIDER);
+      reconsider.shortenTo(RECONSIDER);
     }
   }
 
@@ -376,10 +376,11 @@ public final class Overlay implements Layer, MonitoredPeers {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    table = table.mangled(chaos);
-    unsettled = chaos.flip();
+  public void scramble(ArbitraryState arbitrary) {
+    table = table.mutated(arbitrary);
+    selectionDue = arbitrary.flip();
 
-    chaos.scramble(candidates, handovers, hints, leavers, tower, exit, reconsider, nextSettle);
+    arbitrary.scramble(
+        candidates, delegations, hints, leavers, tower, exit, reconsider, nextSelection);
   }
 }

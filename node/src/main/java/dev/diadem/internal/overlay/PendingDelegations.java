@@ -31,12 +31,12 @@ import java.util.function.Predicate;
 final class PendingDelegations implements Layer {
   private static final int MAX_BATCHES = 1024;
   private static final int BATCH_REFS = 256;
-  private static final long PATIENCE = 250 * Env.MILLISECOND;
+  private static final long RETRY = 250 * Env.MILLISECOND;
 
   private record Batch(PeerRef target, List<PeerRef> refs, Deadline retry) implements Scramblable {
     @Override
-    public void scramble(ArbitraryState chaos) {
-      retry.scramble(chaos);
+    public void scramble(ArbitraryState arbitrary) {
+      retry.scramble(arbitrary);
     }
   }
 
@@ -59,7 +59,7 @@ final class PendingDelegations implements Layer {
   void delegate(List<PeerRef> refs, PeerRef target) {
     for (int from = 0; from < refs.size(); from += BATCH_REFS) {
       var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
-      send(new Batch(target, part, Deadline.elastic(env, PATIENCE)));
+      send(new Batch(target, part, Deadline.adaptive(env, RETRY)));
     }
   }
 
@@ -150,12 +150,14 @@ final class PendingDelegations implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         batches,
-        chaos::anyLong,
+        arbitrary::anyLong,
         unused ->
             new Batch(
-                chaos.ref(), List.of(chaos.ref(), chaos.ref()), Deadline.elastic(env, PATIENCE)));
+                arbitrary.ref(),
+                List.of(arbitrary.ref(), arbitrary.ref()),
+                Deadline.adaptive(env, RETRY)));
   }
 }

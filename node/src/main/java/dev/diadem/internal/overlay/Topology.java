@@ -39,5 +39,5 @@ public interface Topology {
    *
    * @param levels what each peer says of its levels
    */
-  LegalOverlay blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> levels);
+  LegalOverlay legalOverlay(List<PeerRef> everyone, Function<PeerRef, List<Level>> levels);
 }

@@ -43,5 +43,5 @@ public interface Tower extends Scramblable {
   default void repair(PeerRef neighbor) {}
 
   @Override
-  default void scramble(ArbitraryState chaos) {}
+  default void scramble(ArbitraryState arbitrary) {}
 }

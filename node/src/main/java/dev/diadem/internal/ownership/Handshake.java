@@ -17,7 +17,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
    * Not a stage: a refusal by the subject, or the handler's word that it has ceded the range
    * already.
    */
-  static final int ASIDE = 0;
+  static final int DECLINE = 0;
 
   /** Stage 1.1 of a join, where the joiner agrees. */
   static final int OFFER = 1;
@@ -37,7 +37,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
   static final int FINISH = 7;
 
   static Handshake of(RangeStep step) {
-    if (step.getStep() < ASIDE || step.getStep() > FINISH) {
+    if (step.getStep() < DECLINE || step.getStep() > FINISH) {
       throw new BadValue("a handshake has seven steps");
     }
     return new Handshake(
@@ -48,10 +48,15 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
         PeerRef.of(step.getSuccessor()));
   }
 
-  static @Nullable Handshake ghost(ArbitraryState chaos) {
-    return chaos.flip()
+  static @Nullable Handshake ghost(ArbitraryState arbitrary) {
+    return arbitrary.flip()
         ? null
-        : new Handshake(chaos.anyLong(), chaos.flip(), chaos.ref(), chaos.ref(), chaos.ref());
+        : new Handshake(
+            arbitrary.anyLong(),
+            arbitrary.flip(),
+            arbitrary.ref(),
+            arbitrary.ref(),
+            arbitrary.ref());
   }
 
   /** The paper's Figure 2, with the two halves of a stage as steps of their own. */

@@ -21,7 +21,7 @@ final class OwnedRange implements Scramblable {
 
   private final Env env;
 
-  private final Deadline patience;
+  private final Deadline mismatch;
 
   /**
    * After a fault the list is still being repaired, so the range keeps following it for a while.
@@ -34,12 +34,12 @@ final class OwnedRange implements Scramblable {
   /** The range that users were last told of. */
   private @Nullable Arc published;
 
-  /** What the list has wanted since {@code patience} began, or null if the two agree. */
+  /** What the list has wanted since {@code mismatch} began, or null if the two agree. */
   private @Nullable PeerRef awaited;
 
   OwnedRange(Env env) {
     this.env = env;
-    this.patience = new Deadline(env, DEADLINE);
+    this.mismatch = new Deadline(env, DEADLINE);
     this.following = new Deadline(env, DEADLINE);
   }
 
@@ -78,8 +78,8 @@ final class OwnedRange implements Scramblable {
     PeerRef wanted = successor == null ? env.self() : next;
     if (!wanted.equals(awaited)) {
       awaited = wanted;
-      patience.restart();
-    } else if (patience.due()) {
+      mismatch.restart();
+    } else if (mismatch.due()) {
       env.count(Count.HANDOVER_EXPIRIES);
       endAt(next);
       followList();
@@ -92,15 +92,15 @@ final class OwnedRange implements Scramblable {
     Name to = successor == null ? null : successor.name();
     if (!Objects.equals(to, published == null ? null : published.to())) {
       published = range();
-      env.host().publish(new Change.Owned(published));
+      env.host().publish(new Change.RangeChanged(published));
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    successor = chaos.refOrNull();
-    awaited = chaos.refOrNull();
-    published = chaos.flip() ? null : new Arc(env.name(), chaos.name());
-    chaos.scramble(patience, following);
+  public void scramble(ArbitraryState arbitrary) {
+    successor = arbitrary.refOrNull();
+    awaited = arbitrary.refOrNull();
+    published = arbitrary.flip() ? null : new Arc(env.name(), arbitrary.name());
+    arbitrary.scramble(mismatch, following);
   }
 }

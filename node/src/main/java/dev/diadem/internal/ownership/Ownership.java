@@ -43,9 +43,9 @@ public final class Ownership implements Layer {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
-  private final BooleanSupplier expectsCompany;
+  private final BooleanSupplier expectsPeers;
   private final Ring ring;
-  private final OwnedRange tenure;
+  private final OwnedRange owned;
   private final Map<PeerRef, Waiting> waiting = new LinkedHashMap<>();
   private final Deadline nextRequest;
   private final Deadline busyUntil;
@@ -56,16 +56,16 @@ public final class Ownership implements Layer {
   public Ownership(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       Overlay overlay,
-      BooleanSupplier expectsCompany) {
+      BooleanSupplier expectsPeers) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    this.expectsCompany = expectsCompany;
-    this.tenure = new OwnedRange(env);
-    this.ring = new Ring(env, links, overlay, this::settledOwner, this::yieldTo);
-    this.nextRequest = Deadline.elastic(env, ASK_AGAIN);
+    this.expectsPeers = expectsPeers;
+    this.owned = new OwnedRange(env);
+    this.ring = new Ring(env, links, overlay, this::isStayingOwner, this::yieldTo);
+    this.nextRequest = Deadline.adaptive(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
     links.on(
         Message.KindCase.RANGE_REQUEST, (from, message) -> onRequest(message.getRangeRequest()));
@@ -80,7 +80,7 @@ public final class Ownership implements Layer {
             PeerRef left = after.left();
             if (!Objects.equals(before.left(), left)) {
               nextRequest.set(0);
-              if (left != null && settledOwner()) {
+              if (left != null && isStayingOwner()) {
                 links.send(
                     left,
                     Message.newBuilder()
@@ -92,34 +92,34 @@ public final class Ownership implements Layer {
             }
           }
         });
-    liveness.listen(
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void failed(PeerRef peer) {
-            if (peer.equals(tenure.successor())) {
+            if (peer.equals(owned.successor())) {
               busy = null;
-              tenure.followList();
+              owned.followList();
             }
           }
         });
   }
 
   public @Nullable Arc range() {
-    return tenure.range();
+    return owned.range();
   }
 
   public boolean owns(Key key) {
-    Arc range = tenure.range();
+    Arc range = owned.range();
     return range != null && range.contains(key);
   }
 
   /** Whether a leaver has nothing left to hand over. */
   public boolean released() {
-    return tenure.successor() == null && busy == null;
+    return owned.successor() == null && busy == null;
   }
 
-  private boolean settledOwner() {
-    return tenure.successor() != null && !env.leaving();
+  private boolean isStayingOwner() {
+    return owned.successor() != null && !env.leaving();
   }
 
   /** When clusters merge, two peers own the same keys. Giving keys up needs no handshake. */
@@ -128,7 +128,7 @@ public final class Ownership implements Layer {
         && owns(owner.name())
         && !owner.name().equals(env.name())
         && !overlay.isLeaving(owner)) {
-      tenure.endAt(owner);
+      owned.endAt(owner);
     }
   }
 
@@ -154,7 +154,7 @@ public final class Ownership implements Layer {
     waiting.values().removeIf(request -> env.since(request.since) > 2 * ASK_AGAIN);
     for (var entry : List.copyOf(waiting.entrySet())) {
       PeerRef subject = entry.getKey();
-      PeerRef end = tenure.successor();
+      PeerRef end = owned.successor();
       PeerRef leaversEnd = entry.getValue().successor;
       if (busy != null || end == null || env.leaving()) {
         return;
@@ -166,7 +166,7 @@ public final class Ownership implements Layer {
         } else {
           links.send(
               subject,
-              new Handshake(0, false, env.self(), subject, subject).message(Handshake.ASIDE));
+              new Handshake(0, false, env.self(), subject, subject).message(Handshake.DECLINE));
         }
       } else if (leaversEnd == null && owns(subject.name())) {
         waiting.remove(subject);
@@ -176,7 +176,7 @@ public final class Ownership implements Layer {
   }
 
   private void begin(Handshake handshake) {
-    tenure.stopFollowing();
+    owned.stopFollowing();
     engage(handshake);
     send(handshake, 1);
   }
@@ -208,7 +208,7 @@ public final class Ownership implements Layer {
         request(handshake.handler(), false);
       }
     }
-    if (proceed && step != Handshake.ASIDE && step != Handshake.FINISH) {
+    if (proceed && step != Handshake.DECLINE && step != Handshake.FINISH) {
       send(handshake, step + 1);
     }
   }
@@ -218,35 +218,35 @@ public final class Ownership implements Layer {
       return false;
     }
     if (step == Handshake.CEDE && !handshake.leave()) {
-      tenure.endAt(handshake.subject());
+      owned.endAt(handshake.subject());
     } else if (step == Handshake.TORN_DOWN) {
-      tenure.endAt(handshake.leave() ? handshake.successor() : handshake.subject());
+      owned.endAt(handshake.leave() ? handshake.successor() : handshake.subject());
       env.count(Count.HANDOVERS);
     }
-    busy = step == Handshake.TORN_DOWN || step == Handshake.ASIDE ? null : busy;
+    busy = step == Handshake.TORN_DOWN || step == Handshake.DECLINE ? null : busy;
     return true;
   }
 
   private boolean asSubject(Handshake handshake, int step) {
-    boolean joining = busy == null && tenure.successor() == null && !env.leaving();
-    if (step == Handshake.ASIDE) {
+    boolean joining = busy == null && owned.successor() == null && !env.leaving();
+    if (step == Handshake.DECLINE) {
       if (joining) {
-        tenure.followList();
+        owned.followList();
       }
       return false;
     }
     if (step == (handshake.leave() ? Handshake.RELEASE : Handshake.OFFER)) {
-      boolean parting =
-          busy == null && env.leaving() && handshake.successor().equals(tenure.successor());
-      if (handshake.leave() ? !parting : !joining) {
-        links.send(handshake.handler(), handshake.message(Handshake.ASIDE));
+      boolean leaving =
+          busy == null && env.leaving() && handshake.successor().equals(owned.successor());
+      if (handshake.leave() ? !leaving : !joining) {
+        links.send(handshake.handler(), handshake.message(Handshake.DECLINE));
         return false;
       }
-      tenure.stopFollowing();
-      tenure.endAt(null);
+      owned.stopFollowing();
+      owned.endAt(null);
       engage(handshake);
     } else if (step == Handshake.FINISH && handshake.equals(busy)) {
-      tenure.endAt(handshake.leave() ? null : handshake.successor());
+      owned.endAt(handshake.leave() ? null : handshake.successor());
       busy = null;
     }
     return handshake.equals(busy);
@@ -254,7 +254,7 @@ public final class Ownership implements Layer {
 
   private void request(PeerRef handler, boolean wrapped) {
     var request = RangeRequest.newBuilder().setSubject(env.self().wire()).setWrapped(wrapped);
-    Optional.ofNullable(tenure.successor()).ifPresent(end -> request.setSuccessor(end.wire()));
+    Optional.ofNullable(owned.successor()).ifPresent(end -> request.setSuccessor(end.wire()));
     links.send(handler, Message.newBuilder().setRangeRequest(request));
   }
 
@@ -283,36 +283,37 @@ public final class Ownership implements Layer {
     } else {
       keep();
     }
-    tenure.publish();
+    owned.publish();
   }
 
   private void keep() {
-    if (tenure.successor() == null && overlay.table().isEmpty()) {
+    if (owned.successor() == null && overlay.table().isEmpty()) {
       // Nobody can hand us a range, so the first peer of a cluster takes it all.
-      tenure.endAt(expectsCompany.getAsBoolean() ? null : env.self());
-    } else if (tenure.compareWithList(ring.next())) {
+      owned.endAt(expectsPeers.getAsBoolean() ? null : env.self());
+    } else if (owned.compareWithList(ring.next())) {
       busy = null;
     }
     if (!waiting.isEmpty()) {
       serve();
     }
-    if (tenure.successor() == null && busy == null) {
+    if (owned.successor() == null && busy == null) {
       requestIfDue();
     }
   }
 
   private void handBack() {
-    if (env.shedding() || env.self().equals(tenure.successor())) {
-      tenure.endAt(null);
-    } else if (tenure.successor() != null && busy == null) {
+    if (env.shedding() || env.self().equals(owned.successor())) {
+      owned.endAt(null);
+    } else if (owned.successor() != null && busy == null) {
       requestIfDue();
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(waiting, chaos::ref, unused -> new Waiting(chaos.refOrNull(), chaos.time()));
-    busy = Handshake.ghost(chaos);
-    chaos.scramble(ring, tenure, nextRequest, busyUntil);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        waiting, arbitrary::ref, unused -> new Waiting(arbitrary.refOrNull(), arbitrary.time()));
+    busy = Handshake.ghost(arbitrary);
+    arbitrary.scramble(ring, owned, nextRequest, busyUntil);
   }
 }

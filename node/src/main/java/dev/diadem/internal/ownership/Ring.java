@@ -37,7 +37,7 @@ final class Ring implements Layer {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    this.nextQuestion = Deadline.elastic(env, INTERVAL);
+    this.nextQuestion = Deadline.adaptive(env, INTERVAL);
     this.lease = new Deadline(env, 4 * INTERVAL);
     links.on(Message.KindCase.WRAP, (from, message) -> pass(message.getWrap()));
     overlay.listen(
@@ -50,7 +50,7 @@ final class Ring implements Layer {
               pass(own(true));
             }
             if (after.right() == null) {
-              nextQuestion.hasten(25 * Env.MILLISECOND);
+              nextQuestion.shortenTo(25 * Env.MILLISECOND);
             } else {
               smallest = null;
             }
@@ -102,8 +102,8 @@ final class Ring implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    smallest = chaos.refOrNull();
-    chaos.scramble(nextQuestion, lease);
+  public void scramble(ArbitraryState arbitrary) {
+    smallest = arbitrary.refOrNull();
+    arbitrary.scramble(nextQuestion, lease);
   }
 }

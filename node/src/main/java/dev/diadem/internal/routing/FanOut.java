@@ -44,9 +44,9 @@ public final class FanOut implements Layer {
 
   private final Env env;
   private final Links links;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Overlay overlay;
-  private final FanOutHandler visitor;
+  private final FanOutHandler handler;
 
   /** By a number of our own. A branch's token is its task's number in the high half. */
   private final Map<Integer, FanOutTask> tasks = new LinkedHashMap<>();
@@ -55,19 +55,19 @@ public final class FanOut implements Layer {
   private final Deadline nextProbes;
 
   public FanOut(
-      Env env, Links links, FailureDetector liveness, Overlay overlay, FanOutHandler visitor) {
+      Env env, Links links, FailureDetector detector, Overlay overlay, FanOutHandler handler) {
     this.env = env;
     this.links = links;
-    this.liveness = liveness;
+    this.detector = detector;
     this.overlay = overlay;
-    this.visitor = visitor;
+    this.handler = handler;
     this.nextRetry = new Deadline(env, RETRY);
-    this.nextProbes = Deadline.elastic(env, Env.SECOND);
+    this.nextProbes = Deadline.adaptive(env, Env.SECOND);
     links.on(
         Message.KindCase.FAN_OUT_REQUEST,
-        (from, message) -> onFan(from, message.getFanOutRequest()));
-    links.on(Message.KindCase.ECHO, (from, message) -> onEcho(from, message.getEcho()));
-    liveness.listen(
+        (from, received) -> onRequest(from, received.getFanOutRequest()));
+    links.on(Message.KindCase.ECHO, (from, received) -> onEcho(from, received.getEcho()));
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void failed(PeerRef peer) {
@@ -86,9 +86,9 @@ public final class FanOut implements Layer {
   /**
    * Our own fan-outs may use half of the room, so that they do not make those of others incomplete.
    */
-  public void start(Interval interval, AppMessage letter, long budget, Reply<FanOutResult> reply) {
-    if (hasRoomFor(letter, 2)) {
-      begin(interval, new FanOutTask(env, letter, budget, reply::succeed));
+  public void start(Interval interval, AppMessage message, long budget, Reply<FanOutResult> reply) {
+    if (hasRoomFor(message, 2)) {
+      begin(interval, new FanOutTask(env, message, budget, reply::succeed));
     } else {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(
@@ -97,32 +97,36 @@ public final class FanOut implements Layer {
     }
   }
 
-  private boolean hasRoomFor(AppMessage letter, int share) {
-    long bytes = letter.getPayload().size();
+  private boolean hasRoomFor(AppMessage message, int share) {
+    long bytes = message.getPayload().size();
     for (FanOutTask task : tasks.values()) {
-      bytes += task.letter.getPayload().size();
+      bytes += task.message.getPayload().size();
     }
     return tasks.size() < MAX_TASKS / share && bytes <= MAX_BYTES / share;
   }
 
-  private void onFan(PeerRef parent, FanOutRequest fan) {
-    var unused = Delivery.of(fan.getMessage());
+  private void onRequest(PeerRef parent, FanOutRequest request) {
+    var unused = Delivery.of(request.getMessage());
     var interval =
         new Interval(
-            Key.of(fan.getFrom()), fan.getUntil().isEmpty() ? null : Key.of(fan.getUntil()));
-    long budget = Integer.toUnsignedLong(fan.getBudgetMillis()) * Env.MILLISECOND;
+            Key.of(request.getFrom()),
+            request.getUntil().isEmpty() ? null : Key.of(request.getUntil()));
+    long budget = Integer.toUnsignedLong(request.getBudgetMillis()) * Env.MILLISECOND;
     if (env.shedding()) {
       // Our acknowledgement is marked as a leaver's, which makes the parent cut the branch afresh.
       return;
     }
-    if (budget > 0 && hasRoomFor(fan.getMessage(), 1)) {
+    if (budget > 0 && hasRoomFor(request.getMessage(), 1)) {
       begin(
           interval,
           new FanOutTask(
-              env, fan.getMessage(), budget, harvest -> echo(parent, fan.getBranch(), harvest)));
+              env,
+              request.getMessage(),
+              budget,
+              result -> echo(parent, request.getBranch(), result)));
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      echo(parent, fan.getBranch(), new FanOutResult(false, 0, new TreeMap<>()));
+      echo(parent, request.getBranch(), new FanOutResult(false, 0, new TreeMap<>()));
     }
   }
 
@@ -143,17 +147,17 @@ public final class FanOut implements Layer {
     task.unsent.clear();
     for (Interval interval : intervals) {
       List<Branches.Branch> branches =
-          Branches.of(interval, env.name(), overlay.table(), peer -> !liveness.isSuspect(peer));
+          Branches.of(interval, env.name(), overlay.table(), peer -> !detector.isSuspect(peer));
       for (Branches.Branch branch : branches) {
         PeerRef neighbor = branch.neighbor();
         if (neighbor == null
-            ? !visitor.vacant(branch.interval())
+            ? !handler.vacant(branch.interval())
             : !send(number, task, branch, neighbor, branches.size() > 1)) {
           task.unsent.add(branch.interval());
         }
       }
     }
-    FanOutHandler.Part part = task.ownPartOwed ? visitor.visit(task.letter) : null;
+    FanOutHandler.Part part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;
       task.add(
@@ -163,7 +167,7 @@ public final class FanOut implements Layer {
     }
     if (task.finished() || task.deadline.due()) {
       tasks.remove(number);
-      task.done.accept(task.harvest());
+      task.done.accept(task.result());
     }
   }
 
@@ -178,20 +182,20 @@ public final class FanOut implements Layer {
     long left = task.deadline.remaining() / Env.MILLISECOND;
     long budget = Math.max(0, left - 5 - (fork ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
-    var fan =
+    var request =
         FanOutRequest.newBuilder()
             .setBranch(token)
             .setFrom(branch.interval().from().bytes())
             .setUntil(until == null ? ByteString.EMPTY : until.bytes())
             .setBudgetMillis((int) budget)
-            .setMessage(task.letter);
+            .setMessage(task.message);
     Receipt receipt =
         outcome -> {
           if (outcome == Outcome.UNKNOWN && task.sent.remove(token) != null) {
             task.unsent.add(branch.interval());
           }
         };
-    if (!links.offer(neighbor, Message.newBuilder().setFanOutRequest(fan), receipt)) {
+    if (!links.offer(neighbor, Message.newBuilder().setFanOutRequest(request), receipt)) {
       return false;
     }
     env.count(Count.FAN_OUT_MESSAGES);
@@ -199,13 +203,13 @@ public final class FanOut implements Layer {
     return true;
   }
 
-  private void echo(PeerRef parent, long branch, FanOutResult harvest) {
+  private void echo(PeerRef parent, long branch, FanOutResult result) {
     var echo =
         Echo.newBuilder()
             .setBranch(branch)
-            .setComplete(harvest.complete())
-            .setReached(harvest.reached());
-    harvest
+            .setComplete(result.complete())
+            .setReached(result.reached());
+    result
         .contributions()
         .forEach(
             (name, payload) ->
@@ -238,14 +242,14 @@ public final class FanOut implements Layer {
   }
 
   /** Whether a task is waiting for our own part of this letter. */
-  public boolean awaits(long letter) {
+  public boolean awaits(long message) {
     return tasks.values().stream()
-        .anyMatch(task -> task.ownPartOwed && task.letter.getId() == letter);
+        .anyMatch(task -> task.ownPartOwed && task.message.getId() == message);
   }
 
   /** Our own part of this letter may have become ready. */
-  public void revisit(long letter) {
-    advanceAll(task -> task.letter.getId() == letter);
+  public void revisit(long message) {
+    advanceAll(task -> task.message.getId() == message);
   }
 
   private void advanceAll(Predicate<FanOutTask> which) {
@@ -274,16 +278,17 @@ public final class FanOut implements Layer {
                 if (overlay.isLeaving(peer)) {
                   recall(peer);
                 } else {
-                  liveness.probe(peer);
+                  detector.probe(peer);
                 }
               });
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    AppMessage ghost = AppMessage.newBuilder().setSender(chaos.name().bytes()).build();
-    chaos.mangle(tasks, chaos::anyInt, unused -> new FanOutTask(env, ghost, 0, harvest -> {}));
-    chaos.scramble(nextRetry, nextProbes);
+  public void scramble(ArbitraryState arbitrary) {
+    AppMessage ghost = AppMessage.newBuilder().setSender(arbitrary.name().bytes()).build();
+    arbitrary.mutate(
+        tasks, arbitrary::anyInt, unused -> new FanOutTask(env, ghost, 0, result -> {}));
+    arbitrary.scramble(nextRetry, nextProbes);
   }
 }

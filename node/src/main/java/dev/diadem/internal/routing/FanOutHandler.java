@@ -18,7 +18,7 @@ public interface FanOutHandler {
    * Visits this peer, or returns null if its part is not ready. A repair can bring the same letter
    * again, and an unready part is asked for again, so this must act only once.
    */
-  @Nullable Part visit(AppMessage letter);
+  @Nullable Part visit(AppMessage message);
 
   /**
    * Whether nobody is in an interval in which we have no neighbour. During a repair somebody may

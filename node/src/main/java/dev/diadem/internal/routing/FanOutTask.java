@@ -24,7 +24,7 @@ final class FanOutTask implements Scramblable {
 
   private static final int CONTRIBUTION_OVERHEAD = 12;
 
-  final AppMessage letter;
+  final AppMessage message;
   final Consumer<FanOutResult> done;
   final Deadline deadline;
 
@@ -40,8 +40,8 @@ final class FanOutTask implements Scramblable {
   private boolean complete = true;
   private int reached;
 
-  FanOutTask(Env env, AppMessage letter, long budget, Consumer<FanOutResult> done) {
-    this.letter = letter;
+  FanOutTask(Env env, AppMessage message, long budget, Consumer<FanOutResult> done) {
+    this.message = message;
     this.done = done;
     this.deadline = new Deadline(env, FanOut.LONGEST_BUDGET);
     deadline.set(budget);
@@ -57,7 +57,7 @@ final class FanOutTask implements Scramblable {
     return !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
   }
 
-  FanOutResult harvest() {
+  FanOutResult result() {
     var kept = new TreeMap<Name, ByteString>();
     int room = MAX_CONTRIBUTION_BYTES;
     for (var entry : contributions.entrySet()) {
@@ -72,22 +72,23 @@ final class FanOutTask implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         sent,
-        chaos::anyLong,
-        unused -> new Branches.Branch(new Interval(chaos.name(), chaos.name()), chaos.ref()));
+        arbitrary::anyLong,
+        unused ->
+            new Branches.Branch(new Interval(arbitrary.name(), arbitrary.name()), arbitrary.ref()));
     // Mostly one name wide: a broadcast from every peer at once would drown all other faults.
-    chaos.mangle(
+    arbitrary.mutate(
         unsent,
         () -> {
-          Name from = chaos.name();
-          return new Interval(from, chaos.oneIn(64) ? chaos.name() : from.next());
+          Name from = arbitrary.name();
+          return new Interval(from, arbitrary.oneIn(64) ? arbitrary.name() : from.next());
         });
-    chaos.mangle(contributions, chaos::name, unused -> chaos.bytes(8));
-    ownPartOwed = chaos.flip();
-    complete = chaos.flip();
-    reached = chaos.anyInt();
-    deadline.scramble(chaos);
+    arbitrary.mutate(contributions, arbitrary::name, unused -> arbitrary.bytes(8));
+    ownPartOwed = arbitrary.flip();
+    complete = arbitrary.flip();
+    reached = arbitrary.anyInt();
+    deadline.scramble(arbitrary);
   }
 }

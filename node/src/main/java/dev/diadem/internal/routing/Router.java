@@ -46,14 +46,14 @@ public final class Router implements Layer {
   private record Request(Key key, Reply<Route> reply, Deadline retry, Deadline expiry)
       implements Scramblable {
     @Override
-    public void scramble(ArbitraryState chaos) {
-      chaos.scramble(retry, expiry);
+    public void scramble(ArbitraryState arbitrary) {
+      arbitrary.scramble(retry, expiry);
     }
   }
 
   private final Env env;
   private final Links links;
-  private final FailureDetector liveness;
+  private final FailureDetector detector;
   private final Overlay overlay;
   private final Ownership ownership;
   private final Supplier<Profile> self;
@@ -63,7 +63,7 @@ public final class Router implements Layer {
   public Router(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       Overlay overlay,
       Ownership ownership,
       Supplier<Profile> self) {
@@ -71,13 +71,13 @@ public final class Router implements Layer {
 
     this.env = env;
     this.links = links;
-    this.liveness = liveness;
+    this.detector = detector;
     this.overlay = overlay;
     this.self = self;
     links.on(
         Message.KindCase.LOOKUP_REQUEST,
         (from, message) -> forward(message.getLookupRequest().toBuilder()));
-    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> onFound(message.getLookupReply()));
+    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> onReply(message.getLookupReply()));
   }
 
   public void lookup(Key key, Reply<Route> reply) {
@@ -94,7 +94,7 @@ public final class Router implements Layer {
 
   private Request request(Key key, Reply<Route> reply) {
     return new Request(
-        key, reply, Deadline.elastic(env, RETRY).started(), Deadline.after(env, TIMEOUT));
+        key, reply, Deadline.adaptive(env, RETRY).started(), Deadline.after(env, TIMEOUT));
   }
 
   private void start(long id, Key key) {
@@ -102,25 +102,25 @@ public final class Router implements Layer {
         LookupRequest.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
   }
 
-  private void forward(LookupRequest.Builder routed) {
-    if (routed.getPathCount() >= MAX_HOPS) {
+  private void forward(LookupRequest.Builder lookup) {
+    if (lookup.getPathCount() >= MAX_HOPS) {
       return;
     }
-    routed.addPath(env.name().bytes());
-    Key key = Key.of(routed.getKey());
+    lookup.addPath(env.name().bytes());
+    Key key = Key.of(lookup.getKey());
     NeighborTable table = overlay.table();
     if (key.isBefore(env.name()) && table.left() == null) {
-      routed.setWrapped(true);
+      lookup.setWrapped(true);
     }
-    PeerRef next = nextHop(key, routed.getWrapped(), hop -> !liveness.isSuspect(hop));
+    PeerRef next = nextHop(key, lookup.getWrapped(), hop -> !detector.isSuspect(hop));
     if (next == null) {
       // Only a suspect is closer. Claiming its keys would be wrong, so the request waits for it.
-      next = nextHop(key, routed.getWrapped(), hop -> true);
+      next = nextHop(key, lookup.getWrapped(), hop -> true);
     }
     if (next != null) {
-      links.offer(next, Message.newBuilder().setLookupRequest(routed), Receipt.NONE);
+      links.offer(next, Message.newBuilder().setLookupRequest(lookup), Receipt.NONE);
     } else if (ownership.owns(key)) {
-      answer(routed);
+      answer(lookup);
     }
   }
 
@@ -137,25 +137,25 @@ public final class Router implements Layer {
         : next;
   }
 
-  private void answer(LookupRequest.Builder routed) {
-    var found =
+  private void answer(LookupRequest.Builder lookup) {
+    var reply =
         LookupReply.newBuilder()
-            .setRequest(routed.getRequest())
+            .setRequest(lookup.getRequest())
             .setOwner(self.get().wire())
-            .addAllPath(routed.getPathList());
-    PeerRef origin = PeerRef.of(routed.getOrigin());
+            .addAllPath(lookup.getPathList());
+    PeerRef origin = PeerRef.of(lookup.getOrigin());
     if (origin.equals(env.self())) {
-      onFound(found.build());
+      onReply(reply.build());
     } else {
-      links.send(origin, Message.newBuilder().setLookupReply(found));
+      links.send(origin, Message.newBuilder().setLookupReply(reply));
     }
   }
 
-  private void onFound(LookupReply found) {
+  private void onReply(LookupReply reply) {
     var route =
         new Route(
-            Profile.of(found.getOwner()), found.getPathList().stream().map(Name::of).toList());
-    Request request = requests.remove(found.getRequest());
+            Profile.of(reply.getOwner()), reply.getPathList().stream().map(Name::of).toList());
+    Request request = requests.remove(reply.getRequest());
     if (request != null) {
       env.count(Count.LOOKUP_HOPS, route.hops());
       request.reply.succeed(route);
@@ -179,7 +179,8 @@ public final class Router implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(requests, chaos::anyLong, unused -> request(chaos.name(), Reply.ignored()));
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        requests, arbitrary::anyLong, unused -> request(arbitrary.name(), Reply.ignored()));
   }
 }

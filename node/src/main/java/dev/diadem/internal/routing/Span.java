@@ -66,8 +66,8 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
     return Digests.mix(first.bits(), until == null ? 0 : until.bits());
   }
 
-  public static Span ghost(ArbitraryState chaos) {
-    var span = new Span(chaos.name(), chaos.name(), chaos.flip());
+  public static Span ghost(ArbitraryState arbitrary) {
+    var span = new Span(arbitrary.name(), arbitrary.name(), arbitrary.flip());
     return span.contains(span.first) ? span : new Span(span.first, null, span.upward);
   }
 }

@@ -27,7 +27,7 @@ public final class KeyRotation {
   public record Holder(String name, List<String> fingerprints, @Nullable String error) {}
 
   /** What every process said. */
-  public record Ring(List<Holder> holders, boolean complete) {}
+  public record Keyring(List<Holder> holders, boolean complete) {}
 
   private final Function<String, CompletableFuture<QueryResult>> askAll;
 
@@ -38,20 +38,20 @@ public final class KeyRotation {
   /** For a process that is no member. */
   public static KeyRotation alone(String name, @Nullable KeyFile keys) {
     return new KeyRotation(
-        order ->
+        command ->
             CompletableFuture.completedFuture(
                 new QueryResult(
-                    List.of(new QueryResult.Reply(name, Payload.of(obey(keys, order)))), true)));
+                    List.of(new QueryResult.Reply(name, Payload.of(apply(keys, command)))), true)));
   }
 
   /** Carries out one step in this process, and says how that went. */
-  public static String obey(@Nullable KeyFile keys, String order) {
+  public static String apply(@Nullable KeyFile keys, String command) {
     if (keys == null) {
       return REFUSED + "it runs without --key-file";
     }
-    String argument = order.substring(order.indexOf(' ') + 1);
+    String argument = command.substring(command.indexOf(' ') + 1);
     try {
-      switch (order.split(" ", 2)[0]) {
+      switch (command.split(" ", 2)[0]) {
         case "install" -> keys.install(ClusterKey.parse(argument));
         case "use" -> keys.use(argument);
         case "remove" -> keys.remove(argument);
@@ -63,15 +63,15 @@ public final class KeyRotation {
     }
   }
 
-  public CompletableFuture<Ring> list() {
-    return order("list");
+  public CompletableFuture<Keyring> list() {
+    return command("list");
   }
 
-  public CompletableFuture<Ring> install(ClusterKey key) {
-    return order("install " + key.encoded());
+  public CompletableFuture<Keyring> install(ClusterKey key) {
+    return command("install " + key.encoded());
   }
 
-  public CompletableFuture<Ring> use(String fingerprint) {
+  public CompletableFuture<Keyring> use(String fingerprint) {
     return guarded(
         "use",
         fingerprint,
@@ -79,7 +79,7 @@ public final class KeyRotation {
         "has not installed that key");
   }
 
-  public CompletableFuture<Ring> remove(String fingerprint) {
+  public CompletableFuture<Keyring> remove(String fingerprint) {
     return guarded(
         "remove",
         fingerprint,
@@ -87,41 +87,41 @@ public final class KeyRotation {
         "still encrypts with that key");
   }
 
-  private CompletableFuture<Ring> guarded(
+  private CompletableFuture<Keyring> guarded(
       String step, String fingerprint, Predicate<Holder> ready, String otherwise) {
     if (!fingerprint.matches("[0-9a-f]{8}")) {
       throw new BadValue("a fingerprint is the 8 hex digits that 'diadem keys list' shows");
     }
     return list()
         .thenCompose(
-            ring -> {
+            keyring -> {
               Optional<String> obstacle =
-                  ring.holders.stream()
+                  keyring.holders.stream()
                       .filter(ready.negate())
                       .map(holder -> holder.name + " " + otherwise)
                       .findFirst();
-              if (ring.complete
-                  && ring.holders.stream()
+              if (keyring.complete
+                  && keyring.holders.stream()
                       .noneMatch(holder -> holder.fingerprints.contains(fingerprint))) {
                 throw new DiademException(
                     DiademException.Reason.NOT_FOUND,
                     "nobody has the key " + fingerprint + "; see 'diadem keys list'");
               }
-              if (!ring.complete || obstacle.isPresent()) {
+              if (!keyring.complete || obstacle.isPresent()) {
                 throw new DiademException(
                     DiademException.Reason.BUSY,
                     "nothing was changed, because " + obstacle.orElse("not every member answered"));
               }
-              return order(step + " " + fingerprint);
+              return command(step + " " + fingerprint);
             });
   }
 
-  private CompletableFuture<Ring> order(String order) {
+  private CompletableFuture<Keyring> command(String command) {
     return askAll
-        .apply(order)
+        .apply(command)
         .thenApply(
             result ->
-                new Ring(
+                new Keyring(
                     result.replies().stream().map(KeyRotation::holder).toList(),
                     result.complete()));
   }

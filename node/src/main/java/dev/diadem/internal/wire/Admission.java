@@ -32,7 +32,7 @@ public final class Admission implements Scramblable {
   private static final int SMALLEST_REGISTER = 260;
 
   /** How well we know a sender. */
-  public enum Acquaintance {
+  public enum Trust {
     STRANGER,
     /** We keep some state for it already. */
     KNOWN,
@@ -49,20 +49,20 @@ public final class Admission implements Scramblable {
   private final Deadline refilled;
 
   @NotState(NotState.Reason.WIRING)
-  private Function<PeerRef, Acquaintance> acquaintance = peer -> Acquaintance.VERIFIED;
+  private Function<PeerRef, Trust> trust = peer -> Trust.VERIFIED;
 
   Admission(Env env) {
     this.env = env;
     this.refilled = new Deadline(env, BURST * COST);
   }
 
-  void judgeBy(Function<PeerRef, Acquaintance> test) {
-    acquaintance = test;
+  void judgeBy(Function<PeerRef, Trust> test) {
+    trust = test;
   }
 
   boolean admit(PeerRef sender, int bytes) {
-    Acquaintance known = acquaintance.apply(sender);
-    if (known == Acquaintance.STRANGER) {
+    Trust known = trust.apply(sender);
+    if (known == Trust.STRANGER) {
       if (refilled.remaining() + COST > BURST * COST) {
         env.warn(
             Count.RATE_LIMITED,
@@ -74,7 +74,7 @@ public final class Admission implements Scramblable {
       }
       refilled.set(refilled.remaining() + COST);
     }
-    if (known != Acquaintance.VERIFIED) {
+    if (known != Trust.VERIFIED) {
       allowances.merge(sender, AMPLIFICATION * bytes, Integer::sum);
     }
     return true;
@@ -83,7 +83,7 @@ public final class Admission implements Scramblable {
   /** Says whether a datagram of this size may go out, and charges it if it is a reply. */
   boolean spend(PeerRef to, int bytes) {
     Integer allowance = allowances.get(to);
-    if (allowance == null || acquaintance.apply(to) == Acquaintance.VERIFIED) {
+    if (allowance == null || trust.apply(to) == Trust.VERIFIED) {
       return true;
     }
     if (bytes > allowance) {
@@ -120,8 +120,8 @@ public final class Admission implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(allowances, chaos::ref, unused -> chaos.anyInt());
-    refilled.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(allowances, arbitrary::ref, unused -> arbitrary.anyInt());
+    refilled.scramble(arbitrary);
   }
 }

@@ -82,7 +82,7 @@ public final class Wire implements Layer {
   }
 
   /** Says how well each sender is known. Until then, all count as verified. */
-  public void judgeSendersBy(Function<PeerRef, Admission.Acquaintance> test) {
+  public void judgeSendersBy(Function<PeerRef, Admission.Trust> test) {
     admission.judgeBy(test);
   }
 
@@ -110,8 +110,8 @@ public final class Wire implements Layer {
   }
 
   /** Sends in a way that reveals a closed port. */
-  public void knock(PeerRef to, Frame.Builder frame) {
-    env.host().knock(to.address(), header(to.id()).addFrames(frame).build().toByteArray());
+  public void probePort(PeerRef to, Frame.Builder frame) {
+    env.host().probePort(to.address(), header(to.id()).addFrames(frame).build().toByteArray());
   }
 
   public void receive(ByteString body) {
@@ -214,17 +214,17 @@ public final class Wire implements Layer {
   }
 
   /** The body of a datagram for this peer that nobody sent. */
-  public byte[] ghost(ArbitraryState chaos) {
-    Frame frame = chaos.frame();
-    Datagram.Builder ghost = header(chaos.oneIn(8) ? chaos.anyLong() : env.self().id());
-    ghost.setSender(chaos.ref().wire()).addFrames(frame).setLeaving(chaos.oneIn(8));
+  public byte[] ghost(ArbitraryState arbitrary) {
+    Frame frame = arbitrary.frame();
+    Datagram.Builder ghost = header(arbitrary.oneIn(8) ? arbitrary.anyLong() : env.self().id());
+    ghost.setSender(arbitrary.ref().wire()).addFrames(frame).setLeaving(arbitrary.oneIn(8));
     byte[] body = ghost.build().toByteArray();
     return body.length <= Envelope.MAX_BODY_BYTES ? body : new byte[0];
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    admission.scramble(chaos);
-    chaos.mangle(outbox, chaos::ref, unused -> new ArrayList<>(List.of(chaos.frame())));
+  public void scramble(ArbitraryState arbitrary) {
+    admission.scramble(arbitrary);
+    arbitrary.mutate(outbox, arbitrary::ref, unused -> new ArrayList<>(List.of(arbitrary.frame())));
   }
 }

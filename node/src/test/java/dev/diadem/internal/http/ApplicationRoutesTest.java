@@ -170,7 +170,7 @@ class ApplicationRoutesTest {
         });
     List<CompletableFuture<Member>> sent =
         Stream.generate(() -> a.send("z", "t", Payload.EMPTY)).limit(3).toList();
-    await().until(() -> LocalPeers.total((RunningPeer) m, Count.LETTERS_DELIVERED) == 3);
+    await().until(() -> LocalPeers.total((RunningPeer) m, Count.DELIVERIES) == 3);
 
     CompletableFuture<LeaveResult> left = m.leave();
     await().during(ofSeconds(2)).until(() -> !left.isDone());

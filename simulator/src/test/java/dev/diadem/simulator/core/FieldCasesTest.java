@@ -202,7 +202,7 @@ class FieldCasesTest {
         old.address(),
         Simulation.CLUSTER,
         List.of(cluster.peers().get(0).address()));
-    cluster.settle().runFor(ofMinutes(6));
+    cluster.stabilize().runFor(ofMinutes(6));
 
     theLeave.forEach(Runnable::run);
 

@@ -135,10 +135,10 @@ public class ScrambleCoverageTest {
   }
 
   /** No step comes between the two looks, so whatever differs was changed by scrambling. */
-  private void scrambleAndCompare(Protocol core, ArbitraryState chaos) {
+  private void scrambleAndCompare(Protocol core, ArbitraryState arbitrary) {
     var before = new IdentityHashMap<Object, Map<Field, Object>>();
     collect(core, before);
-    core.scramble(chaos);
+    core.scramble(arbitrary);
     before.forEach(
         (owner, state) ->
             state.forEach(
@@ -166,16 +166,16 @@ public class ScrambleCoverageTest {
                                 : Tuning.TopologyKind.LIST;
                         draft.departure = Tuning.DepartureKind.NIDEC;
                       }));
-      var machines =
+      var processes =
           new ArrayList<SimProcess>(List.of(cluster.startService(cluster.freshAddress())));
-      machines.addAll(cluster.legalCluster(4).peers());
+      processes.addAll(cluster.legalCluster(4).peers());
       cluster.peers().forEach(peer -> peer.core().algorithms().add(BuiltIns.named("unison")));
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
-      for (SimProcess machine : machines) {
+      for (SimProcess process : processes) {
         for (int round = 0; round < 50; round++) {
-          Env env = machine.driven().env();
+          Env env = process.protocol().env();
           scrambleAndCompare(
-              machine.driven(),
+              process.protocol(),
               new ArbitraryState(cluster.random(), env.now(), env.self(), refs, List.of()));
         }
       }

@@ -49,7 +49,7 @@ final class AlwaysYesOracle extends SimProcess {
   }
 
   @Override
-  public Protocol driven() {
+  public Protocol protocol() {
     return layers;
   }
 

@@ -45,7 +45,7 @@ class DepartureTest {
   }
 
   /** One run in which some of the peers leave at once, watched with the global view. */
-  private final class Exodus {
+  private final class MassLeave {
     final Simulation cluster;
     final DepartureKind policy;
     final List<SimPeer> leavers;
@@ -55,7 +55,7 @@ class DepartureTest {
     boolean disconnected;
 
     /** With every aid off, so that a lost edge stays lost. The timeout is out of the way too. */
-    Exodus(long seed, boolean legal, Consumer<Simulation> service) {
+    MassLeave(long seed, boolean legal, Consumer<Simulation> service) {
       cluster = on.seeded(seed);
       policy = cluster.random().nextBoolean() ? DepartureKind.SINGLE : DepartureKind.NIDEC;
       cluster.tuned(
@@ -71,7 +71,7 @@ class DepartureTest {
       cluster.runFor(ofSeconds(5));
       cluster.connect(peers, cluster.shuffled(List.of(Shape.values())).get(0));
       if (legal) {
-        cluster.settle();
+        cluster.stabilize();
       }
       int count = (int) Math.max(1, size * cluster.random().nextDouble(0.01, 0.9));
       List<SimPeer> order = cluster.shuffled(peers);
@@ -79,7 +79,7 @@ class DepartureTest {
       stayers = order.subList(count, size);
     }
 
-    Exodus run(double mostLoss) {
+    MassLeave run(double mostLoss) {
       cluster.faults(Faults.NONE.withLoss(mostLoss * cluster.random().nextDouble()));
       leavers.forEach(SimPeer::leave);
       cluster
@@ -136,10 +136,10 @@ class DepartureTest {
   @ValueSource(booleans = {true, false})
   void withAServiceTheOracleIsNeverWrongAndTheStayersAreNeverDisconnected(boolean legal) {
     for (long seed : on.seeds(18)) {
-      Exodus exodus = new Exodus(seed, legal, DepartureTest::withService).run(0.2);
+      MassLeave leave = new MassLeave(seed, legal, DepartureTest::withService).run(0.2);
 
-      assertThat(exodus.wrongRulings).as("seed %d", seed).isEmpty();
-      exodus.assertSafeAndDone();
+      assertThat(leave.wrongRulings).as("seed %d", seed).isEmpty();
+      leave.assertSafeAndDone();
     }
   }
 
@@ -147,15 +147,15 @@ class DepartureTest {
   @ValueSource(booleans = {true, false})
   void withoutOneTheTimeoutFormIsAsGoodOnANetworkThatLosesNothing(boolean legal) {
     for (long seed : on.seeds(18)) {
-      new Exodus(seed, legal, cluster -> {}).run(0).assertSafeAndDone();
+      new MassLeave(seed, legal, cluster -> {}).run(0).assertSafeAndDone();
     }
   }
 
   @Test
   void anOracleThatAlwaysSaysYesDoesDisconnectThem() {
-    List<Exodus> runs =
+    List<MassLeave> runs =
         LongStream.rangeClosed(1, 30)
-            .mapToObj(seed -> new Exodus(seed, false, AlwaysYesOracle::new).run(0.2))
+            .mapToObj(seed -> new MassLeave(seed, false, AlwaysYesOracle::new).run(0.2))
             .toList();
 
     assertThat(runs).anyMatch(run -> run.disconnected).anyMatch(run -> !run.wrongRulings.isEmpty());

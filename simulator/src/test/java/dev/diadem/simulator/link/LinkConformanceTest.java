@@ -87,8 +87,8 @@ class LinkConformanceTest {
             link -> {
               link.send(0, 5, 2000);
               link.world.runFor(ofMillis(link.world.random().nextInt(300)));
-              link.a.haunt(link.b, link.world.random(), 4);
-              link.b.haunt(link.a, link.world.random(), 4);
+              link.a.corrupt(link.b, link.world.random(), 4);
+              link.b.corrupt(link.a, link.world.random(), 4);
               // Scrambling may lose a receipt, so the prefix is waited out and not awaited.
               for (long number = 5; number < 9; number++) {
                 link.send(number, number + 1, 100);

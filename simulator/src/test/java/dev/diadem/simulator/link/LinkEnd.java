@@ -87,12 +87,12 @@ final class LinkEnd extends SimProcess {
   }
 
   /** Scrambles this end, and puts ghost packets on their way to it. */
-  void haunt(LinkEnd other, RandomGenerator random, int ghosts) {
-    var chaos =
+  void corrupt(LinkEnd other, RandomGenerator random, int ghosts) {
+    var arbitrary =
         new ArbitraryState(random, env.now(), env.self(), List.of(other.env.self()), List.of());
-    run(() -> links.scramble(chaos));
+    run(() -> links.scramble(arbitrary));
     for (int i = 0; i < ghosts; i++) {
-      inject(other.address(), layers.wire().ghost(chaos));
+      inject(other.address(), layers.wire().ghost(arbitrary));
     }
   }
 
@@ -105,7 +105,7 @@ final class LinkEnd extends SimProcess {
   }
 
   @Override
-  public Protocol driven() {
+  public Protocol protocol() {
     return layers;
   }
 

@@ -31,7 +31,7 @@ class SkipListClaimsTest {
         Simulation.seeded(1).tuned(new Setting(kind).tuning(draft -> draft.localView = true));
     return cluster
         .connect(names.stream().map(name -> cluster.start(name)).toList(), Shape.TREE)
-        .settle();
+        .stabilize();
   }
 
   private static List<String> names(int size, Predicate<Name> wanted) {
@@ -137,7 +137,7 @@ class SkipListClaimsTest {
     List<PeerRef> everyone = cluster.sortedPeers().stream().map(SimPeer::ref).toList();
     Topology topology = cluster.peers().get(0).core().overlay().topology();
 
-    assertThat(topology.blueprint(everyone, peer -> List.of()).breaches())
+    assertThat(topology.legalOverlay(everyone, peer -> List.of()).wrongLevels())
         .as("a bare list")
         .isNotEmpty();
   }

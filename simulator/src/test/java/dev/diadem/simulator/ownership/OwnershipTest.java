@@ -58,7 +58,7 @@ class OwnershipTest {
       var everyone = new ArrayList<>(cluster.peers());
       Consumer<Change> check =
           change -> {
-            if (change instanceof Change.Owned) {
+            if (change instanceof Change.RangeChanged) {
               assertNoKeyHasTwoOwners(cluster);
             }
           };
@@ -107,16 +107,17 @@ class OwnershipTest {
     SimPeer m = cluster.start("m", a);
     List<Change> events = ClusterAssert.record(List.of(a, m));
 
-    cluster.settle();
+    cluster.stabilize();
     m.leave();
     cluster.runFor(ofSeconds(3));
 
     assertThat(events)
-        .filteredOn(Change.Owned.class::isInstance)
-        .containsExactly(owned("a", "m"), owned("m", "a"), new Change.Owned(null), owned("a", "a"));
+        .filteredOn(Change.RangeChanged.class::isInstance)
+        .containsExactly(
+            owned("a", "m"), owned("m", "a"), new Change.RangeChanged(null), owned("a", "a"));
   }
 
   private static Change owned(String from, String to) {
-    return new Change.Owned(new Arc(Name.of(from), Name.of(to)));
+    return new Change.RangeChanged(new Arc(Name.of(from), Name.of(to)));
   }
 }

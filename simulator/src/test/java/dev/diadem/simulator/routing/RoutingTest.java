@@ -65,18 +65,18 @@ public class RoutingTest {
   void aCrawlNamesWhatIsWrong() {
     var cluster = on.seeded(1).legalCluster(16);
     SimPeer asker = cluster.sortedPeers().get(0);
-    Supplier<List<Survey.Flaw>> check =
+    Supplier<List<Survey.Violation>> check =
         () ->
             Pending.<Survey>ask(asker, (core, reply) -> core.crawler().survey(reply))
                 .in(cluster)
-                .flaws(asker.core().overlay().topology());
+                .violations(asker.core().overlay().topology());
     assertThat(check.get()).isEmpty();
 
     SimPeer victim = cluster.sortedPeers().get(8);
     victim.crash();
 
     assertThat(check.get())
-        .extracting(Survey.Flaw::peer, Survey.Flaw::kind)
+        .extracting(Survey.Violation::peer, Survey.Violation::kind)
         .contains(
             tuple(victim.name(), "unreachable"),
             tuple(cluster.sortedPeers().get(7).name(), "extra-neighbor"),

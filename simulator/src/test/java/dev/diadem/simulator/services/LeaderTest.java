@@ -33,14 +33,14 @@ class LeaderTest {
 
   private static List<Profile> named(List<Change> events) {
     return events.stream()
-        .filter(Change.Led.class::isInstance)
-        .map(event -> ((Change.Led) event).leader())
+        .filter(Change.LeaderChanged.class::isInstance)
+        .map(event -> ((Change.LeaderChanged) event).leader())
         .toList();
   }
 
   private static List<SimPeer> succession(Simulation cluster) {
     return cluster.sortedPeers().stream()
-        .sorted(Comparator.comparingLong(peer -> peer.core().election().ownClaim().rank()))
+        .sorted(Comparator.comparingLong(peer -> peer.core().election().ownCandidate().rank()))
         .toList();
   }
 
@@ -54,7 +54,7 @@ class LeaderTest {
           on.seeded(seed).tuned(tuning).legalCluster(16).faults(Faults.NONE.withLoss(0.1));
       succession(cluster).get(0).leave();
       cluster.runFor(ofSeconds(9));
-      Profile leader = cluster.settle().peers().get(0).core().election().leader();
+      Profile leader = cluster.stabilize().peers().get(0).core().election().leader();
       List<Change> events = ClusterAssert.record(cluster.peers());
 
       for (int i = 0; i < 20; i++) {
@@ -63,14 +63,14 @@ class LeaderTest {
         joiner.listen(events::add);
         cluster.runFor(ofMillis(cluster.random().nextInt(400)));
       }
-      cluster.settle();
+      cluster.stabilize();
       assertThat(named(events)).hasSize(20).containsOnly(leader);
 
       SimPeer boss =
           cluster
               .tuned(tuning.with(draft -> draft.priority = 1))
               .start("boss", cluster.peers().get(0));
-      assertThat(cluster.settle().peers())
+      assertThat(cluster.stabilize().peers())
           .allMatch(peer -> boss.core().profile().equals(peer.core().election().leader()));
     }
   }

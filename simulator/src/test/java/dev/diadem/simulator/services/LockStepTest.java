@@ -77,7 +77,7 @@ class LockStepTest {
   }
 
   private static void awaitStable(Simulation cluster, List<SimPeer> peers, String name) {
-    cluster.settle();
+    cluster.stabilize();
     assertThat(
             cluster.runUntil(
                 () -> peers.stream().allMatch(peer -> of(peer, name).stable()), ofSeconds(60)))
@@ -96,7 +96,7 @@ class LockStepTest {
       cluster.scrambleAll();
       cluster.peers().get(4).crash();
       cluster.runFor(ofSeconds(10));
-      cluster.settle().runFor(ofSeconds(5));
+      cluster.stabilize().runFor(ofSeconds(5));
       counter.skews.clear();
 
       cluster.runFor(ofSeconds(5));

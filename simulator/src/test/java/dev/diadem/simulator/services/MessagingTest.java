@@ -51,7 +51,7 @@ class MessagingTest {
     for (int i = 1; i < size; i++) {
       cluster.start(List.of("us/", "eu/", "ap/").get(i % 3) + cluster.freshName(), first);
     }
-    return cluster.settle();
+    return cluster.stabilize();
   }
 
   private static List<Name> names(Simulation cluster, String prefix) {
@@ -232,7 +232,7 @@ class MessagingTest {
         delivery -> received.incrementAndGet() > 0 ? Delivery.Reception.QUEUED : null);
     for (int restart = 0; restart < 10; restart++) {
       SimPeer sender = cluster.start("sender", stayer);
-      cluster.settle();
+      cluster.stabilize();
       for (int batch = 0; batch < 33; batch++) {
         Stream.generate(() -> Mailbox.broadcast(sender, "", "t"))
             .limit(500)
@@ -242,7 +242,7 @@ class MessagingTest {
       }
       sender.kill();
     }
-    cluster.settle();
+    cluster.stabilize();
     long before = cluster.network().datagrams();
 
     expect(cluster).andToStayUnchangedFor(ofSeconds(100));

@@ -22,7 +22,7 @@ class FuzzTest {
         Files.createTempDirectory(Files.createDirectories(Path.of("target/fuzz")), "corpus");
     var cluster = Simulation.seeded(1);
     SimPeer target = cluster.start("m");
-    var chaos =
+    var arbitrary =
         new ArbitraryState(
             new SplittableRandom(1),
             0,
@@ -32,8 +32,8 @@ class FuzzTest {
     for (int i = 0; i < 300; i++) {
       byte[] body =
           i % 3 == 0
-              ? target.core().wire().ghost(chaos)
-              : i % 3 == 1 ? chaos.frame().toByteArray() : chaos.message().toByteArray();
+              ? target.core().wire().ghost(arbitrary)
+              : i % 3 == 1 ? arbitrary.frame().toByteArray() : arbitrary.message().toByteArray();
       Files.write(
           corpus.resolve("seed" + i),
           ByteBuffer.allocate(1 + body.length).put((byte) (1 + i % 3)).put(body).array());

@@ -45,7 +45,7 @@ class HostileTrafficTest {
     SimService service = cluster.startService(cluster.freshAddress());
     SimPeer peer = cluster.start("n".repeat(128));
     Stream.of("o", "p").forEach(letter -> cluster.start(letter.repeat(128)));
-    cluster.settle();
+    cluster.stabilize();
     Address victim = cluster.freshAddress();
     var reflected = new AtomicLong();
     cluster
@@ -132,7 +132,7 @@ class HostileTrafficTest {
       visitor.kill();
       cluster.runUntil(() -> seed.core().overlay().neighbors().size() == 1, ofSeconds(10));
       if (restart % 2500 == 0) {
-        cluster.settle();
+        cluster.stabilize();
         sizes.add(ScrambleCoverageTest.entries(seed.core()));
       }
     }

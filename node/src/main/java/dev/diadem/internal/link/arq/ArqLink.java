@@ -26,7 +26,7 @@ public final class ArqLink implements Link {
   private final Throttle throttle;
   private ArqSender sender;
   private ArqReceiver receiver;
-  private final ChunkInFlight cargo;
+  private final ChunkInFlight inFlight;
 
   /** The other end may remember an index, so our first batch is an empty one that it may ignore. */
   private boolean primed;
@@ -39,7 +39,7 @@ public final class ArqLink implements Link {
   private ArqLink(Env env, Link.Port port, int capacity) {
     this.env = env;
     this.port = port;
-    this.cargo = new ChunkInFlight(port);
+    this.inFlight = new ChunkInFlight(port);
     this.code = new BatchCode(capacity, DATA_PACKETS);
     this.throttle = new Throttle(env, capacity);
     this.sender = new ArqSender(code, 0, List.of(), 0);
@@ -94,13 +94,13 @@ public final class ArqLink implements Link {
   }
 
   private boolean fetch() {
-    cargo.settle(Outcome.ACKNOWLEDGED);
+    inFlight.complete(Outcome.ACKNOWLEDGED);
     if (!port.hasWaiting()) {
       return false;
     }
     ByteString chunk =
         primed
-            ? cargo.load(
+            ? inFlight.load(
                 DATA_PACKETS * (port.frameRoom() - PACKET_OVERHEAD) - BatchCode.HEADER_BYTES)
             : null;
     primed = true;
@@ -110,7 +110,7 @@ public final class ArqLink implements Link {
 
   @Override
   public boolean busy() {
-    return cargo.loaded() || sender.busy();
+    return inFlight.loaded() || sender.busy();
   }
 
   @Override
@@ -120,27 +120,29 @@ public final class ArqLink implements Link {
 
   @Override
   public void abandon() {
-    cargo.settle(Outcome.UNKNOWN);
+    inFlight.complete(Outcome.UNKNOWN);
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    var payloads = new ArrayList<>(code.encode(chaos.chunk()));
+  public void scramble(ArbitraryState arbitrary) {
+    var payloads = new ArrayList<>(code.encode(arbitrary.chunk()));
     var packets = new LinkedHashMap<Slot, ByteString>();
-    int index = chaos.upTo(2);
-    for (int label = chaos.upTo(code.packets()); label < code.packets(); label++) {
+    int index = arbitrary.upTo(2);
+    for (int label = arbitrary.upTo(code.packets()); label < code.packets(); label++) {
       packets.put(new Slot(index, label), payloads.get(label));
     }
-    if (chaos.flip()) {
-      chaos.mangle(packets, () -> Slot.ghost(chaos), unused -> chaos.bytes(20));
-      chaos.mangle(payloads, () -> chaos.bytes(20));
+    if (arbitrary.flip()) {
+      arbitrary.mutate(packets, () -> Slot.ghost(arbitrary), unused -> arbitrary.bytes(20));
+      arbitrary.mutate(payloads, () -> arbitrary.bytes(20));
     }
-    sender = new ArqSender(code, Slot.ghost(chaos).index(), List.copyOf(payloads), chaos.anyLong());
-    receiver = new ArqReceiver(code, Slot.ghost(chaos).index(), packets);
-    cargo.scramble(chaos);
-    primed = chaos.flip();
-    nextLabel = chaos.anyInt();
-    nextAckLabel = chaos.anyInt();
-    throttle.scramble(chaos);
+    sender =
+        new ArqSender(
+            code, Slot.ghost(arbitrary).index(), List.copyOf(payloads), arbitrary.anyLong());
+    receiver = new ArqReceiver(code, Slot.ghost(arbitrary).index(), packets);
+    inFlight.scramble(arbitrary);
+    primed = arbitrary.flip();
+    nextLabel = arbitrary.anyInt();
+    nextAckLabel = arbitrary.anyInt();
+    throttle.scramble(arbitrary);
   }
 }

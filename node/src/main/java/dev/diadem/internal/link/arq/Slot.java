@@ -9,10 +9,10 @@ import dev.diadem.internal.kernel.ArbitraryState;
 record Slot(int index, int label) {
   static final int INDEXES = 3;
 
-  static Slot ghost(ArbitraryState chaos) {
-    return chaos.oneIn(4)
-        ? new Slot(chaos.anyInt(), chaos.anyInt())
-        : new Slot(chaos.upTo(2), chaos.upTo(12));
+  static Slot ghost(ArbitraryState arbitrary) {
+    return arbitrary.oneIn(4)
+        ? new Slot(arbitrary.anyInt(), arbitrary.anyInt())
+        : new Slot(arbitrary.upTo(2), arbitrary.upTo(12));
   }
 
   boolean within(int labels) {

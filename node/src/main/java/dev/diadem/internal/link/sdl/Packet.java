@@ -10,8 +10,8 @@ record Packet(ByteString message, boolean bit) {
     return new Packet(wire.getChunk(), wire.getBit());
   }
 
-  static Packet ghost(ArbitraryState chaos) {
-    return new Packet(chaos.flip() ? ByteString.EMPTY : chaos.chunk(), chaos.flip());
+  static Packet ghost(ArbitraryState arbitrary) {
+    return new Packet(arbitrary.flip() ? ByteString.EMPTY : arbitrary.chunk(), arbitrary.flip());
   }
 
   SdlPacket.Builder wire() {

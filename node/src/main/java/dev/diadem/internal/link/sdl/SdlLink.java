@@ -21,11 +21,11 @@ public final class SdlLink implements Link {
   private final Throttle throttle;
   private SdlSender sender;
   private SdlReceiver receiver;
-  private final ChunkInFlight cargo;
+  private final ChunkInFlight inFlight;
 
   private SdlLink(Env env, Link.Port port, int capacity) {
     this.port = port;
-    this.cargo = new ChunkInFlight(port);
+    this.inFlight = new ChunkInFlight(port);
     this.throttle = new Throttle(env, capacity);
     this.sender = SdlSender.idle(capacity, false);
     this.receiver = new SdlReceiver(capacity, false, List.of());
@@ -55,9 +55,9 @@ public final class SdlLink implements Link {
   @Override
   public void advance() {
     if (sender.phase() == SdlSender.Phase.IDLE) {
-      cargo.settle(Outcome.ACKNOWLEDGED);
+      inFlight.complete(Outcome.ACKNOWLEDGED);
       // The acknowledgement repeats the chunk, behind a header that may be the longest there is.
-      ByteString chunk = cargo.load(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
+      ByteString chunk = inFlight.load(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
       if (chunk == null) {
         return;
       }
@@ -70,7 +70,7 @@ public final class SdlLink implements Link {
 
   @Override
   public boolean busy() {
-    return cargo.loaded() || sender.phase() != SdlSender.Phase.IDLE;
+    return inFlight.loaded() || sender.phase() != SdlSender.Phase.IDLE;
   }
 
   @Override
@@ -80,18 +80,20 @@ public final class SdlLink implements Link {
 
   @Override
   public void abandon() {
-    cargo.settle(Outcome.UNKNOWN);
+    inFlight.complete(Outcome.UNKNOWN);
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
+  public void scramble(ArbitraryState arbitrary) {
     int capacity = sender.capacity();
-    var phase = chaos.pick(List.of(SdlSender.Phase.values()));
-    sender = new SdlSender(capacity, phase, chaos.chunk(), chaos.flip(), chaos.anyInt());
+    var phase = arbitrary.pick(List.of(SdlSender.Phase.values()));
+    sender =
+        new SdlSender(capacity, phase, arbitrary.chunk(), arbitrary.flip(), arbitrary.anyInt());
     var queue = new ArrayList<>(receiver.queue());
-    chaos.mangle(queue, () -> new SdlReceiver.Tally(Packet.ghost(chaos), chaos.anyInt()));
-    receiver = new SdlReceiver(capacity, chaos.flip(), List.copyOf(queue));
-    cargo.scramble(chaos);
-    throttle.scramble(chaos);
+    arbitrary.mutate(
+        queue, () -> new SdlReceiver.Tally(Packet.ghost(arbitrary), arbitrary.anyInt()));
+    receiver = new SdlReceiver(capacity, arbitrary.flip(), List.copyOf(queue));
+    inFlight.scramble(arbitrary);
+    throttle.scramble(arbitrary);
   }
 }

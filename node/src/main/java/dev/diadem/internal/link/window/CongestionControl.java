@@ -117,13 +117,13 @@ final class CongestionControl implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    smoothed = chaos.time();
-    variation = chaos.anyLong();
-    backoffs = chaos.anyInt();
-    window = chaos.anyInt();
-    threshold = chaos.anyInt();
-    growth = chaos.anyInt();
-    reducedAt = chaos.anyInt();
+  public void scramble(ArbitraryState arbitrary) {
+    smoothed = arbitrary.time();
+    variation = arbitrary.anyLong();
+    backoffs = arbitrary.anyInt();
+    window = arbitrary.anyInt();
+    threshold = arbitrary.anyInt();
+    growth = arbitrary.anyInt();
+    reducedAt = arbitrary.anyInt();
   }
 }

@@ -81,7 +81,7 @@ public final class WindowLink implements Link {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.scramble(sender, receiver);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.scramble(sender, receiver);
   }
 }

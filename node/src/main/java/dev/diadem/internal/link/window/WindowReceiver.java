@@ -126,17 +126,17 @@ final class WindowReceiver implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    nonce = chaos.anyLong();
+  public void scramble(ArbitraryState arbitrary) {
+    nonce = arbitrary.anyLong();
     // Keeping the label and shifting the counter is the harder case: the run looks alive.
-    label = chaos.flip() ? label : chaos.anyLong();
-    next = chaos.flip() ? next + chaos.upTo(4) - 2 : chaos.anyInt();
-    chain = chaos.flip() ? chain : chaos.anyInt();
-    unacknowledged = chaos.anyInt();
-    chaos.mangle(
+    label = arbitrary.flip() ? label : arbitrary.anyLong();
+    next = arbitrary.flip() ? next + arbitrary.upTo(4) - 2 : arbitrary.anyInt();
+    chain = arbitrary.flip() ? chain : arbitrary.anyInt();
+    unacknowledged = arbitrary.anyInt();
+    arbitrary.mutate(
         buffered,
-        () -> chaos.flip() ? next + chaos.upTo(4) : chaos.anyInt(),
-        unused -> chaos.chunk());
-    bufferExpiry.scramble(chaos);
+        () -> arbitrary.flip() ? next + arbitrary.upTo(4) : arbitrary.anyInt(),
+        unused -> arbitrary.chunk());
+    bufferExpiry.scramble(arbitrary);
   }
 }

@@ -37,7 +37,7 @@ final class WindowSender implements Scramblable {
   }
 
   private static final class Segment implements Scramblable {
-    OutgoingChunk parcel;
+    OutgoingChunk outgoing;
     int chain;
     int transmission;
     long sentAt;
@@ -45,26 +45,26 @@ final class WindowSender implements Scramblable {
     boolean buffered;
     boolean lost = true;
 
-    Segment(OutgoingChunk parcel, int chain) {
-      this.parcel = parcel;
+    Segment(OutgoingChunk outgoing, int chain) {
+      this.outgoing = outgoing;
       this.chain = chain;
     }
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      parcel = chaos.flip() ? parcel : OutgoingChunk.ghost(chaos);
-      chain = chaos.flip() ? chain : chaos.anyInt();
-      transmission = chaos.anyInt();
-      sentAt = chaos.time();
-      repeated = chaos.flip();
-      buffered = chaos.flip();
-      lost = chaos.flip();
+    public void scramble(ArbitraryState arbitrary) {
+      outgoing = arbitrary.flip() ? outgoing : OutgoingChunk.ghost(arbitrary);
+      chain = arbitrary.flip() ? chain : arbitrary.anyInt();
+      transmission = arbitrary.anyInt();
+      sentAt = arbitrary.time();
+      repeated = arbitrary.flip();
+      buffered = arbitrary.flip();
+      lost = arbitrary.flip();
     }
   }
 
   private final Env env;
   private final Link.Port port;
-  private final CongestionControl pacing = new CongestionControl();
+  private final CongestionControl congestion = new CongestionControl();
   private final Deque<Segment> flight = new ArrayDeque<>(2);
   private final Deadline timeout;
   private final Deadline reordering;
@@ -85,7 +85,7 @@ final class WindowSender implements Scramblable {
   WindowSender(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
-    this.timeout = Deadline.elastic(env, CongestionControl.LONGEST_TIMEOUT);
+    this.timeout = Deadline.adaptive(env, CongestionControl.LONGEST_TIMEOUT);
     this.reordering = new Deadline(env, CongestionControl.LONGEST_TIMEOUT);
   }
 
@@ -117,7 +117,7 @@ final class WindowSender implements Scramblable {
 
   private void sendOpen() {
     port.emit(Frame.newBuilder().setWindowOpen(WindowOpen.newBuilder().setLabel(label)));
-    timeout.set(pacing.timeout());
+    timeout.set(congestion.timeout());
   }
 
   void challenged(WindowChallenge challenge) {
@@ -128,7 +128,7 @@ final class WindowSender implements Scramblable {
       base = (int) label;
       baseChain = 0;
       measured(env.since(openedAt));
-      pacing.progress();
+      congestion.progress();
     }
   }
 
@@ -146,7 +146,7 @@ final class WindowSender implements Scramblable {
   void endRun() {
     phase = Phase.CLOSED;
     while (!flight.isEmpty()) {
-      port.settle(flight.remove().parcel, Outcome.UNKNOWN);
+      port.complete(flight.remove().outgoing, Outcome.UNKNOWN);
     }
   }
 
@@ -162,32 +162,32 @@ final class WindowSender implements Scramblable {
     nonce = 0;
     baseChain = ack.getChain();
     base = ack.getNext();
-    var settled = new ArrayList<OutgoingChunk>(count);
+    var completed = new ArrayList<OutgoingChunk>(count);
     Segment newest = null;
     for (int i = 0; i < count; i++) {
       Segment segment = flight.remove();
       newest = arrived(segment, newest);
-      settled.add(segment.parcel);
+      completed.add(segment.outgoing);
     }
     newest = markBuffered(BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer()), newest);
     if (newest != null) {
       measured(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
       // An acknowledgement that comes very soon after a repeat is for the earlier copy.
-      if (!newest.repeated || env.since(newest.sentAt) >= pacing.roundTrip() / 2) {
+      if (!newest.repeated || env.since(newest.sentAt) >= congestion.roundTrip() / 2) {
         latestArrived = newest.transmission;
       }
     }
     if (count > 0 || newest != null) {
-      pacing.progress();
-      timeout.set(pacing.timeout());
+      congestion.progress();
+      timeout.set(congestion.timeout());
     }
-    settled.forEach(parcel -> port.settle(parcel, Outcome.ACKNOWLEDGED));
+    completed.forEach(outgoing -> port.complete(outgoing, Outcome.ACKNOWLEDGED));
   }
 
   private void measured(long roundTrip) {
     if (roundTrip != Long.MAX_VALUE) {
-      pacing.sample(roundTrip);
-      env.strain().observe(roundTrip);
+      congestion.sample(roundTrip);
+      env.localHealth().observe(roundTrip);
     }
   }
 
@@ -207,7 +207,7 @@ final class WindowSender implements Scramblable {
     }
     segment.buffered = true;
     segment.lost = false;
-    pacing.grow();
+    congestion.grow();
     return newest == null || segment.transmission - newest.transmission > 0 ? segment : newest;
   }
 
@@ -231,12 +231,12 @@ final class WindowSender implements Scramblable {
     long soonest = CongestionControl.LONGEST_TIMEOUT;
     for (Segment segment : flight) {
       if (!segment.buffered && !segment.lost && latestArrived - segment.transmission > 0) {
-        long left = pacing.clearlyLate() - env.since(segment.sentAt);
+        long left = congestion.clearlyLate() - env.since(segment.sentAt);
         if (left > 0) {
           soonest = Math.min(soonest, left);
         } else {
           segment.lost = true;
-          pacing.loss(segment.transmission, transmissions);
+          congestion.loss(segment.transmission, transmissions);
         }
       }
     }
@@ -254,7 +254,7 @@ final class WindowSender implements Scramblable {
       if (phase == Phase.CLOSED || label == 0) {
         open();
       } else if (timeout.due()) {
-        pacing.backOff();
+        congestion.backOff();
         openedAt = -1;
         sendOpen();
       }
@@ -262,15 +262,15 @@ final class WindowSender implements Scramblable {
   }
 
   private void timedOut() {
-    pacing.backOff();
+    congestion.backOff();
     flight.element().buffered = false;
     flight.forEach(segment -> segment.lost = !segment.buffered);
-    timeout.set(pacing.timeout());
+    timeout.set(congestion.timeout());
   }
 
   /** Repeats lost segments and then sends new ones, as far as the congestion window allows. */
   private void transmit() {
-    int credit = pacing.window();
+    int credit = congestion.window();
     for (Segment segment : flight) {
       credit -= segment.buffered || segment.lost ? 0 : 1;
     }
@@ -285,15 +285,15 @@ final class WindowSender implements Scramblable {
       index++;
     }
     for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
-      OutgoingChunk parcel = port.fetch(port.frameRoom() - DATA_OVERHEAD);
-      if (parcel == null) {
+      OutgoingChunk outgoing = port.fetch(port.frameRoom() - DATA_OVERHEAD);
+      if (outgoing == null) {
         return;
       }
       if (flight.isEmpty()) {
-        timeout.set(pacing.timeout());
+        timeout.set(congestion.timeout());
       }
       int before = flight.isEmpty() ? baseChain : flight.getLast().chain;
-      flight.add(new Segment(parcel, WindowLink.chain(before, parcel.chunk())));
+      flight.add(new Segment(outgoing, WindowLink.chain(before, outgoing.chunk())));
       send(flight.getLast(), flight.size() - 1);
     }
   }
@@ -309,24 +309,24 @@ final class WindowSender implements Scramblable {
             .setNonce(nonce)
             .setSequence(base + index)
             .setBehind(index)
-            .setChunk(segment.parcel.chunk());
+            .setChunk(segment.outgoing.chunk());
     port.emit(Frame.newBuilder().setWindowData(data));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    if (chaos.flip()) {
-      phase = chaos.pick(List.of(Phase.values()));
-      label = chaos.anyLong();
+  public void scramble(ArbitraryState arbitrary) {
+    if (arbitrary.flip()) {
+      phase = arbitrary.pick(List.of(Phase.values()));
+      label = arbitrary.anyLong();
     }
-    nonce = chaos.anyLong();
-    openedAt = chaos.time();
-    base = chaos.flip() ? base + chaos.upTo(4) - 2 : chaos.anyInt();
-    baseChain = chaos.flip() ? baseChain : chaos.anyInt();
-    transmissions = chaos.anyInt();
-    latestArrived = chaos.anyInt();
-    chaos.mangle(flight, () -> new Segment(OutgoingChunk.ghost(chaos), chaos.anyInt()));
-    flight.forEach(segment -> segment.scramble(chaos));
-    chaos.scramble(pacing, timeout, reordering);
+    nonce = arbitrary.anyLong();
+    openedAt = arbitrary.time();
+    base = arbitrary.flip() ? base + arbitrary.upTo(4) - 2 : arbitrary.anyInt();
+    baseChain = arbitrary.flip() ? baseChain : arbitrary.anyInt();
+    transmissions = arbitrary.anyInt();
+    latestArrived = arbitrary.anyInt();
+    arbitrary.mutate(flight, () -> new Segment(OutgoingChunk.ghost(arbitrary), arbitrary.anyInt()));
+    flight.forEach(segment -> segment.scramble(arbitrary));
+    arbitrary.scramble(congestion, timeout, reordering);
   }
 }

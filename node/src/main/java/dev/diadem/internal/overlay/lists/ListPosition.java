@@ -25,45 +25,45 @@ record ListPosition(boolean up, Side left, Side right) {
     static final Side END = new Side(null, null, true);
 
     /** From what the adjacent peer has said of itself and of its own far side, if anything. */
-    static Side of(@Nullable PeerRef next, @Nullable LevelStatus said, boolean up) {
-      if (next == null || said == null) {
+    static Side of(@Nullable PeerRef next, @Nullable LevelStatus reported, boolean up) {
+      if (next == null || reported == null) {
         return new Side(next, null, next == null);
       }
-      return said.getUp() != up
+      return reported.getUp() != up
           ? new Side(next, next, true)
-          : new Side(next, unlike(said), said.getKnown());
+          : new Side(next, unlike(reported), reported.getKnown());
     }
 
     /**
      * The nearest peer with our status, which is our neighbour one level up. While that is not
      * known the old one stays, or one join would tear down every level above it.
      */
-    @Nullable PeerRef alike(@Nullable LevelStatus said, boolean up, @Nullable PeerRef old) {
-      if (next == null || (said != null && said.getUp() == up)) {
+    @Nullable PeerRef alike(@Nullable LevelStatus reported, boolean up, @Nullable PeerRef old) {
+      if (next == null || (reported != null && reported.getUp() == up)) {
         return next;
       }
-      return said != null && said.getKnown() ? unlike(said) : old;
+      return reported != null && reported.getKnown() ? unlike(reported) : old;
     }
 
-    private static @Nullable PeerRef unlike(LevelStatus said) {
-      return said.hasUnlike() ? PeerRef.of(said.getUnlike()) : null;
+    private static @Nullable PeerRef unlike(LevelStatus reported) {
+      return reported.hasUnlike() ? PeerRef.of(reported.getUnlike()) : null;
     }
 
-    static Side ghost(ArbitraryState chaos) {
-      return new Side(chaos.refOrNull(), chaos.refOrNull(), chaos.flip());
+    static Side ghost(ArbitraryState arbitrary) {
+      return new Side(arbitrary.refOrNull(), arbitrary.refOrNull(), arbitrary.flip());
     }
   }
 
   /** What an adjacent peer is told, which concerns only us and the side away from it. */
   LevelStatus toldTo(boolean toLeft, int level) {
     Side far = toLeft ? right : left;
-    var rung =
+    var status =
         LevelStatus.newBuilder()
             .setLevel(level)
             .setUp(up)
             .setLast(far.next == null)
             .setKnown(far.known);
-    return (far.unlike == null ? rung : rung.setUnlike(far.unlike.wire())).build();
+    return (far.unlike == null ? status : status.setUnlike(far.unlike.wire())).build();
   }
 
   Topology.Level level() {

@@ -39,7 +39,7 @@ final class ListTower implements Tower {
   private final Env env;
   private final Links links;
   private final NestedLists rule;
-  private final List<ListPosition> floors = new ArrayList<>();
+  private final List<ListPosition> positions = new ArrayList<>();
   private final Map<PeerRef, LevelReport> heard = new LinkedHashMap<>();
   private final Map<PeerRef, LevelReport> told = new LinkedHashMap<>();
   private final Deadline next;
@@ -54,7 +54,7 @@ final class ListTower implements Tower {
     this.env = env;
     this.links = links;
     this.rule = rule;
-    this.next = Deadline.elastic(env, LONGEST_GAP);
+    this.next = Deadline.adaptive(env, LONGEST_GAP);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.table = NeighborTable.of(env.name(), List.of());
     links.on(
@@ -62,14 +62,14 @@ final class ListTower implements Tower {
   }
 
   /** A peer that we have not linked to yet is asked again when we do. */
-  private void hear(PeerRef from, LevelReport rungs) {
-    PeerRef.allOf(rungs.getSparesList());
-    rungs.getLevelsList().stream()
+  private void hear(PeerRef from, LevelReport report) {
+    PeerRef.allOf(report.getSparesList());
+    report.getLevelsList().stream()
         .filter(LevelStatus::hasUnlike)
-        .forEach(rung -> PeerRef.of(rung.getUnlike()));
+        .forEach(status -> PeerRef.of(status.getUnlike()));
     if (table.contains(from)) {
-      heard.put(from, rungs.toBuilder().clearAsk().build());
-      if (rungs.getAsk()) {
+      heard.put(from, report.toBuilder().clearAsk().build());
+      if (report.getAsk()) {
         told.remove(from);
       }
       outdated = true;
@@ -88,19 +88,19 @@ final class ListTower implements Tower {
     table = current;
     heard.keySet().removeIf(peer -> !current.contains(peer));
     told.keySet().removeIf(peer -> !current.contains(peer));
-    climb();
+    computeLevels();
     current.all().forEach(this::tell);
     return true;
   }
 
-  private void climb() {
-    List<ListPosition> old = List.copyOf(floors);
-    floors.clear();
+  private void computeLevels() {
+    List<ListPosition> old = List.copyOf(positions);
+    positions.clear();
     PeerRef left = table.left();
     PeerRef right = table.right();
     for (int level = 0; level < MAX_LEVELS && (left != null || right != null); level++) {
-      LevelStatus fromLeft = said(left, level);
-      LevelStatus fromRight = said(right, level);
+      LevelStatus fromLeft = reported(left, level);
+      LevelStatus fromRight = reported(right, level);
       boolean mutual = (left == null || fromLeft != null) && (right == null || fromRight != null);
       boolean up = level < old.size() && old.get(level).up();
       if (mutual) {
@@ -110,19 +110,19 @@ final class ListTower implements Tower {
                 up,
                 fromRight == null ? null : fromRight.getUp());
       }
-      var floor =
+      var position =
           new ListPosition(
               up,
               ListPosition.Side.of(left, fromLeft, up),
               ListPosition.Side.of(right, fromRight, up));
-      floors.add(floor);
+      positions.add(position);
       LevelStatus only = left == null ? fromRight : right == null ? fromLeft : null;
       if (!rule.rises(up, only != null && only.getLast())) {
         return;
       }
       ListPosition above = level + 1 < old.size() ? old.get(level + 1) : ListPosition.EMPTY;
-      left = onSide(floor.left().alike(fromLeft, up, above.left().next()), -1);
-      right = onSide(floor.right().alike(fromRight, up, above.right().next()), 1);
+      left = onSide(position.left().alike(fromLeft, up, above.left().next()), -1);
+      right = onSide(position.right().alike(fromRight, up, above.right().next()), 1);
     }
   }
 
@@ -130,53 +130,53 @@ final class ListTower implements Tower {
     return peer != null && Integer.signum(peer.name().compareTo(env.name())) == side ? peer : null;
   }
 
-  private @Nullable LevelStatus said(@Nullable PeerRef neighbor, int level) {
-    for (LevelStatus rung : rungsOf(neighbor).getLevelsList()) {
-      if (rung.getLevel() == level) {
-        return rung;
+  private @Nullable LevelStatus reported(@Nullable PeerRef neighbor, int level) {
+    for (LevelStatus status : reportFrom(neighbor).getLevelsList()) {
+      if (status.getLevel() == level) {
+        return status;
       }
     }
     return null;
   }
 
-  private LevelReport rungsOf(@Nullable PeerRef neighbor) {
+  private LevelReport reportFrom(@Nullable PeerRef neighbor) {
     return heard.getOrDefault(neighbor, LevelReport.getDefaultInstance());
   }
 
-  private LevelReport rungsFor(PeerRef neighbor) {
-    var rungs = LevelReport.newBuilder();
+  private LevelReport reportFor(PeerRef neighbor) {
+    var report = LevelReport.newBuilder();
     boolean toLeft = neighbor.name().isBefore(env.name());
-    for (int level = 0; level < floors.size(); level++) {
-      ListPosition floor = floors.get(level);
-      if (neighbor.equals((toLeft ? floor.left() : floor.right()).next())) {
-        rungs.addLevels(floor.toldTo(toLeft, level));
-        PeerRef beyond = (toLeft ? floor.right() : floor.left()).next();
+    for (int level = 0; level < positions.size(); level++) {
+      ListPosition position = positions.get(level);
+      if (neighbor.equals((toLeft ? position.left() : position.right()).next())) {
+        report.addLevels(position.toldTo(toLeft, level));
+        PeerRef beyond = (toLeft ? position.right() : position.left()).next();
         if (level == 0 && beyond != null) {
-          rungs.addSpares(beyond.wire());
-          rungsOf(beyond).getSparesList().stream().limit(SPARES - 1).forEach(rungs::addSpares);
+          report.addSpares(beyond.wire());
+          reportFrom(beyond).getSparesList().stream().limit(SPARES - 1).forEach(report::addSpares);
         }
       }
     }
-    return rungs.build();
+    return report.build();
   }
 
   private void tell(PeerRef neighbor) {
-    LevelReport rungs = rungsFor(neighbor);
-    if (!rungs.equals(told.put(neighbor, rungs))) {
+    LevelReport report = reportFor(neighbor);
+    if (!report.equals(told.put(neighbor, report))) {
       env.count(Count.TOPOLOGY_MESSAGES);
       links.send(
           neighbor,
           Message.newBuilder()
-              .setLevelReport(rungs.toBuilder().setAsk(!heard.containsKey(neighbor))));
+              .setLevelReport(report.toBuilder().setAsk(!heard.containsKey(neighbor))));
     }
   }
 
   @Override
   public Set<PeerRef> links() {
     var upper = new LinkedHashSet<PeerRef>();
-    floors.stream()
+    positions.stream()
         .skip(1)
-        .flatMap(floor -> Stream.of(floor.left().next(), floor.right().next()))
+        .flatMap(position -> Stream.of(position.left().next(), position.right().next()))
         .filter(Objects::nonNull)
         .forEach(upper::add);
     return upper;
@@ -184,22 +184,22 @@ final class ListTower implements Tower {
 
   @Override
   public List<Topology.Level> levels(NeighborTable unused) {
-    return floors.stream().map(ListPosition::level).toList();
+    return positions.stream().map(ListPosition::level).toList();
   }
 
   @Override
   public List<PeerRef> sparesBehind(PeerRef neighbor) {
-    return PeerRef.allOf(rungsOf(neighbor).getSparesList());
+    return PeerRef.allOf(reportFrom(neighbor).getSparesList());
   }
 
   @Override
   public long heardFrom(PeerRef neighbor) {
-    return Digests.crc(rungsOf(neighbor).toByteString());
+    return Digests.crc(reportFrom(neighbor).toByteString());
   }
 
   @Override
   public long meantFor(PeerRef neighbor) {
-    return Digests.crc(rungsFor(neighbor).toByteString());
+    return Digests.crc(reportFor(neighbor).toByteString());
   }
 
   @Override
@@ -210,17 +210,21 @@ final class ListTower implements Tower {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    floors.replaceAll(floor -> new ListPosition(chaos.flip(), floor.left(), floor.right()));
-    chaos.mangle(
-        floors,
+  public void scramble(ArbitraryState arbitrary) {
+    positions.replaceAll(
+        position -> new ListPosition(arbitrary.flip(), position.left(), position.right()));
+    arbitrary.mutate(
+        positions,
         () ->
             new ListPosition(
-                chaos.flip(), ListPosition.Side.ghost(chaos), ListPosition.Side.ghost(chaos)));
-    chaos.mangle(heard, chaos::ref, unused -> chaos.fill(LevelReport.newBuilder()).build());
-    chaos.mangle(told, chaos::ref, this::rungsFor);
-    table = table.mangled(chaos);
-    outdated = chaos.flip();
-    chaos.scramble(next, housekeeping);
+                arbitrary.flip(),
+                ListPosition.Side.ghost(arbitrary),
+                ListPosition.Side.ghost(arbitrary)));
+    arbitrary.mutate(
+        heard, arbitrary::ref, unused -> arbitrary.fill(LevelReport.newBuilder()).build());
+    arbitrary.mutate(told, arbitrary::ref, this::reportFor);
+    table = table.mutated(arbitrary);
+    outdated = arbitrary.flip();
+    arbitrary.scramble(next, housekeeping);
   }
 }

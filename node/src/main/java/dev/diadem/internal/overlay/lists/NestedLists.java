@@ -48,11 +48,11 @@ public abstract class NestedLists implements Topology {
   }
 
   @Override
-  public final LegalOverlay blueprint(
+  public final LegalOverlay legalOverlay(
       List<PeerRef> everyone, Function<PeerRef, List<Level>> levels) {
-    var blueprint = new LegalOverlay();
-    plan(everyone, 0, levels, blueprint);
-    return blueprint;
+    var legalOverlay = new LegalOverlay();
+    plan(everyone, 0, levels, legalOverlay);
+    return legalOverlay;
   }
 
   /** A list's statuses are legal when the rule would change none of them. */
@@ -60,7 +60,7 @@ public abstract class NestedLists implements Topology {
       List<PeerRef> list,
       int level,
       Function<PeerRef, List<Level>> levels,
-      LegalOverlay blueprint) {
+      LegalOverlay legalOverlay) {
     if (list.size() < 2) {
       return;
     }
@@ -72,7 +72,7 @@ public abstract class NestedLists implements Topology {
       PeerRef right = i == list.size() - 1 ? null : list.get(i + 1);
       Stream.of(left, right)
           .filter(Objects::nonNull)
-          .forEach(other -> blueprint.link(peer, other, level));
+          .forEach(other -> legalOverlay.link(peer, other, level));
       boolean own = up.contains(peer);
       if (own
           != status(
@@ -80,13 +80,14 @@ public abstract class NestedLists implements Topology {
               own,
               right == null ? null : up.contains(right))) {
         legal = false;
-        blueprint.breach(peer, "must be " + (own ? "down" : "up") + " at level " + (level + 1));
+        legalOverlay.wrongLevel(
+            peer, "must be " + (own ? "down" : "up") + " at level " + (level + 1));
       }
     }
     for (boolean status : new boolean[] {true, false}) {
       List<PeerRef> next = list.stream().filter(peer -> up.contains(peer) == status).toList();
       if (rises(status, list.size() == 2) && (legal || next.size() < list.size())) {
-        plan(next, level + 1, levels, blueprint);
+        plan(next, level + 1, levels, legalOverlay);
       }
     }
   }

@@ -82,17 +82,17 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
-  public LegalOverlay blueprint(List<PeerRef> everyone, Function<PeerRef, List<Level>> unused) {
-    var blueprint = new LegalOverlay();
+  public LegalOverlay legalOverlay(List<PeerRef> everyone, Function<PeerRef, List<Level>> unused) {
+    var legalOverlay = new LegalOverlay();
     for (PeerRef peer : everyone) {
       long[] levels = linkLevels(peer.name(), everyone);
       for (int i = 0; i < levels.length; i++) {
         if (levels[i] != 0) {
-          blueprint.link(peer, everyone.get(i), Long.numberOfTrailingZeros(levels[i]));
+          legalOverlay.link(peer, everyone.get(i), Long.numberOfTrailingZeros(levels[i]));
         }
       }
     }
-    return blueprint;
+    return legalOverlay;
   }
 
   /** For each peer, the levels at which it is in range of {@code self}, as a bit set. */

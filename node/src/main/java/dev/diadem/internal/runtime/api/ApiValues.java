@@ -37,8 +37,9 @@ public final class ApiValues {
     return member(profile, Member.Status.ALIVE);
   }
 
-  public static Member member(Profile profile, RemovalReason fate) {
-    return member(profile, fate == RemovalReason.LEFT ? Member.Status.LEFT : Member.Status.FAILED);
+  public static Member member(Profile profile, RemovalReason reason) {
+    return member(
+        profile, reason == RemovalReason.LEFT ? Member.Status.LEFT : Member.Status.FAILED);
   }
 
   private static Member member(Profile profile, Member.Status status) {
@@ -66,8 +67,11 @@ public final class ApiValues {
   public static Legality legality(Survey survey, Topology topology) {
     return new Legality(
         survey.reports().size(),
-        survey.flaws(topology).stream()
-            .map(flaw -> new Legality.Violation(flaw.peer().toString(), flaw.kind(), flaw.detail()))
+        survey.violations(topology).stream()
+            .map(
+                violation ->
+                    new Legality.Violation(
+                        violation.peer().toString(), violation.kind(), violation.detail()))
             .toList());
   }
 
@@ -82,9 +86,9 @@ public final class ApiValues {
     return new DiademException(reason, String.valueOf(failure.getMessage()));
   }
 
-  static RangeResult rangeResult(FanOutResult harvest) {
+  static RangeResult rangeResult(FanOutResult result) {
     var members = new ArrayList<Member>();
-    for (ByteString card : harvest.contributions().values()) {
+    for (ByteString card : result.contributions().values()) {
       try {
         members.add(member(Profile.of(dev.diadem.proto.Profile.parseFrom(card))));
       } catch (InvalidProtocolBufferException | BadValue corrupt) {
@@ -92,18 +96,18 @@ public final class ApiValues {
       }
     }
     return new RangeResult(
-        members, harvest.complete() && members.size() == harvest.contributions().size());
+        members, result.complete() && members.size() == result.contributions().size());
   }
 
-  static QueryResult queryResult(FanOutResult harvest) {
+  static QueryResult queryResult(FanOutResult result) {
     var replies = new ArrayList<QueryResult.Reply>();
-    harvest
+    result
         .contributions()
         .forEach(
             (name, reply) ->
                 replies.add(
                     new QueryResult.Reply(name.toString(), Payload.of(reply.toByteArray()))));
-    return new QueryResult(replies, harvest.complete());
+    return new QueryResult(replies, result.complete());
   }
 
   static Event event(Delivery delivery) {

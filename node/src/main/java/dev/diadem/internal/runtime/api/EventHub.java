@@ -111,16 +111,16 @@ final class EventHub {
     } else if (change instanceof Change.Updated updated) {
       add(new Event.Updated(ApiValues.member(updated.member())));
     } else if (change instanceof Change.Departed departed) {
-      Member member = ApiValues.member(departed.member(), departed.fate());
-      log(departed.fate() == RemovalReason.LEFT ? "left" : "failed", departed.member());
+      Member member = ApiValues.member(departed.member(), departed.reason());
+      log(departed.reason() == RemovalReason.LEFT ? "left" : "failed", departed.member());
       add(
-          departed.fate() == RemovalReason.LEFT
+          departed.reason() == RemovalReason.LEFT
               ? new Event.Left(member)
               : new Event.Failed(member));
-    } else if (change instanceof Change.Owned owned) {
+    } else if (change instanceof Change.RangeChanged owned) {
       LOG.debug("Key range: {}", Text.printable(Objects.toString(owned.range(), "none")));
       add(new Event.Ownership(ApiValues.range(owned.range())));
-    } else if (change instanceof Change.Led led) {
+    } else if (change instanceof Change.LeaderChanged led) {
       LOG.info("Leader: {}", Text.printable(Objects.toString(led.leader(), "none")));
       add(new Event.Leader(Optional.ofNullable(led.leader()).map(ApiValues::member)));
     }

@@ -38,7 +38,7 @@ public final class EventQueue implements Subscription {
   private final Predicate<Event> wants;
   private final Consumer<EventQueue> onAvailable;
   private final Consumer<EventQueue> onClose;
-  private int letters;
+  private int messages;
   private long payloadBytes;
   private boolean draining;
   private boolean closed;
@@ -61,7 +61,7 @@ public final class EventQueue implements Subscription {
   boolean add(Event event, Supplier<Event> snapshot) {
     boolean overflow;
     synchronized (this) {
-      overflow = items.size() - letters >= MAX_EVENTS;
+      overflow = items.size() - messages >= MAX_EVENTS;
       if (overflow) {
         items.removeIf(item -> item.payload() == null);
         items.add(Item.of(new Event.Gap()));
@@ -75,15 +75,15 @@ public final class EventQueue implements Subscription {
   /**
    * Adds a message or a query, unless too many are waiting. One that was added is never dropped.
    */
-  boolean offer(Item letter) {
+  boolean offer(Item message) {
     synchronized (this) {
-      int size = requireNonNull(letter.payload()).size();
-      if (letters >= MAX_EVENTS || payloadBytes + size > MAX_PAYLOAD_BYTES) {
+      int size = requireNonNull(message.payload()).size();
+      if (messages >= MAX_EVENTS || payloadBytes + size > MAX_PAYLOAD_BYTES) {
         return false;
       }
-      letters++;
+      messages++;
       payloadBytes += size;
-      items.add(letter);
+      items.add(message);
     }
     wake();
     return true;
@@ -103,7 +103,7 @@ public final class EventQueue implements Subscription {
     Item item = closed ? null : items.poll();
     Payload payload = item == null ? null : item.payload();
     if (payload != null) {
-      letters--;
+      messages--;
       payloadBytes -= payload.size();
     }
     draining = item != null;

@@ -52,7 +52,7 @@ final class Lifecycle {
   }
 
   void on(Change change) {
-    if (change instanceof Change.Owned owned && owned.range() != null) {
+    if (change instanceof Change.RangeChanged owned && owned.range() != null) {
       ready.complete(null);
     } else if (change instanceof Change.Left end) {
       stop(

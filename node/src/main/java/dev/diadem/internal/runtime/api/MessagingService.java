@@ -94,7 +94,7 @@ abstract sealed class MessagingService implements Peer permits RunningPeer {
         .<FanOutResult, BroadcastResult>ask(
             Messaging.TIMEOUT,
             reply -> core().messaging().broadcast(names, topic, content, reply),
-            harvest -> new BroadcastResult(harvest.reached(), harvest.complete()));
+            result -> new BroadcastResult(result.reached(), result.complete()));
   }
 
   @Override

@@ -59,7 +59,7 @@ public final class RunningPeer extends MessagingService {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
   private final PeerConfig config;
-  private final NetworkRuntime station;
+  private final NetworkRuntime runtime;
   private final UdpDriver driver;
   private final Core core;
   private final EventHub events;
@@ -70,20 +70,20 @@ public final class RunningPeer extends MessagingService {
   private final AlgorithmService algorithms = new AlgorithmService(this);
   private final @Nullable PeerFile peerFile;
 
-  private RunningPeer(PeerConfig config, NetworkRuntime station) {
+  private RunningPeer(PeerConfig config, NetworkRuntime runtime) {
     this.config = config;
-    this.station = station;
-    this.driver = station.driver();
+    this.runtime = runtime;
+    this.driver = runtime.driver();
     var settings =
         new Settings(
-            config.name(), station.address(), station.httpPort(), config.tags(), config.tuning());
+            config.name(), runtime.address(), runtime.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
     config.algorithms().forEach(core.algorithms()::add);
     this.events = new EventHub(core, driver);
     driver.deliverTo(events::deliver);
-    this.requests = new PendingCalls(core.env(), driver, station.callbacks());
+    this.requests = new PendingCalls(core.env(), driver, runtime.callbacks());
     this.meters = new Meters(core.env(), GaugeDefinition.ofPeer(core), driver::call);
-    this.resolver = station.newResolver();
+    this.resolver = runtime.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
     Path folder = config.dataDir();
     this.peerFile =
@@ -96,13 +96,13 @@ public final class RunningPeer extends MessagingService {
     return start(config, new NetworkRuntime(config.endpoint(), Transport.best(), null));
   }
 
-  static RunningPeer start(PeerConfig config, NetworkRuntime station) {
+  static RunningPeer start(PeerConfig config, NetworkRuntime runtime) {
     try {
-      var peer = new RunningPeer(config, station);
+      var peer = new RunningPeer(config, runtime);
       peer.begin();
       return peer;
     } catch (RuntimeException e) {
-      station.close();
+      runtime.close();
       throw e;
     }
   }
@@ -112,7 +112,7 @@ public final class RunningPeer extends MessagingService {
         "Peer {} of cluster {} started: {}",
         Text.printable(config.name().toString()),
         Text.printable(cluster()),
-        station.describe());
+        runtime.describe());
     // Before its first step the core must know that it is not meant to be alone.
     if (!config.seeds().isEmpty()) {
       core.contacts().setSeeds(List.of());
@@ -131,7 +131,7 @@ public final class RunningPeer extends MessagingService {
     if (peerFile != null) {
       List<PeerRef> remembered = peerFile.load();
       driver.execute(() -> remembered.forEach(core.contacts()::recall));
-      station.every(ofSeconds(2), this::remember);
+      runtime.every(ofSeconds(2), this::remember);
     }
     if (config.meterRegistry() != null) {
       meters.share(config.meterRegistry(), config.name().toString());
@@ -140,13 +140,13 @@ public final class RunningPeer extends MessagingService {
         respond(
             topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmService.TOPIC),
             this::answerOwn);
-    station.serve(() -> PeerRoutes.of(this));
+    runtime.serve(() -> PeerRoutes.of(this));
   }
 
   private Payload answerOwn(Event.Query query) {
     String text = query.payload().text();
     return query.topic().equals(KeyRotation.TOPIC)
-        ? Payload.of(KeyRotation.obey(config.endpoint().keys(), text))
+        ? Payload.of(KeyRotation.apply(config.endpoint().keys(), text))
         : algorithms.answer(text);
   }
 
@@ -229,7 +229,7 @@ public final class RunningPeer extends MessagingService {
 
   @Override
   public CompletableFuture<Void> ready() {
-    return lifecycle.ready().thenApplyAsync(Function.identity(), station.callbacks());
+    return lifecycle.ready().thenApplyAsync(Function.identity(), runtime.callbacks());
   }
 
   @Override
@@ -285,7 +285,7 @@ public final class RunningPeer extends MessagingService {
   public List<Member> departedMembers() {
     requireFullView();
     return driver.call(core.members()::departed).stream()
-        .map(former -> ApiValues.member(former.member(), former.fate()))
+        .map(former -> ApiValues.member(former.member(), former.reason()))
         .toList();
   }
 
@@ -347,7 +347,7 @@ public final class RunningPeer extends MessagingService {
   @Override
   Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener) {
     return openEvents(
-        wants, queue -> station.callbacks().execute(() -> EventHub.drain(queue, listener)));
+        wants, queue -> runtime.callbacks().execute(() -> EventHub.drain(queue, listener)));
   }
 
   @Override
@@ -368,7 +368,7 @@ public final class RunningPeer extends MessagingService {
             core.env().askToLeave();
           }
         });
-    return lifecycle.left().thenApplyAsync(Function.identity(), station.callbacks());
+    return lifecycle.left().thenApplyAsync(Function.identity(), runtime.callbacks());
   }
 
   @Override
@@ -397,7 +397,7 @@ public final class RunningPeer extends MessagingService {
     meters.close();
     requests.close();
 
-    station.close();
+    runtime.close();
     events.close();
     requests.close();
   }

@@ -41,7 +41,7 @@ final class PortUnreachableProbe {
 
   // A knock that cannot be sent is as good as lost, and the probes go on without it.
   @SuppressWarnings("FutureReturnValueIgnored")
-  void knock(Address to, byte[] datagram) {
+  void probePort(Address to, byte[] datagram) {
     if (waiting.size() >= MAX_SOCKETS || !waiting.add(to)) {
       return;
     }

@@ -51,7 +51,7 @@ public final class UdpDriver implements Host {
   private final EventLoop loop;
   private final Envelope envelope;
   private final Channel channel;
-  private final PortUnreachableProbe knocker;
+  private final PortUnreachableProbe portProbe;
   private @Nullable Protocol core;
   private Consumer<Change> changes = change -> {};
   private Function<Delivery, Delivery.Reception> deliveries = Host.super::deliver;
@@ -63,7 +63,7 @@ public final class UdpDriver implements Host {
     this.loop = loop;
     this.envelope = endpoint.envelope();
     InetSocketAddress local = endpoint.local();
-    this.knocker = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
+    this.portProbe = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
     ChannelFactory<Channel> sockets = transport::newDatagramChannel;
     // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
     var buffers =
@@ -111,10 +111,10 @@ public final class UdpDriver implements Host {
   }
 
   /** Starts the protocol. Changes are published on its thread. */
-  public void drive(Protocol driven, Consumer<Change> listener) {
+  public void drive(Protocol protocol, Consumer<Change> listener) {
     loop.execute(
         () -> {
-          core = driven;
+          core = protocol;
           changes = listener;
           step();
           channel.config().setAutoRead(true);
@@ -242,8 +242,8 @@ public final class UdpDriver implements Host {
   }
 
   @Override
-  public void knock(Address to, byte[] body) {
-    knocker.knock(to, seal(body));
+  public void probePort(Address to, byte[] body) {
+    portProbe.probePort(to, seal(body));
   }
 
   @Override

@@ -22,7 +22,7 @@ public final class Algorithms implements Layer {
   public static final int MAX = 16;
   public static final long RESET_TIMEOUT = 30 * Env.SECOND;
 
-  private final AlgorithmContext surroundings;
+  private final AlgorithmContext context;
 
   @NotState(NotState.Reason.INPUT)
   private final Map<String, LockStep<?>> running = new LinkedHashMap<>();
@@ -33,7 +33,7 @@ public final class Algorithms implements Layer {
       Overlay overlay,
       Function<PeerRef, Profile> profiles,
       Supplier<@Nullable Profile> leader) {
-    this.surroundings = new AlgorithmContext(env, links, overlay, profiles, leader);
+    this.context = new AlgorithmContext(env, links, overlay, profiles, leader);
     links.on(
         Message.KindCase.ROUND,
         (from, message) -> {
@@ -46,7 +46,7 @@ public final class Algorithms implements Layer {
 
   /** To be called before the first step. */
   public void add(LocalAlgorithm<?> algorithm) {
-    running.put(algorithm.name(), new LockStep<>(surroundings, algorithm));
+    running.put(algorithm.name(), new LockStep<>(context, algorithm));
   }
 
   public List<String> names() {
@@ -59,13 +59,13 @@ public final class Algorithms implements Layer {
 
   @Override
   public void flush() {
-    if (!running.isEmpty() && !surroundings.env().shedding()) {
+    if (!running.isEmpty() && !context.env().shedding()) {
       running.values().forEach(LockStep::advance);
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    running.values().forEach(algorithm -> algorithm.scramble(chaos));
+  public void scramble(ArbitraryState arbitrary) {
+    running.values().forEach(algorithm -> algorithm.scramble(arbitrary));
   }
 }

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LockStep<S> implements Scramblable {
   /** Rounds stay quick for this many after a change, which the news of it also travels as hops. */
-  private static final int HURRY_ROUNDS = 64;
+  private static final int FAST_ROUNDS = 64;
 
   private static final long QUICK = 40 * Env.MILLISECOND;
   private static final long SLOW = Env.SECOND;
@@ -41,11 +41,11 @@ public final class LockStep<S> implements Scramblable {
   private static final long LEASE = 4 * REFRESH;
 
   /** What a peer has published. */
-  private record Stand<S>(int round, int hurry, Value<S> now, Value<S> before) {}
+  private record RoundState<S>(int round, int fastRounds, Value<S> now, Value<S> before) {}
 
-  private record Heard<S>(Stand<S> stand, long at) {}
+  private record Heard<S>(RoundState<S> published, long at) {}
 
-  private final AlgorithmContext surroundings;
+  private final AlgorithmContext context;
   private final Env env;
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
@@ -53,30 +53,30 @@ public final class LockStep<S> implements Scramblable {
   private final Deadline quick;
   private final Deadline slow;
   private final Deadline refresh;
-  private Stand<S> own;
+  private RoundState<S> own;
 
   /** Who was read in the last step. */
   private List<String> neighbors = List.of();
 
-  LockStep(AlgorithmContext surroundings, LocalAlgorithm<S> algorithm) {
-    this.surroundings = surroundings;
-    this.env = surroundings.env();
+  LockStep(AlgorithmContext context, LocalAlgorithm<S> algorithm) {
+    this.context = context;
+    this.env = context.env();
     this.sandbox = new Sandbox<>(env, algorithm);
     this.resets = new Resets<>(env, algorithm);
-    this.quick = Deadline.elastic(env, QUICK);
+    this.quick = Deadline.adaptive(env, QUICK);
     this.slow = new Deadline(env, SLOW);
     this.refresh = new Deadline(env, REFRESH);
     Value<S> initial = sandbox.initial();
-    this.own = new Stand<>(0, HURRY_ROUNDS, initial, initial);
-    surroundings
+    this.own = new RoundState<>(0, FAST_ROUNDS, initial, initial);
+    context
         .overlay()
         .listen(
             new Overlay.Listener() {
               @Override
               public void changed(NeighborTable before, NeighborTable after) {
                 heard.keySet().removeIf(peer -> !after.contains(peer));
-                refresh.hasten(QUICK);
-                hurry();
+                refresh.shortenTo(QUICK);
+                speedUp();
               }
             });
   }
@@ -97,34 +97,34 @@ public final class LockStep<S> implements Scramblable {
 
   /** No result within reach has changed lately, as far as the neighbours have said. */
   public boolean stable() {
-    return urgency() == 0;
+    return fastRoundsLeft() == 0;
   }
 
   public void reset(Reply<Boolean> reply) {
     resets.request(reply);
-    hurry();
+    speedUp();
   }
 
-  private void hurry() {
-    own = new Stand<>(own.round, HURRY_ROUNDS, own.now, own.before);
+  private void speedUp() {
+    own = new RoundState<>(own.round, FAST_ROUNDS, own.now, own.before);
   }
 
   void hear(PeerRef from, Round round) {
-    if (!surroundings.overlay().table().contains(from)) {
+    if (!context.overlay().table().contains(from)) {
       return;
     }
     Heard<S> last = heard.get(from);
-    Value<S> before = read(round.getBefore(), last == null ? null : last.stand.now, from);
-    var stand =
-        new Stand<>(
+    Value<S> before = read(round.getBefore(), last == null ? null : last.published.now, from);
+    var published =
+        new RoundState<>(
             round.getNumber(), round.getFastRounds(), read(round.getState(), before, from), before);
-    if (heard.isEmpty() && stand.round > own.round) {
+    if (heard.isEmpty() && published.round > own.round) {
       // A newcomer takes the cluster's round, so that it need not drag everybody back to its own.
-      moveTo(stand.round);
+      moveTo(published.round);
     }
-    heard.put(from, new Heard<>(stand, env.now()));
+    heard.put(from, new Heard<>(published, env.now()));
     if (last == null) {
-      hurry();
+      speedUp();
       tell(from);
     }
   }
@@ -141,41 +141,40 @@ public final class LockStep<S> implements Scramblable {
           .entrySet()
           .removeIf(
               entry ->
-                  env.since(entry.getValue().at) > LEASE + env.strain().allowance()
-                      || !surroundings.overlay().table().contains(entry.getKey()));
-      surroundings.overlay().neighbors().stream()
+                  env.since(entry.getValue().at) > LEASE + env.localHealth().allowance()
+                      || !context.overlay().table().contains(entry.getKey()));
+      context.overlay().neighbors().stream()
           .filter(
               peer ->
-                  (!heard.containsKey(peer) || slow.remaining() == 0)
-                      && surroundings.links().idle(peer))
+                  (!heard.containsKey(peer) || slow.remaining() == 0) && context.links().idle(peer))
           .forEach(this::tell);
       resets.expire();
     }
     long least = own.round;
     long most = own.round;
     for (Heard<S> neighbor : heard.values()) {
-      least = Math.min(least, neighbor.stand.round);
-      most = Math.max(most, neighbor.stand.round);
+      least = Math.min(least, neighbor.published.round);
+      most = Math.max(most, neighbor.published.round);
     }
     if (least < own.round - 1L) {
       moveTo((int) least);
     } else if (least == own.round
         && most <= own.round + 1L
-        && (urgency() > 0 ? quick : slow).due()) {
+        && (fastRoundsLeft() > 0 ? quick : slow).due()) {
       step();
     }
   }
 
-  private int urgency() {
-    int most = own.hurry;
+  private int fastRoundsLeft() {
+    int most = own.fastRounds;
     for (Heard<S> neighbor : heard.values()) {
-      most = Math.max(most, neighbor.stand.hurry);
+      most = Math.max(most, neighbor.published.fastRounds);
     }
-    return Math.max(0, Math.min(most, HURRY_ROUNDS));
+    return Math.max(0, Math.min(most, FAST_ROUNDS));
   }
 
   private void moveTo(int round) {
-    publish(new Stand<>(round, HURRY_ROUNDS, own.now, own.now));
+    publish(new RoundState<>(round, FAST_ROUNDS, own.now, own.now));
   }
 
   /** After the largest round comes the least, to which all others then drop. */
@@ -183,17 +182,19 @@ public final class LockStep<S> implements Scramblable {
     String self = env.name().toString();
     var states = new HashMap<String, S>(Map.of(self, state()));
     var names = new ArrayList<String>();
-    for (PeerRef peer : surroundings.overlay().neighbors()) {
+    for (PeerRef peer : context.overlay().neighbors()) {
       Heard<S> neighbor = heard.get(peer);
       if (neighbor != null) {
         names.add(peer.name().toString());
         states.put(
             peer.name().toString(),
-            (neighbor.stand.round == own.round ? neighbor.stand.now : neighbor.stand.before)
+            (neighbor.published.round == own.round
+                    ? neighbor.published.now
+                    : neighbor.published.before)
                 .state());
       }
     }
-    var view = new RoundView<>(surroundings, self, List.copyOf(names), states);
+    var view = new RoundView<>(context, self, List.copyOf(names), states);
     Value<S> next = sandbox.step(() -> resets.step(view));
     boolean quiet = names.equals(neighbors) && sandbox.isQuiet(own.now, next);
     neighbors = view.neighbors();
@@ -201,12 +202,12 @@ public final class LockStep<S> implements Scramblable {
     quick.restart();
     slow.restart();
     publish(
-        new Stand<>(
-            own.round + 1, quiet ? Math.max(0, urgency() - 1) : HURRY_ROUNDS, next, own.now));
+        new RoundState<>(
+            own.round + 1, quiet ? Math.max(0, fastRoundsLeft() - 1) : FAST_ROUNDS, next, own.now));
   }
 
-  private void publish(Stand<S> stand) {
-    own = stand;
+  private void publish(RoundState<S> published) {
+    own = published;
     heard.keySet().forEach(this::tell);
   }
 
@@ -215,25 +216,26 @@ public final class LockStep<S> implements Scramblable {
         Round.newBuilder()
             .setAlgorithm(algorithm().name())
             .setNumber(own.round)
-            .setFastRounds(own.hurry)
+            .setFastRounds(own.fastRounds)
             .setState(own.now.bytes())
             .setBefore(own.before.bytes());
-    surroundings.links().send(peer, Message.newBuilder().setRound(round));
+    context.links().send(peer, Message.newBuilder().setRound(round));
   }
 
-  private Stand<S> ghost(ArbitraryState chaos) {
-    return new Stand<>(
-        chaos.flip() ? own.round + chaos.upTo(4) - 2 : chaos.anyInt(),
-        chaos.anyInt(),
-        sandbox.ghost(chaos),
-        sandbox.ghost(chaos));
+  private RoundState<S> ghost(ArbitraryState arbitrary) {
+    return new RoundState<>(
+        arbitrary.flip() ? own.round + arbitrary.upTo(4) - 2 : arbitrary.anyInt(),
+        arbitrary.anyInt(),
+        sandbox.ghost(arbitrary),
+        sandbox.ghost(arbitrary));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    own = ghost(chaos);
-    chaos.mangle(heard, chaos::ref, unused -> new Heard<>(ghost(chaos), chaos.time()));
-    neighbors = chaos.flip() ? neighbors : List.of(chaos.name().toString());
-    chaos.scramble(resets, quick, slow, refresh);
+  public void scramble(ArbitraryState arbitrary) {
+    own = ghost(arbitrary);
+    arbitrary.mutate(
+        heard, arbitrary::ref, unused -> new Heard<>(ghost(arbitrary), arbitrary.time()));
+    neighbors = arbitrary.flip() ? neighbors : List.of(arbitrary.name().toString());
+    arbitrary.scramble(resets, quick, slow, refresh);
   }
 }

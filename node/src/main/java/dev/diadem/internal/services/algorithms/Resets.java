@@ -78,7 +78,8 @@ final class Resets<S> implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(requests, () -> new Request(Reply.ignored(), chaos.time(), chaos.flip()));
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        requests, () -> new Request(Reply.ignored(), arbitrary.time(), arbitrary.flip()));
   }
 }

@@ -12,7 +12,7 @@ import java.util.random.RandomGenerator;
 
 /** The states of one round, this peer's included. */
 record RoundView<S>(
-    AlgorithmContext surroundings, String self, List<String> neighbors, Map<String, S> byName)
+    AlgorithmContext context, String self, List<String> neighbors, Map<String, S> byName)
     implements Neighborhood<S> {
   @Override
   public S stateOf(String name) {
@@ -22,19 +22,17 @@ record RoundView<S>(
   @Override
   public Map<String, String> tagsOf(String name) {
     PeerRef peer =
-        name.equals(self)
-            ? surroundings.env().self()
-            : surroundings.overlay().table().named(Key.of(name));
-    return peer == null ? Map.of() : surroundings.profiles().apply(peer).tags();
+        name.equals(self) ? context.env().self() : context.overlay().table().named(Key.of(name));
+    return peer == null ? Map.of() : context.profiles().apply(peer).tags();
   }
 
   @Override
   public Optional<String> leader() {
-    return Optional.ofNullable(surroundings.leader().get()).map(leader -> leader.name().toString());
+    return Optional.ofNullable(context.leader().get()).map(leader -> leader.name().toString());
   }
 
   @Override
   public RandomGenerator random() {
-    return surroundings.env().random();
+    return context.env().random();
   }
 }

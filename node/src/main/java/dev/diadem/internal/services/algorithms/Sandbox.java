@@ -83,10 +83,10 @@ final class Sandbox<S> {
         () -> step(() -> algorithm.initial(peer.toString())));
   }
 
-  Value<S> ghost(ArbitraryState chaos) {
-    List<String> names = Stream.generate(() -> chaos.name().toString()).limit(8).toList();
+  Value<S> ghost(ArbitraryState arbitrary) {
+    List<String> names = Stream.generate(() -> arbitrary.name().toString()).limit(8).toList();
     try {
-      return checked(codec.arbitrary(chaos.random(), names));
+      return checked(codec.arbitrary(arbitrary.random(), names));
     } catch (Throwable noState) {
       return initial;
     }

@@ -35,8 +35,8 @@ final class CandidateExchange implements Scramblable, DigestSource {
       return new Bound(bytes.isEmpty() ? null : Name.of(bytes));
     }
 
-    static @Nullable Bound ghost(ArbitraryState chaos) {
-      return chaos.oneIn(4) ? null : new Bound(chaos.flip() ? null : chaos.name());
+    static @Nullable Bound ghost(ArbitraryState arbitrary) {
+      return arbitrary.oneIn(4) ? null : new Bound(arbitrary.flip() ? null : arbitrary.name());
     }
 
     ByteString bytes() {
@@ -46,9 +46,9 @@ final class CandidateExchange implements Scramblable, DigestSource {
 
   /** The best claim up to a bound. */
   private record Offer(Bound bound, @Nullable LeaderCandidate best) {
-    static @Nullable Offer ghost(ArbitraryState chaos) {
-      Bound bound = Bound.ghost(chaos);
-      return bound == null ? null : new Offer(bound, LeaderCandidate.ghost(chaos));
+    static @Nullable Offer ghost(ArbitraryState arbitrary) {
+      Bound bound = Bound.ghost(arbitrary);
+      return bound == null ? null : new Offer(bound, LeaderCandidate.ghost(arbitrary));
     }
 
     long digest() {
@@ -64,11 +64,11 @@ final class CandidateExchange implements Scramblable, DigestSource {
     @Nullable Offer told;
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      asked = chaos.flip() ? asked : Bound.ghost(chaos);
-      heard = Offer.ghost(chaos);
-      wanted = chaos.flip() ? wanted : Bound.ghost(chaos);
-      told = Offer.ghost(chaos);
+    public void scramble(ArbitraryState arbitrary) {
+      asked = arbitrary.flip() ? asked : Bound.ghost(arbitrary);
+      heard = Offer.ghost(arbitrary);
+      wanted = arbitrary.flip() ? wanted : Bound.ghost(arbitrary);
+      told = Offer.ghost(arbitrary);
     }
   }
 
@@ -104,21 +104,21 @@ final class CandidateExchange implements Scramblable, DigestSource {
     this.onChange = onChange;
     links.on(
         Message.KindCase.CANDIDATE_UPDATE,
-        (from, message) -> onBid(from, message.getCandidateUpdate()));
+        (from, message) -> onUpdate(from, message.getCandidateUpdate()));
   }
 
-  private void onBid(PeerRef from, CandidateUpdate bid) {
+  private void onUpdate(PeerRef from, CandidateUpdate update) {
     if (edges.size() >= MAX_EDGES && !edges.containsKey(from)) {
       env.count(Count.OVERFLOWS);
       return;
     }
     Edge edge = edges.computeIfAbsent(from, unused -> new Edge());
-    if (bid.hasAsk()) {
-      edge.wanted = Bound.of(bid.getAsk());
+    if (update.hasAsk()) {
+      edge.wanted = Bound.of(update.getAsk());
       edge.told = null;
     }
-    if (bid.hasUntil()) {
-      edge.heard = new Offer(Bound.of(bid.getUntil()), LeaderCandidate.of(bid));
+    if (update.hasUntil()) {
+      edge.heard = new Offer(Bound.of(update.getUntil()), LeaderCandidate.of(update));
     }
     onChange.run();
   }
@@ -183,11 +183,11 @@ final class CandidateExchange implements Scramblable, DigestSource {
     Sums sums = sums();
     for (PeerRef neighbor : overlay.neighbors()) {
       Edge edge = edges.computeIfAbsent(neighbor, unused -> new Edge());
-      var bid = CandidateUpdate.newBuilder();
+      var update = CandidateUpdate.newBuilder();
       Bound bound = boundFor(neighbor);
       if (!bound.equals(edge.asked)) {
         edge.asked = bound;
-        bid.setAsk(bound.bytes());
+        update.setAsk(bound.bytes());
       }
       Bound wanted = edge.wanted;
       if (wanted != null) {
@@ -195,21 +195,22 @@ final class CandidateExchange implements Scramblable, DigestSource {
         var offer = new Offer(wanted, tally.best);
         if (!offer.equals(edge.told) && (tally.whole || impatient)) {
           edge.told = offer;
-          write(offer, bid);
+          write(offer, update);
         }
         held |= !offer.equals(edge.told);
       }
-      if (bid.hasAsk() || bid.hasUntil()) {
-        links.send(neighbor, Message.newBuilder().setCandidateUpdate(bid));
+      if (update.hasAsk() || update.hasUntil()) {
+        links.send(neighbor, Message.newBuilder().setCandidateUpdate(update));
       }
     }
     return held;
   }
 
-  private static void write(Offer offer, CandidateUpdate.Builder bid) {
-    bid.setUntil(offer.bound.bytes());
+  private static void write(Offer offer, CandidateUpdate.Builder update) {
+    update.setUntil(offer.bound.bytes());
     if (offer.best != null) {
-      bid.setBest(offer.best.peer().wire())
+      update
+          .setBest(offer.best.peer().wire())
           .setPriority(offer.best.priority())
           .setRank(offer.best.rank());
     }
@@ -220,7 +221,7 @@ final class CandidateExchange implements Scramblable, DigestSource {
   }
 
   @Override
-  public long claim(PeerRef neighbor) {
+  public long digestFor(PeerRef neighbor) {
     Edge edge = edges.get(neighbor);
     return edge == null || edge.heard == null || !edge.heard.bound.equals(boundFor(neighbor))
         ? 1
@@ -228,7 +229,7 @@ final class CandidateExchange implements Scramblable, DigestSource {
   }
 
   @Override
-  public long expect(PeerRef asker) {
+  public long expectedFrom(PeerRef asker) {
     Edge edge = edges.get(asker);
     Bound wanted = edge == null ? null : edge.wanted;
     return wanted == null
@@ -243,7 +244,7 @@ final class CandidateExchange implements Scramblable, DigestSource {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(edges, chaos::ref, unused -> new Edge());
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(edges, arbitrary::ref, unused -> new Edge());
   }
 }

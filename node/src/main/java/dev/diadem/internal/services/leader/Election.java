@@ -32,7 +32,7 @@ public final class Election implements Layer {
   private static final long STEADY = 200 * Env.MILLISECOND;
 
   /** After this we go on with what we have. Longer than it takes to find a crashed neighbour. */
-  private static final long PATIENCE = 5 * Env.SECOND;
+  private static final long LONGEST_WAIT = 5 * Env.SECOND;
 
   private static final long UNRANKED = -1;
 
@@ -41,10 +41,10 @@ public final class Election implements Layer {
   private final Supplier<Profile> self;
   private final BooleanSupplier joining;
   private final Predicate<PeerRef> departed;
-  private final CandidateExchange bids;
+  private final CandidateExchange candidates;
   private final Deadline quiet;
   private final Deadline steady;
-  private final Deadline patience;
+  private final Deadline longestWait;
   private final Deadline housekeeping;
   private long rank = UNRANKED;
   private @Nullable LeaderCandidate leader;
@@ -67,10 +67,11 @@ public final class Election implements Layer {
     this.overlay = overlay;
     this.self = self;
     this.joining = joining;
-    this.bids = new CandidateExchange(env, links, overlay, this::ownClaim, this::reconsider);
-    this.quiet = Deadline.elastic(env, QUIET);
+    this.candidates =
+        new CandidateExchange(env, links, overlay, this::ownCandidate, this::reconsider);
+    this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
-    this.patience = new Deadline(env, PATIENCE);
+    this.longestWait = new Deadline(env, LONGEST_WAIT);
     this.housekeeping = new Deadline(env, Env.SECOND);
     overlay.listen(
         new Overlay.Listener() {
@@ -83,7 +84,7 @@ public final class Election implements Layer {
   }
 
   public DigestSource audited() {
-    return bids;
+    return candidates;
   }
 
   public @Nullable Profile leader() {
@@ -91,7 +92,7 @@ public final class Election implements Layer {
   }
 
   /** Null while this peer is joining or leaving. */
-  public @Nullable LeaderCandidate ownClaim() {
+  public @Nullable LeaderCandidate ownCandidate() {
     return rank < 0 || env.leaving()
         ? null
         : new LeaderCandidate(self.get(), env.settings().tuning().priority(), rank);
@@ -108,7 +109,7 @@ public final class Election implements Layer {
       housekeeping.restart();
       changed = true;
       if (quiet.remaining() == 0) {
-        bids.forgetStrangers();
+        candidates.forgetStrangers();
       }
     }
     changed |= waiting || (env.leaving() && !env.shedding());
@@ -126,7 +127,7 @@ public final class Election implements Layer {
       return;
     }
     changed = false;
-    boolean impatient = waiting && patience.due();
+    boolean impatient = waiting && longestWait.due();
     boolean stillWaiting = true;
     if (quiet.remaining() == 0 && overlay.relinking(departed)) {
       // The leader may be behind that very edge.
@@ -134,10 +135,10 @@ public final class Election implements Layer {
     }
     if (quiet.due() || impatient) {
       stillWaiting = !decide(impatient);
-      stillWaiting |= bids.exchange(impatient);
+      stillWaiting |= candidates.exchange(impatient);
     }
     if (stillWaiting && !waiting) {
-      patience.restart();
+      longestWait.restart();
     }
     waiting = stillWaiting;
   }
@@ -145,7 +146,7 @@ public final class Election implements Layer {
   /** Says whether the matter is settled. */
   private boolean decide(boolean impatient) {
     boolean alone = overlay.table().isEmpty();
-    CandidateExchange.Tally tally = bids.tally();
+    CandidateExchange.Tally tally = candidates.tally();
     if (!tally.whole() && !impatient) {
       return false;
     }
@@ -154,13 +155,15 @@ public final class Election implements Layer {
           tally.best() == null
               ? 0
               : Math.max(0, Math.min(tally.best().rank(), Long.MAX_VALUE - 1)) + 1;
-    } else if (rank > Integer.MAX_VALUE && Objects.equals(tally.best(), ownClaim())) {
+    } else if (rank > Integer.MAX_VALUE && Objects.equals(tally.best(), ownCandidate())) {
       // Only corruption gives such a rank, and it could leave newcomers no room behind us.
       env.count(Count.REPAIRS);
       rank = 0;
     }
     LeaderCandidate best =
-        LeaderCandidate.beats(tally.best(), ownClaim()) || rank < 0 ? tally.best() : ownClaim();
+        LeaderCandidate.beats(tally.best(), ownCandidate()) || rank < 0
+            ? tally.best()
+            : ownCandidate();
     if (!Objects.equals(best, contender)) {
       contender = best;
       steady.set(
@@ -179,17 +182,17 @@ public final class Election implements Layer {
     leader = next;
     if (!Objects.equals(before, next == null ? null : next.peer().ref())) {
       env.count(Count.LEADER_CHANGES);
-      env.host().publish(new Change.Led(leader()));
+      env.host().publish(new Change.LeaderChanged(leader()));
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    rank = chaos.anyLong();
-    leader = LeaderCandidate.ghost(chaos);
-    contender = LeaderCandidate.ghost(chaos);
-    changed = chaos.flip();
-    waiting = chaos.flip();
-    chaos.scramble(bids, quiet, steady, patience, housekeeping);
+  public void scramble(ArbitraryState arbitrary) {
+    rank = arbitrary.anyLong();
+    leader = LeaderCandidate.ghost(arbitrary);
+    contender = LeaderCandidate.ghost(arbitrary);
+    changed = arbitrary.flip();
+    waiting = arbitrary.flip();
+    arbitrary.scramble(candidates, quiet, steady, longestWait, housekeeping);
   }
 }

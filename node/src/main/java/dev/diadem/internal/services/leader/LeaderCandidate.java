@@ -12,16 +12,16 @@ import org.jspecify.annotations.Nullable;
  */
 public record LeaderCandidate(Profile peer, int priority, long rank) {
 
-  static @Nullable LeaderCandidate of(CandidateUpdate bid) {
-    return bid.hasBest()
-        ? new LeaderCandidate(Profile.of(bid.getBest()), bid.getPriority(), bid.getRank())
+  static @Nullable LeaderCandidate of(CandidateUpdate update) {
+    return update.hasBest()
+        ? new LeaderCandidate(Profile.of(update.getBest()), update.getPriority(), update.getRank())
         : null;
   }
 
-  static @Nullable LeaderCandidate ghost(ArbitraryState chaos) {
-    return chaos.oneIn(4)
+  static @Nullable LeaderCandidate ghost(ArbitraryState arbitrary) {
+    return arbitrary.oneIn(4)
         ? null
-        : new LeaderCandidate(chaos.profile(), chaos.anyInt(), chaos.anyLong());
+        : new LeaderCandidate(arbitrary.profile(), arbitrary.anyInt(), arbitrary.anyLong());
   }
 
   /** Any claim is better than none. */
@@ -37,9 +37,9 @@ public record LeaderCandidate(Profile peer, int priority, long rank) {
         : one.peer.ref().compareTo(other.peer.ref()) < 0;
   }
 
-  static long digest(@Nullable LeaderCandidate claim) {
-    return claim == null
+  static long digest(@Nullable LeaderCandidate candidate) {
+    return candidate == null
         ? 0
-        : Digests.mix(Digests.mix(claim.peer.digest(), claim.priority), claim.rank);
+        : Digests.mix(Digests.mix(candidate.peer.digest(), candidate.priority), candidate.rank);
   }
 }

@@ -53,7 +53,7 @@ final class LeaveGossip implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(fresh, chaos::ref);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(fresh, arbitrary::ref);
   }
 }

@@ -36,12 +36,12 @@ final class MemberList implements Layer {
   private static final long GRACE = 750 * Env.MILLISECOND;
 
   private static final long ASK_AGAIN = 4 * Env.SECOND;
-  private static final int MAX_INQUIRIES = 256;
+  private static final int MAX_OPEN_PROBES = 256;
 
   private final Env env;
-  private final FailureDetector liveness;
-  private final MemberReplica mirror;
-  private final RecentRemovals departures;
+  private final FailureDetector detector;
+  private final MemberReplica replica;
+  private final RecentRemovals removals;
 
   /** Told of each member that is removed for a known reason. */
   private final BiConsumer<PeerRef, RecentRemovals.Entry> onExplained;
@@ -52,15 +52,15 @@ final class MemberList implements Layer {
 
   MemberList(
       Env env,
-      FailureDetector liveness,
-      MemberReplica mirror,
-      RecentRemovals departures,
+      FailureDetector detector,
+      MemberReplica replica,
+      RecentRemovals removals,
       BiConsumer<PeerRef, RecentRemovals.Entry> onExplained) {
     this.onExplained = onExplained;
     this.env = env;
-    this.liveness = liveness;
-    this.mirror = mirror;
-    this.departures = departures;
+    this.detector = detector;
+    this.replica = replica;
+    this.removals = removals;
     this.pulse = new Deadline(env, GRACE / 4);
   }
 
@@ -90,23 +90,23 @@ final class MemberList implements Layer {
       doubts.remove(name);
       return;
     }
-    Profile listed = mirror.get(name);
+    Profile listed = replica.get(name);
     Profile current = shown.get(name);
     boolean kept = listed != null && current != null && listed.ref().equals(current.ref());
     // A reason alone removes nobody, so a false one goes no further.
-    RecentRemovals.Entry reason = current == null || kept ? null : departures.of(current.ref());
-    if (current != null && reason != null) {
-      hide(current, reason.fate());
-      onExplained.accept(current.ref(), reason);
+    RecentRemovals.Entry removal = current == null || kept ? null : removals.of(current.ref());
+    if (current != null && removal != null) {
+      hide(current, removal.reason());
+      onExplained.accept(current.ref(), removal);
       current = null;
     }
-    if (listed != null && (kept || departures.of(listed.ref()) == null)) {
+    if (listed != null && (kept || removals.of(listed.ref()) == null)) {
       show(listed, current);
       doubts.remove(name);
     } else if (listed == null && current == null) {
       doubts.remove(name);
     } else if (!doubts.containsKey(name)) {
-      var deadline = Deadline.elastic(env, ASK_AGAIN);
+      var deadline = Deadline.adaptive(env, ASK_AGAIN);
       deadline.set(GRACE);
       doubts.put(name, deadline);
     }
@@ -122,29 +122,29 @@ final class MemberList implements Layer {
     }
     if (current != null) {
       // Another process has the name now, so the one that users knew is gone without a word.
-      departures.add(current.ref(), RemovalReason.FAILED, current, false);
+      removals.add(current.ref(), RemovalReason.FAILED, current, false);
       hide(current, RemovalReason.FAILED);
     }
     shown.put(member.name(), member);
     env.host().publish(new Change.Joined(member));
   }
 
-  private void hide(Profile member, RemovalReason fate) {
+  private void hide(Profile member, RemovalReason reason) {
     shown.remove(member.name());
-    env.host().publish(new Change.Departed(member, fate));
+    env.host().publish(new Change.Departed(member, reason));
   }
 
   /** Finds what no change has pointed to, which only corruption can cause. */
   void reconcileAll() {
 
-    Iterator<Profile> listed = mirror.all().iterator();
-    boolean same = mirror.all().size() == shown.size();
+    Iterator<Profile> listed = replica.all().iterator();
+    boolean same = replica.all().size() == shown.size();
     for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {
       same = seen.next().equals(listed.next());
     }
     if (!same) {
       var names = new TreeSet<Name>();
-      Stream.concat(shown.values().stream(), mirror.all().stream())
+      Stream.concat(shown.values().stream(), replica.all().stream())
           .forEach(member -> names.add(member.name()));
       names.forEach(this::reconcile);
     }
@@ -157,22 +157,22 @@ final class MemberList implements Layer {
     }
     for (var doubt : List.copyOf(doubts.entrySet())) {
       Name name = doubt.getKey();
-      if (doubt.getValue().remaining() == 0 && liveness.inquiries() < MAX_INQUIRIES) {
+      if (doubt.getValue().remaining() == 0 && detector.openProbes() < MAX_OPEN_PROBES) {
         doubt.getValue().restart();
         reconcile(name);
         if (doubts.containsKey(name)) {
-          Stream.of(shown.get(name), mirror.get(name))
+          Stream.of(shown.get(name), replica.get(name))
               .filter(Objects::nonNull)
-              .forEach(member -> liveness.suspect(member.ref(), Long.MAX_VALUE));
+              .forEach(member -> detector.suspect(member.ref(), Long.MAX_VALUE));
         }
       }
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    Membership.mangle(shown, chaos);
-    chaos.mangle(doubts, chaos::name, unused -> new Deadline(env, ASK_AGAIN));
-    pulse.scramble(chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    Membership.mutate(shown, arbitrary);
+    arbitrary.mutate(doubts, arbitrary::name, unused -> new Deadline(env, ASK_AGAIN));
+    pulse.scramble(arbitrary);
   }
 }

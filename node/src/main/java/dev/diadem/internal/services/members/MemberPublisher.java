@@ -36,40 +36,40 @@ final class MemberPublisher implements Layer {
   /** A subscriber may have linked to us a moment before we link to it. */
   private static final long STRANGER_LIFETIME = 3 * Env.SECOND;
 
-  private static final class Feed implements Scramblable {
+  private static final class Subscriber implements Scramblable {
     final Span span;
     final Set<Name> changed = new LinkedHashSet<>();
-    final List<Removal> departures = new ArrayList<>();
+    final List<Removal> removals = new ArrayList<>();
     final Deadline lease;
 
-    Feed(Env env, Span span) {
+    Subscriber(Env env, Span span) {
       this.span = span;
       this.lease = Deadline.after(env, STRANGER_LIFETIME);
     }
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      chaos.mangle(changed, chaos::name);
-      chaos.mangle(departures, () -> chaos.fill(Removal.newBuilder()).build());
-      lease.scramble(chaos);
+    public void scramble(ArbitraryState arbitrary) {
+      arbitrary.mutate(changed, arbitrary::name);
+      arbitrary.mutate(removals, () -> arbitrary.fill(Removal.newBuilder()).build());
+      lease.scramble(arbitrary);
     }
   }
 
   private final Env env;
   private final Links links;
-  private final MemberReplica mirror;
-  private final RecentRemovals departures;
-  private final Map<PeerRef, Feed> feeds = new LinkedHashMap<>();
+  private final MemberReplica replica;
+  private final RecentRemovals removals;
+  private final Map<PeerRef, Subscriber> feeds = new LinkedHashMap<>();
   private boolean pending;
 
-  MemberPublisher(Env env, Links links, MemberReplica mirror, RecentRemovals departures) {
+  MemberPublisher(Env env, Links links, MemberReplica replica, RecentRemovals removals) {
     this.env = env;
     this.links = links;
-    this.mirror = mirror;
-    this.departures = departures;
+    this.replica = replica;
+    this.removals = removals;
     links.onIdle(
         subscriber -> {
-          Feed feed = feeds.get(subscriber);
+          Subscriber feed = feeds.get(subscriber);
           if (feed != null && !feed.changed.isEmpty()) {
             push(subscriber, feed);
           }
@@ -86,13 +86,13 @@ final class MemberPublisher implements Layer {
       env.count(Count.OVERFLOWS);
       return;
     }
-    feeds.put(subscriber, new Feed(env, span));
-    long[] ours = mirror.buckets(span, count);
+    feeds.put(subscriber, new Subscriber(env, span));
+    long[] ours = replica.buckets(span, count);
     long differing = 0;
     for (int i = 0; i < count; i++) {
       differing |= ours[i] == subscribe.getBuckets(i) ? 0 : 1L << i;
     }
-    var update = MemberUpdate.newBuilder().addAllRemovals(departures.news(span::contains));
+    var update = MemberUpdate.newBuilder().addAllRemovals(removals.news(span::contains));
     if (differing != 0) {
       sendPages(
           subscriber, span, Page.newBuilder().setBucketCount(count).setBuckets(differing), update);
@@ -104,7 +104,7 @@ final class MemberPublisher implements Layer {
   private void sendPages(
       PeerRef subscriber, Span span, Page.Builder page, MemberUpdate.Builder update) {
     page.setFirst(span.first().bytes());
-    for (Profile member : mirror.in(span)) {
+    for (Profile member : replica.in(span)) {
       if (covers(page, member.name())) {
         if (update.getPresentCount() == PAGE_MEMBERS) {
           send(subscriber, update.setPage(page.setUntil(member.name().bytes())));
@@ -123,7 +123,7 @@ final class MemberPublisher implements Layer {
 
   /** What is not queued because too much is, the next check will find. */
   void changed(Name name) {
-    for (Feed feed : feeds.values()) {
+    for (Subscriber feed : feeds.values()) {
       if (feed.span.contains(name) && feed.changed.size() < MAX_PENDING) {
         feed.changed.add(name);
         pending = true;
@@ -131,19 +131,19 @@ final class MemberPublisher implements Layer {
     }
   }
 
-  void departed(PeerRef peer, RemovalReason fate) {
-    for (Feed feed : feeds.values()) {
-      if (feed.span.contains(peer.name()) && feed.departures.size() < MAX_PENDING) {
-        feed.departures.add(RecentRemovals.wire(peer, fate));
+  void departed(PeerRef peer, RemovalReason reason) {
+    for (Subscriber feed : feeds.values()) {
+      if (feed.span.contains(peer.name()) && feed.removals.size() < MAX_PENDING) {
+        feed.removals.add(RecentRemovals.wire(peer, reason));
         pending = true;
       }
     }
   }
 
   /** The digest that this subscriber's copy should have. */
-  long expect(PeerRef subscriber) {
-    Feed feed = feeds.get(subscriber);
-    return feed == null ? 0 : mirror.digest(feed.span);
+  long expectedFrom(PeerRef subscriber) {
+    Subscriber feed = feeds.get(subscriber);
+    return feed == null ? 0 : replica.digest(feed.span);
   }
 
   void cancel(PeerRef subscriber) {
@@ -173,21 +173,21 @@ final class MemberPublisher implements Layer {
     pending = false;
     feeds.forEach(
         (subscriber, feed) -> {
-          if (feed.changed.isEmpty() && feed.departures.isEmpty()) {
+          if (feed.changed.isEmpty() && feed.removals.isEmpty()) {
             return;
           }
           if (links.idle(subscriber)
-              || !feed.departures.isEmpty()
+              || !feed.removals.isEmpty()
               || feed.changed.size() >= PAGE_MEMBERS) {
             push(subscriber, feed);
           }
         });
   }
 
-  private void push(PeerRef subscriber, Feed feed) {
-    var update = MemberUpdate.newBuilder().addAllRemovals(feed.departures);
+  private void push(PeerRef subscriber, Subscriber feed) {
+    var update = MemberUpdate.newBuilder().addAllRemovals(feed.removals);
     for (Name name : feed.changed) {
-      Profile member = mirror.get(name);
+      Profile member = replica.get(name);
       if (member == null) {
         update.addAbsent(name.bytes());
       } else {
@@ -195,7 +195,7 @@ final class MemberPublisher implements Layer {
       }
     }
     feed.changed.clear();
-    feed.departures.clear();
+    feed.removals.clear();
     send(subscriber, update);
   }
 
@@ -204,8 +204,8 @@ final class MemberPublisher implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(feeds, chaos::ref, unused -> new Feed(env, Span.ghost(chaos)));
-    pending = chaos.flip();
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(feeds, arbitrary::ref, unused -> new Subscriber(env, Span.ghost(arbitrary)));
+    pending = arbitrary.flip();
   }
 }

@@ -91,7 +91,7 @@ final class MemberReplica implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    Membership.mangle(members, chaos);
+  public void scramble(ArbitraryState arbitrary) {
+    Membership.mutate(members, arbitrary);
   }
 }

@@ -37,22 +37,22 @@ final class MemberSubscriber implements Layer {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
-  private final MemberReplica mirror;
-  private final RecentRemovals departures;
+  private final MemberReplica replica;
+  private final RecentRemovals removals;
   private final Map<PeerRef, Span> subscribed = new LinkedHashMap<>();
   private final Deadline quiet;
   private final Deadline latest;
   private boolean outdated;
 
   MemberSubscriber(
-      Env env, Links links, Overlay overlay, MemberReplica mirror, RecentRemovals departures) {
-    this.departures = departures;
+      Env env, Links links, Overlay overlay, MemberReplica replica, RecentRemovals removals) {
+    this.removals = removals;
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    this.mirror = mirror;
-    this.quiet = Deadline.elastic(env, QUIET);
-    this.latest = Deadline.elastic(env, LONGEST_WAIT);
+    this.replica = replica;
+    this.quiet = Deadline.adaptive(env, QUIET);
+    this.latest = Deadline.adaptive(env, LONGEST_WAIT);
   }
 
   void tableChanged() {
@@ -80,7 +80,7 @@ final class MemberSubscriber implements Layer {
   private void renew() {
     NeighborTable table = overlay.table();
     subscribed.keySet().removeIf(source -> !table.contains(source));
-    mirror.clearGap(table);
+    replica.clearGap(table);
     for (PeerRef neighbor : table.all()) {
       if (!spanOf(neighbor).equals(subscribed.get(neighbor))) {
         subscribe(neighbor);
@@ -100,11 +100,11 @@ final class MemberSubscriber implements Layer {
     subscribed.put(source, span);
     var subscribe = MemberSubscribe.newBuilder().setUntil(span.untilBytes());
     boolean nearest = overlay.nearest().contains(source);
-    departures.news(name -> nearest || span.contains(name)).stream()
+    removals.news(name -> nearest || span.contains(name)).stream()
         .filter(Removal::getLeft)
         .forEach(subscribe::addRemovals);
-    int count = Math.min(MemberReplica.MAX_BUCKETS, 1 + mirror.in(span).size() / BUCKET_MEMBERS);
-    for (long digest : mirror.buckets(span, count)) {
+    int count = Math.min(MemberReplica.MAX_BUCKETS, 1 + replica.in(span).size() / BUCKET_MEMBERS);
+    for (long digest : replica.buckets(span, count)) {
       subscribe.addBuckets(digest);
     }
     links.send(source, Message.newBuilder().setMemberSubscribe(subscribe));
@@ -128,25 +128,28 @@ final class MemberSubscriber implements Layer {
       absent.addAll(namesOn(update.getPage()));
       present.forEach(member -> absent.remove(member.name()));
     }
-    absent.stream().filter(span::contains).forEach(mirror::remove);
-    present.stream().filter(member -> span.contains(member.name())).forEach(mirror::put);
+    absent.stream().filter(span::contains).forEach(replica::remove);
+    present.stream().filter(member -> span.contains(member.name())).forEach(replica::put);
   }
 
   private List<Name> namesOn(Page page) {
     if (page.getBucketCount() < 1 || page.getBucketCount() > MemberReplica.MAX_BUCKETS) {
       throw new BadValue("a page has 1 to 64 buckets");
     }
-    return mirror.in(Span.of(env.name(), Name.of(page.getFirst()), page.getUntil())).stream()
+    return replica.in(Span.of(env.name(), Name.of(page.getFirst()), page.getUntil())).stream()
         .map(Profile::name)
         .filter(name -> MemberPublisher.covers(page, name))
         .toList();
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
+  public void scramble(ArbitraryState arbitrary) {
     // Claiming the right span for a neighbour that was never asked is the consistent-looking lie.
-    chaos.mangle(subscribed, chaos::ref, peer -> chaos.flip() ? spanOf(peer) : Span.ghost(chaos));
-    outdated = chaos.flip();
-    chaos.scramble(quiet, latest);
+    arbitrary.mutate(
+        subscribed,
+        arbitrary::ref,
+        peer -> arbitrary.flip() ? spanOf(peer) : Span.ghost(arbitrary));
+    outdated = arbitrary.flip();
+    arbitrary.scramble(quiet, latest);
   }
 }

@@ -30,18 +30,18 @@ import java.util.function.Supplier;
 /** The member list: joins the mirror, its sources and feeds, and the roster that users see. */
 public final class Membership implements Layer, DigestSource {
   /** A member that departed recently, as users last saw it. */
-  public record Former(Profile member, RemovalReason fate) {}
+  public record Removed(Profile member, RemovalReason reason) {}
 
   private final Env env;
   private final Overlay overlay;
   private final Supplier<Profile> self;
-  private final MemberReplica mirror;
-  private final RecentRemovals departures;
-  private final MemberList roster;
-  private final MemberPublisher feeds;
-  private final MemberSubscriber sources;
+  private final MemberReplica replica;
+  private final RecentRemovals removals;
+  private final MemberList memberList;
+  private final MemberPublisher publisher;
+  private final MemberSubscriber subscriber;
   private final Contacts contacts;
-  private final LeaveGossip rumors;
+  private final LeaveGossip gossip;
   private final Deadline housekeeping;
   private final Deadline nextRescue;
   private final Deadline repairing;
@@ -49,7 +49,7 @@ public final class Membership implements Layer, DigestSource {
   public Membership(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       Overlay overlay,
       Contacts contacts,
       Supplier<Profile> self) {
@@ -57,14 +57,14 @@ public final class Membership implements Layer, DigestSource {
     this.env = env;
     this.overlay = overlay;
     this.self = self;
-    this.mirror = new MemberReplica(env, this::changed);
-    this.departures = new RecentRemovals(env);
-    this.roster = new MemberList(env, liveness, mirror, departures, this::passOn);
-    this.feeds = new MemberPublisher(env, links, mirror, departures);
-    this.sources = new MemberSubscriber(env, links, overlay, mirror, departures);
-    this.rumors = new LeaveGossip(links, overlay);
+    this.replica = new MemberReplica(env, this::changed);
+    this.removals = new RecentRemovals(env);
+    this.memberList = new MemberList(env, detector, replica, removals, this::passOn);
+    this.publisher = new MemberPublisher(env, links, replica, removals);
+    this.subscriber = new MemberSubscriber(env, links, overlay, replica, removals);
+    this.gossip = new LeaveGossip(links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    this.nextRescue = Deadline.elastic(env, Env.SECOND);
+    this.nextRescue = Deadline.adaptive(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
     links.on(
         Message.KindCase.MEMBER_SUBSCRIBE,
@@ -76,8 +76,8 @@ public final class Membership implements Layer, DigestSource {
         new Overlay.Listener() {
           @Override
           public void changed(NeighborTable before, NeighborTable after) {
-            before.all().stream().filter(peer -> !after.contains(peer)).forEach(feeds::cancel);
-            sources.tableChanged();
+            before.all().stream().filter(peer -> !after.contains(peer)).forEach(publisher::cancel);
+            subscriber.tableChanged();
           }
 
           @Override
@@ -86,15 +86,15 @@ public final class Membership implements Layer, DigestSource {
           }
 
           @Override
-          public void lost(PeerRef peer, RemovalReason fate, boolean wasNeighbor) {
+          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
             if (wasNeighbor) {
-              depart(peer, fate, false);
+              depart(peer, reason, false);
               unlist(peer);
               repairing.restart();
             }
           }
         });
-    liveness.listen(
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void answered(PeerRef peer) {
@@ -103,8 +103,8 @@ public final class Membership implements Layer, DigestSource {
 
           @Override
           public void failed(PeerRef peer) {
-            feeds.cancel(peer);
-            if (roster.doubts(peer) && roster.get(peer) != null) {
+            publisher.cancel(peer);
+            if (memberList.doubts(peer) && memberList.get(peer) != null) {
               depart(peer, RemovalReason.FAILED, false);
             }
           }
@@ -113,16 +113,16 @@ public final class Membership implements Layer, DigestSource {
 
   /** The live members in name order, this peer included. */
   public Collection<Profile> alive() {
-    return roster.all();
+    return memberList.all();
   }
 
   /** The latest departure of each name that is not in use. */
-  public Collection<Former> departed() {
-    var latest = new TreeMap<Name, Former>();
-    for (RecentRemovals.Entry entry : departures.all()) {
+  public Collection<Removed> departed() {
+    var latest = new TreeMap<Name, Removed>();
+    for (RecentRemovals.Entry entry : removals.all()) {
       Profile member = entry.member();
       if (member != null) {
-        latest.put(member.name(), new Former(member, entry.fate()));
+        latest.put(member.name(), new Removed(member, entry.reason()));
       }
     }
     alive().forEach(member -> latest.remove(member.name()));
@@ -132,7 +132,7 @@ public final class Membership implements Layer, DigestSource {
   /** What is known of a peer, which is only its reference until its entry arrives. */
   public Profile describe(PeerRef peer) {
     return isListed(peer)
-        ? requireNonNull(mirror.get(peer.name()))
+        ? requireNonNull(replica.get(peer.name()))
         : new Profile(peer, 0, Map.of());
   }
 
@@ -144,71 +144,71 @@ public final class Membership implements Layer, DigestSource {
   public boolean vacant(Interval interval) {
     return env.settings().tuning().localView()
         ? repairing.remaining() == 0
-        : !roster.anyIn(interval);
+        : !memberList.anyIn(interval);
   }
 
   /** Whether this run of a peer has left or failed lately, as far as we have heard. */
   public boolean hasDeparted(PeerRef peer) {
-    return departures.of(peer) != null;
+    return removals.of(peer) != null;
   }
 
   /** Our own entry has changed. */
   public void refreshSelf() {
-    mirror.put(self.get());
+    replica.put(self.get());
   }
 
   /** Whether the peer is reachable through the overlay, as far as the copied list shows. */
   public boolean isListed(PeerRef peer) {
-    Profile member = mirror.get(peer.name());
+    Profile member = replica.get(peer.name());
     return member != null && member.ref().equals(peer);
   }
 
   private void changed(Name name) {
-    feeds.changed(name);
-    roster.reconcile(name);
+    publisher.changed(name);
+    memberList.reconcile(name);
   }
 
   private void onSubscribe(PeerRef from, MemberSubscribe subscribe) {
-    subscribe.getRemovalsList().forEach(departure -> hear(from, departure));
-    feeds.subscribe(from, subscribe);
+    subscribe.getRemovalsList().forEach(told -> hear(from, told));
+    publisher.subscribe(from, subscribe);
   }
 
   private void onUpdate(PeerRef from, MemberUpdate update) {
-    update.getRemovalsList().forEach(departure -> hear(from, departure));
-    sources.apply(from, update);
+    update.getRemovalsList().forEach(told -> hear(from, told));
+    subscriber.apply(from, update);
   }
 
   /**
    * A failure may be undone, so only its source is believed. A leave is final, whoever tells of it.
    */
-  private void hear(PeerRef from, Removal departure) {
-    PeerRef peer = PeerRef.of(departure.getRef());
+  private void hear(PeerRef from, Removal told) {
+    PeerRef peer = PeerRef.of(told.getRef());
     boolean fromSource = from.equals(overlay.table().toward(peer.name()));
-    if (!peer.equals(from) && (fromSource || departure.getLeft())) {
-      depart(peer, departure.getLeft() ? RemovalReason.LEFT : RemovalReason.FAILED, !fromSource);
+    if (!peer.equals(from) && (fromSource || told.getLeft())) {
+      depart(peer, told.getLeft() ? RemovalReason.LEFT : RemovalReason.FAILED, !fromSource);
     }
   }
 
-  private void depart(PeerRef peer, RemovalReason fate, boolean stray) {
-    if (!peer.equals(env.self()) && departures.add(peer, fate, roster.get(peer), stray)) {
-      roster.reconcile(peer.name());
-      if (fate == RemovalReason.LEFT) {
+  private void depart(PeerRef peer, RemovalReason reason, boolean stray) {
+    if (!peer.equals(env.self()) && removals.add(peer, reason, memberList.get(peer), stray)) {
+      memberList.reconcile(peer.name());
+      if (reason == RemovalReason.LEFT) {
         contacts.forget(peer);
       }
     }
   }
 
   /** A reason travels on only with the removal that it explains. */
-  private void passOn(PeerRef peer, RecentRemovals.Entry reason) {
-    feeds.departed(peer, reason.fate());
-    if (reason.stray() && reason.fate() == RemovalReason.LEFT) {
-      rumors.spread(peer);
+  private void passOn(PeerRef peer, RecentRemovals.Entry removal) {
+    publisher.departed(peer, removal.reason());
+    if (removal.stray() && removal.reason() == RemovalReason.LEFT) {
+      gossip.spread(peer);
     }
   }
 
   private void unlist(PeerRef peer) {
     if (isListed(peer)) {
-      mirror.remove(peer.name());
+      replica.remove(peer.name());
     }
   }
 
@@ -217,11 +217,11 @@ public final class Membership implements Layer, DigestSource {
     if (overlay.isLeaving(peer)) {
       return;
     }
-    if (departures.revoke(peer)) {
-      roster.reconcile(peer.name());
-    } else if (roster.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
+    if (removals.revoke(peer)) {
+      memberList.reconcile(peer.name());
+    } else if (memberList.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
       nextRescue.restart();
-      contacts.reunite(peer, true);
+      contacts.merge(peer, true);
     }
   }
 
@@ -233,49 +233,57 @@ public final class Membership implements Layer, DigestSource {
     }
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
-      departures.revoke(env.self());
-      departures.expire(peer -> isListed(peer) && roster.get(peer) != null);
+      removals.revoke(env.self());
+      removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();
-      sources.housekeep();
-      feeds.housekeep(overlay.table());
-      roster.reconcileAll();
+      subscriber.housekeep();
+      publisher.housekeep(overlay.table());
+      memberList.reconcileAll();
     }
-    sources.tick();
-    roster.tick();
+    subscriber.tick();
+    memberList.tick();
   }
 
   @Override
   public void flush() {
-    feeds.flush();
-    rumors.flush();
+    publisher.flush();
+    gossip.flush();
   }
 
   @Override
-  public long claim(PeerRef neighbor) {
-    return mirror.digest(sources.spanOf(neighbor));
+  public long digestFor(PeerRef neighbor) {
+    return replica.digest(subscriber.spanOf(neighbor));
   }
 
   @Override
-  public long expect(PeerRef asker) {
-    return feeds.expect(asker);
+  public long expectedFrom(PeerRef asker) {
+    return publisher.expectedFrom(asker);
   }
 
   @Override
   public void repair(PeerRef neighbor) {
-    sources.repair(neighbor);
+    subscriber.repair(neighbor);
   }
 
   /** Each entry stays under its own name, as the map's type of key and value demands. */
-  static void mangle(Map<? super Name, Profile> members, ArbitraryState chaos) {
+  static void mutate(Map<? super Name, Profile> members, ArbitraryState arbitrary) {
     var profiles = new ArrayList<>(members.values());
-    chaos.mangle(profiles, chaos::profile);
+    arbitrary.mutate(profiles, arbitrary::profile);
     members.clear();
     profiles.forEach(member -> members.put(member.name(), member));
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.scramble(
-        mirror, departures, roster, feeds, sources, rumors, housekeeping, nextRescue, repairing);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.scramble(
+        replica,
+        removals,
+        memberList,
+        publisher,
+        subscriber,
+        gossip,
+        housekeeping,
+        nextRescue,
+        repairing);
   }
 }

@@ -30,7 +30,7 @@ final class RecentRemovals implements Scramblable {
    * @param member how users last saw it, or null if they never did
    * @param stray it did not come from the source for its name, who may therefore not know
    */
-  record Entry(RemovalReason fate, long at, @Nullable Profile member, boolean stray) {}
+  record Entry(RemovalReason reason, long at, @Nullable Profile member, boolean stray) {}
 
   private final Env env;
   private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
@@ -44,14 +44,14 @@ final class RecentRemovals implements Scramblable {
   }
 
   /** Says whether this was news. */
-  boolean add(PeerRef peer, RemovalReason fate, @Nullable Profile member, boolean stray) {
+  boolean add(PeerRef peer, RemovalReason reason, @Nullable Profile member, boolean stray) {
     if (entries.containsKey(peer)) {
       return false;
     }
     if (entries.size() >= MAX) {
       entries.remove(entries.keySet().iterator().next());
     }
-    entries.put(peer, new Entry(fate, env.now(), member, stray));
+    entries.put(peer, new Entry(reason, env.now(), member, stray));
     return true;
   }
 
@@ -74,14 +74,14 @@ final class RecentRemovals implements Scramblable {
     entries.forEach(
         (peer, entry) -> {
           if (entry.member != null && env.since(entry.at) <= NEWS_FOR && about.test(peer.name())) {
-            news.add(wire(peer, entry.fate));
+            news.add(wire(peer, entry.reason));
           }
         });
     return news;
   }
 
-  static Removal wire(PeerRef peer, RemovalReason fate) {
-    return Removal.newBuilder().setRef(peer.wire()).setLeft(fate == RemovalReason.LEFT).build();
+  static Removal wire(PeerRef peer, RemovalReason reason) {
+    return Removal.newBuilder().setRef(peer.wire()).setLeft(reason == RemovalReason.LEFT).build();
   }
 
   Collection<Entry> all() {
@@ -89,15 +89,15 @@ final class RecentRemovals implements Scramblable {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
         entries,
-        chaos::ref,
+        arbitrary::ref,
         peer ->
             new Entry(
-                chaos.pick(List.of(RemovalReason.values())),
-                chaos.time(),
-                chaos.flip() ? null : chaos.profile(),
-                chaos.flip()));
+                arbitrary.pick(List.of(RemovalReason.values())),
+                arbitrary.time(),
+                arbitrary.flip() ? null : arbitrary.profile(),
+                arbitrary.flip()));
   }
 }

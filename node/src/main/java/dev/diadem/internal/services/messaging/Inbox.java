@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * again.
  */
 final class Inbox implements Layer {
-  static final int MAX_LETTERS = 16_384;
+  static final int MAX_MESSAGES = 16_384;
 
   private static final long MAX_REPLY_BYTES = 32 << 20;
 
@@ -33,7 +33,7 @@ final class Inbox implements Layer {
    * @param taken the application has confirmed the message, or replied to the query
    * @param returnTo who waits to hear that a sent message was taken
    */
-  record Slip(
+  record Entry(
       long at,
       Delivery.Reception reception,
       boolean taken,
@@ -41,7 +41,7 @@ final class Inbox implements Layer {
       @Nullable PeerRef returnTo) {}
 
   private final Env env;
-  private final Map<Long, Slip> slips = new LinkedHashMap<>();
+  private final Map<Long, Entry> entries = new LinkedHashMap<>();
   private final Deadline housekeeping;
 
   Inbox(Env env) {
@@ -49,85 +49,85 @@ final class Inbox implements Layer {
     this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
-  @Nullable Slip find(long id) {
-    return slips.get(id);
+  @Nullable Entry find(long id) {
+    return entries.get(id);
   }
 
-  Slip deliver(AppMessage letter, @Nullable PeerRef returnTo) {
-    Slip slip = slips.get(letter.getId());
-    if (slip == null) {
-      if (slips.size() >= MAX_LETTERS) {
-        slips.remove(slips.keySet().iterator().next());
+  Entry deliver(AppMessage message, @Nullable PeerRef returnTo) {
+    Entry entry = entries.get(message.getId());
+    if (entry == null) {
+      if (entries.size() >= MAX_MESSAGES) {
+        entries.remove(entries.keySet().iterator().next());
       }
-      slip = new Slip(env.now(), env.host().deliver(Delivery.of(letter)), false, null, returnTo);
-      slips.put(letter.getId(), slip);
+      entry = new Entry(env.now(), env.host().deliver(Delivery.of(message)), false, null, returnTo);
+      entries.put(message.getId(), entry);
       env.count(
-          slip.reception == Delivery.Reception.QUEUED
-              ? Count.LETTERS_DELIVERED
-              : Count.LETTERS_REFUSED);
+          entry.reception == Delivery.Reception.QUEUED
+              ? Count.DELIVERIES
+              : Count.DELIVERIES_REFUSED);
     }
-    return slip;
+    return entry;
   }
 
   /** Whether a sender is still waiting to hear that a listener has taken its message. */
   boolean owesConfirmation() {
-    return slips.values().stream()
+    return entries.values().stream()
         .anyMatch(
-            slip ->
-                slip.returnTo != null
-                    && !slip.taken
-                    && slip.reception == Delivery.Reception.QUEUED
-                    && env.since(slip.at) < Messaging.TIMEOUT);
+            entry ->
+                entry.returnTo != null
+                    && !entry.taken
+                    && entry.reception == Delivery.Reception.QUEUED
+                    && env.since(entry.at) < Messaging.TIMEOUT);
   }
 
   /** Marks a letter as taken. Returns its slip, or null if it is unknown or was taken before. */
-  @Nullable Slip take(long id, @Nullable ByteString reply) {
-    Slip slip = slips.get(id);
-    if (slip == null || slip.taken) {
+  @Nullable Entry take(long id, @Nullable ByteString reply) {
+    Entry entry = entries.get(id);
+    if (entry == null || entry.taken) {
       return null;
     }
     if (reply != null) {
       forgetRepliesBeyond(MAX_REPLY_BYTES - reply.size());
     }
-    slips.put(id, new Slip(slip.at, slip.reception, true, reply, slip.returnTo));
-    return slip;
+    entries.put(id, new Entry(entry.at, entry.reception, true, reply, entry.returnTo));
+    return entry;
   }
 
   /** A reply is kept only in case a repair asks for it again, so the oldest can go. */
   private void forgetRepliesBeyond(long limit) {
-    long bytes = slips.values().stream().mapToLong(Inbox::replyBytes).sum();
-    for (var entries = slips.entrySet().iterator(); bytes > limit && entries.hasNext(); ) {
-      var entry = entries.next();
-      Slip slip = entry.getValue();
-      bytes -= replyBytes(slip);
-      entry.setValue(new Slip(slip.at, slip.reception, slip.taken, null, slip.returnTo));
+    long bytes = entries.values().stream().mapToLong(Inbox::replyBytes).sum();
+    for (var each = entries.entrySet().iterator(); bytes > limit && each.hasNext(); ) {
+      var next = each.next();
+      Entry entry = next.getValue();
+      bytes -= replyBytes(entry);
+      next.setValue(new Entry(entry.at, entry.reception, entry.taken, null, entry.returnTo));
     }
   }
 
-  private static long replyBytes(Slip slip) {
-    return slip.reply == null ? 0 : slip.reply.size();
+  private static long replyBytes(Entry entry) {
+    return entry.reply == null ? 0 : entry.reply.size();
   }
 
   @Override
   public void tick() {
     if (housekeeping.remaining() == 0) {
       housekeeping.restart();
-      slips.values().removeIf(slip -> env.since(slip.at) > REMEMBERED_FOR);
+      entries.values().removeIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
-        slips,
-        chaos::anyLong,
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        entries,
+        arbitrary::anyLong,
         unused ->
-            new Slip(
-                chaos.time(),
-                chaos.pick(List.of(Delivery.Reception.values())),
-                chaos.flip(),
-                chaos.bytes(8),
-                chaos.refOrNull()));
-    housekeeping.scramble(chaos);
+            new Entry(
+                arbitrary.time(),
+                arbitrary.pick(List.of(Delivery.Reception.values())),
+                arbitrary.flip(),
+                arbitrary.bytes(8),
+                arbitrary.refOrNull()));
+    housekeeping.scramble(arbitrary);
   }
 }

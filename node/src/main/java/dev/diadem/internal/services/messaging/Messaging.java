@@ -38,13 +38,13 @@ public final class Messaging implements Layer, FanOutHandler {
   private final Supplier<Profile> self;
   private final Predicate<Interval> vacancy;
   private final Inbox inbox;
-  private final UnicastSender courier;
+  private final UnicastSender unicasts;
   private final FanOut fanOut;
 
   public Messaging(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       Overlay overlay,
       Router router,
       Ownership ownership,
@@ -54,37 +54,37 @@ public final class Messaging implements Layer, FanOutHandler {
     this.self = self;
     this.vacancy = vacancy;
     this.inbox = new Inbox(env);
-    this.courier = new UnicastSender(env, links, liveness, router, ownership, inbox);
-    this.fanOut = new FanOut(env, links, liveness, overlay, this);
+    this.unicasts = new UnicastSender(env, links, detector, router, ownership, inbox);
+    this.fanOut = new FanOut(env, links, detector, overlay, this);
   }
 
   /** Each contribution is that member's {@code Card}. */
   public void range(Interval names, Reply<FanOutResult> reply) {
-    fanOut.start(names, letter(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
+    fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
   }
 
   public void broadcast(
       Interval names, String topic, ByteString payload, Reply<FanOutResult> reply) {
-    fanOut.start(names, letter(AppMessage.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
+    fanOut.start(names, message(AppMessage.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
   }
 
   public void query(
       Interval names, String topic, ByteString payload, long timeout, Reply<FanOutResult> reply) {
-    fanOut.start(names, letter(AppMessage.Purpose.QUERY, topic, payload), timeout, reply);
+    fanOut.start(names, message(AppMessage.Purpose.QUERY, topic, payload), timeout, reply);
   }
 
   /** Sends to a key's owner, or if {@code named}, only to the peer with exactly that name. */
   public void send(Key key, boolean named, String topic, ByteString payload, Reply<Profile> reply) {
-    courier.send(
+    unicasts.send(
         Unicast.newBuilder()
             .setKey(key.bytes())
             .setNamed(named)
-            .setMessage(letter(AppMessage.Purpose.SEND, topic, payload))
+            .setMessage(message(AppMessage.Purpose.SEND, topic, payload))
             .build(),
         reply);
   }
 
-  private AppMessage letter(AppMessage.Purpose purpose, String topic, ByteString payload) {
+  private AppMessage message(AppMessage.Purpose purpose, String topic, ByteString payload) {
     return AppMessage.newBuilder()
         .setId(env.random().nextLong())
         .setPurpose(purpose)
@@ -100,9 +100,9 @@ public final class Messaging implements Layer, FanOutHandler {
 
   /** A listener has the message now. */
   public void confirm(long id) {
-    Inbox.Slip slip = inbox.take(id, null);
-    if (slip != null && slip.returnTo() != null) {
-      courier.answer(slip.returnTo(), id, UnicastAck.Status.TAKEN);
+    Inbox.Entry entry = inbox.take(id, null);
+    if (entry != null && entry.returnTo() != null) {
+      unicasts.answer(entry.returnTo(), id, UnicastAck.Status.TAKEN);
     }
   }
 
@@ -116,22 +116,22 @@ public final class Messaging implements Layer, FanOutHandler {
   }
 
   @Override
-  public @Nullable Part visit(AppMessage letter) {
-    return switch (letter.getPurpose()) {
+  public @Nullable Part visit(AppMessage message) {
+    return switch (message.getPurpose()) {
       case RANGE -> new Part(true, self.get().wire().toByteString());
       case BROADCAST ->
-          new Part(inbox.deliver(letter, null).reception() != Delivery.Reception.FULL, null);
+          new Part(inbox.deliver(message, null).reception() != Delivery.Reception.FULL, null);
       case QUERY ->
-          letter.getTopic().equals(PING)
+          message.getTopic().equals(PING)
               ? new Part(true, ByteString.copyFromUtf8("pong"))
-              : answerOf(inbox.deliver(letter, null));
+              : answerOf(inbox.deliver(message, null));
       default -> new Part(false, null);
     };
   }
 
-  private static @Nullable Part answerOf(Inbox.Slip slip) {
-    boolean waiting = slip.reception() == Delivery.Reception.QUEUED && !slip.taken();
-    return waiting ? null : new Part(slip.reply() != null, slip.reply());
+  private static @Nullable Part answerOf(Inbox.Entry entry) {
+    boolean waiting = entry.reception() == Delivery.Reception.QUEUED && !entry.taken();
+    return waiting ? null : new Part(entry.reply() != null, entry.reply());
   }
 
   @Override
@@ -142,12 +142,12 @@ public final class Messaging implements Layer, FanOutHandler {
   @Override
   public void tick() {
     inbox.tick();
-    courier.tick();
+    unicasts.tick();
     fanOut.tick();
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.scramble(inbox, courier, fanOut);
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.scramble(inbox, unicasts, fanOut);
   }
 }

@@ -33,12 +33,12 @@ import org.jspecify.annotations.Nullable;
  * message, so no message is delivered twice.
  */
 final class UnicastSender implements Layer {
-  private static final int MAX_DISPATCHES = 4096;
+  private static final int MAX_SENDS = 4096;
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 500 * Env.MILLISECOND;
 
-  private static final class Dispatch implements Scramblable {
-    final Unicast post;
+  private static final class Send implements Scramblable {
+    final Unicast unicast;
     final Reply<Profile> reply;
     final Deadline retry;
     final Deadline expiry;
@@ -48,18 +48,18 @@ final class UnicastSender implements Layer {
 
     boolean resolving;
 
-    Dispatch(Env env, Unicast post, Reply<Profile> reply) {
-      this.post = post;
+    Send(Env env, Unicast unicast, Reply<Profile> reply) {
+      this.unicast = unicast;
       this.reply = reply;
       this.retry = Deadline.after(env, RETRY);
       this.expiry = Deadline.after(env, Messaging.TIMEOUT);
     }
 
     @Override
-    public void scramble(ArbitraryState chaos) {
-      target = chaos.flip() ? null : chaos.profile();
-      resolving = chaos.flip();
-      chaos.scramble(retry, expiry);
+    public void scramble(ArbitraryState arbitrary) {
+      target = arbitrary.flip() ? null : arbitrary.profile();
+      resolving = arbitrary.flip();
+      arbitrary.scramble(retry, expiry);
     }
   }
 
@@ -68,12 +68,12 @@ final class UnicastSender implements Layer {
   private final Router router;
   private final Ownership ownership;
   private final Inbox inbox;
-  private final Map<Long, Dispatch> dispatches = new LinkedHashMap<>();
+  private final Map<Long, Send> sends = new LinkedHashMap<>();
 
   UnicastSender(
       Env env,
       Links links,
-      FailureDetector liveness,
+      FailureDetector detector,
       Router router,
       Ownership ownership,
       Inbox inbox) {
@@ -82,17 +82,17 @@ final class UnicastSender implements Layer {
     this.router = router;
     this.ownership = ownership;
     this.inbox = inbox;
-    links.on(Message.KindCase.UNICAST, (from, message) -> onPost(from, message.getUnicast()));
+    links.on(Message.KindCase.UNICAST, (from, received) -> onUnicast(from, received.getUnicast()));
     links.on(
-        Message.KindCase.UNICAST_ACK, (from, message) -> onPosted(from, message.getUnicastAck()));
-    liveness.listen(
+        Message.KindCase.UNICAST_ACK, (from, received) -> onAck(from, received.getUnicastAck()));
+    detector.listen(
         new FailureDetector.Listener() {
           @Override
           public void failed(PeerRef peer) {
-            for (Dispatch dispatch : List.copyOf(dispatches.values())) {
-              if (dispatch.target != null && dispatch.target.ref().equals(peer)) {
+            for (Send send : List.copyOf(sends.values())) {
+              if (send.target != null && send.target.ref().equals(peer)) {
                 fail(
-                    dispatch,
+                    send,
                     Failure.Kind.UNKNOWN,
                     peer.name() + " is gone, and may or may not have got the message");
               }
@@ -101,12 +101,12 @@ final class UnicastSender implements Layer {
         });
   }
 
-  void send(Unicast post, Reply<Profile> reply) {
-    long bytes = post.getMessage().getPayload().size();
-    for (Dispatch other : dispatches.values()) {
-      bytes += other.post.getMessage().getPayload().size();
+  void send(Unicast unicast, Reply<Profile> reply) {
+    long bytes = unicast.getMessage().getPayload().size();
+    for (Send other : sends.values()) {
+      bytes += other.unicast.getMessage().getPayload().size();
     }
-    if (dispatches.size() >= MAX_DISPATCHES || bytes > MAX_BYTES) {
+    if (sends.size() >= MAX_SENDS || bytes > MAX_BYTES) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(
           new Failure(
@@ -114,30 +114,30 @@ final class UnicastSender implements Layer {
               "too many messages are under way; nothing was sent, so try later"));
       return;
     }
-    var dispatch = new Dispatch(env, post, reply);
-    dispatches.put(post.getMessage().getId(), dispatch);
-    resolve(dispatch);
+    var send = new Send(env, unicast, reply);
+    sends.put(unicast.getMessage().getId(), send);
+    resolve(send);
   }
 
-  private void resolve(Dispatch dispatch) {
-    dispatch.resolving = true;
+  private void resolve(Send send) {
+    send.resolving = true;
     router.lookup(
-        Key.of(dispatch.post.getKey()),
+        Key.of(send.unicast.getKey()),
         new Reply<>() {
           @Override
           public void succeed(Route route) {
-            dispatch.resolving = false;
-            if (dispatch.post.getNamed()
-                && !route.owner().name().bytes().equals(dispatch.post.getKey())) {
+            send.resolving = false;
+            if (send.unicast.getNamed()
+                && !route.owner().name().bytes().equals(send.unicast.getKey())) {
               UnicastSender.this.fail(
-                  dispatch,
+                  send,
                   Failure.Kind.NOT_FOUND,
-                  "no member is named " + dispatch.post.getKey().toStringUtf8());
-            } else if (dispatches.containsKey(dispatch.post.getMessage().getId())) {
-              dispatch.target = route.owner();
-              if (!transmit(dispatch, route.owner().ref())) {
+                  "no member is named " + send.unicast.getKey().toStringUtf8());
+            } else if (sends.containsKey(send.unicast.getMessage().getId())) {
+              send.target = route.owner();
+              if (!transmit(send, route.owner().ref())) {
                 UnicastSender.this.fail(
-                    dispatch,
+                    send,
                     Failure.Kind.BUSY,
                     "the queue to "
                         + route.owner().name()
@@ -148,78 +148,78 @@ final class UnicastSender implements Layer {
 
           @Override
           public void fail(Failure failure) {
-            dispatch.resolving = false;
+            send.resolving = false;
           }
         });
   }
 
-  private boolean transmit(Dispatch dispatch, PeerRef target) {
-    dispatch.retry.restart();
+  private boolean transmit(Send send, PeerRef target) {
+    send.retry.restart();
     if (target.equals(env.self())) {
-      onPost(target, dispatch.post);
+      onUnicast(target, send.unicast);
       return true;
     }
-    return links.offer(target, Message.newBuilder().setUnicast(dispatch.post), Receipt.NONE);
+    return links.offer(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
   }
 
-  private void onPost(PeerRef sender, Unicast post) {
-    long id = post.getMessage().getId();
-    Key key = Key.of(post.getKey());
+  private void onUnicast(PeerRef sender, Unicast unicast) {
+    long id = unicast.getMessage().getId();
+    Key key = Key.of(unicast.getKey());
     boolean ours =
-        post.getNamed() ? key.equals(env.name()) && !env.shedding() : ownership.owns(key);
+        unicast.getNamed() ? key.equals(env.name()) && !env.shedding() : ownership.owns(key);
     // A repeat gets the first answer, even if the key has moved on since.
     if (!ours && inbox.find(id) == null) {
       answer(sender, id, UnicastAck.Status.NOT_OWNER);
       return;
     }
-    Inbox.Slip slip =
+    Inbox.Entry entry =
         inbox.deliver(
-            post.getMessage().toBuilder().setPurpose(AppMessage.Purpose.SEND).build(), sender);
-    if (slip.reception() != Delivery.Reception.QUEUED) {
+            unicast.getMessage().toBuilder().setPurpose(AppMessage.Purpose.SEND).build(), sender);
+    if (entry.reception() != Delivery.Reception.QUEUED) {
       answer(
           sender,
           id,
-          slip.reception() == Delivery.Reception.FULL
+          entry.reception() == Delivery.Reception.FULL
               ? UnicastAck.Status.FULL
               : UnicastAck.Status.NO_LISTENER);
-    } else if (slip.taken()) {
+    } else if (entry.taken()) {
       answer(sender, id, UnicastAck.Status.TAKEN);
     }
   }
 
   void answer(PeerRef sender, long id, UnicastAck.Status status) {
-    var posted = UnicastAck.newBuilder().setId(id).setStatus(status);
+    var ack = UnicastAck.newBuilder().setId(id).setStatus(status);
     if (sender.equals(env.self())) {
-      onPosted(sender, posted.build());
+      onAck(sender, ack.build());
     } else {
-      links.send(sender, Message.newBuilder().setUnicastAck(posted));
+      links.send(sender, Message.newBuilder().setUnicastAck(ack));
     }
   }
 
-  private void onPosted(PeerRef from, UnicastAck posted) {
-    Dispatch dispatch = dispatches.get(posted.getId());
-    Profile target = dispatch == null ? null : dispatch.target;
-    if (dispatch == null || target == null || !target.ref().equals(from)) {
+  private void onAck(PeerRef from, UnicastAck ack) {
+    Send send = sends.get(ack.getId());
+    Profile target = send == null ? null : send.target;
+    if (send == null || target == null || !target.ref().equals(from)) {
       return;
     }
-    switch (posted.getStatus()) {
+    switch (ack.getStatus()) {
       case TAKEN -> {
-        dispatches.remove(posted.getId());
-        dispatch.reply.succeed(target);
+        sends.remove(ack.getId());
+        send.reply.succeed(target);
       }
       case NOT_OWNER -> {
-        dispatch.target = null;
-        dispatch.retry.set(RETRY / 10);
+        send.target = null;
+        send.retry.set(RETRY / 10);
       }
       case NO_LISTENER ->
           fail(
-              dispatch,
+              send,
               Failure.Kind.NO_LISTENER,
               from.name()
                   + " has no listener for this topic; read its events, as 'diadem watch' does");
       case FULL ->
           fail(
-              dispatch,
+              send,
               Failure.Kind.BUSY,
               "the listener at "
                   + from.name()
@@ -228,46 +228,46 @@ final class UnicastSender implements Layer {
     }
   }
 
-  private void fail(Dispatch dispatch, Failure.Kind kind, String message) {
-    if (dispatches.remove(dispatch.post.getMessage().getId()) != null) {
-      dispatch.reply.fail(new Failure(kind, message));
+  private void fail(Send send, Failure.Kind kind, String message) {
+    if (sends.remove(send.unicast.getMessage().getId()) != null) {
+      send.reply.fail(new Failure(kind, message));
     }
   }
 
   @Override
   public void tick() {
-    for (Dispatch dispatch :
-        dispatches.isEmpty() ? List.<Dispatch>of() : List.copyOf(dispatches.values())) {
-      Profile target = dispatch.target;
-      if (dispatch.expiry.due()) {
+    for (Send send : sends.isEmpty() ? List.<Send>of() : List.copyOf(sends.values())) {
+      Profile target = send.target;
+      if (send.expiry.due()) {
         fail(
-            dispatch,
+            send,
             Failure.Kind.UNKNOWN,
             target == null
                 ? "no owner was found within 10s, so nothing was sent"
                 : target.name()
                     + " did not confirm within 10s, and may or may not have got the message");
-      } else if (dispatch.retry.fire()) {
-        if (target == null && !dispatch.resolving) {
-          resolve(dispatch);
+      } else if (send.retry.fire()) {
+        if (target == null && !send.resolving) {
+          resolve(send);
         } else if (target != null && links.idle(target.ref())) {
-          transmit(dispatch, target.ref());
+          transmit(send, target.ref());
         }
       }
     }
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
-    chaos.mangle(
-        dispatches,
-        chaos::anyLong,
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(
+        sends,
+        arbitrary::anyLong,
         id ->
-            new Dispatch(
+            new Send(
                 env,
                 Unicast.newBuilder()
-                    .setKey(chaos.name().bytes())
-                    .setMessage(AppMessage.newBuilder().setId(id).setSender(chaos.name().bytes()))
+                    .setKey(arbitrary.name().bytes())
+                    .setMessage(
+                        AppMessage.newBuilder().setId(id).setSender(arbitrary.name().bytes()))
                     .build(),
                 Reply.ignored()));
   }

@@ -30,7 +30,7 @@ public final class Crawler implements Layer {
   public static final long LONGEST_CRAWL = 30 * Env.SECOND;
 
   private static final long RETRY = 500 * Env.MILLISECOND;
-  private static final long PATIENCE = 2 * Env.SECOND;
+  private static final long ANSWER_TIMEOUT = 2 * Env.SECOND;
   private static final int MAX_IN_FLIGHT = 128;
   private static final int MAX_PEERS = 65_536;
   private static final int MAX_CALLERS = 256;
@@ -59,8 +59,8 @@ public final class Crawler implements Layer {
     this.expiry = new Deadline(env, LONGEST_CRAWL);
     links.on(
         Message.KindCase.REPORT_REQUEST,
-        (from, message) -> describe(from, message.getReportRequest()));
-    links.on(Message.KindCase.REPORT, (from, message) -> onDescription(from, message.getReport()));
+        (from, message) -> onRequest(from, message.getReportRequest()));
+    links.on(Message.KindCase.REPORT, (from, message) -> onReport(from, message.getReport()));
   }
 
   public void survey(Reply<Survey> reply) {
@@ -71,14 +71,14 @@ public final class Crawler implements Layer {
     }
   }
 
-  private void describe(PeerRef asker, ReportRequest describe) {
+  private void onRequest(PeerRef asker, ReportRequest onRequest) {
     links.send(
-        asker, Message.newBuilder().setReport(own.get().wire().setCrawl(describe.getCrawl())));
+        asker, Message.newBuilder().setReport(own.get().wire().setCrawl(onRequest.getCrawl())));
   }
 
-  private void onDescription(PeerRef from, Report description) {
-    PeerReport report = PeerReport.of(description);
-    if (description.getCrawl() == crawl
+  private void onReport(PeerRef from, Report received) {
+    PeerReport report = PeerReport.of(received);
+    if (received.getCrawl() == crawl
         && report.peer().ref().equals(from)
         && asked.remove(from) != null) {
       record(report);
@@ -122,7 +122,7 @@ public final class Crawler implements Layer {
     }
     while (asked.size() < MAX_IN_FLIGHT && !unasked.isEmpty()) {
       PeerRef peer = unasked.remove();
-      asked.put(peer, Deadline.elastic(env, PATIENCE).started());
+      asked.put(peer, Deadline.adaptive(env, ANSWER_TIMEOUT).started());
       ask(peer);
     }
     if (asked.isEmpty() || expiry.due()) {
@@ -157,28 +157,28 @@ public final class Crawler implements Layer {
   }
 
   @Override
-  public void scramble(ArbitraryState chaos) {
+  public void scramble(ArbitraryState arbitrary) {
     // A ghost caller starts a whole crawl. If every peer had one, that would drown all other
     // faults.
-    chaos.mangle(callers, Reply::ignored);
-    if (chaos.oneIn(16)) {
-      chaos.mangle(nextCallers, Reply::ignored);
+    arbitrary.mutate(callers, Reply::ignored);
+    if (arbitrary.oneIn(16)) {
+      arbitrary.mutate(nextCallers, Reply::ignored);
     }
-    chaos.mangle(seen, chaos::ref);
-    chaos.mangle(unasked, chaos::ref);
-    chaos.mangle(asked, chaos::ref, unused -> new Deadline(env, PATIENCE));
-    chaos.mangle(
+    arbitrary.mutate(seen, arbitrary::ref);
+    arbitrary.mutate(unasked, arbitrary::ref);
+    arbitrary.mutate(asked, arbitrary::ref, unused -> new Deadline(env, ANSWER_TIMEOUT));
+    arbitrary.mutate(
         reports,
-        chaos::ref,
+        arbitrary::ref,
         unused ->
             PeerReport.of(
-                chaos.profile(),
-                List.of(chaos.ref()),
+                arbitrary.profile(),
+                List.of(arbitrary.ref()),
                 List.of(),
                 List.of(),
                 null,
-                chaos.refOrNull()));
-    crawl = chaos.anyLong();
-    chaos.scramble(retry, expiry);
+                arbitrary.refOrNull()));
+    crawl = arbitrary.anyLong();
+    arbitrary.scramble(retry, expiry);
   }
 }

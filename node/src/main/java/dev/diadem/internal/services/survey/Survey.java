@@ -23,21 +23,22 @@ import org.jspecify.annotations.Nullable;
  */
 public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean localView) {
   /** One way in which the overlay differs from the legal one. */
-  public record Flaw(Name peer, String kind, String detail) {}
+  public record Violation(Name peer, String kind, String detail) {}
 
   /** Compares the reports with the legal state for the peers that answered. */
-  public List<Flaw> flaws(Topology topology) {
-    var flaws = new ArrayList<Flaw>();
+  public List<Violation> violations(Topology topology) {
+    var violations = new ArrayList<Violation>();
     silent.forEach(
         peer ->
-            flaws.add(new Flaw(peer.name(), "unreachable", "no answer from " + peer.address())));
+            violations.add(
+                new Violation(peer.name(), "unreachable", "no answer from " + peer.address())));
     var byName = new TreeMap<Name, Profile>();
     for (PeerReport report : reports) {
       Profile other = byName.putIfAbsent(report.peer().name(), report.peer());
       if (other != null) {
         String detail =
             "used at " + other.ref().address() + " and " + report.peer().ref().address();
-        flaws.add(new Flaw(other.name(), "duplicate-name", detail));
+        violations.add(new Violation(other.name(), "duplicate-name", detail));
       }
     }
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
@@ -48,27 +49,29 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
             .collect(
                 Collectors.toMap(
                     report -> report.peer().ref(), PeerReport::levels, (first, again) -> first));
-    LegalOverlay blueprint =
-        topology.blueprint(everyone, peer -> levels.getOrDefault(peer, List.of()));
-    blueprint
-        .breaches()
+    LegalOverlay legalOverlay =
+        topology.legalOverlay(everyone, peer -> levels.getOrDefault(peer, List.of()));
+    legalOverlay
+        .wrongLevels()
         .forEach(
-            breach -> flaws.add(new Flaw(breach.peer().name(), "wrong-level", breach.detail())));
+            wrongLevel ->
+                violations.add(
+                    new Violation(wrongLevel.peer().name(), "wrong-level", wrongLevel.detail())));
     for (PeerReport report : reports) {
       Name name = report.peer().name();
-      compareNeighbors(report, blueprint.linksOf(report.peer().ref()), flaws);
+      compareNeighbors(report, legalOverlay.linksOf(report.peer().ref()), violations);
       var range =
           new Arc(name, Objects.requireNonNullElse(byName.higherKey(name), byName.firstKey()));
       if (!range.equals(report.range())) {
-        flaws.add(
-            new Flaw(
+        violations.add(
+            new Violation(
                 name,
                 "wrong-range",
                 "owns " + Objects.toString(report.range(), "nothing") + " and not " + range));
       }
       if (leader == null || !leader.equals(report.leader())) {
-        flaws.add(
-            new Flaw(
+        violations.add(
+            new Violation(
                 name,
                 "wrong-leader",
                 "names "
@@ -77,12 +80,12 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
       }
       if (!localView && report.memberDigest() != memberDigest) {
         String detail = "its %d members are not the %d peers found";
-        flaws.add(
-            new Flaw(
+        violations.add(
+            new Violation(
                 name, "wrong-members", detail.formatted(report.memberCount(), everyone.size())));
       }
     }
-    return flaws;
+    return violations;
   }
 
   /** Of the peers that answered, the one that most name as leader. */
@@ -100,17 +103,18 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
   }
 
   private static void compareNeighbors(
-      PeerReport report, Map<PeerRef, Integer> wanted, List<Flaw> flaws) {
+      PeerReport report, Map<PeerRef, Integer> wanted, List<Violation> violations) {
     Name name = report.peer().name();
     wanted.forEach(
         (neighbor, level) -> {
           if (!report.neighbors().contains(neighbor)) {
-            flaws.add(new Flaw(name, "missing-neighbor", neighbor.name() + " at level " + level));
+            violations.add(
+                new Violation(name, "missing-neighbor", neighbor.name() + " at level " + level));
           }
         });
     for (PeerRef neighbor : report.neighbors()) {
       if (!wanted.containsKey(neighbor)) {
-        flaws.add(new Flaw(name, "extra-neighbor", neighbor.toString()));
+        violations.add(new Violation(name, "extra-neighbor", neighbor.toString()));
       }
     }
   }

@@ -86,10 +86,10 @@ class RealNetworkTest {
             null,
             false,
             null);
-    var station = new NetworkRuntime(endpoint, Transport.best(), null);
-    inside.complete(station.driver().localAddress());
+    var runtime = new NetworkRuntime(endpoint, Transport.best(), null);
+    inside.complete(runtime.driver().localAddress());
 
-    peers.keep(RunningPeer.start(config(endpoint, outside.self().address()), station));
+    peers.keep(RunningPeer.start(config(endpoint, outside.self().address()), runtime));
 
     awaitLegal(outside, 2);
     assertThat(outside.members().get(0).address()).isEqualTo("127.0.0.1:" + nat.getLocalPort());

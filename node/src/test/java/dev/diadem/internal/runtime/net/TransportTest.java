@@ -39,13 +39,13 @@ class TransportTest {
     final BlockingQueue<Object> inputs = new LinkedBlockingQueue<>();
     final Env env;
 
-    Recorder(NetworkRuntime station) {
+    Recorder(NetworkRuntime runtime) {
       env =
           new Env(
-              new Settings(Name.of("a"), station.address(), 0, Map.of(), Tuning.DEFAULTS),
-              station.driver(),
+              new Settings(Name.of("a"), runtime.address(), 0, Map.of(), Tuning.DEFAULTS),
+              runtime.driver(),
               new Random(1));
-      station.driver().drive(this, change -> {});
+      runtime.driver().drive(this, change -> {});
     }
 
     @Override
@@ -73,7 +73,7 @@ class TransportTest {
     public void scramble(ArbitraryState chaos) {}
   }
 
-  private static NetworkRuntime station(Transport transport) {
+  private static NetworkRuntime runtime(Transport transport) {
     return new NetworkRuntime(
         new Endpoint("test", new HostPort("127.0.0.1", 0), null, null, null, false, null),
         transport,
@@ -89,15 +89,15 @@ class TransportTest {
   @ParameterizedTest
   @MethodSource("transports")
   void aKnockRevealsAClosedPortAndOnlyThat(Transport transport) throws Exception {
-    try (NetworkRuntime station = station(transport)) {
-      var core = new Recorder(station);
+    try (NetworkRuntime runtime = runtime(transport)) {
+      var core = new Recorder(runtime);
       Address closed = closedPort();
 
-      station
+      runtime
           .driver()
-          .execute(() -> station.driver().knock(station.address(), "open".getBytes(UTF_8)));
+          .execute(() -> runtime.driver().probePort(runtime.address(), "open".getBytes(UTF_8)));
       assertThat(core.inputs.poll(10, TimeUnit.SECONDS)).isEqualTo("open");
-      station.driver().execute(() -> station.driver().knock(closed, "closed".getBytes(UTF_8)));
+      runtime.driver().execute(() -> runtime.driver().probePort(closed, "closed".getBytes(UTF_8)));
       assertThat(core.inputs.poll(10, TimeUnit.SECONDS)).isEqualTo(closed);
     }
   }
@@ -105,20 +105,20 @@ class TransportTest {
   @ParameterizedTest
   @MethodSource("transports")
   void theSocketKeepsWorkingAfterSendsFail(Transport transport) throws Exception {
-    try (NetworkRuntime station = station(transport)) {
-      var core = new Recorder(station);
+    try (NetworkRuntime runtime = runtime(transport)) {
+      var core = new Recorder(runtime);
       Address closed = closedPort();
       var wrongFamily = new Address(InetAddress.getAllByName("::1")[0], closed.port());
 
-      station
+      runtime
           .driver()
           .execute(
               () ->
-                  Stream.of(closed, wrongFamily, closed, station.address())
-                      .forEach(to -> station.driver().send(to, "still here".getBytes(UTF_8))));
+                  Stream.of(closed, wrongFamily, closed, runtime.address())
+                      .forEach(to -> runtime.driver().send(to, "still here".getBytes(UTF_8))));
 
       assertThat(core.inputs.poll(10, TimeUnit.SECONDS)).isEqualTo("still here");
-      assertThat(station.driver().<Long>call(() -> core.env.total(Count.SEND_ERRORS))).isEqualTo(1);
+      assertThat(runtime.driver().<Long>call(() -> core.env.total(Count.SEND_ERRORS))).isEqualTo(1);
     }
   }
 }
