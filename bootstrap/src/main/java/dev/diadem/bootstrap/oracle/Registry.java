@@ -131,7 +131,7 @@ final class Registry implements Layer {
 
   @Override
   public void tick() {
-    if (nextSweep.fire()) {
+    if (nextSweep.wakeWhenDue().restartIfDue()) {
       for (var entry : List.copyOf(entries.entrySet().stream().map(Map.Entry::copyOf).toList())) {
         if (env.since(entry.getValue().renewed) > BootstrapLeases.LEASE) {
           entries.remove(entry.getKey());

@@ -100,7 +100,7 @@ final class Waves implements Layer {
     if (!current.isEmpty() && awaited.isEmpty() && !second) {
       send(true);
     }
-    if (!current.isEmpty() && (awaited.isEmpty() || deadline.due())) {
+    if (!current.isEmpty() && (awaited.isEmpty() || deadline.wakeWhenDue().isDue())) {
       current.forEach(
           (leaver, question) ->
               rule(
@@ -109,7 +109,7 @@ final class Waves implements Layer {
                   awaited.isEmpty() ? OracleAnswer.Verdict.YES : OracleAnswer.Verdict.UNKNOWN));
       current.clear();
     }
-    if (current.isEmpty() && !queued.isEmpty() && nextWave.fire()) {
+    if (current.isEmpty() && !queued.isEmpty() && nextWave.wakeWhenDue().restartIfDue()) {
       current.putAll(queued);
       queued.clear();
       watchers.clear();

@@ -98,7 +98,7 @@ public final class EdgeWatcher implements Layer {
   @Override
   public void flush() {
     if (!watches.isEmpty()) {
-      watches.values().removeIf(watch -> watch.expiry.remaining() == 0);
+      watches.values().removeIf(watch -> watch.expiry.isDue());
       watches.values().forEach(this::observe);
     }
   }

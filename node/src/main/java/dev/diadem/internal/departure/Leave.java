@@ -77,7 +77,7 @@ public final class Leave implements Layer {
     overlay.exit().seal(permitted || agreed);
     if (passed(timeout - RELEASING / 2) || agreed) {
       boolean released = leases.release();
-      if (passed(timeout) || (agreed && (released || releaseEnds.due()))) {
+      if (passed(timeout) || (agreed && (released || releaseEnds.wakeWhenDue().isDue()))) {
         env.host().publish(new Change.Left(agreed));
       }
     }

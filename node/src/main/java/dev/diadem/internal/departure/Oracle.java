@@ -125,9 +125,9 @@ final class Oracle implements Scramblable {
     }
     List<PeerRef> services = leases.present();
     if (services.isEmpty()) {
-      return quiet.due();
+      return quiet.wakeWhenDue().isDue();
     }
-    if (!granted && nextQuestion.fire()) {
+    if (!granted && nextQuestion.wakeWhenDue().restartIfDue()) {
       turn += question != 0 ? 1 : 0;
       ask(services.get(Math.floorMod(turn, services.size())));
     }

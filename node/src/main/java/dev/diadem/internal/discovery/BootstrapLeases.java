@@ -114,9 +114,9 @@ public final class BootstrapLeases implements Layer {
     releasing &= env.shedding();
     if (services == null) {
       grants.clear();
-    } else if (nextRound.fire()) {
+    } else if (nextRound.wakeWhenDue().restartIfDue()) {
       grants.keySet().retainAll(services);
-      boolean slowRound = nextSlowRound.fire();
+      boolean slowRound = nextSlowRound.wakeWhenDue().restartIfDue();
       services.forEach(address -> renew(address, slowRound));
       nextRound.shortenTo(nextSlowRound.remaining());
       warnIfUnanswered(services);

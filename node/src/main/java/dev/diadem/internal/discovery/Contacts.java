@@ -174,14 +174,14 @@ public final class Contacts implements Layer {
 
   @Override
   public void tick() {
-    if (!enabled || env.shedding() || !nextRound.due()) {
+    if (!enabled || env.shedding() || !nextRound.wakeWhenDue().isDue()) {
       return;
     }
     lost.removeIf(overlay.table()::contains);
     boolean alone = overlay.table().isEmpty();
     boolean frequent =
         alone
-            || (fastPeriod.remaining() > 0
+            || (!fastPeriod.isDue()
                 && (!lost.isEmpty() || !seedHolders.keySet().containsAll(seeds)));
     List<Address> nonMembers = nonMembers();
     for (int i = Math.min(nonMembers.size(), frequent ? FAST_GREETINGS : 1); i > 0; i--) {

@@ -57,7 +57,7 @@ public final class JoinRequests implements Layer {
 
   @Override
   public void tick() {
-    if (attempts.isEmpty() || !nextRound.fire()) {
+    if (attempts.isEmpty() || !nextRound.wakeWhenDue().restartIfDue()) {
       return;
     }
     for (Attempt attempt : List.copyOf(attempts)) {

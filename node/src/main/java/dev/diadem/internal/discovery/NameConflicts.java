@@ -100,7 +100,7 @@ public final class NameConflicts implements Layer {
 
   @Override
   public void tick() {
-    if (!challenges.isEmpty() && nextRound.fire()) {
+    if (!challenges.isEmpty() && nextRound.wakeWhenDue().restartIfDue()) {
       challenges.values().removeIf(began -> env.since(began) > DURATION);
       for (PeerRef rival : challenges.keySet()) {
         wire.send(

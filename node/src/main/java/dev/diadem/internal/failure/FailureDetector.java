@@ -281,7 +281,7 @@ public final class FailureDetector implements Layer {
   public void tick() {
     discountOwnPause();
     heartbeats.tick();
-    if (!probing.isEmpty() && pulse.fire()) {
+    if (!probing.isEmpty() && pulse.wakeWhenDue().restartIfDue()) {
       for (PeerRef peer : List.copyOf(probing.keySet())) {
         ProbeState state = probing.get(peer);
         if (state != null) {
@@ -301,7 +301,7 @@ public final class FailureDetector implements Layer {
 
   private void advance(PeerRef peer, ProbeState state) {
     boolean neighbor = monitored.neighbors().contains(peer);
-    if (state.timeout.remaining() == 0
+    if (state.timeout.isDue()
         && env.since(state.began) >= FEWEST_PROBES * env.localHealth().allowance()) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
@@ -311,16 +311,16 @@ public final class FailureDetector implements Layer {
       state.timeout.restart();
       env.warn(Count.ISOLATIONS, () -> "No peer answers, so this peer may be the one cut off");
     }
-    if (state.nextProbe.remaining() == 0) {
+    if (state.nextProbe.isDue()) {
       if (neighbor && env.since(state.began) < ProbeState.SUSPECT_AFTER) {
         probePort(peer);
       }
       sendProbe(peer, state);
     }
-    if (neighbor && state.nextIndirectProbe.fire()) {
+    if (neighbor && state.nextIndirectProbe.wakeWhenDue().restartIfDue()) {
       suspicions.probeIndirectly(peer, tokens.issue(peer.id()));
     }
-    if (neighbor && state.nextSuspicion.remaining() == 0) {
+    if (neighbor && state.nextSuspicion.isDue()) {
       probePort(peer);
       raiseSuspicion(peer, state);
     }
@@ -333,8 +333,7 @@ public final class FailureDetector implements Layer {
     if (state.refused || !suspicions.isolated()) {
       suspicions.spread(suspect, state);
     }
-    if (nextSweep.remaining() == 0) {
-      nextSweep.restart();
+    if (nextSweep.restartIfDue()) {
       monitored.neighbors().forEach(this::probe);
     }
   }

@@ -61,7 +61,7 @@ final class Heartbeats implements Layer {
 
   @Override
   public void tick() {
-    if (nextHeartbeat.fire()) {
+    if (nextHeartbeat.wakeWhenDue().restartIfDue()) {
       List<PeerRef> watched = nearest.get();
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
@@ -71,8 +71,7 @@ final class Heartbeats implements Layer {
     }
     expected.forEach(
         (peer, deadline) -> {
-          if (deadline.remaining() == 0) {
-            deadline.restart();
+          if (deadline.restartIfDue()) {
             if (nearest.get().contains(peer)) {
               onLate.accept(peer, LATE_AFTER);
             }

@@ -40,26 +40,33 @@ public final class Deadline implements Scramblable {
     return this;
   }
 
-  /** If not yet due, books a tick for when it will be. */
-  public boolean due() {
+  /** Books a tick for when this is due. A tick forgets all bookings, so each must book again. */
+  public Deadline wakeWhenDue() {
     long left = remaining();
     if (left > 0) {
       env.wakeIn(left);
     }
-    return left == 0;
+    return this;
+  }
+
+  /**
+   * Books nothing, so by itself it suits only what may wait for the tick that comes every second.
+   */
+  public boolean isDue() {
+    return remaining() == 0;
   }
 
   /** For periodic work: if due, restarts and says so. */
-  public boolean fire() {
-    boolean due = due();
+  public boolean restartIfDue() {
+    boolean due = isDue();
     if (due) {
       restart();
     }
     return due;
   }
 
-  /** Likewise for work that may wait for a tick that comes anyway, as one does every second. */
-  public boolean fireAtLeisure() {
+  /** Likewise for work that should share the tick that comes every second, and so books none. */
+  public boolean restartIfNearlyDue() {
     boolean due = remaining() <= SLACK;
     if (due) {
       at = env.now() + longest;
@@ -67,7 +74,6 @@ public final class Deadline implements Scramblable {
     return due;
   }
 
-  /** The time left. Books no tick, so it suits what expires without any action. */
   public long remaining() {
     if (at <= 0 || at - env.now() > longest) {
       return 0;
@@ -79,6 +85,7 @@ public final class Deadline implements Scramblable {
     set(longest);
   }
 
+  /** Starts the timer, and books a tick for its end. */
   public void set(long delay) {
     long bounded = Math.min(delay, longest);
     at = bounded <= 0 ? 0 : env.now() + bounded;
@@ -87,7 +94,7 @@ public final class Deadline implements Scramblable {
 
   /** Brings the deadline forward, and never back. */
   public void shortenTo(long delay) {
-    if (remaining() == 0) {
+    if (isDue()) {
       set(0);
     } else if (delay < at - env.now()) {
       set(delay);

@@ -4,7 +4,8 @@ package dev.diadem.internal.kernel;
 public interface Layer extends Scramblable {
   /**
    * Acts on due timers. Runs whenever any timer of the core is due, so it must be cheap when its
-   * own are not, and it must ask each live {@link Deadline}, which is what books the next call.
+   * own are not, and it must call {@link Deadline#wakeWhenDue} on each timer that it is waiting
+   * for.
    */
   default void tick() {}
 

@@ -78,7 +78,7 @@ final class Connection implements Link.Port, Scramblable {
 
   /** Whether the link has had work and made no progress for a while. */
   boolean stalled() {
-    return sending() && stall.remaining() == 0;
+    return sending() && stall.isDue();
   }
 
   void touch() {

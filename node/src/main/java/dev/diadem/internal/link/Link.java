@@ -37,7 +37,7 @@ public interface Link extends Scramblable {
   boolean busy();
 
   /** Whether a timer wants {@link #advance} called. If not, books a tick for when one will. */
-  boolean due();
+  boolean dueElseWake();
 
   /** Whether the other end has echoed something that it can only have got at its address. */
   default boolean verified() {

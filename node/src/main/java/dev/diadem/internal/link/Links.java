@@ -221,8 +221,7 @@ public final class Links implements Layer {
 
   @Override
   public void tick() {
-    if (housekeeping.remaining() == 0) {
-      housekeeping.restart();
+    if (housekeeping.restartIfDue()) {
       connections.values().removeIf(Connection::expired);
       budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
       dirty.addAll(busy);
@@ -238,7 +237,7 @@ public final class Links implements Layer {
     }
     for (PeerRef remote : busy) {
       Connection connection = connections.get(remote);
-      if (connection == null || connection.link().due()) {
+      if (connection == null || connection.link().dueElseWake()) {
         dirty.add(remote);
       }
     }

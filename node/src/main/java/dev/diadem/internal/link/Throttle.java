@@ -39,13 +39,13 @@ public final class Throttle implements Scramblable {
     silence.set(timeout());
   }
 
-  public boolean due() {
-    return silence.due();
+  public boolean dueElseWake() {
+    return silence.wakeWhenDue().isDue();
   }
 
   /** How many packets to send now. */
   public int take() {
-    if (silence.due()) {
+    if (silence.wakeWhenDue().isDue()) {
       if (filledAt != -1) {
         timeout = 2 * timeout();
       }

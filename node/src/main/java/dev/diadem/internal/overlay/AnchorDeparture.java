@@ -77,7 +77,7 @@ final class AnchorDeparture implements DepartureProtocol {
     if (!env.shedding()) {
       dropAnchor();
 
-    } else if ((anchor == null || !sleeping()) && nextRound.fire()) {
+    } else if ((anchor == null || !sleeping()) && nextRound.wakeWhenDue().restartIfDue()) {
       if (anchor != null) {
         detector.probe(anchor);
       } else {

@@ -95,8 +95,7 @@ public final class AntiEntropy implements Layer {
   private void sweep() {
     env.count(Count.MISMATCHES);
     repairTimer.start();
-    if (nextSweep.remaining() == 0) {
-      nextSweep.restart();
+    if (nextSweep.restartIfDue()) {
       checkAll();
     }
   }
@@ -146,7 +145,7 @@ public final class AntiEntropy implements Layer {
   @Override
   public void tick() {
     List<PeerRef> neighbors = overlay.neighbors();
-    if (nextRoutine.fireAtLeisure() && !neighbors.isEmpty()) {
+    if (nextRoutine.restartIfNearlyDue() && !neighbors.isEmpty()) {
       if (unanswered != null && overlay.table().contains(unanswered)) {
         pending.putIfAbsent(unanswered, true);
       }
@@ -156,7 +155,7 @@ public final class AntiEntropy implements Layer {
         check(unanswered);
       }
     }
-    if (!pending.isEmpty() && nextRound.fire()) {
+    if (!pending.isEmpty() && nextRound.wakeWhenDue().restartIfDue()) {
       pending.keySet().removeIf(peer -> !overlay.table().contains(peer));
       for (PeerRef neighbor : List.copyOf(pending.keySet())) {
         if (pending.getOrDefault(neighbor, false)) {

@@ -38,7 +38,7 @@ final class Hints implements Scramblable {
   /** Sends each neighbour the part of its hints that is new, unless that was done just now. */
   @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
   void announce(NeighborTable table) {
-    if (table == announced || !next.fire()) {
+    if (table == announced || !next.wakeWhenDue().restartIfDue()) {
       return;
     }
     List<PeerRef> before = announced.with(env.self());

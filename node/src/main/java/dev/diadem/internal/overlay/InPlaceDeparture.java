@@ -55,7 +55,7 @@ final class InPlaceDeparture implements DepartureProtocol {
   public void tick() {
     if (!env.shedding()) {
       letGo();
-    } else if (nextRound.fire()) {
+    } else if (nextRound.wakeWhenDue().restartIfDue()) {
       kept.all().forEach(detector::probe);
     }
   }

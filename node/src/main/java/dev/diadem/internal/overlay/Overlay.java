@@ -309,7 +309,9 @@ public final class Overlay implements Layer, MonitoredPeers {
   public void tick() {
     delegations.tick();
     protocol.tick();
-    if (candidates.isEmpty() ? reconsider.fireAtLeisure() : reconsider.fire()) {
+    if (candidates.isEmpty()
+        ? reconsider.restartIfNearlyDue()
+        : reconsider.wakeWhenDue().restartIfDue()) {
       leavers.expire();
       selectionDue = true;
     }
@@ -325,7 +327,7 @@ public final class Overlay implements Layer, MonitoredPeers {
       adopt(List.of());
       selectionDue = true;
     }
-    if (selectionDue && nextSelection.due()) {
+    if (selectionDue && nextSelection.wakeWhenDue().isDue()) {
       selectNeighbors();
     }
     if (tower.update(table)) {

@@ -142,7 +142,7 @@ final class PendingDelegations implements Layer {
     var overdue = new ArrayList<Long>();
     batches.forEach(
         (token, batch) -> {
-          if (batch.retry.fire() && links.idle(batch.target)) {
+          if (batch.retry.wakeWhenDue().restartIfDue() && links.idle(batch.target)) {
             overdue.add(token);
           }
         });

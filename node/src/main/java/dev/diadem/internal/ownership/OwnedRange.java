@@ -70,7 +70,7 @@ final class OwnedRange implements Scramblable {
     if (next == null) {
       return false;
     }
-    if (following.remaining() > 0 || (successor != null && next.name().equals(successor.name()))) {
+    if (!following.isDue() || (successor != null && next.name().equals(successor.name()))) {
       endAt(next);
       return false;
     }
@@ -79,7 +79,7 @@ final class OwnedRange implements Scramblable {
     if (!wanted.equals(awaited)) {
       awaited = wanted;
       mismatch.restart();
-    } else if (mismatch.due()) {
+    } else if (mismatch.wakeWhenDue().isDue()) {
       env.count(Count.HANDOVER_EXPIRIES);
       endAt(next);
       followList();

@@ -262,7 +262,7 @@ public final class Ownership implements Layer {
   private void requestIfDue() {
     NeighborTable table = overlay.table();
     PeerRef handler = table.left() != null ? table.left() : table.towardEnd(peer -> true);
-    if (handler != null && nextRequest.fire()) {
+    if (handler != null && nextRequest.wakeWhenDue().restartIfDue()) {
       request(handler, table.left() == null);
     }
   }
@@ -274,7 +274,7 @@ public final class Ownership implements Layer {
 
   @Override
   public void flush() {
-    if (busy != null && busyUntil.due()) {
+    if (busy != null && busyUntil.wakeWhenDue().isDue()) {
       env.count(Count.HANDOVER_EXPIRIES);
       busy = null;
     }

@@ -64,7 +64,7 @@ final class Ring implements Layer {
     if (table.isEmpty()) {
       return env.self();
     }
-    return table.right() != null ? table.right() : lease.remaining() > 0 ? smallest : null;
+    return table.right() != null ? table.right() : !lease.isDue() ? smallest : null;
   }
 
   private Wrap own(boolean upward) {
@@ -96,7 +96,7 @@ final class Ring implements Layer {
 
   @Override
   public void tick() {
-    if (overlay.table().right() == null && nextQuestion.fire()) {
+    if (overlay.table().right() == null && nextQuestion.wakeWhenDue().restartIfDue()) {
       pass(own(false));
     }
   }

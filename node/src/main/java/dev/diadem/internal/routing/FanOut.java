@@ -165,7 +165,7 @@ public final class FanOut implements Layer {
           1,
           part.contribution() == null ? Map.of() : Map.of(env.name(), part.contribution()));
     }
-    if (task.finished() || task.deadline.due()) {
+    if (task.finished() || task.deadline.wakeWhenDue().isDue()) {
       tasks.remove(number);
       task.done.accept(task.result());
     }
@@ -265,9 +265,9 @@ public final class FanOut implements Layer {
     if (tasks.isEmpty()) {
       return;
     }
-    boolean retry = nextRetry.fire();
-    advanceAll(task -> retry || task.deadline.due());
-    if (nextProbes.fire()) {
+    boolean retry = nextRetry.wakeWhenDue().restartIfDue();
+    advanceAll(task -> retry || task.deadline.wakeWhenDue().isDue());
+    if (nextProbes.wakeWhenDue().restartIfDue()) {
       tasks.values().stream()
           .flatMap(task -> task.sent.values().stream())
           .map(Branches.Branch::neighbor)

@@ -166,13 +166,13 @@ public final class Router implements Layer {
   public void tick() {
     for (var entry : List.copyOf(requests.entrySet())) {
       Request request = entry.getValue();
-      if (request.expiry.due()) {
+      if (request.expiry.wakeWhenDue().isDue()) {
         requests.remove(entry.getKey());
         env.count(Count.LOOKUP_TIMEOUTS);
         request.reply.fail(
             new Failure(
                 Failure.Kind.UNKNOWN, "the key's owner did not answer within 5s; try again"));
-      } else if (request.retry.fire()) {
+      } else if (request.retry.wakeWhenDue().restartIfDue()) {
         start(entry.getKey(), request.key);
       }
     }

@@ -79,7 +79,7 @@ public final class ArqLink implements Link {
     if (!sender.busy() && !fetch()) {
       return;
     }
-    if (throttle.due()) {
+    if (throttle.dueElseWake()) {
       nextLabel = env.random().nextInt(code.packets());
     }
     for (int count = throttle.take(); count > 0; count--) {
@@ -114,8 +114,8 @@ public final class ArqLink implements Link {
   }
 
   @Override
-  public boolean due() {
-    return throttle.due();
+  public boolean dueElseWake() {
+    return throttle.dueElseWake();
   }
 
   @Override

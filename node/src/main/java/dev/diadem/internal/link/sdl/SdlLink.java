@@ -74,8 +74,8 @@ public final class SdlLink implements Link {
   }
 
   @Override
-  public boolean due() {
-    return throttle.due();
+  public boolean dueElseWake() {
+    return throttle.dueElseWake();
   }
 
   @Override

@@ -61,8 +61,8 @@ public final class WindowLink implements Link {
   }
 
   @Override
-  public boolean due() {
-    return sender.due();
+  public boolean dueElseWake() {
+    return sender.dueElseWake();
   }
 
   @Override

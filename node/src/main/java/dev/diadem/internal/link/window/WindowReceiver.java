@@ -85,7 +85,7 @@ final class WindowReceiver implements Scramblable {
   }
 
   private void accept(int sequence, ByteString chunk) {
-    if (bufferExpiry.remaining() == 0) {
+    if (bufferExpiry.isDue()) {
       buffered.clear();
     }
     if (buffered.isEmpty()) {

@@ -97,12 +97,13 @@ final class WindowSender implements Scramblable {
     return phase == Phase.RUNNING;
   }
 
-  boolean due() {
-    return timeout.due() || (phase == Phase.RUNNING && reordering.due());
+  boolean dueElseWake() {
+    return timeout.wakeWhenDue().isDue()
+        || (phase == Phase.RUNNING && reordering.wakeWhenDue().isDue());
   }
 
   void prepare() {
-    if (phase == Phase.CLOSED || (phase == Phase.OPENING && timeout.remaining() == 0)) {
+    if (phase == Phase.CLOSED || (phase == Phase.OPENING && timeout.isDue())) {
       open();
     }
   }
@@ -245,7 +246,7 @@ final class WindowSender implements Scramblable {
 
   void advance() {
     if (phase == Phase.RUNNING) {
-      if (!flight.isEmpty() && timeout.due()) {
+      if (!flight.isEmpty() && timeout.wakeWhenDue().isDue()) {
         timedOut();
       }
       markOvertaken();
@@ -253,7 +254,7 @@ final class WindowSender implements Scramblable {
     } else if (port.hasWaiting() || !flight.isEmpty()) {
       if (phase == Phase.CLOSED || label == 0) {
         open();
-      } else if (timeout.due()) {
+      } else if (timeout.wakeWhenDue().isDue()) {
         congestion.backOff();
         openedAt = -1;
         sendOpen();

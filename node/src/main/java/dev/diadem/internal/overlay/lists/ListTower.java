@@ -79,7 +79,7 @@ final class ListTower implements Tower {
   @Override
   @SuppressWarnings("ReferenceEquality") // A table is immutable, and this runs in every step.
   public boolean update(NeighborTable current) {
-    if ((!outdated && current == table && housekeeping.remaining() > 0) || !next.due()) {
+    if ((!outdated && current == table && !housekeeping.isDue()) || !next.wakeWhenDue().isDue()) {
       return false;
     }
     next.set(env.random().nextLong(LONGEST_GAP));

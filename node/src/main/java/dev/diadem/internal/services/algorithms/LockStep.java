@@ -136,7 +136,7 @@ public final class LockStep<S> implements Scramblable {
   }
 
   void advance() {
-    if (refresh.fire()) {
+    if (refresh.wakeWhenDue().restartIfDue()) {
       heard
           .entrySet()
           .removeIf(
@@ -144,9 +144,7 @@ public final class LockStep<S> implements Scramblable {
                   env.since(entry.getValue().at) > LEASE + env.localHealth().allowance()
                       || !context.overlay().table().contains(entry.getKey()));
       context.overlay().neighbors().stream()
-          .filter(
-              peer ->
-                  (!heard.containsKey(peer) || slow.remaining() == 0) && context.links().idle(peer))
+          .filter(peer -> (!heard.containsKey(peer) || slow.isDue()) && context.links().idle(peer))
           .forEach(this::tell);
       resets.expire();
     }
@@ -160,7 +158,7 @@ public final class LockStep<S> implements Scramblable {
       moveTo((int) least);
     } else if (least == own.round
         && most <= own.round + 1L
-        && (fastRoundsLeft() > 0 ? quick : slow).due()) {
+        && (fastRoundsLeft() > 0 ? quick : slow).wakeWhenDue().isDue()) {
       step();
     }
   }

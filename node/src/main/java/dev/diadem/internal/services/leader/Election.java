@@ -105,10 +105,9 @@ public final class Election implements Layer {
 
   @Override
   public void tick() {
-    if (housekeeping.remaining() == 0) {
-      housekeeping.restart();
+    if (housekeeping.restartIfDue()) {
       changed = true;
-      if (quiet.remaining() == 0) {
+      if (quiet.isDue()) {
         candidates.forgetStrangers();
       }
     }
@@ -127,13 +126,13 @@ public final class Election implements Layer {
       return;
     }
     changed = false;
-    boolean impatient = waiting && longestWait.due();
+    boolean impatient = waiting && longestWait.wakeWhenDue().isDue();
     boolean stillWaiting = true;
-    if (quiet.remaining() == 0 && overlay.relinking(departed)) {
+    if (quiet.isDue() && overlay.relinking(departed)) {
       // The leader may be behind that very edge.
       quiet.restart();
     }
-    if (quiet.due() || impatient) {
+    if (quiet.wakeWhenDue().isDue() || impatient) {
       stillWaiting = !decide(impatient);
       stillWaiting |= candidates.exchange(impatient);
     }
@@ -171,7 +170,7 @@ public final class Election implements Layer {
               ? 0
               : STEADY);
     }
-    if (!Objects.equals(best, leader) && steady.due()) {
+    if (!Objects.equals(best, leader) && steady.wakeWhenDue().isDue()) {
       name(best);
     }
     return Objects.equals(best, leader);

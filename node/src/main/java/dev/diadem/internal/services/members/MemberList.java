@@ -152,12 +152,12 @@ final class MemberList implements Layer {
 
   @Override
   public void tick() {
-    if (doubts.isEmpty() || !pulse.fire()) {
+    if (doubts.isEmpty() || !pulse.wakeWhenDue().restartIfDue()) {
       return;
     }
     for (var doubt : List.copyOf(doubts.entrySet())) {
       Name name = doubt.getKey();
-      if (doubt.getValue().remaining() == 0 && detector.openProbes() < MAX_OPEN_PROBES) {
+      if (doubt.getValue().isDue() && detector.openProbes() < MAX_OPEN_PROBES) {
         doubt.getValue().restart();
         reconcile(name);
         if (doubts.containsKey(name)) {

@@ -157,7 +157,7 @@ final class MemberPublisher implements Layer {
             feed.lease.restart();
           }
         });
-    feeds.values().removeIf(feed -> feed.lease.remaining() == 0);
+    feeds.values().removeIf(feed -> feed.lease.isDue());
     pending = true;
   }
 

@@ -65,7 +65,7 @@ final class MemberSubscriber implements Layer {
 
   @Override
   public void tick() {
-    if (outdated && (quiet.due() || latest.due())) {
+    if (outdated && (quiet.wakeWhenDue().isDue() || latest.wakeWhenDue().isDue())) {
       outdated = false;
       renew();
     }

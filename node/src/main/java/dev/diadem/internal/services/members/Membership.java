@@ -142,9 +142,7 @@ public final class Membership implements Layer, DigestSource {
    * finish.
    */
   public boolean vacant(Interval interval) {
-    return env.settings().tuning().localView()
-        ? repairing.remaining() == 0
-        : !memberList.anyIn(interval);
+    return env.settings().tuning().localView() ? repairing.isDue() : !memberList.anyIn(interval);
   }
 
   /** Whether this run of a peer has left or failed lately, as far as we have heard. */
@@ -219,8 +217,7 @@ public final class Membership implements Layer, DigestSource {
     }
     if (removals.revoke(peer)) {
       memberList.reconcile(peer.name());
-    } else if (memberList.doubts(peer) && !isListed(peer) && nextRescue.remaining() == 0) {
-      nextRescue.restart();
+    } else if (memberList.doubts(peer) && !isListed(peer) && nextRescue.restartIfDue()) {
       contacts.merge(peer, true);
     }
   }
@@ -231,8 +228,7 @@ public final class Membership implements Layer, DigestSource {
       // Without neighbours the list would drain, and users would be told that everyone had failed.
       return;
     }
-    if (housekeeping.remaining() == 0) {
-      housekeeping.restart();
+    if (housekeeping.restartIfDue()) {
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();

@@ -110,8 +110,7 @@ final class Inbox implements Layer {
 
   @Override
   public void tick() {
-    if (housekeeping.remaining() == 0) {
-      housekeeping.restart();
+    if (housekeeping.restartIfDue()) {
       entries.values().removeIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
     }
   }

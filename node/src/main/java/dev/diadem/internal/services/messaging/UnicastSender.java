@@ -238,7 +238,7 @@ final class UnicastSender implements Layer {
   public void tick() {
     for (Send send : sends.isEmpty() ? List.<Send>of() : List.copyOf(sends.values())) {
       Profile target = send.target;
-      if (send.expiry.due()) {
+      if (send.expiry.wakeWhenDue().isDue()) {
         fail(
             send,
             Failure.Kind.UNKNOWN,
@@ -246,7 +246,7 @@ final class UnicastSender implements Layer {
                 ? "no owner was found within 10s, so nothing was sent"
                 : target.name()
                     + " did not confirm within 10s, and may or may not have got the message");
-      } else if (send.retry.fire()) {
+      } else if (send.retry.wakeWhenDue().restartIfDue()) {
         if (target == null && !send.resolving) {
           resolve(send);
         } else if (target != null && links.idle(target.ref())) {

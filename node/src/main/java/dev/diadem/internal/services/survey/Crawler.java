@@ -106,8 +106,8 @@ public final class Crawler implements Layer {
     if (callers.isEmpty()) {
       return;
     }
-    asked.values().removeIf(Deadline::due);
-    if (retry.fire()) {
+    asked.values().removeIf(deadline -> deadline.wakeWhenDue().isDue());
+    if (retry.wakeWhenDue().restartIfDue()) {
       asked.keySet().stream().filter(links::idle).forEach(this::ask);
     }
   }
@@ -125,7 +125,7 @@ public final class Crawler implements Layer {
       asked.put(peer, Deadline.adaptive(env, ANSWER_TIMEOUT).started());
       ask(peer);
     }
-    if (asked.isEmpty() || expiry.due()) {
+    if (asked.isEmpty() || expiry.wakeWhenDue().isDue()) {
       finish();
     }
   }
