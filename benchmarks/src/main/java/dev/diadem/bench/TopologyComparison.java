@@ -113,7 +113,7 @@ final class TopologyComparison {
             overlay ->
                 Stream.concat(
                         overlay.neighbors().stream(),
-                        overlay.nearest().stream()
+                        overlay.table().nearest().stream()
                             .flatMap(next -> overlay.sparesBehind(next).stream()))
                     .toList())
         .connects(survivors);

@@ -36,7 +36,7 @@ public final class Referee {
           peer -> List.copyOf(peer.core().members().alive()),
           peer ->
               peer.core().env().settings().tuning().localView()
-                  ? List.of(peer.core().profile())
+                  ? List.of(peer.core().env().profile())
                   : everyone);
   private final List<Rule> rules =
       List.of(
@@ -79,7 +79,7 @@ public final class Referee {
 
   private List<Arc> rangeOf(SimPeer peer) {
     if (sorted.size() == 1
-        && peer.core().expectsPeers()
+        && peer.core().discovery().expectsPeers()
         && peer.core().ownership().range() == null) {
       // It is waiting for its seeds, exactly as if it had just started.
       return List.of();
@@ -153,7 +153,7 @@ public final class Referee {
 
   private void refresh() {
     refreshPeers();
-    everyone = sorted.stream().map(peer -> peer.core().profile()).toList();
+    everyone = sorted.stream().map(peer -> peer.core().env().profile()).toList();
     leader = best();
   }
 
@@ -165,7 +165,9 @@ public final class Referee {
             .filter(Objects::nonNull)
             .toList();
     if (claims.size() < sorted.size()) {
-      return sorted.size() == 1 && sorted.get(0).core().expectsPeers() ? List.of() : everyone;
+      return sorted.size() == 1 && sorted.get(0).core().discovery().expectsPeers()
+          ? List.of()
+          : everyone;
     }
     Comparator<LeaderCandidate> order =
         Comparator.comparingInt(LeaderCandidate::priority)

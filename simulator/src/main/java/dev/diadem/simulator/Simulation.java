@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.routing.Route;
@@ -128,17 +129,17 @@ public final class Simulation {
         .listen(
             new Overlay.Listener() {
               @Override
-              public void changed(NeighborTable before, NeighborTable after) {
+              public void onTableChanged(NeighborTable before, NeighborTable after) {
                 changes.increment();
               }
             });
     peer.command(
         core -> {
           if (!seeds.isEmpty()) {
-            core.contacts().setSeeds(seeds);
+            core.discovery().contacts().setSeeds(seeds);
           }
           if (!services.isEmpty()) {
-            core.leases().setServices(services);
+            core.discovery().leases().setServices(services);
           }
         });
     return peer;
@@ -169,7 +170,7 @@ public final class Simulation {
   }
 
   public void introduce(SimPeer holder, SimPeer known) {
-    holder.command(core -> core.overlay().hold(known.ref(), false));
+    holder.command(core -> core.overlay().hold(known.ref(), Evidence.HEARSAY));
   }
 
   /**

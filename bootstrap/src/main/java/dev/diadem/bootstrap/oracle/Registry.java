@@ -43,15 +43,12 @@ final class Registry implements Layer {
     this.wire = wire;
     this.onGone = onGone;
     this.nextSweep = new Deadline(env, Env.SECOND / 4);
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void heard(PeerRef from, Datagram datagram) {
-            datagram.getFramesList().stream()
-                .filter(Frame::hasRegister)
-                .forEach(frame -> register(from, frame.getRegister(), datagram.getLeaving()));
-          }
-        });
+  }
+
+  void onDatagram(PeerRef from, Datagram datagram) {
+    datagram.getFramesList().stream()
+        .filter(Frame::hasRegister)
+        .forEach(frame -> register(from, frame.getRegister(), datagram.getLeaving()));
   }
 
   boolean holdsLease(PeerRef peer) {

@@ -7,17 +7,21 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.LayerStack;
+import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
+import dev.diadem.proto.Datagram;
+import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** The bootstrap service's whole protocol. */
-public final class ServiceCore implements Protocol {
+public final class ServiceCore implements Protocol, Wire.Receiver, Links.Receiver {
   private final Env env;
   private final Wire wire;
   private final Links links;
@@ -26,24 +30,48 @@ public final class ServiceCore implements Protocol {
   private final LayerStack stack;
 
   public ServiceCore(Address address, Host host, RandomGenerator random) {
-    env = new Env(Settings.ofService(address), host, random);
-    wire = new Wire(env);
-    links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL);
+    env = new Env(Settings.ofService(address), host, random, LeaveStatus.STAYING);
+    wire = new Wire(env, this);
+    links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL, this);
     registry = new Registry(env, wire, links, this::forget);
     waves = new Waves(env, links, registry);
-    wire.judgeSendersBy(
-        peer ->
-            links.trust(peer) == Admission.Trust.STRANGER && registry.holdsLease(peer)
-                ? Admission.Trust.KNOWN
-                : links.trust(peer));
-    // Leases are this service's liveness.
-    links.onStall(
-        peer -> {
-          if (!registry.holdsLease(peer)) {
-            links.drop(peer);
-          }
-        });
     stack = new LayerStack(env, wire, links, registry, waves);
+  }
+
+  @Override
+  public Admission.Trust trust(PeerRef peer) {
+    Admission.Trust byLink = links.trust(peer);
+    return byLink == Admission.Trust.STRANGER && registry.holdsLease(peer)
+        ? Admission.Trust.KNOWN
+        : byLink;
+  }
+
+  @Override
+  public void onDatagram(PeerRef from, Datagram datagram) {
+    links.onDatagram(from);
+    registry.onDatagram(from, datagram);
+  }
+
+  @Override
+  public void onFrame(PeerRef from, Frame frame) {
+    links.onFrame(from, frame);
+  }
+
+  @Override
+  public void onMessage(PeerRef from, Message message) {
+    switch (message.getKindCase()) {
+      case ORACLE_QUERY -> waves.onQuery(from, message.getOracleQuery());
+      case WAVE_REPLY -> waves.onWaveReply(from, message.getWaveReply());
+      default -> {}
+    }
+  }
+
+  /** Leases are this service's failure detector. */
+  @Override
+  public void onStall(PeerRef peer) {
+    if (!registry.holdsLease(peer)) {
+      links.drop(peer);
+    }
   }
 
   private void forget(PeerRef peer) {

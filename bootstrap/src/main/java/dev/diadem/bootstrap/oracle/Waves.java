@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Answers SINGLE and NIDEC with two waves over all leased peers. The first starts a watch for the
  * leavers, and the second asks who was held at any time since. All watches overlap in the instant
- * between the waves, so the testimonies cover one global state, references in flight included.
+ * between the waves, so the replies cover one global state, references in flight included.
  */
 final class Waves implements Layer {
   private static final long DEADLINE = 2 * Env.SECOND;
@@ -53,10 +53,6 @@ final class Waves implements Layer {
     this.registry = registry;
     this.deadline = new Deadline(env, DEADLINE);
     this.nextWave = new Deadline(env, GAP);
-    links.on(
-        Message.KindCase.ORACLE_QUERY, (from, message) -> onQuery(from, message.getOracleQuery()));
-    links.on(
-        Message.KindCase.WAVE_REPLY, (from, message) -> onWaveReply(from, message.getWaveReply()));
   }
 
   /** For one lease after a start, some peers may not have registered yet. */
@@ -64,7 +60,7 @@ final class Waves implements Layer {
     return env.now() >= BootstrapLeases.LEASE;
   }
 
-  private void onQuery(PeerRef leaver, OracleQuery ask) {
+  void onQuery(PeerRef leaver, OracleQuery ask) {
     var question =
         new Question(ask.getQuestion(), ask.hasPartner() ? PeerRef.of(ask.getPartner()) : null);
     if (warm() && registry.holdsLease(leaver) && queued.size() < MAX_QUESTIONS) {
@@ -74,7 +70,7 @@ final class Waves implements Layer {
     }
   }
 
-  private void onWaveReply(PeerRef watcher, WaveReply reply) {
+  void onWaveReply(PeerRef watcher, WaveReply reply) {
     List<PeerRef> held = PeerRef.allOf(reply.getHeldList());
     List<PeerRef> passed = PeerRef.allOf(reply.getPassedList());
     if (reply.getWave() != wave || reply.getSecond() != second || !awaited.remove(watcher)) {

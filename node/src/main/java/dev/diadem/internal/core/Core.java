@@ -3,20 +3,15 @@ package dev.diadem.internal.core;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.departure.EdgeWatcher;
 import dev.diadem.internal.departure.Leave;
-import dev.diadem.internal.discovery.BootstrapLeases;
-import dev.diadem.internal.discovery.Contacts;
-import dev.diadem.internal.discovery.JoinRequests;
-import dev.diadem.internal.discovery.NameConflicts;
+import dev.diadem.internal.departure.LeavingPeers;
+import dev.diadem.internal.discovery.Discovery;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
-import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.LayerStack;
-import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.link.Links;
@@ -30,86 +25,56 @@ import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.internal.services.survey.Crawler;
-import dev.diadem.internal.services.survey.PeerReport;
-import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.random.RandomGenerator;
-import org.jspecify.annotations.Nullable;
 
-/** One peer's whole protocol. */
+/**
+ * One peer's whole protocol. It builds the layers from the bottom up. {@link Dispatcher} hands them
+ * what arrives, and {@link Upcalls} answers what a layer asks of one above it.
+ */
 public final class Core implements Protocol {
-  private final Env env;
-  private final Wire wire;
-  private final Links links;
-  private final FailureDetector detector;
-  private final Overlay overlay;
-  private final AntiEntropy antiEntropy;
-  private final Contacts contacts;
-  private final JoinRequests joins;
-  private final BootstrapLeases leases;
-  private final Ownership ownership;
-  private final Leave leave;
-  private final Router router;
-  private final Membership members;
-  private final Messaging messaging;
-  private final Election election;
-  private final Crawler crawler;
-  private final Algorithms algorithms;
-
-  @NotState(NotState.Reason.INPUT)
-  private Map<String, String> tags;
-
+  final Env env;
+  final Wire wire;
+  final Links links;
+  final FailureDetector detector;
+  final Overlay overlay;
+  final Discovery discovery;
+  final Ownership ownership;
+  final LeavingPeers leavingPeers;
+  final EdgeWatcher edgeWatcher;
+  final Leave leave;
+  final Router router;
+  final Membership members;
+  final Messaging messaging;
+  final Election election;
+  final Algorithms algorithms;
+  final Crawler crawler;
+  final AntiEntropy antiEntropy;
   private final LayerStack stack;
 
   public Core(Settings settings, Host host, RandomGenerator random) {
-    env = new Env(settings, host, random);
-    tags = settings.tags();
-
-    wire = new Wire(env);
-    links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL);
-    detector =
-        new FailureDetector(
-            env, wire, links, () -> Optional.ofNullable(leaderRef()).map(PeerRef::id).orElse(0L));
-    overlay = new Overlay(env, wire, links, detector, Choices.topology(settings.tuning()));
-    antiEntropy = new AntiEntropy(env, wire, links, detector, overlay);
-    contacts = new Contacts(env, detector, overlay);
-    joins = new JoinRequests(env, detector, contacts);
-    var nameConflicts = new NameConflicts(env, wire, detector, overlay);
-    leases = new BootstrapLeases(env, wire, detector, overlay, contacts);
-    var edgeWatcher = new EdgeWatcher(env, links, overlay);
-    ownership = new Ownership(env, links, detector, overlay, this::expectsPeers);
-    leave =
-        new Leave(
-            env, wire, links, overlay, ownership, leases, () -> messaging().owesConfirmation());
-    router = new Router(env, links, detector, overlay, ownership, this::profile);
-    members = new Membership(env, links, detector, overlay, contacts, this::profile);
-    crawler = new Crawler(env, links, this::report, members::alive);
-    messaging =
-        new Messaging(
-            env, links, detector, overlay, router, ownership, this::profile, members::vacant);
-    election =
-        new Election(
-            env,
-            links,
-            overlay,
-            this::profile,
-            () -> ownership.range() == null && expectsPeers(),
-            members::hasDeparted);
-    algorithms =
-        new Algorithms(
-            env,
-            links,
-            overlay,
-            peer -> peer.equals(env.self()) ? profile() : members.describe(peer),
-            election::leader);
-    wire.judgeSendersBy(this::trust);
-    antiEntropy.register(members);
-    antiEntropy.register(election.audited());
-    contacts.recognizeMembersBy(members::isListed);
+    var dispatcher = new Dispatcher(this);
+    var upcalls = new Upcalls(this);
+    env = new Env(settings, host, random, upcalls);
+    wire = new Wire(env, dispatcher);
+    links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL, dispatcher);
+    detector = new FailureDetector(env, wire, links, upcalls);
+    overlay = new Overlay(env, wire, links, detector, Choices.topology(settings.tuning()), upcalls);
+    discovery = Discovery.of(env, wire, detector, overlay, upcalls);
+    ownership = new Ownership(env, links, detector, overlay, discovery);
+    leavingPeers = new LeavingPeers(env, detector, overlay);
+    edgeWatcher = new EdgeWatcher(env, links, overlay, leavingPeers);
+    leave = new Leave(env, links, detector, overlay, ownership, discovery.leases(), upcalls);
+    router = new Router(env, links, detector, overlay, ownership);
+    members = new Membership(env, links, detector, overlay, discovery.contacts());
+    messaging = new Messaging(env, links, detector, overlay, router, ownership, members);
+    election = new Election(env, links, overlay, discovery, ownership, members);
+    algorithms = new Algorithms(env, links, overlay, members, election);
+    crawler = new Crawler(env, links, overlay, ownership, members, election);
+    antiEntropy = new AntiEntropy(env, wire, links, detector, overlay, members, election.digests());
     stack =
         new LayerStack(
             env,
@@ -118,12 +83,13 @@ public final class Core implements Protocol {
             detector,
             overlay,
             antiEntropy,
-            contacts,
-            joins,
-            nameConflicts,
-            leases,
-            edgeWatcher,
+            discovery.contacts(),
+            discovery.joins(),
+            discovery.nameConflicts(),
+            discovery.leases(),
             ownership,
+            leavingPeers,
+            edgeWatcher,
             leave,
             router,
             members,
@@ -148,48 +114,15 @@ public final class Core implements Protocol {
     return stack.step();
   }
 
-  public Profile profile() {
-    return new Profile(env.self(), env.settings().httpPort(), tags);
+  @Override
+  public void scramble(ArbitraryState arbitrary) {
+    stack.scramble(arbitrary);
   }
 
   public void setTags(Map<String, String> value) {
-    tags = Profile.checkedTags(value);
+    env.setTags(value);
     members.refreshSelf();
     election.reconsider();
-  }
-
-  /** A flood of strangers must not crowd out a neighbour's beat or the answer to a probe. */
-  private Admission.Trust trust(PeerRef peer) {
-    Admission.Trust byLink = links.trust(peer);
-    if (byLink == Admission.Trust.VERIFIED || overlay.table().contains(peer)) {
-      return Admission.Trust.VERIFIED;
-    }
-    return detector.isProbing(peer) || leases.present().contains(peer)
-        ? Admission.Trust.KNOWN
-        : byLink;
-  }
-
-  private @Nullable PeerRef leaderRef() {
-    Profile leader = election.leader();
-    return leader == null ? null : leader.ref();
-  }
-
-  public Messaging messaging() {
-    return messaging;
-  }
-
-  public Election election() {
-    return election;
-  }
-
-  public PeerReport report() {
-    return PeerReport.of(
-        profile(),
-        overlay.neighbors(),
-        overlay.levels(),
-        members.alive(),
-        ownership.range(),
-        leaderRef());
   }
 
   /** Scrambles everything, using no address but those of the peers that this one knows. */
@@ -203,27 +136,6 @@ public final class Core implements Protocol {
   /** Joined, or given nobody else to join, and not leaving. */
   public boolean ready() {
     return ownership.range() != null && !env.leaving();
-  }
-
-  /** Whether seeds or services say that there is a cluster to join. */
-  public boolean expectsPeers() {
-    return contacts.expectsPeers() || leases.expectsPeers();
-  }
-
-  public JoinRequests joins() {
-    return joins;
-  }
-
-  public BootstrapLeases leases() {
-    return leases;
-  }
-
-  public Ownership ownership() {
-    return ownership;
-  }
-
-  public Leave leave() {
-    return leave;
   }
 
   @Override
@@ -251,8 +163,16 @@ public final class Core implements Protocol {
     return antiEntropy;
   }
 
-  public Contacts contacts() {
-    return contacts;
+  public Discovery discovery() {
+    return discovery;
+  }
+
+  public Ownership ownership() {
+    return ownership;
+  }
+
+  public Leave leave() {
+    return leave;
   }
 
   public Router router() {
@@ -263,16 +183,19 @@ public final class Core implements Protocol {
     return members;
   }
 
+  public Messaging messaging() {
+    return messaging;
+  }
+
+  public Election election() {
+    return election;
+  }
+
   public Algorithms algorithms() {
     return algorithms;
   }
 
   public Crawler crawler() {
     return crawler;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    stack.scramble(arbitrary);
   }
 }

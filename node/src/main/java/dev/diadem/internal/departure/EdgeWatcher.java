@@ -50,16 +50,17 @@ public final class EdgeWatcher implements Layer {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
+  private final LeavingPeers leavingPeers;
   private final Map<PeerRef, Watch> watches = new LinkedHashMap<>();
 
-  public EdgeWatcher(Env env, Links links, Overlay overlay) {
+  public EdgeWatcher(Env env, Links links, Overlay overlay, LeavingPeers leavingPeers) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    links.on(Message.KindCase.WAVE, (from, message) -> onWave(from, message.getWave()));
+    this.leavingPeers = leavingPeers;
   }
 
-  private void onWave(PeerRef service, Wave wave) {
+  public void onWave(PeerRef service, Wave wave) {
     if (!service.isService()) {
       return;
     }
@@ -68,13 +69,13 @@ public final class EdgeWatcher implements Layer {
     if (!wave.getSecond() && watches.size() < MAX_WATCHES) {
       watch = new Watch(env, wave.getWave(), PeerRef.allOf(wave.getLeaversList()));
       watches.put(service, watch);
-      watch.leavers.forEach(leaver -> overlay.learnOfLeave(leaver, true));
+      watch.leavers.forEach(leaver -> leavingPeers.add(leaver, Overlay.LeaveSource.SERVICE));
       observe(watch);
     } else if (wave.getSecond() && watch != null && watch.wave == wave.getWave()) {
       observe(watch);
       reply.addAllHeld(PeerRef.toWire(watch.held)).addAllPassed(PeerRef.toWire(watch.passed));
     } else {
-      // We cannot vouch for the whole time, and silence makes the ruling "unknown".
+      // We cannot vouch for the whole time, and silence makes the answer "unknown".
       return;
     }
     links.send(service, Message.newBuilder().setWaveReply(reply));
@@ -85,7 +86,7 @@ public final class EdgeWatcher implements Layer {
       if (watch.leavers.contains(peer)) {
         watch.held.add(peer);
         // A staying peer only ever reverses such an edge, but a leaver will give it to its anchor.
-        if (env.leaving() || overlay.passes(peer)) {
+        if (env.leaving() || overlay.delegations().passes(peer)) {
           watch.passed.add(peer);
         }
       }

@@ -1,125 +1,198 @@
 package dev.diadem.internal.departure;
 
+import static dev.diadem.internal.departure.LeavePhase.DROPPING_LAST_EDGES;
+import static dev.diadem.internal.departure.LeavePhase.RELEASING_LEASES;
+import static dev.diadem.internal.departure.LeavePhase.RELEASING_RANGE;
+import static dev.diadem.internal.departure.LeavePhase.SHEDDING_EDGES;
+import static dev.diadem.internal.departure.LeavePhase.STAYING;
+
 import dev.diadem.internal.discovery.BootstrapLeases;
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
-import dev.diadem.internal.wire.Wire;
-import java.util.function.BooleanSupplier;
+import dev.diadem.proto.LeaveNotice;
+import dev.diadem.proto.Message;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 
-/**
- * A leave from start to end: hand over the key range, announce it, shed all edges, ask, and exit.
- */
-public final class Leave implements Layer {
-  /**
-   * How long to wait for services to confirm the end of a lease, which spares others a wait for it.
-   */
-  private static final long RELEASING = 500 * Env.MILLISECOND;
+/** This peer's own leave: moves it through the {@link LeavePhase}s, and ends it at the timeout. */
+public final class Leave implements Layer, FailureDetector.Listener {
+  /** How long to wait for services to confirm the end of a lease. */
+  private static final long RELEASE_TIMEOUT = 500 * Env.MILLISECOND;
+
+  /** What a leave asks of the messaging service above it. */
+  public interface PendingDeliveries {
+    /** Whether the application has yet to take a message that this peer accepted. */
+    boolean owesConfirmation();
+  }
 
   private final Env env;
+  private final Links links;
   private final Overlay overlay;
   private final Ownership ownership;
   private final BootstrapLeases leases;
+  private final PendingDeliveries deliveries;
+  private final DepartureProtocol protocol;
   private final Oracle oracle;
-
-  /** Whether the application has yet to take messages that this peer accepted. */
-  private final BooleanSupplier working;
-
+  private final long timeout;
   private final Deadline releaseEnds;
-  private boolean permitted;
-  private boolean agreed;
+
+  /** Former neighbours that may not have heard of the leave yet. */
+  private final Set<PeerRef> unnotified = new LinkedHashSet<>();
+
+  private LeavePhase phase = STAYING;
+
+  /** When the operator asked this peer to leave, or -1. */
+  @NotState(NotState.Reason.INPUT)
+  private long askedAt = -1;
 
   public Leave(
       Env env,
-      Wire wire,
       Links links,
+      FailureDetector detector,
       Overlay overlay,
       Ownership ownership,
       BootstrapLeases leases,
-      BooleanSupplier working) {
-    this.working = working;
+      PendingDeliveries deliveries) {
     this.env = env;
+    this.links = links;
     this.overlay = overlay;
     this.ownership = ownership;
     this.leases = leases;
-    this.oracle = new Oracle(env, wire, links, overlay, leases);
-    this.releaseEnds = new Deadline(env, RELEASING);
+    this.deliveries = deliveries;
+    this.protocol =
+        overlay.topology().leavesInPlace(env.settings().tuning().departure())
+            ? new InPlaceDeparture(env, detector, overlay)
+            : new AnchorDeparture(env, detector, overlay);
+    this.oracle = new Oracle(env, links, overlay, leases, protocol);
+    this.timeout = env.settings().tuning().leaveTimeout().toNanos();
+    this.releaseEnds = new Deadline(env, RELEASE_TIMEOUT);
+    detector.listen(this);
   }
 
-  /** Whether the oracle has let this peer go. From then on it takes no reference. */
-  public boolean agreed() {
-    return agreed && env.shedding();
+  public void start() {
+    if (askedAt < 0) {
+      askedAt = env.now();
+      phase = RELEASING_RANGE;
+      env.wakeIn(0);
+    }
+  }
+
+  /** Only the operator decides between staying and leaving, whatever the stored phase says. */
+  public LeavePhase phase() {
+    return askedAt < 0 ? STAYING : phase == STAYING ? RELEASING_RANGE : phase;
+  }
+
+  public DepartureProtocol protocol() {
+    return protocol;
+  }
+
+  public Oracle oracle() {
+    return oracle;
+  }
+
+  /** The phase to be in now, given the one that the peer is in. */
+  private LeavePhase next(LeavePhase present) {
+    return switch (present) {
+      case STAYING, RELEASING_LEASES -> present;
+      case RELEASING_RANGE -> rangeIsReleasedOrOverdue() ? SHEDDING_EDGES : present;
+      case SHEDDING_EDGES -> oracleAgrees() ? DROPPING_LAST_EDGES : present;
+      case DROPPING_LAST_EDGES -> protocol.finish() ? RELEASING_LEASES : present;
+    };
+  }
+
+  @Override
+  public void tick() {
+    protocol.tick();
   }
 
   @Override
   public void flush() {
-    if (!env.shedding()) {
-      permitted = false;
-      agreed = false;
+    phase = phase();
+    if (!phase.hasReached(SHEDDING_EDGES)) {
       oracle.withdraw();
     }
-    if (!env.leaving()) {
-      return;
+    for (LeavePhase next = next(phase); next != phase; next = next(phase)) {
+      phase = next;
+      releaseEnds.restart();
+      env.wakeIn(0);
     }
-    long timeout = env.settings().tuning().leaveTimeout().toNanos();
-    if (!env.shedding()) {
-      announceOnceReleased(Math.min(Ownership.DEADLINE, timeout / 2));
-    } else if (!agreed) {
-      consultOracle();
+    if (phase.hasReached(SHEDDING_EDGES) && !overlay.table().isEmpty()) {
+      notifyNeighbors();
     }
-    overlay.exit().seal(permitted || agreed);
-    if (passed(timeout - RELEASING / 2) || agreed) {
+    if (phase != STAYING) {
+      exitIfDone();
+    }
+  }
+
+  private boolean rangeIsReleasedOrOverdue() {
+    if (ownership.released()) {
+      return true;
+    }
+    boolean overdue = hasLasted(Math.min(Ownership.DEADLINE, timeout / 2));
+    env.count(Count.HANDOVER_EXPIRIES, overdue ? 1 : 0);
+    // The range may be released later in this very step.
+    env.wakeIn(5 * Env.MILLISECOND);
+    return overdue;
+  }
+
+  private void notifyNeighbors() {
+    for (PeerRef neighbor : overlay.neighbors()) {
+      unnotified.add(neighbor);
+      links.send(neighbor, Message.newBuilder().setLeaveNotice(LeaveNotice.getDefaultInstance()));
+    }
+    overlay.demoteNeighbors();
+  }
+
+  /** It is asked once only the edges are left that the protocol keeps, and everyone knows why. */
+  private boolean oracleAgrees() {
+    unnotified.removeIf(peer -> links.idle(peer) || overlay.isLeaving(peer));
+    if (!overlay.table().isEmpty() || !unnotified.isEmpty() || !protocol.done()) {
+      oracle.withdraw();
+      return false;
+    }
+    return oracle.agrees() && !deliveries.owesConfirmation();
+  }
+
+  /**
+   * At the timeout the peer exits from any phase, having begun to release its leases just before.
+   */
+  private void exitIfDone() {
+    boolean agreed = phase == RELEASING_LEASES;
+    if (hasLasted(timeout - RELEASE_TIMEOUT / 2) || agreed) {
       boolean released = leases.release();
-      if (passed(timeout) || (agreed && (released || releaseEnds.wakeWhenDue().isDue()))) {
+      if (hasLasted(timeout) || (agreed && (released || releaseEnds.wakeWhenDue().isDue()))) {
         env.host().publish(new Change.Left(agreed));
       }
     }
   }
 
   /** Whether the leave has taken this long. If not, books a step for then. */
-  private boolean passed(long duration) {
-    boolean passed = env.leavingFor() >= duration;
-    env.wakeIn(passed ? Long.MAX_VALUE : duration - env.leavingFor());
-    return passed;
+  private boolean hasLasted(long duration) {
+    long left = duration - env.since(askedAt);
+    env.wakeIn(left > 0 ? left : Long.MAX_VALUE);
+    return left <= 0;
   }
 
-  private void announceOnceReleased(long deadline) {
-    if (ownership.released() || passed(deadline)) {
-      env.count(Count.HANDOVER_EXPIRIES, ownership.released() ? 0 : 1);
-      env.announceLeave();
-      env.wakeIn(0);
-    } else {
-      // The range may be released later in this very step.
-      env.wakeIn(5 * Env.MILLISECOND);
-    }
-  }
-
-  private void consultOracle() {
-    if (env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP) {
-      return;
-    }
-    if (!permitted && !(overlay.table().isEmpty() && overlay.exit().ready())) {
-      oracle.withdraw();
-    } else if (!permitted) {
-      permitted = oracle.agrees() && !working.getAsBoolean();
-    }
-    if (permitted && overlay.exit().finish()) {
-      agreed = true;
-      releaseEnds.restart();
-    }
+  @Override
+  public void onFailed(PeerRef peer) {
+    protocol.drop(peer);
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    permitted = arbitrary.flip();
-    agreed = arbitrary.flip();
-    arbitrary.scramble(oracle, releaseEnds);
+    phase = arbitrary.pick(List.of(LeavePhase.values()));
+    arbitrary.mutate(unnotified, arbitrary::ref);
+    arbitrary.scramble(protocol, oracle, releaseEnds);
   }
 }

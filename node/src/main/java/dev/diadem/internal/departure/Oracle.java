@@ -10,7 +10,6 @@ import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
@@ -26,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * its anchor, and NIDEC none. A service answers if there is one. Otherwise the leaver uses the
  * papers' timeout form: a peer that held it would have been in touch by now.
  */
-final class Oracle implements Scramblable {
-  /** Longer than the time between beats, and than the longest wait for a retransmission. */
+public final class Oracle implements Scramblable, Overlay.Listener {
+  /** Longer than the time between heartbeats, and than the longest wait for a retransmission. */
   private static final long QUIET = 1200 * Env.MILLISECOND;
 
   private static final long ASK_AGAIN = 50 * Env.MILLISECOND;
@@ -35,7 +34,7 @@ final class Oracle implements Scramblable {
 
   private final Env env;
   private final Links links;
-  private final Overlay overlay;
+  private final DepartureProtocol protocol;
   private final BootstrapLeases leases;
   private final Deadline quiet;
   private final Deadline nextQuestion;
@@ -47,33 +46,22 @@ final class Oracle implements Scramblable {
   private boolean granted;
   private int turn;
 
-  Oracle(Env env, Wire wire, Links links, Overlay overlay, BootstrapLeases leases) {
+  Oracle(
+      Env env, Links links, Overlay overlay, BootstrapLeases leases, DepartureProtocol protocol) {
     this.env = env;
     this.links = links;
-    this.overlay = overlay;
+    this.protocol = protocol;
     this.leases = leases;
     this.quiet = Deadline.after(env, QUIET);
     this.nextQuestion = new Deadline(env, ANSWER_TIMEOUT);
-    links.on(
-        Message.KindCase.ORACLE_ANSWER, (from, message) -> onAnswer(message.getOracleAnswer()));
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void heard(PeerRef from, Datagram datagram) {
-            if (env.shedding() && datagram.getFramesList().stream().anyMatch(Oracle::showsAnEdge)) {
-              heldBy(from, datagram);
-            }
-          }
-        });
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void took(List<PeerRef> refs) {
-            if (env.shedding() && !refs.stream().allMatch(ref -> ref.equals(partner()))) {
-              withdraw();
-            }
-          }
-        });
+    overlay.listen(this);
+  }
+
+  @Override
+  public void onDelegated(List<PeerRef> refs) {
+    if (env.leaveAnnounced() && !refs.stream().allMatch(ref -> ref.equals(partner()))) {
+      withdraw();
+    }
   }
 
   private static boolean showsAnEdge(Frame frame) {
@@ -85,9 +73,13 @@ final class Oracle implements Scramblable {
         || frame.hasArqPacket();
   }
 
-  private void heldBy(PeerRef from, Datagram datagram) {
-    // A greeting is for whoever is at the address, so its sender holds no reference.
-    if (datagram.getRecipient() != 0 && !from.isService() && !from.equals(partner())) {
+  /** A greeting is for whoever is at the address, so its sender holds no reference. */
+  public void onDatagram(PeerRef from, Datagram datagram) {
+    if (env.leaveAnnounced()
+        && datagram.getRecipient() != 0
+        && !from.isService()
+        && !from.equals(partner())
+        && datagram.getFramesList().stream().anyMatch(Oracle::showsAnEdge)) {
       quiet.restart();
     }
   }
@@ -95,7 +87,7 @@ final class Oracle implements Scramblable {
   /** The one peer that may hold us. */
   private @Nullable PeerRef partner() {
     return env.settings().tuning().departure() == Tuning.DepartureKind.SINGLE
-        ? overlay.exit().anchor()
+        ? protocol.anchor()
         : null;
   }
 
@@ -109,7 +101,7 @@ final class Oracle implements Scramblable {
     quiet.restart();
   }
 
-  private void onAnswer(OracleAnswer answer) {
+  public void onAnswer(OracleAnswer answer) {
     if (question != 0 && answer.getQuestion() == question) {
       question = 0;
       granted = answer.getVerdict() == OracleAnswer.Verdict.YES;
@@ -118,9 +110,13 @@ final class Oracle implements Scramblable {
     }
   }
 
+  /** Under {@code --departure sleep} it never does, so the leaver stays until its timeout. */
   boolean agrees() {
-    if (!Objects.equals(askedWithAnchor, overlay.exit().anchor())) {
-      askedWithAnchor = overlay.exit().anchor();
+    if (env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP) {
+      return false;
+    }
+    if (!Objects.equals(askedWithAnchor, protocol.anchor())) {
+      askedWithAnchor = protocol.anchor();
       withdraw();
     }
     List<PeerRef> services = leases.present();

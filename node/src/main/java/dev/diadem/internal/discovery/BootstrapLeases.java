@@ -10,6 +10,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.wire.Wire;
@@ -63,7 +64,6 @@ public final class BootstrapLeases implements Layer {
     this.contacts = contacts;
     this.nextRound = new Deadline(env, RENEW);
     this.nextSlowRound = new Deadline(env, RENEW);
-    wire.on(Frame.KindCase.LEASE, (from, frame) -> onLease(from, frame.getLease()));
   }
 
   /** Replaces the services. An empty list means that they are configured but not resolved yet. */
@@ -97,52 +97,55 @@ public final class BootstrapLeases implements Layer {
         .allMatch(grant -> grant.released || env.since(grant.at) >= ABSENT);
   }
 
-  private void onLease(PeerRef from, Lease lease) {
+  public void onLease(PeerRef from, Lease lease) {
     for (Address address : services == null ? List.<Address>of() : services) {
       if (from.isService() && tokens.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
         // The lease is counted from our request, which is no later than the service counts it.
         grants.put(
             address,
             new Grant(from, lease.getToken().getStamp(), lease.getCompany(), lease.getReleased()));
-        PeerRef.allOf(lease.getContactsList()).forEach(contact -> contacts.merge(contact, false));
+        PeerRef.allOf(lease.getContactsList())
+            .forEach(contact -> contacts.merge(contact, Evidence.HEARSAY));
       }
     }
   }
 
   @Override
   public void tick() {
-    releasing &= env.shedding();
+    releasing &= env.leaveAnnounced();
     if (services == null) {
       grants.clear();
     } else if (nextRound.wakeWhenDue().restartIfDue()) {
       grants.keySet().retainAll(services);
       boolean slowRound = nextSlowRound.wakeWhenDue().restartIfDue();
-      services.forEach(address -> renew(address, slowRound));
+      services.stream().filter(address -> slowRound || isUrgent(address)).forEach(this::renew);
       nextRound.shortenTo(nextSlowRound.remaining());
       warnIfUnanswered(services);
     }
   }
 
-  /**
-   * Every second, and ten times as often while a service that was there a moment ago has not
-   * answered.
-   */
-  private void renew(Address address, boolean slowRound) {
-    Grant grant = grants.get(address);
-    long age = grant == null ? env.now() : env.since(grant.at);
-    boolean urgent = age < LEASE && (grant == null || releasing || age >= RENEW);
-    if (slowRound || urgent) {
-      NeighborTable table = overlay.table();
-      var register =
-          Register.newBuilder()
-              .setToken(tokens.issue(~ProbeTokens.subject(address)))
-              .setGreatest(table.right() == null)
-              .setAlone(table.isEmpty())
-              .setRelease(releasing);
-      wire.send(address, Frame.newBuilder().setRegister(register));
-      if (age < LEASE) {
-        nextRound.shortenTo(RETRY);
-      }
+  private long ageOfLease(Address service) {
+    Grant grant = grants.get(service);
+    return grant == null ? env.now() : env.since(grant.at);
+  }
+
+  /** A service that was there a moment ago and has not answered is asked ten times a second. */
+  private boolean isUrgent(Address service) {
+    long age = ageOfLease(service);
+    return age < LEASE && (!grants.containsKey(service) || releasing || age >= RENEW);
+  }
+
+  private void renew(Address service) {
+    NeighborTable table = overlay.table();
+    var register =
+        Register.newBuilder()
+            .setToken(tokens.issue(~ProbeTokens.subject(service)))
+            .setGreatest(table.right() == null)
+            .setAlone(table.isEmpty())
+            .setRelease(releasing);
+    wire.send(service, Frame.newBuilder().setRegister(register));
+    if (ageOfLease(service) < LEASE) {
+      nextRound.shortenTo(RETRY);
     }
   }
 

@@ -10,6 +10,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import java.util.ArrayList;
@@ -24,7 +25,7 @@ import java.util.stream.Stream;
  * Greets seeds and remembered peers for ever, so that parts of a cluster which have lost every edge
  * between them merge again. One that is already a member costs nothing.
  */
-public final class Contacts implements Layer {
+public final class Contacts implements Layer, FailureDetector.Listener, Overlay.Listener {
   /** Of each kind: peers that were lost, and spares picked at random from former neighbours. */
   private static final int MAX_REMEMBERED = 32;
 
@@ -38,6 +39,7 @@ public final class Contacts implements Layer {
   private final Env env;
   private final FailureDetector detector;
   private final Overlay overlay;
+  private final KnownMembers members;
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
   private final List<PeerRef> lost = new ArrayList<>();
   private final List<PeerRef> spares = new ArrayList<>();
@@ -55,42 +57,33 @@ public final class Contacts implements Layer {
   @NotState(NotState.Reason.INPUT)
   private boolean enabled = true;
 
-  @NotState(NotState.Reason.WIRING)
-  private Predicate<PeerRef> isMember = peer -> false;
-
-  public Contacts(Env env, FailureDetector detector, Overlay overlay) {
+  public Contacts(Env env, FailureDetector detector, Overlay overlay, KnownMembers members) {
+    this.members = members;
     this.env = env;
     this.detector = detector;
     this.overlay = overlay;
     this.nextRound = new Deadline(env, SLOW_INTERVAL);
     this.fastPeriod = Deadline.after(env, FAST_PERIOD);
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
-            onDiscovered(peer, greetedAt, sameLeader);
-          }
-        });
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            after.all().stream()
-                .filter(peer -> !before.contains(peer))
-                .forEach(peer -> remember(spares, peer));
-          }
+    detector.listen(this);
+    overlay.listen(this);
+  }
 
-          @Override
-          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
-            if (enabled) {
-              overlay.sparesBehind(peer).forEach(overlay::suggest);
-            }
-            // The verdict may be wrong, and the edge may have been the only one.
-            if (reason == RemovalReason.FAILED) {
-              recall(peer);
-            }
-          }
-        });
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    after.all().stream()
+        .filter(peer -> !before.contains(peer))
+        .forEach(peer -> remember(spares, peer));
+  }
+
+  @Override
+  public void onEdgeLost(PeerRef peer, RemovalReason reason) {
+    if (enabled) {
+      overlay.sparesBehind(peer).forEach(overlay::suggest);
+    }
+    // The verdict may be wrong, and the edge may have been the only one.
+    if (reason == RemovalReason.FAILED) {
+      recall(peer);
+    }
   }
 
   /** Turns off every way of finding a peer again, so that a test can see a lost edge. */
@@ -112,15 +105,10 @@ public final class Contacts implements Layer {
   }
 
   /** Adds an edge to a peer that may be in another part of the cluster, unless it is in ours. */
-  public void merge(PeerRef peer, boolean answered) {
-    if (enabled && !env.shedding() && !overlay.isLeaving(peer) && !isMember.test(peer)) {
-      overlay.hold(peer, answered);
+  public void merge(PeerRef peer, Evidence evidence) {
+    if (enabled && !env.leaveAnnounced() && !overlay.isLeaving(peer) && !members.isListed(peer)) {
+      overlay.hold(peer, evidence);
     }
-  }
-
-  /** Says how to tell that a peer is in our part of the overlay. It may be wrong for a while. */
-  public void recognizeMembersBy(Predicate<PeerRef> test) {
-    isMember = test;
   }
 
   /** Replaces the seeds. An empty list means that they are configured but not resolved yet. */
@@ -150,7 +138,8 @@ public final class Contacts implements Layer {
     memory.add(peer);
   }
 
-  private void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
+  @Override
+  public void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, long leaderId) {
     boolean direct = greetedAt.test(peer.address());
     boolean asked = direct;
     for (Address seed : seeds) {
@@ -166,15 +155,15 @@ public final class Contacts implements Layer {
                   memory.replaceAll(
                       known -> known.address().equals(peer.address()) ? peer : known));
     }
-    // Without a member list, naming our leader is how a peer shows that it is one of us.
-    if (asked && !sameLeader) {
-      merge(peer, direct);
+
+    if (asked && (leaderId == 0 || leaderId != members.leaderId())) {
+      merge(peer, direct ? Evidence.FIRST_HAND : Evidence.HEARSAY);
     }
   }
 
   @Override
   public void tick() {
-    if (!enabled || env.shedding() || !nextRound.wakeWhenDue().isDue()) {
+    if (!enabled || env.leaveAnnounced() || !nextRound.wakeWhenDue().isDue()) {
       return;
     }
     lost.removeIf(overlay.table()::contains);
@@ -209,11 +198,13 @@ public final class Contacts implements Layer {
     for (Address seed : seeds) {
       PeerRef holder = seedHolders.get(seed);
       // A holder at another address is only what the seed said once, so it is asked again in turn.
-      if (holder == null || !holder.address().equals(seed) || !isMember.test(holder)) {
+      if (holder == null || !holder.address().equals(seed) || !members.isListed(holder)) {
         nonMembers.add(seed);
       }
     }
-    remembered().stream().filter(isMember.negate()).forEach(peer -> nonMembers.add(peer.address()));
+    remembered().stream()
+        .filter(peer -> !members.isListed(peer))
+        .forEach(peer -> nonMembers.add(peer.address()));
 
     nonMembers.remove(env.self().address());
     return List.copyOf(nonMembers);

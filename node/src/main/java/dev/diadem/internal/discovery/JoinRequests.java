@@ -9,12 +9,13 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.overlay.Evidence;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 
 /** Serves {@code diadem join}: greets some addresses until one answers, and merges with it. */
-public final class JoinRequests implements Layer {
+public final class JoinRequests implements Layer, FailureDetector.Listener {
   public static final long TIMEOUT = 5 * Env.SECOND;
 
   private static final long INTERVAL = 200 * Env.MILLISECOND;
@@ -23,6 +24,7 @@ public final class JoinRequests implements Layer {
   private record Attempt(List<Address> addresses, Reply<PeerRef> reply, long began) {}
 
   private final Env env;
+  private final Contacts contacts;
   private final FailureDetector detector;
   private final List<Attempt> attempts = new ArrayList<>();
   private final Deadline nextRound;
@@ -31,19 +33,19 @@ public final class JoinRequests implements Layer {
     this.env = env;
     this.detector = detector;
     this.nextRound = new Deadline(env, INTERVAL);
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {
-            for (Attempt attempt : List.copyOf(attempts)) {
-              if (!peer.equals(env.self()) && attempt.addresses.stream().anyMatch(greetedAt)) {
-                attempts.remove(attempt);
-                contacts.merge(peer, false);
-                attempt.reply.succeed(peer);
-              }
-            }
-          }
-        });
+    this.contacts = contacts;
+    detector.listen(this);
+  }
+
+  @Override
+  public void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, long leaderId) {
+    for (Attempt attempt : List.copyOf(attempts)) {
+      if (!peer.equals(env.self()) && attempt.addresses.stream().anyMatch(greetedAt)) {
+        attempts.remove(attempt);
+        contacts.merge(peer, Evidence.HEARSAY);
+        attempt.reply.succeed(peer);
+      }
+    }
   }
 
   public void join(List<Address> addresses, Reply<PeerRef> reply) {

@@ -17,10 +17,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * Settles which of two live processes keeps a name: the one that has run longer. A process gives up
+ * Decides which of two live processes keeps a name: the one that has run longer. A process gives up
  * only on an answer to a challenge that it has just made, so no stored state can end it.
  */
-public final class NameConflicts implements Layer {
+public final class NameConflicts implements Layer, Overlay.Listener {
   private static final int MAX_CHALLENGES = 16;
   private static final long INTERVAL = 100 * Env.MILLISECOND;
   private static final long DURATION = 3 * Env.SECOND;
@@ -32,7 +32,7 @@ public final class NameConflicts implements Layer {
   private final Wire wire;
   private final ProbeTokens tokens;
 
-  /** When each duel began. */
+  /** When each challenge began. */
   private final Map<PeerRef, Long> challenges = new LinkedHashMap<>();
 
   private final Deadline nextRound;
@@ -42,16 +42,7 @@ public final class NameConflicts implements Layer {
     this.wire = wire;
     this.tokens = detector.tokens();
     this.nextRound = new Deadline(env, INTERVAL);
-    wire.on(
-        Frame.KindCase.NAME_CHALLENGE,
-        (from, frame) -> onChallenge(from, frame.getNameChallenge()));
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void nameConflict(PeerRef peer) {
-            begin(peer);
-          }
-        });
+    overlay.listen(this);
   }
 
   private boolean isRival(PeerRef peer) {
@@ -60,7 +51,8 @@ public final class NameConflicts implements Layer {
         && !peer.isService();
   }
 
-  private void begin(PeerRef rival) {
+  @Override
+  public void onNameConflict(PeerRef rival) {
     if (isRival(rival)
         && challenges.size() < MAX_CHALLENGES
         && challenges.putIfAbsent(rival, env.now()) == null) {
@@ -69,8 +61,8 @@ public final class NameConflicts implements Layer {
   }
 
   /** A leaver has given its name up already, so it neither answers nor yields. */
-  private void onChallenge(PeerRef rival, NameChallenge challenge) {
-    if (!isRival(rival) || env.shedding()) {
+  public void onChallenge(PeerRef rival, NameChallenge challenge) {
+    if (!isRival(rival) || env.leaveAnnounced()) {
       return;
     }
     if (!challenge.getAnswered()) {
@@ -78,7 +70,7 @@ public final class NameConflicts implements Layer {
           rival,
           Frame.newBuilder()
               .setNameChallenge(challenge.toBuilder().setAnswered(true).setUptimeNanos(env.now())));
-      begin(rival);
+      onNameConflict(rival);
     } else if (tokens.fresh(challenge.getToken(), ~rival.id())) {
       compareAges(rival, challenge.getUptimeNanos(), challenge.getToken().getStamp());
     }

@@ -10,7 +10,6 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Heartbeat;
 import dev.diadem.proto.IndirectProbe;
@@ -22,7 +21,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -41,23 +39,25 @@ public final class FailureDetector implements Layer {
   /** However slow round trips are, a verdict waits for this many. */
   private static final int FEWEST_PROBES = 4;
 
-  /** Told the results of all inquiries, whoever began them. */
+  /** Told the results of all probes, whoever asked for them. */
   public interface Listener {
-    default void answered(PeerRef peer) {}
+    default void onAnswered(PeerRef peer) {}
 
-    default void failed(PeerRef peer) {}
+    default void onFailed(PeerRef peer) {}
 
     /**
-     * A peer answered a probe for an address or for somebody else.
+     * A peer answered a greeting, or a probe that was meant for somebody else.
      *
-     * @param sameLeader it names our leader, so it is in our part of the cluster
+     * @param greetedAt whether it answered a greeting that went to an address
+     * @param leaderId the fingerprint of its leader, or 0
      */
-    default void discovered(PeerRef peer, Predicate<Address> greetedAt, boolean sameLeader) {}
+    default void onDiscovered(PeerRef peer, Predicate<Address> greetedAt, long leaderId) {}
   }
 
   private final Env env;
   private final Wire wire;
   private final Links links;
+  private final MonitoredPeers monitored;
   private final long failureTimeout;
   private final ProbeTokens tokens;
   private final ProbeResponder responder;
@@ -70,42 +70,28 @@ public final class FailureDetector implements Layer {
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
 
-  @NotState(NotState.Reason.WIRING)
-  private MonitoredPeers monitored = MonitoredPeers.EMPTY;
-
-  private final LongSupplier leader;
-
-  /** {@code leader} gives a fingerprint that all peers of one overlay come to share, or 0. */
-  public FailureDetector(Env env, Wire wire, Links links, LongSupplier leader) {
-    this.leader = leader;
+  public FailureDetector(Env env, Wire wire, Links links, MonitoredPeers monitored) {
+    this.monitored = monitored;
     this.env = env;
     this.wire = wire;
     this.links = links;
     this.failureTimeout = env.settings().tuning().failureTimeout().toNanos();
     this.tokens = new ProbeTokens(env);
-    this.responder = new ProbeResponder(env, wire, leader);
-    this.heartbeats = new Heartbeats(env, wire, () -> monitored.nearest(), this::suspect);
-    this.suspicions = new Suspicions(env, wire, () -> monitored);
+    this.responder = new ProbeResponder(env, wire, monitored);
+    this.heartbeats = new Heartbeats(env, wire, monitored, this::suspect);
+    this.suspicions = new Suspicions(env, wire, monitored);
     this.pulse = new Deadline(env, PULSE);
     this.nextSweep = Deadline.adaptive(env, Env.SECOND);
-    wire.on(Frame.KindCase.PROBE_ACK, (from, frame) -> onProbeAck(from, frame.getProbeAck()));
-    wire.on(
-        Frame.KindCase.INDIRECT_PROBE,
-        (from, frame) -> onIndirectProbe(from, frame.getIndirectProbe()));
-    wire.on(Frame.KindCase.SUSPICION, (from, frame) -> onSuspicion(frame.getSuspicion()));
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void heard(PeerRef from, Datagram datagram) {
-            heartbeats.heard(from);
-            suspicions.heard();
-          }
-        });
-    links.onStall(this::probe);
   }
 
-  public void watch(MonitoredPeers overlay) {
-    monitored = overlay;
+  public ProbeResponder responder() {
+    return responder;
+  }
+
+  /** Any datagram counts as its sender's heartbeat. */
+  public void onDatagram(PeerRef from) {
+    heartbeats.heard(from);
+    suspicions.heard();
   }
 
   public void listen(Listener listener) {
@@ -186,7 +172,7 @@ public final class FailureDetector implements Layer {
     wire.probePort(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
   }
 
-  private void onProbeAck(PeerRef from, ProbeAck ack) {
+  public void onProbeAck(PeerRef from, ProbeAck ack) {
     ProbeToken token = ack.getToken();
     long roundTrip =
         Math.min(
@@ -197,19 +183,15 @@ public final class FailureDetector implements Layer {
     if (ack.getAskedFor() != 0) {
       onWrongPeer(from, ack);
     } else if (!tokens.fresh(token, from.id())) {
-      for (Listener listener : listeners) {
-        listener.discovered(
-            from,
-            address -> tokens.fresh(token, ProbeTokens.subject(address)),
-            ack.getLeader() != 0 && ack.getLeader() == leader.getAsLong());
-      }
+      Predicate<Address> greetedAt = address -> tokens.fresh(token, ProbeTokens.subject(address));
+      listeners.forEach(listener -> listener.onDiscovered(from, greetedAt, ack.getLeader()));
     } else if (answers(probing.get(from), token, from)) {
       probing.remove(from);
-      listeners.forEach(listener -> listener.answered(from));
+      listeners.forEach(listener -> listener.onAnswered(from));
     }
   }
 
-  /** An answer to a probe from before the inquiry began says nothing about now. */
+  /** An answer to a probe from before the probing began says nothing about now. */
   private boolean answers(@Nullable ProbeState state, ProbeToken token, PeerRef peer) {
     return state != null
         && tokens.fresh(token, peer.id())
@@ -226,10 +208,10 @@ public final class FailureDetector implements Layer {
         .filter(peer -> peer.id() == askedFor)
         .findFirst()
         .ifPresent(this::declareFailed);
-    listeners.forEach(listener -> listener.discovered(from, address -> true, false));
+    listeners.forEach(listener -> listener.onDiscovered(from, address -> true, 0));
   }
 
-  private void onIndirectProbe(PeerRef from, IndirectProbe indirect) {
+  public void onIndirectProbe(PeerRef from, IndirectProbe indirect) {
     if (!indirect.getAsker().equals(env.self().wire())) {
       responder.relay(from, indirect);
       return;
@@ -244,7 +226,7 @@ public final class FailureDetector implements Layer {
     }
   }
 
-  private void onSuspicion(Suspicion suspicion) {
+  public void onSuspicion(Suspicion suspicion) {
     PeerRef suspect = PeerRef.of(suspicion.getSuspect());
     if (!monitored.neighbors().contains(suspect)) {
       return;
@@ -261,7 +243,7 @@ public final class FailureDetector implements Layer {
     }
   }
 
-  /** The host got "port unreachable" for a knock at this address. */
+  /** The host got "port unreachable" for a port probe of this address. */
   public void refused(Address address) {
     for (PeerRef peer : monitored.neighbors()) {
       ProbeState state = probing.get(peer);
@@ -342,7 +324,7 @@ public final class FailureDetector implements Layer {
     probing.remove(peer);
     env.count(Count.FAILURES, monitored.neighbors().contains(peer) ? 1 : 0);
     links.drop(peer);
-    listeners.forEach(listener -> listener.failed(peer));
+    listeners.forEach(listener -> listener.onFailed(peer));
   }
 
   @Override

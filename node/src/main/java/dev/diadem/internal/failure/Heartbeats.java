@@ -12,11 +12,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ObjLongConsumer;
-import java.util.function.Supplier;
 
 /**
- * Beats once a second to the nearest neighbours by name, and reports those whose own beat is late.
- * Their number does not grow with the cluster, and neither does the idle cost.
+ * Sends a heartbeat once a second to the nearest neighbours by name, and reports those whose own
+ * heartbeat is late. Their number does not grow with the cluster, and neither does the idle cost.
  */
 final class Heartbeats implements Layer {
   private static final long INTERVAL = Env.SECOND;
@@ -24,7 +23,7 @@ final class Heartbeats implements Layer {
 
   private final Env env;
   private final Wire wire;
-  private final Supplier<List<PeerRef>> nearest;
+  private final MonitoredPeers monitored;
   private final ObjLongConsumer<PeerRef> onLate;
   private final Map<PeerRef, Deadline> expected = new LinkedHashMap<>();
   private final Deadline nextHeartbeat;
@@ -34,10 +33,10 @@ final class Heartbeats implements Layer {
    *
    * @param onLate told who is late and for how long it has been silent
    */
-  Heartbeats(Env env, Wire wire, Supplier<List<PeerRef>> nearest, ObjLongConsumer<PeerRef> onLate) {
+  Heartbeats(Env env, Wire wire, MonitoredPeers monitored, ObjLongConsumer<PeerRef> onLate) {
     this.env = env;
     this.wire = wire;
-    this.nearest = nearest;
+    this.monitored = monitored;
     this.onLate = onLate;
     this.nextHeartbeat = new Deadline(env, INTERVAL);
   }
@@ -50,7 +49,7 @@ final class Heartbeats implements Layer {
     }
   }
 
-  /** Nearly every beat comes in time, so waiting for one must not wake an idle peer. */
+  /** Nearly every heartbeat comes in time, so waiting for one must not wake an idle peer. */
   private void watch() {
     long soonest = Long.MAX_VALUE;
     for (Deadline deadline : expected.values()) {
@@ -62,7 +61,7 @@ final class Heartbeats implements Layer {
   @Override
   public void tick() {
     if (nextHeartbeat.wakeWhenDue().restartIfDue()) {
-      List<PeerRef> watched = nearest.get();
+      List<PeerRef> watched = monitored.nearest();
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
         expected.computeIfAbsent(peer, unused -> Deadline.adaptive(env, LATE_AFTER).started());
@@ -72,7 +71,7 @@ final class Heartbeats implements Layer {
     expected.forEach(
         (peer, deadline) -> {
           if (deadline.restartIfDue()) {
-            if (nearest.get().contains(peer)) {
+            if (monitored.nearest().contains(peer)) {
               onLate.accept(peer, LATE_AFTER);
             }
           }

@@ -3,26 +3,8 @@ package dev.diadem.internal.failure;
 import dev.diadem.internal.identity.PeerRef;
 import java.util.List;
 
-/** What liveness needs to know of the overlay above it. */
+/** What the failure detector needs to know of the cluster that the layers above it have formed. */
 public interface MonitoredPeers {
-  MonitoredPeers EMPTY =
-      new MonitoredPeers() {
-        @Override
-        public List<PeerRef> neighbors() {
-          return List.of();
-        }
-
-        @Override
-        public List<PeerRef> nearest() {
-          return List.of();
-        }
-
-        @Override
-        public List<PeerRef> sharedWith(PeerRef neighbor) {
-          return List.of();
-        }
-      };
-
   List<PeerRef> neighbors();
 
   /** The closest neighbour by name on each side. */
@@ -30,4 +12,7 @@ public interface MonitoredPeers {
 
   /** The peers that we know of and that should be this neighbour's neighbours. */
   List<PeerRef> sharedWith(PeerRef neighbor);
+
+  /** The leader's fingerprint, which all peers of one overlay come to share, or 0. */
+  long leaderId();
 }

@@ -8,40 +8,31 @@ import dev.diadem.proto.Frame;
 import dev.diadem.proto.IndirectProbe;
 import dev.diadem.proto.Probe;
 import dev.diadem.proto.ProbeAck;
-import java.util.function.LongSupplier;
 
 /** Answers probes, passes on those of others, and tells senders when they have the wrong peer. */
 public final class ProbeResponder {
   private final Env env;
   private final Wire wire;
 
-  private final LongSupplier leader;
+  private final MonitoredPeers monitored;
 
-  ProbeResponder(Env env, Wire wire, LongSupplier leader) {
-    this.leader = leader;
+  ProbeResponder(Env env, Wire wire, MonitoredPeers monitored) {
+    this.monitored = monitored;
     this.env = env;
     this.wire = wire;
-    wire.on(Frame.KindCase.PROBE, (from, frame) -> onProbe(from, frame.getProbe()));
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void misdirected(PeerRef from, Datagram datagram) {
-            reportWrongRecipient(from, datagram);
-          }
-        });
   }
 
-  private void onProbe(PeerRef from, Probe probe) {
+  public void onProbe(PeerRef from, Probe probe) {
     wire.send(
         from,
         Frame.newBuilder()
             .setProbeAck(
                 ProbeAck.newBuilder()
                     .setToken(probe.getToken())
-                    .setLeader(probe.getGreeting() ? leader.getAsLong() : 0)));
+                    .setLeader(probe.getGreeting() ? monitored.leaderId() : 0)));
   }
 
-  private void reportWrongRecipient(PeerRef from, Datagram datagram) {
+  public void onMisdirected(PeerRef from, Datagram datagram) {
     if (datagram.getFramesList().stream().allMatch(Frame::hasProbeAck)) {
       return;
     }
@@ -54,7 +45,7 @@ public final class ProbeResponder {
     wire.send(from, Frame.newBuilder().setProbeAck(ack));
   }
 
-  /** Plays the target's part or the helper's in somebody else's detour. */
+  /** Plays the target's part or the helper's in somebody else's indirect probe. */
   void relay(PeerRef from, IndirectProbe indirect) {
     PeerRef asker = PeerRef.of(indirect.getAsker());
     PeerRef target = PeerRef.of(indirect.getTarget());

@@ -10,24 +10,23 @@ import dev.diadem.proto.IndirectProbe;
 import dev.diadem.proto.ProbeToken;
 import dev.diadem.proto.Suspicion;
 import java.util.ArrayList;
-import java.util.function.Supplier;
 
 /**
- * Spreads suspicion of a neighbour among its other neighbours, so that far links need no beats, and
- * knows whether this peer can still hear anybody.
+ * Spreads suspicion of a neighbour among its other neighbours, so that far links need no
+ * heartbeats, and knows whether this peer can still hear anybody.
  */
 final class Suspicions implements Scramblable {
   private static final int HELPERS = 3;
 
-  /** A peer with two neighbours hears a beat at least twice in this time. */
+  /** A peer with two neighbours hears a heartbeat at least twice in this time. */
   private static final long ISOLATED_AFTER = 1100 * Env.MILLISECOND;
 
   private final Env env;
   private final Wire wire;
-  private final Supplier<MonitoredPeers> monitored;
+  private final MonitoredPeers monitored;
   private long lastHeard;
 
-  Suspicions(Env env, Wire wire, Supplier<MonitoredPeers> monitored) {
+  Suspicions(Env env, Wire wire, MonitoredPeers monitored) {
     this.env = env;
     this.wire = wire;
     this.monitored = monitored;
@@ -39,10 +38,12 @@ final class Suspicions implements Scramblable {
 
   /** When several neighbours all fall silent, the fault is more likely ours than theirs. */
   boolean isolated() {
-    return monitored.get().neighbors().size() > 1 && env.since(lastHeard) > ISOLATED_AFTER;
+    return monitored.neighbors().size() > 1 && env.since(lastHeard) > ISOLATED_AFTER;
   }
 
-  /** Each recipient passes the notice on only if its own probes fail too, so a false one dies. */
+  /**
+   * Each recipient passes the suspicion on only if its own probes fail too, so a false one dies.
+   */
   void spread(PeerRef suspect, ProbeState state) {
     long silent = env.settings().tuning().failureTimeout().toNanos() - state.timeout.remaining();
     var suspicion =
@@ -50,14 +51,14 @@ final class Suspicions implements Scramblable {
             .setSuspect(suspect.wire())
             .setSilentMillis((int) (silent / Env.MILLISECOND))
             .setRefused(state.refused);
-    for (PeerRef other : monitored.get().sharedWith(suspect)) {
+    for (PeerRef other : monitored.sharedWith(suspect)) {
       wire.send(other, Frame.newBuilder().setSuspicion(suspicion));
     }
   }
 
   /** Probes through a few other neighbours, in case only our own path to the suspect is broken. */
   void probeIndirectly(PeerRef suspect, ProbeToken token) {
-    var helpers = new ArrayList<>(monitored.get().neighbors());
+    var helpers = new ArrayList<>(monitored.neighbors());
     helpers.remove(suspect);
     var indirect =
         IndirectProbe.newBuilder()

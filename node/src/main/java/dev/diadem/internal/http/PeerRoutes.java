@@ -1,7 +1,6 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.Member;
-import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -73,7 +72,7 @@ public final class PeerRoutes {
   }
 
   private Response describe() {
-    Profile self = peer.read(Core::profile);
+    Profile self = peer.read(core -> core.env().profile());
     return Response.json(
         Json.member(ApiValues.member(self))
             .put("cluster", peer.cluster())

@@ -2,6 +2,8 @@ package dev.diadem.internal.kernel;
 
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import java.util.Map;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
@@ -22,6 +24,7 @@ public final class Env implements Scramblable {
 
   private final Settings settings;
   private final Host host;
+  private final LeaveStatus leave;
   private final RandomGenerator random;
   private final LocalHealth localHealth = new LocalHealth(this);
 
@@ -31,18 +34,18 @@ public final class Env implements Scramblable {
   @NotState(NotState.Reason.INPUT)
   private long now;
 
-  /** When the operator asked this peer to leave, or -1. */
   @NotState(NotState.Reason.INPUT)
-  private long leaveAsked = -1;
+  private Map<String, String> tags;
 
-  private boolean announced;
   private PeerRef self;
   private long wake;
   private long watchdog = Long.MAX_VALUE;
   private long lateness;
 
-  public Env(Settings settings, Host host, RandomGenerator random) {
+  public Env(Settings settings, Host host, RandomGenerator random, LeaveStatus leave) {
     this.settings = settings;
+    this.tags = settings.tags();
+    this.leave = leave;
     this.host = host;
     this.random = random;
     this.self =
@@ -73,33 +76,21 @@ public final class Env implements Scramblable {
     return settings.name();
   }
 
-  public void askToLeave() {
-    if (!leaving()) {
-      leaveAsked = now;
-      announced = false;
-      wakeIn(0);
-    }
+  /** This peer as the member list shows it. */
+  public Profile profile() {
+    return new Profile(self, settings.httpPort(), tags);
   }
 
-  /**
-   * Whether the peer has been asked to leave. As in the papers, the protocol cannot change that.
-   */
+  public void setTags(Map<String, String> value) {
+    tags = Profile.checkedTags(value);
+  }
+
   public boolean leaving() {
-    return leaveAsked >= 0;
+    return leave.leaving();
   }
 
-  public long leavingFor() {
-    return since(leaveAsked);
-  }
-
-  /** Marks every datagram from now on as a leaver's. */
-  public void announceLeave() {
-    announced = true;
-  }
-
-  /** Whether the peer has announced its leave, and so only sheds its edges. */
-  public boolean shedding() {
-    return leaving() && announced;
+  public boolean leaveAnnounced() {
+    return leave.announced();
   }
 
   public long now() {
@@ -175,7 +166,7 @@ public final class Env implements Scramblable {
       self =
           new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.service());
     }
-    announced = arbitrary.flip();
+
     localHealth.scramble(arbitrary);
     wake = arbitrary.time();
     watchdog = arbitrary.time();

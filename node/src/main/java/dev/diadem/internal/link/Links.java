@@ -9,21 +9,15 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
-import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,13 +35,21 @@ public final class Links implements Layer {
 
   private static final int LARGE_MESSAGE = 4096;
 
-  /** Takes messages of one kind. May throw {@link BadValue}, which drops the message. */
-  public interface Handler {
-    void handle(PeerRef from, Message message);
+  /** Takes what the links deliver and report. */
+  public interface Receiver {
+    /** May throw {@link BadValue}, which drops the message. */
+    void onMessage(PeerRef from, Message message);
+
+    /** The link has had work and made no progress for a while. */
+    default void onStall(PeerRef remote) {}
+
+    /** Everything that was sent to this peer has an outcome. */
+    default void onIdle(PeerRef remote) {}
   }
 
   private final Env env;
   private final Wire wire;
+  private final Receiver receiver;
   private final LinkProtocol toPeers;
   private final LinkProtocol toServices;
   private final Map<PeerRef, Connection> connections = new LinkedHashMap<>();
@@ -59,46 +61,24 @@ public final class Links implements Layer {
   private final Reassembly.Budget budget = new Reassembly.Budget();
   private final Deadline housekeeping;
 
-  @NotState(NotState.Reason.WIRING)
-  private final Map<Message.KindCase, Handler> handlers = new EnumMap<>(Message.KindCase.class);
+  ;
 
-  @NotState(NotState.Reason.WIRING)
-  private Consumer<PeerRef> onStall = remote -> {};
-
-  @NotState(NotState.Reason.WIRING)
-  private final List<Consumer<PeerRef>> onIdle = new ArrayList<>();
-
-  public Links(Env env, Wire wire, LinkProtocol toPeers, LinkProtocol toServices) {
+  public Links(
+      Env env, Wire wire, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
+    this.receiver = receiver;
     this.env = env;
     this.wire = wire;
     this.toPeers = toPeers;
     this.toServices = toServices;
     this.housekeeping = new Deadline(env, Env.SECOND);
-    Stream.of(toPeers, toServices)
-        .forEach(protocol -> protocol.frames().forEach(kind -> wire.on(kind, this::receive)));
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void heard(PeerRef from, Datagram datagram) {
-            Connection connection = connections.get(from);
-            if (connection != null) {
-              connection.touch();
-            }
-          }
-        });
   }
 
-  public void on(Message.KindCase kind, Handler handler) {
-    handlers.put(kind, handler);
-  }
-
-  public void onStall(Consumer<PeerRef> listener) {
-    onStall = listener;
-  }
-
-  /** Tells the listener whenever everything sent to a peer has been settled. */
-  public void onIdle(Consumer<PeerRef> listener) {
-    onIdle.add(listener);
+  /** Any datagram keeps its sender's link from expiring. */
+  public void onDatagram(PeerRef from) {
+    Connection connection = connections.get(from);
+    if (connection != null) {
+      connection.touch();
+    }
   }
 
   /** Sends a message whose sender recovers from a refusal or a loss by a timer or a digest. */
@@ -197,7 +177,8 @@ public final class Links implements Layer {
     return remote.isService() ? toServices : toPeers;
   }
 
-  private void receive(PeerRef from, Frame frame) {
+  /** Ignores a frame that is not of the link protocol that the two ends speak. */
+  public void onFrame(PeerRef from, Frame frame) {
     Connection connection =
         protocolFor(from).frames().contains(frame.getKindCase()) ? connect(from) : null;
     if (connection != null) {
@@ -210,10 +191,7 @@ public final class Links implements Layer {
     try {
       Message message = Message.parseFrom(bytes);
       env.count(Count.MESSAGES_DELIVERED);
-      Handler handler = handlers.get(message.getKindCase());
-      if (handler != null) {
-        handler.handle(from, message);
-      }
+      receiver.onMessage(from, message);
     } catch (InvalidProtocolBufferException | BadValue e) {
       env.count(Count.MESSAGES_MALFORMED);
     }
@@ -230,7 +208,7 @@ public final class Links implements Layer {
           entry.getValue().queue().recount();
           dirty.add(entry.getKey());
           if (entry.getValue().stalled()) {
-            onStall.accept(entry.getKey());
+            receiver.onStall(entry.getKey());
           }
         }
       }
@@ -257,7 +235,7 @@ public final class Links implements Layer {
         if (connection != null && connection.sending()) {
           busy.add(remote);
         } else if (busy.remove(remote)) {
-          onIdle.forEach(listener -> listener.accept(remote));
+          receiver.onIdle(remote);
         }
       }
     }

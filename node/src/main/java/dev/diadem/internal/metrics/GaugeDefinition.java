@@ -29,7 +29,7 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
         new GaugeDefinition(
             "oracle.services",
             "Bootstrap services that are answering this peer",
-            () -> core.leases().present().size()),
+            () -> core.discovery().leases().present().size()),
         new GaugeDefinition(
             "topology.neighbors",
             "Neighbours in the overlay",
@@ -37,7 +37,7 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
         new GaugeDefinition(
             "leader",
             "1 when this peer names itself as leader",
-            () -> core.profile().equals(core.election().leader()) ? 1 : 0),
+            () -> core.env().profile().equals(core.election().leader()) ? 1 : 0),
         new GaugeDefinition(
             "link.connections", "Peers that link state is kept for", core.links()::size),
         new GaugeDefinition(

@@ -14,17 +14,17 @@ import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.DigestCheck;
 import dev.diadem.proto.DigestResult;
 import dev.diadem.proto.Frame;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * At rest, compares digests with one neighbour a second. After a change or a mismatch it checks all
  * of them, and keeps checking each until it agrees.
  */
-public final class AntiEntropy implements Layer {
+public final class AntiEntropy implements Layer, Overlay.Listener {
   private static final long ROUND = 250 * Env.MILLISECOND;
 
   private final Env env;
@@ -32,6 +32,9 @@ public final class AntiEntropy implements Layer {
   private final Links links;
   private final FailureDetector detector;
   private final Overlay overlay;
+
+  @NotState(NotState.Reason.WIRING)
+  private final List<DigestSource> slots;
 
   /** Neighbours that have yet to agree, and whether our last check to each is unanswered. */
   private final Map<PeerRef, Boolean> pending = new LinkedHashMap<>();
@@ -45,10 +48,14 @@ public final class AntiEntropy implements Layer {
   /** Who has the routine check. Its answer is not waited for with a timer, which spares a tick. */
   private @Nullable PeerRef unanswered;
 
-  @NotState(NotState.Reason.WIRING)
-  private final List<DigestSource> slots = new ArrayList<>();
-
-  public AntiEntropy(Env env, Wire wire, Links links, FailureDetector detector, Overlay overlay) {
+  /** The order of {@code above} is part of the wire format. Its slots start at 1. */
+  public AntiEntropy(
+      Env env,
+      Wire wire,
+      Links links,
+      FailureDetector detector,
+      Overlay overlay,
+      DigestSource... above) {
     this.env = env;
     this.wire = wire;
     this.links = links;
@@ -58,26 +65,18 @@ public final class AntiEntropy implements Layer {
     this.nextRound = Deadline.adaptive(env, ROUND);
     this.nextRoutine = new Deadline(env, Env.SECOND);
     this.nextSweep = Deadline.adaptive(env, 2 * Env.SECOND);
-    wire.on(Frame.KindCase.DIGEST_CHECK, (from, frame) -> onCheck(from, frame.getDigestCheck()));
-    wire.on(Frame.KindCase.DIGEST_RESULT, (from, frame) -> onResult(from, frame.getDigestResult()));
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            checkAll();
-          }
-
-          @Override
-          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
-            nextRound.shortenTo(ROUND / 8);
-          }
-        });
-    register(new Agreement());
+    this.slots = Stream.concat(Stream.of(new Agreement()), Stream.of(above)).toList();
+    overlay.listen(this);
   }
 
-  /** Adds a digest to every check. The order of these calls is part of the wire format. */
-  public void register(DigestSource state) {
-    slots.add(state);
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    checkAll();
+  }
+
+  @Override
+  public void onEdgeLost(PeerRef peer, RemovalReason reason) {
+    nextRound.shortenTo(ROUND / 8);
   }
 
   public RepairTimer repairTimer() {
@@ -100,7 +99,7 @@ public final class AntiEntropy implements Layer {
     }
   }
 
-  private void onCheck(PeerRef asker, DigestCheck check) {
+  public void onCheck(PeerRef asker, DigestCheck check) {
     int mismatches = 0;
     for (int slot = 0; slot < Math.min(slots.size(), check.getDigestsCount()); slot++) {
       if (check.getDigests(slot) != slots.get(slot).expectedFrom(asker)) {
@@ -115,10 +114,10 @@ public final class AntiEntropy implements Layer {
     }
   }
 
-  private void onResult(PeerRef from, DigestResult checked) {
+  public void onResult(PeerRef from, DigestResult result) {
     if (from.equals(unanswered)) {
       unanswered = null;
-      if (checked.getMismatches() != 0) {
+      if (result.getMismatches() != 0) {
         nextRound.restart();
         pending.put(from, true);
       }
@@ -126,7 +125,7 @@ public final class AntiEntropy implements Layer {
     if (!pending.getOrDefault(from, false) || !overlay.table().contains(from)) {
       return;
     }
-    if (checked.getMismatches() == 0) {
+    if (result.getMismatches() == 0) {
       pending.remove(from);
       return;
     }
@@ -135,7 +134,7 @@ public final class AntiEntropy implements Layer {
     if (links.idle(from)) {
       sweep();
       for (int slot = 0; slot < slots.size(); slot++) {
-        if ((checked.getMismatches() & 1 << slot) != 0) {
+        if ((result.getMismatches() & 1 << slot) != 0) {
           slots.get(slot).repair(from);
         }
       }

@@ -8,7 +8,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** References that are neither neighbours nor handed on yet. */
-final class Candidates implements Scramblable {
+public final class Candidates implements Scramblable {
   private static final int MAX = 8192;
 
   /**
@@ -17,7 +17,7 @@ final class Candidates implements Scramblable {
    * @param held it is an edge of the overlay and not a mere hint, so it may not be dropped
    * @param answered it has shown itself to be alive, as this name and incarnation
    */
-  record Candidate(boolean held, boolean answered) {}
+  public record Candidate(boolean held, boolean answered) {}
 
   private final Map<PeerRef, Candidate> candidates = new LinkedHashMap<>();
 
@@ -25,19 +25,25 @@ final class Candidates implements Scramblable {
     return candidates.size() + more <= MAX;
   }
 
+  public void addEdge(PeerRef peer, Evidence evidence) {
+    add(peer, new Candidate(true, evidence == Evidence.FIRST_HAND));
+  }
+
+  void addHint(PeerRef peer, Evidence evidence) {
+    add(peer, new Candidate(false, evidence == Evidence.FIRST_HAND));
+  }
+
   /** A second reference to the same peer fuses with the first. */
-  void add(PeerRef peer, boolean held, boolean answered) {
+  private void add(PeerRef peer, Candidate candidate) {
     candidates.merge(
-        peer,
-        new Candidate(held, answered),
-        (a, b) -> new Candidate(a.held || b.held, a.answered || b.answered));
+        peer, candidate, (a, b) -> new Candidate(a.held || b.held, a.answered || b.answered));
   }
 
   @Nullable Candidate get(PeerRef peer) {
     return candidates.get(peer);
   }
 
-  @Nullable Candidate remove(PeerRef peer) {
+  public @Nullable Candidate remove(PeerRef peer) {
     return candidates.remove(peer);
   }
 
@@ -45,12 +51,12 @@ final class Candidates implements Scramblable {
     return candidates.size();
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return candidates.isEmpty();
   }
 
   /** A copy, so that callers may add and remove as they go. */
-  Map<PeerRef, Candidate> snapshot() {
+  public Map<PeerRef, Candidate> snapshot() {
     return new LinkedHashMap<>(candidates);
   }
 

@@ -4,12 +4,12 @@ import dev.diadem.internal.identity.PeerRef;
 
 /** State that neighbours compare by digest. Each digest is computed afresh from the real state. */
 public interface DigestSource {
-  /** What we claim when we check a neighbour. */
+  /** What we send when we check a neighbour. */
   long digestFor(PeerRef neighbor);
 
-  /** What a peer that checks us should claim. */
+  /** What a peer that checks us should send. */
   long expectedFrom(PeerRef asker);
 
-  /** The neighbour disagreed with our claim. */
+  /** The neighbour disagreed with our digest. */
   void repair(PeerRef neighbor);
 }

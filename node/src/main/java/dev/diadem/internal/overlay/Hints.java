@@ -57,14 +57,22 @@ final class Hints implements Scramblable {
   }
 
   /** Sends all hints for a peer, which need not be a neighbour. */
-  void tellAll(PeerRef peer, NeighborTable table, boolean askBack) {
-    var hint = Hint.newBuilder().setIntroduce(table.contains(peer)).setReply(askBack);
+  void tellAll(PeerRef peer, NeighborTable table) {
+    sendAll(peer, table, Hint.newBuilder());
+  }
+
+  /** Likewise, and asks for all of its hints in return. */
+  void exchangeAll(PeerRef peer, NeighborTable table) {
+    sendAll(peer, table, Hint.newBuilder().setReply(true));
+  }
+
+  private void sendAll(PeerRef peer, NeighborTable table, Hint.Builder hint) {
     List<PeerRef> hints = hintsFor(peer, table.with(env.self()));
-    PeerRef nameConflict = table.named(peer.name());
-    if (nameConflict != null && !nameConflict.equals(peer)) {
-      hints.add(nameConflict);
+    PeerRef sameName = table.named(peer.name());
+    if (sameName != null && !sameName.equals(peer)) {
+      hints.add(sameName);
     }
-    send(peer, hints, hint);
+    send(peer, hints, hint.setIntroduce(table.contains(peer)));
   }
 
   private List<PeerRef> hintsFor(PeerRef peer, List<PeerRef> known) {

@@ -29,7 +29,7 @@ final class NeighborSelection {
   private final Candidates candidates;
   private final PendingDelegations delegations;
   private final Hints hints;
-  private final LeavingPeers leavers;
+  private final DepartureRules departure;
 
   NeighborSelection(
       Env env,
@@ -39,7 +39,7 @@ final class NeighborSelection {
       Candidates candidates,
       PendingDelegations delegations,
       Hints hints,
-      LeavingPeers leavers) {
+      DepartureRules departure) {
     this.env = env;
     this.links = links;
     this.detector = detector;
@@ -47,20 +47,20 @@ final class NeighborSelection {
     this.candidates = candidates;
     this.delegations = delegations;
     this.hints = hints;
-    this.leavers = leavers;
+    this.departure = departure;
   }
 
   /** The next table. Neighbours that are not in it become candidates, so their edges are kept. */
   List<PeerRef> choose(NeighborTable table) {
     List<PeerRef> contenders = answeredCandidates(table);
     contenders.addAll(table.all());
-    contenders.removeIf(leavers::contains);
+    contenders.removeIf(departure::isLeaving);
     List<PeerRef> chosen = best(contenders);
     for (PeerRef former : table.all()) {
       int position = NeighborTable.search(chosen, former.name());
       if (position < 0 || !chosen.get(position).equals(former)) {
-        // One that lost its name to a namesake must answer again before it counts as alive.
-        candidates.add(former, true, position < 0);
+        // One that lost its name to another process must answer again before it counts as alive.
+        candidates.addEdge(former, position < 0 ? Evidence.FIRST_HAND : Evidence.HEARSAY);
       }
     }
     return chosen;
@@ -97,7 +97,7 @@ final class NeighborSelection {
             (peer, candidate) -> {
               if (peer.name().equals(env.name()) || table.contains(peer)) {
                 candidates.remove(peer);
-              } else if (leavers.contains(peer)) {
+              } else if (departure.isLeaving(peer)) {
                 if (!candidate.held() || delegations.reverse(peer)) {
                   candidates.remove(peer);
                 }
@@ -127,7 +127,7 @@ final class NeighborSelection {
     candidates.remove(peer);
     if (candidate.answered()) {
       // It may think that we are its neighbour. Knowing better ones will make it let go.
-      hints.tellAll(peer, table, false);
+      hints.tellAll(peer, table);
     }
   }
 
@@ -151,14 +151,14 @@ final class NeighborSelection {
     Predicate<PeerRef> promising =
         peer ->
             detector.silence(peer) < PRESUMED_DEAD_AFTER
-                && !leavers.contains(peer)
+                && !departure.isLeaving(peer)
                 && !gone.test(peer);
     return delegations.anyTo(promising)
         || candidates.snapshot().entrySet().stream()
             .anyMatch(entry -> entry.getValue().held() && promising.test(entry.getKey()));
   }
 
-  /** A neighbour that still answers keeps its place. Whoever else claims its name is sent to it. */
+  /** A neighbour that still answers keeps its place. Whoever else has its name is sent to it. */
   void rejectSameNameAs(PeerRef incumbent, NeighborTable table) {
     candidates
         .snapshot()
@@ -166,7 +166,7 @@ final class NeighborSelection {
             (peer, candidate) -> {
               if (candidate.answered() && peer.name().equals(incumbent.name())) {
                 candidates.remove(peer);
-                hints.tellAll(peer, table, false);
+                hints.tellAll(peer, table);
               }
             });
   }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.failure.FailureDetector;
-import dev.diadem.internal.failure.MonitoredPeers;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
@@ -12,12 +11,10 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.DelegateAck;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Hint;
-import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,13 +23,13 @@ import java.util.function.Predicate;
 
 /**
  * This peer's part of the overlay: every reference that it holds, and the events that add or remove
- * one. What becomes of them is decided by {@link NeighborSelection}, or for a leaver by {@link
- * DepartureProtocol}.
+ * one. What becomes of them is decided by {@link NeighborSelection}, or for a leaver by the {@link
+ * DepartureRules}.
  */
-public final class Overlay implements Layer, MonitoredPeers {
+public final class Overlay implements Layer, FailureDetector.Listener {
 
   /**
-   * Settling looks at every candidate, so the more there are, the more changes it takes at once.
+   * Selection looks at every candidate, so the more there are, the more changes it takes at once.
    */
   private static final long GAP_PER_CANDIDATE = Env.MILLISECOND / 2;
 
@@ -40,21 +37,32 @@ public final class Overlay implements Layer, MonitoredPeers {
   private static final long LONGEST_GAP = 6 * Env.MILLISECOND;
   private static final long RECONSIDER = 100 * Env.MILLISECOND;
 
+  /** Who told us of a leave. */
+  public enum LeaveSource {
+    /** Its datagram was marked. */
+    LEAVER,
+    /** A bootstrap service, which tells every peer. */
+    SERVICE
+  }
+
   /** Told what happens to the overlay. */
   public interface Listener {
-    default void changed(NeighborTable before, NeighborTable after) {}
+    default void onTableChanged(NeighborTable before, NeighborTable after) {}
 
-    /** A neighbour is leaving, or we have dropped an edge because its peer was found dead. */
-    default void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {}
+    /** A neighbour is leaving, or the peer of any edge was found dead. */
+    default void onEdgeLost(PeerRef peer, RemovalReason reason) {}
 
-    /** A peer is leaving. If it is a neighbour, {@link #lost} follows. */
-    default void leaving(PeerRef peer, boolean everyoneKnows) {}
+    /** Follows {@link #onEdgeLost} if the peer was a neighbour. */
+    default void onNeighborLost(PeerRef peer, RemovalReason reason) {}
+
+    /** A peer is leaving. If it is a neighbour, it is still in the table. */
+    default void onLeaving(PeerRef peer, LeaveSource source) {}
 
     /** We have confirmed a delegation, so its sender will drop these edges. */
-    default void took(List<PeerRef> refs) {}
+    default void onDelegated(List<PeerRef> refs) {}
 
     /** Somebody named another process with our name. */
-    default void nameConflict(PeerRef peer) {}
+    default void onNameConflict(PeerRef peer) {}
   }
 
   private final Env env;
@@ -64,11 +72,11 @@ public final class Overlay implements Layer, MonitoredPeers {
   private final Candidates candidates = new Candidates();
   private final PendingDelegations delegations;
   private final Hints hints;
-  private final LeavingPeers leavers;
+
   private final NeighborSelection selection;
   private final Tower tower;
-  private final DepartureProtocol protocol;
-  private final Exit exit;
+  private final DepartureRules departure;
+
   private final Deadline reconsider;
   private final Deadline nextSelection;
 
@@ -78,53 +86,30 @@ public final class Overlay implements Layer, MonitoredPeers {
   @NotState(NotState.Reason.WIRING)
   private final List<Listener> listeners = new ArrayList<>();
 
-  public Overlay(Env env, Wire wire, Links links, FailureDetector detector, Topology topology) {
+  public Overlay(
+      Env env,
+      Wire wire,
+      Links links,
+      FailureDetector detector,
+      Topology topology,
+      DepartureRules departure) {
+    this.departure = departure;
     this.env = env;
     this.wire = wire;
 
     this.topology = topology;
-    this.delegations = new PendingDelegations(env, wire, links);
+    this.delegations = new PendingDelegations(env, links);
     this.hints = new Hints(env, links, topology);
-    this.leavers = new LeavingPeers(env);
+
     this.selection =
         new NeighborSelection(
-            env, links, detector, this::wanted, candidates, delegations, hints, leavers);
+            env, links, detector, this::wanted, candidates, delegations, hints, departure);
     this.tower = topology.tower(env, links);
-    this.protocol =
-        topology.leavesInPlace(env.settings().tuning().departure())
-            ? new InPlaceDeparture(env, detector, candidates, delegations, leavers)
-            : new AnchorDeparture(env, detector, candidates, delegations, leavers);
-    this.exit = new Exit(env, links, leavers, protocol);
     this.reconsider = new Deadline(env, Env.SECOND);
 
     this.nextSelection = new Deadline(env, LONGEST_GAP);
     this.table = NeighborTable.of(env.name(), List.of());
-    links.on(Message.KindCase.HINT, (from, message) -> onHint(from, message.getHint()));
-    links.on(Message.KindCase.DELEGATE, (from, message) -> onDelegate(from, message.getDelegate()));
-    wire.observe(
-        new Wire.Observer() {
-          @Override
-          public void heard(PeerRef from, Datagram datagram) {
-            if (datagram.getLeaving()) {
-              learnOfLeave(from, false);
-            } else if (leavers.contradicted(from)) {
-              detector.probe(from);
-            }
-          }
-        });
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void answered(PeerRef peer) {
-            onAnswered(peer);
-          }
-
-          @Override
-          public void failed(PeerRef peer) {
-            onFailed(peer);
-          }
-        });
-    detector.watch(this);
+    detector.listen(this);
   }
 
   public void listen(Listener listener) {
@@ -142,8 +127,37 @@ public final class Overlay implements Layer, MonitoredPeers {
   /**
    * Takes a reference as an edge: it will become a neighbour or be handed on, unless it is dead.
    */
-  public void hold(PeerRef peer, boolean answered) {
-    consider(peer, true, answered);
+  public void hold(PeerRef peer, Evidence evidence) {
+    if (admits(peer)) {
+      candidates.addEdge(peer, evidence);
+    }
+  }
+
+  /** Takes a reference as a hint, which is dropped unless it would be a neighbour. */
+  public void suggest(PeerRef peer) {
+    suggest(peer, Evidence.HEARSAY);
+  }
+
+  private void suggest(PeerRef peer, Evidence evidence) {
+    if (admits(peer)) {
+      candidates.addHint(peer, evidence);
+    }
+  }
+
+  private boolean admits(PeerRef peer) {
+    if (peer.isService() || table.contains(peer) || peer.equals(env.self())) {
+      return false;
+    }
+    if (peer.name().equals(env.name())) {
+      listeners.forEach(listener -> listener.onNameConflict(peer));
+      return false;
+    }
+    if (!candidates.hasRoomFor(1)) {
+      env.count(Count.OVERFLOWS);
+      return false;
+    }
+    selectionDue = true;
+    return true;
   }
 
   /** Every peer that this one has an edge to. Hints are not edges. */
@@ -158,14 +172,9 @@ public final class Overlay implements Layer, MonitoredPeers {
               }
             });
     delegations.collectEdges(edges);
-    edges.addAll(protocol.kept());
+    edges.addAll(departure.keptEdges());
     edges.remove(env.self());
     return edges;
-  }
-
-  /** Whether we are in the middle of linking this peer with a third. */
-  public boolean passes(PeerRef peer) {
-    return delegations.passes(peer);
   }
 
   /**
@@ -176,11 +185,7 @@ public final class Overlay implements Layer, MonitoredPeers {
   }
 
   public boolean isLeaving(PeerRef peer) {
-    return leavers.contains(peer);
-  }
-
-  public Exit exit() {
-    return exit;
+    return departure.isLeaving(peer);
   }
 
   /** The levels in which this peer has a neighbour, level 0 first. */
@@ -193,12 +198,15 @@ public final class Overlay implements Layer, MonitoredPeers {
     return tower.sparesBehind(neighbor);
   }
 
-  /** Takes a reference as a hint, which is dropped unless it would be a neighbour. */
-  public void suggest(PeerRef peer) {
-    consider(peer, false, false);
+  public Candidates candidates() {
+    return candidates;
   }
 
-  Tower tower() {
+  public PendingDelegations delegations() {
+    return delegations;
+  }
+
+  public Tower tower() {
     return tower;
   }
 
@@ -210,89 +218,75 @@ public final class Overlay implements Layer, MonitoredPeers {
         : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
   }
 
-  /** From now on our edges to this peer are reversed, and it cannot become a neighbour. */
-  public void learnOfLeave(PeerRef peer, boolean everyoneKnows) {
-    if (!peer.equals(env.self()) && leavers.add(peer)) {
-      listeners.forEach(listener -> listener.leaving(peer, everyoneKnows));
-      if (unlink(peer)) {
-        candidates.add(peer, true, false);
-        listeners.forEach(listener -> listener.lost(peer, RemovalReason.LEFT, true));
-      }
-      selectionDue = true;
+  /** Takes a leaver out of the table. The edge stays until neighbour selection has reversed it. */
+  public void exclude(PeerRef leaver, LeaveSource source) {
+    listeners.forEach(listener -> listener.onLeaving(leaver, source));
+    if (table.contains(leaver)) {
+      candidates.addEdge(leaver, Evidence.HEARSAY);
+      unlink(leaver, RemovalReason.LEFT);
     }
+    selectionDue = true;
   }
 
-  private void consider(PeerRef peer, boolean held, boolean answered) {
-    if (peer.isService() || table.contains(peer) || peer.equals(env.self())) {
-      return;
-    }
-    if (peer.name().equals(env.name())) {
-      listeners.forEach(listener -> listener.nameConflict(peer));
-    } else if (candidates.hasRoomFor(1)) {
-      candidates.add(peer, held, answered);
-      selectionDue = true;
-    } else {
-      env.count(Count.OVERFLOWS);
-    }
+  /** Empties the table, and keeps an edge to each former neighbour as a candidate. */
+  public void demoteNeighbors() {
+    table.all().forEach(neighbor -> candidates.addEdge(neighbor, Evidence.HEARSAY));
+    adopt(List.of());
+    selectionDue = true;
   }
 
-  private void onHint(PeerRef from, Hint hint) {
-    if (env.shedding()) {
+  public void onHint(PeerRef from, Hint hint) {
+    if (env.leaveAnnounced()) {
       return;
     }
     PeerRef.allOf(hint.getRefsList()).forEach(this::suggest);
     if (hint.getIntroduce()) {
       // The sender keeps its edge to us, so this is a copy like the others.
-      consider(from, false, true);
+      suggest(from, Evidence.FIRST_HAND);
     }
     if (hint.getReply()) {
-      hints.tellAll(from, table, false);
+      hints.tellAll(from, table);
     }
   }
 
-  private void onDelegate(PeerRef from, Delegate delegate) {
+  public void onDelegate(PeerRef from, Delegate delegate) {
     List<PeerRef> refs = PeerRef.allOf(delegate.getRefsList());
-    if (candidates.hasRoomFor(refs.size()) && !exit.sealed()) {
-      refs.forEach(peer -> hold(peer, peer.equals(from)));
+    if (candidates.hasRoomFor(refs.size()) && departure.acceptsReferences()) {
+      refs.forEach(peer -> hold(peer, peer.equals(from) ? Evidence.FIRST_HAND : Evidence.HEARSAY));
       wire.send(
           from,
           Frame.newBuilder()
               .setDelegateAck(DelegateAck.newBuilder().setToken(delegate.getToken())));
-      listeners.forEach(listener -> listener.took(refs));
+      listeners.forEach(listener -> listener.onDelegated(refs));
     }
   }
 
-  private void onAnswered(PeerRef peer) {
-    if (leavers.contradicted(peer)) {
-      env.count(Count.REPAIRS);
-      leavers.remove(peer);
-    }
+  @Override
+  public void onAnswered(PeerRef peer) {
     if (candidates.get(peer) != null) {
-      consider(peer, false, true);
+      suggest(peer, Evidence.FIRST_HAND);
     } else if (table.contains(peer)) {
       selection.rejectSameNameAs(peer, table);
     }
   }
 
-  private void onFailed(PeerRef peer) {
+  @Override
+  public void onFailed(PeerRef peer) {
     Candidates.Candidate candidate = candidates.remove(peer);
     List<PeerRef> recalled = delegations.recall(peer);
-    recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, false));
-    protocol.failed(peer);
-    boolean wasNeighbor = unlink(peer);
-    if (wasNeighbor || !recalled.isEmpty() || (candidate != null && candidate.held())) {
-      listeners.forEach(listener -> listener.lost(peer, RemovalReason.FAILED, wasNeighbor));
+    recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, Evidence.HEARSAY));
+    if (table.contains(peer)) {
+      unlink(peer, RemovalReason.FAILED);
+    } else if (!recalled.isEmpty() || (candidate != null && candidate.held())) {
+      listeners.forEach(listener -> listener.onEdgeLost(peer, RemovalReason.FAILED));
     }
     selectionDue = true;
   }
 
-  /** Says whether it was a neighbour. */
-  private boolean unlink(PeerRef peer) {
-    if (!table.contains(peer)) {
-      return false;
-    }
-    adopt(table.all().stream().filter(other -> !other.equals(peer)).toList());
-    return true;
+  private void unlink(PeerRef neighbor, RemovalReason reason) {
+    adopt(table.all().stream().filter(other -> !other.equals(neighbor)).toList());
+    listeners.forEach(listener -> listener.onEdgeLost(neighbor, reason));
+    listeners.forEach(listener -> listener.onNeighborLost(neighbor, reason));
   }
 
   private void adopt(List<PeerRef> neighbors) {
@@ -301,32 +295,25 @@ public final class Overlay implements Layer, MonitoredPeers {
       table = NeighborTable.of(env.name(), neighbors);
       env.count(Count.NEIGHBOR_CHANGES);
 
-      listeners.forEach(listener -> listener.changed(before, table));
+      listeners.forEach(listener -> listener.onTableChanged(before, table));
     }
   }
 
   @Override
   public void tick() {
     delegations.tick();
-    protocol.tick();
+
     if (candidates.isEmpty()
         ? reconsider.restartIfNearlyDue()
         : reconsider.wakeWhenDue().restartIfDue()) {
-      leavers.expire();
+
       selectionDue = true;
     }
   }
 
   @Override
   public void flush() {
-    if (env.shedding() && !table.isEmpty()) {
-      for (PeerRef neighbor : table.all()) {
-        candidates.add(neighbor, true, false);
-        exit.notifyOfLeave(neighbor);
-      }
-      adopt(List.of());
-      selectionDue = true;
-    }
+
     if (selectionDue && nextSelection.wakeWhenDue().isDue()) {
       selectNeighbors();
     }
@@ -340,8 +327,8 @@ public final class Overlay implements Layer, MonitoredPeers {
 
   private void selectNeighbors() {
     selectionDue = false;
-    if (env.shedding()) {
-      protocol.forward();
+    if (env.leaveAnnounced()) {
+      departure.shedCandidates();
     } else {
       adopt(selection.choose(table));
       selection.handOn(table);
@@ -356,21 +343,15 @@ public final class Overlay implements Layer, MonitoredPeers {
 
   /** Exchanges all hints with a neighbour whose view differs from ours. */
   void reconcile(PeerRef neighbor) {
-    hints.tellAll(neighbor, table, true);
+    hints.exchangeAll(neighbor, table);
     tower.repair(neighbor);
   }
 
-  @Override
   public List<PeerRef> neighbors() {
     return table.all();
   }
 
-  @Override
-  public List<PeerRef> nearest() {
-    return table.nearest();
-  }
-
-  @Override
+  /** The peers that we know of and that should be this neighbour's neighbours. */
   public List<PeerRef> sharedWith(PeerRef neighbor) {
     var known = new ArrayList<>(table.all());
     known.addAll(tower.sparesBehind(neighbor));
@@ -382,7 +363,6 @@ public final class Overlay implements Layer, MonitoredPeers {
     table = table.mutated(arbitrary);
     selectionDue = arbitrary.flip();
 
-    arbitrary.scramble(
-        candidates, delegations, hints, leavers, tower, exit, reconsider, nextSelection);
+    arbitrary.scramble(candidates, delegations, hints, tower, reconsider, nextSelection);
   }
 }

@@ -10,9 +10,8 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Delegate;
-import dev.diadem.proto.Frame;
+import dev.diadem.proto.DelegateAck;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -28,7 +27,7 @@ import java.util.function.Predicate;
  * <p>The link's own acknowledgement is not enough: a full table may refuse the reference, and a
  * link that is still stabilizing may acknowledge what it never delivered.
  */
-final class PendingDelegations implements Layer {
+public final class PendingDelegations implements Layer {
   private static final int MAX_BATCHES = 1024;
   private static final int BATCH_REFS = 256;
   private static final long RETRY = 250 * Env.MILLISECOND;
@@ -44,19 +43,16 @@ final class PendingDelegations implements Layer {
   private final Links links;
   private final Map<Long, Batch> batches = new LinkedHashMap<>();
 
-  PendingDelegations(Env env, Wire wire, Links links) {
+  PendingDelegations(Env env, Links links) {
     this.env = env;
     this.links = links;
-    wire.on(
-        Frame.KindCase.DELEGATE_ACK,
-        (from, frame) -> taken(from, frame.getDelegateAck().getToken()));
   }
 
-  boolean full() {
+  public boolean full() {
     return batches.size() >= MAX_BATCHES;
   }
 
-  void delegate(List<PeerRef> refs, PeerRef target) {
+  public void delegate(List<PeerRef> refs, PeerRef target) {
     for (int from = 0; from < refs.size(); from += BATCH_REFS) {
       var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
       send(new Batch(target, part, Deadline.adaptive(env, RETRY)));
@@ -75,7 +71,8 @@ final class PendingDelegations implements Layer {
     links.send(batch.target, Message.newBuilder().setDelegate(delegate));
   }
 
-  private void taken(PeerRef from, long token) {
+  public void onAck(PeerRef from, DelegateAck ack) {
+    long token = ack.getToken();
     Batch batch = batches.get(token);
     if (batch != null && batch.target.equals(from)) {
       batches.remove(token);
@@ -99,7 +96,7 @@ final class PendingDelegations implements Layer {
     return batches.values().stream().anyMatch(batch -> target.test(batch.target));
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return batches.isEmpty();
   }
 
@@ -107,7 +104,7 @@ final class PendingDelegations implements Layer {
    * Swaps our edge to a peer for its edge to us. One at a time, and never fused with an earlier
    * one.
    */
-  boolean reverse(PeerRef peer) {
+  public boolean reverse(PeerRef peer) {
     if (full() || anyTo(peer::equals)) {
       return false;
     }
@@ -115,8 +112,8 @@ final class PendingDelegations implements Layer {
     return true;
   }
 
-  /** Whether a hand-over is about to link this peer with a third. */
-  boolean passes(PeerRef peer) {
+  /** Whether a delegation is about to link this peer with a third. */
+  public boolean passes(PeerRef peer) {
     for (Batch batch : batches.values()) {
       if (batch.refs.contains(peer)
           || (batch.target.equals(peer) && !batch.refs.equals(List.of(env.self())))) {
@@ -126,7 +123,7 @@ final class PendingDelegations implements Layer {
     return false;
   }
 
-  /** Every peer that a hand-over still names, as its content or as its target. */
+  /** Every peer that a delegation still names, as its content or as its target. */
   void collectEdges(Collection<PeerRef> edges) {
     for (Batch batch : batches.values()) {
       edges.add(batch.target);

@@ -3,6 +3,7 @@ package dev.diadem.internal.overlay;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.proto.LevelReport;
 import java.util.List;
 import java.util.Set;
 
@@ -18,6 +19,8 @@ public interface Tower extends Scramblable {
   default Set<PeerRef> links() {
     return Set.of();
   }
+
+  default void onReport(PeerRef from, LevelReport report) {}
 
   /** Catches up with the table and with what neighbours have said. Says whether it had to. */
   default boolean update(NeighborTable table) {

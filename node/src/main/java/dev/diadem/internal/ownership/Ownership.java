@@ -1,5 +1,6 @@
 package dev.diadem.internal.ownership;
 
+import dev.diadem.internal.discovery.Discovery;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Key;
@@ -14,19 +15,19 @@ import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeRequest;
+import dev.diadem.proto.RangeStep;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Moves key ranges by handshake, so that one peer has given a key up before another takes it. A
  * handler serves one request at a time: those of the peers just to its right.
  */
-public final class Ownership implements Layer {
+public final class Ownership implements Layer, Overlay.Listener, FailureDetector.Listener {
   /** After this a handshake is given up, and a leaver goes on without it. */
   public static final long DEADLINE = OwnedRange.DEADLINE;
 
@@ -43,7 +44,7 @@ public final class Ownership implements Layer {
   private final Env env;
   private final Links links;
   private final Overlay overlay;
-  private final BooleanSupplier expectsPeers;
+  private final Discovery discovery;
   private final Ring ring;
   private final OwnedRange owned;
   private final Map<PeerRef, Waiting> waiting = new LinkedHashMap<>();
@@ -54,54 +55,41 @@ public final class Ownership implements Layer {
   private @Nullable Handshake busy;
 
   public Ownership(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      BooleanSupplier expectsPeers) {
+      Env env, Links links, FailureDetector detector, Overlay overlay, Discovery discovery) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
-    this.expectsPeers = expectsPeers;
+    this.discovery = discovery;
     this.owned = new OwnedRange(env);
     this.ring = new Ring(env, links, overlay, this::isStayingOwner, this::yieldTo);
     this.nextRequest = Deadline.adaptive(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
-    links.on(
-        Message.KindCase.RANGE_REQUEST, (from, message) -> onRequest(message.getRangeRequest()));
-    links.on(
-        Message.KindCase.RANGE_STEP,
-        (from, message) ->
-            onStep(Handshake.of(message.getRangeStep()), message.getRangeStep().getStep()));
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            PeerRef left = after.left();
-            if (!Objects.equals(before.left(), left)) {
-              nextRequest.set(0);
-              if (left != null && isStayingOwner()) {
-                links.send(
-                    left,
-                    Message.newBuilder()
-                        .setRangeRequest(
-                            RangeRequest.newBuilder()
-                                .setSubject(env.self().wire())
-                                .setOwner(true)));
-              }
-            }
-          }
-        });
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void failed(PeerRef peer) {
-            if (peer.equals(owned.successor())) {
-              busy = null;
-              owned.followList();
-            }
-          }
-        });
+    overlay.listen(this);
+    detector.listen(this);
+  }
+
+  public Ring ring() {
+    return ring;
+  }
+
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    PeerRef left = after.left();
+    if (!Objects.equals(before.left(), left)) {
+      nextRequest.set(0);
+      if (left != null && isStayingOwner()) {
+        var notice = RangeRequest.newBuilder().setSubject(env.self().wire()).setOwner(true);
+        links.send(left, Message.newBuilder().setRangeRequest(notice));
+      }
+    }
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    if (peer.equals(owned.successor())) {
+      busy = null;
+      owned.followList();
+    }
   }
 
   public @Nullable Arc range() {
@@ -132,7 +120,7 @@ public final class Ownership implements Layer {
     }
   }
 
-  private void onRequest(RangeRequest request) {
+  public void onRequest(RangeRequest request) {
     PeerRef subject = PeerRef.of(request.getSubject());
     PeerRef further = request.getWrapped() ? overlay.table().towardEnd(peer -> true) : null;
     if (request.getOwner()) {
@@ -193,6 +181,10 @@ public final class Ownership implements Layer {
     } else {
       links.send(recipient, handshake.message(step));
     }
+  }
+
+  public void onStep(RangeStep step) {
+    onStep(Handshake.of(step), step.getStep());
   }
 
   private void onStep(Handshake handshake, int step) {
@@ -289,7 +281,7 @@ public final class Ownership implements Layer {
   private void keep() {
     if (owned.successor() == null && overlay.table().isEmpty()) {
       // Nobody can hand us a range, so the first peer of a cluster takes it all.
-      owned.endAt(expectsPeers.getAsBoolean() ? null : env.self());
+      owned.endAt(discovery.expectsPeers() ? null : env.self());
     } else if (owned.compareWithList(ring.next())) {
       busy = null;
     }
@@ -302,7 +294,7 @@ public final class Ownership implements Layer {
   }
 
   private void handBack() {
-    if (env.shedding() || env.self().equals(owned.successor())) {
+    if (env.leaveAnnounced() || env.self().equals(owned.successor())) {
       owned.endAt(null);
     } else if (owned.successor() != null && busy == null) {
       requestIfDue();

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Closes the sorted list into a ring. The greatest peer's range ends at the smallest, which is not
  * its neighbour, so it keeps asking who that is. A peer that becomes the smallest says so unasked.
  */
-final class Ring implements Layer {
+public final class Ring implements Layer, Overlay.Listener {
   private static final long INTERVAL = 2 * Env.SECOND;
 
   private final Env env;
@@ -39,23 +39,19 @@ final class Ring implements Layer {
     this.overlay = overlay;
     this.nextQuestion = Deadline.adaptive(env, INTERVAL);
     this.lease = new Deadline(env, 4 * INTERVAL);
-    links.on(Message.KindCase.WRAP, (from, message) -> pass(message.getWrap()));
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            if (after.left() == null
-                && !after.isEmpty()
-                && (before.left() != null || before.isEmpty())) {
-              pass(own(true));
-            }
-            if (after.right() == null) {
-              nextQuestion.shortenTo(25 * Env.MILLISECOND);
-            } else {
-              smallest = null;
-            }
-          }
-        });
+    overlay.listen(this);
+  }
+
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    if (after.left() == null && !after.isEmpty() && (before.left() != null || before.isEmpty())) {
+      onWrap(own(true));
+    }
+    if (after.right() == null) {
+      nextQuestion.shortenTo(25 * Env.MILLISECOND);
+    } else {
+      smallest = null;
+    }
   }
 
   /** The peer after us in the sorted list, taken as a ring, or null while that is not known. */
@@ -75,13 +71,13 @@ final class Ring implements Layer {
         .build();
   }
 
-  private void pass(Wrap wrap) {
+  public void onWrap(Wrap wrap) {
     PeerRef origin = PeerRef.of(wrap.getOrigin());
     PeerRef next =
         wrap.getUpward() ? overlay.table().towardEnd(peer -> true) : overlay.table().towardStart();
     if (next != null) {
       links.send(next, Message.newBuilder().setWrap(wrap));
-    } else if (env.shedding() || origin.equals(env.self())) {
+    } else if (env.leaveAnnounced() || origin.equals(env.self())) {
       return;
     } else if (wrap.getUpward()) {
       smallest = origin;
@@ -97,7 +93,7 @@ final class Ring implements Layer {
   @Override
   public void tick() {
     if (overlay.table().right() == null && nextQuestion.wakeWhenDue().restartIfDue()) {
-      pass(own(false));
+      onWrap(own(false));
     }
   }
 

@@ -35,7 +35,7 @@ import java.util.function.Predicate;
  * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
  * back. A branch whose peer fails or leaves is cut afresh from the repaired table.
  */
-public final class FanOut implements Layer {
+public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Listener {
   public static final long LONGEST_BUDGET = 60 * Env.SECOND;
 
   private static final int MAX_TASKS = 2048;
@@ -63,24 +63,18 @@ public final class FanOut implements Layer {
     this.handler = handler;
     this.nextRetry = new Deadline(env, RETRY);
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
-    links.on(
-        Message.KindCase.FAN_OUT_REQUEST,
-        (from, received) -> onRequest(from, received.getFanOutRequest()));
-    links.on(Message.KindCase.ECHO, (from, received) -> onEcho(from, received.getEcho()));
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void failed(PeerRef peer) {
-            recall(peer);
-          }
-        });
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void leaving(PeerRef peer, boolean everyoneKnows) {
-            recall(peer);
-          }
-        });
+    detector.listen(this);
+    overlay.listen(this);
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    recall(peer);
+  }
+
+  @Override
+  public void onLeaving(PeerRef peer, Overlay.LeaveSource source) {
+    recall(peer);
   }
 
   /**
@@ -105,14 +99,14 @@ public final class FanOut implements Layer {
     return tasks.size() < MAX_TASKS / share && bytes <= MAX_BYTES / share;
   }
 
-  private void onRequest(PeerRef parent, FanOutRequest request) {
+  public void onRequest(PeerRef parent, FanOutRequest request) {
     var unused = Delivery.of(request.getMessage());
     var interval =
         new Interval(
             Key.of(request.getFrom()),
             request.getUntil().isEmpty() ? null : Key.of(request.getUntil()));
     long budget = Integer.toUnsignedLong(request.getBudgetMillis()) * Env.MILLISECOND;
-    if (env.shedding()) {
+    if (env.leaveAnnounced()) {
       // Our acknowledgement is marked as a leaver's, which makes the parent cut the branch afresh.
       return;
     }
@@ -218,7 +212,7 @@ public final class FanOut implements Layer {
     links.send(parent, Message.newBuilder().setEcho(echo));
   }
 
-  private void onEcho(PeerRef child, Echo echo) {
+  public void onEcho(PeerRef child, Echo echo) {
     int number = (int) (echo.getBranch() >> 32);
     FanOutTask task = tasks.get(number);
     Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
@@ -241,13 +235,13 @@ public final class FanOut implements Layer {
     }
   }
 
-  /** Whether a task is waiting for our own part of this letter. */
+  /** Whether a task is waiting for our own part of this message. */
   public boolean awaits(long message) {
     return tasks.values().stream()
         .anyMatch(task -> task.ownPartOwed && task.message.getId() == message);
   }
 
-  /** Our own part of this letter may have become ready. */
+  /** Our own part of this message may have become ready. */
   public void revisit(long message) {
     advanceAll(task -> task.message.getId() == message);
   }

@@ -25,7 +25,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,28 +55,17 @@ public final class Router implements Layer {
   private final FailureDetector detector;
   private final Overlay overlay;
   private final Ownership ownership;
-  private final Supplier<Profile> self;
 
   private final Map<Long, Request> requests = new LinkedHashMap<>();
 
   public Router(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Ownership ownership,
-      Supplier<Profile> self) {
+      Env env, Links links, FailureDetector detector, Overlay overlay, Ownership ownership) {
     this.ownership = ownership;
 
     this.env = env;
     this.links = links;
     this.detector = detector;
     this.overlay = overlay;
-    this.self = self;
-    links.on(
-        Message.KindCase.LOOKUP_REQUEST,
-        (from, message) -> forward(message.getLookupRequest().toBuilder()));
-    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> onReply(message.getLookupReply()));
   }
 
   public void lookup(Key key, Reply<Route> reply) {
@@ -100,6 +88,10 @@ public final class Router implements Layer {
   private void start(long id, Key key) {
     forward(
         LookupRequest.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
+  }
+
+  public void onRequest(LookupRequest lookup) {
+    forward(lookup.toBuilder());
   }
 
   private void forward(LookupRequest.Builder lookup) {
@@ -141,7 +133,7 @@ public final class Router implements Layer {
     var reply =
         LookupReply.newBuilder()
             .setRequest(lookup.getRequest())
-            .setOwner(self.get().wire())
+            .setOwner(env.profile().wire())
             .addAllPath(lookup.getPathList());
     PeerRef origin = PeerRef.of(lookup.getOrigin());
     if (origin.equals(env.self())) {
@@ -151,7 +143,7 @@ public final class Router implements Layer {
     }
   }
 
-  private void onReply(LookupReply reply) {
+  public void onReply(LookupReply reply) {
     var route =
         new Route(
             Profile.of(reply.getOwner()), reply.getPathList().stream().map(Name::of).toList());

@@ -6,13 +6,11 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.Function;
 
 /**
  * Limits what an address that has proved nothing can get from this peer: a share of its attention,
@@ -41,6 +39,7 @@ public final class Admission implements Scramblable {
   }
 
   private final Env env;
+  private final Wire.Receiver receiver;
 
   /** The bytes that may be sent in this step to each unverified peer that we heard in it. */
   private final Map<PeerRef, Integer> allowances = new HashMap<>();
@@ -48,20 +47,14 @@ public final class Admission implements Scramblable {
   /** A token bucket, kept as the time at which it will be full again. */
   private final Deadline refilled;
 
-  @NotState(NotState.Reason.WIRING)
-  private Function<PeerRef, Trust> trust = peer -> Trust.VERIFIED;
-
-  Admission(Env env) {
+  Admission(Env env, Wire.Receiver receiver) {
+    this.receiver = receiver;
     this.env = env;
     this.refilled = new Deadline(env, BURST * COST);
   }
 
-  void judgeBy(Function<PeerRef, Trust> test) {
-    trust = test;
-  }
-
   boolean admit(PeerRef sender, int bytes) {
-    Trust known = trust.apply(sender);
+    Trust known = receiver.trust(sender);
     if (known == Trust.STRANGER) {
       if (refilled.remaining() + COST > BURST * COST) {
         env.warn(
@@ -83,7 +76,7 @@ public final class Admission implements Scramblable {
   /** Says whether a datagram of this size may go out, and charges it if it is a reply. */
   boolean spend(PeerRef to, int bytes) {
     Integer allowance = allowances.get(to);
-    if (allowance == null || trust.apply(to) == Trust.VERIFIED) {
+    if (allowance == null || receiver.trust(to) == Trust.VERIFIED) {
       return true;
     }
     if (bytes > allowance) {

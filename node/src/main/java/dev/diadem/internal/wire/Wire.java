@@ -14,16 +14,14 @@ import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Tag;
 import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Function;
 
 /**
  * Unreliable frames between peers. Frames for one peer that are sent in one step share datagrams,
- * and received ones go to the layer that registered for their kind.
+ * and received ones go to the {@link Receiver}.
  */
 public final class Wire implements Layer {
   /** A frame of this size fits behind any peer's header. */
@@ -32,20 +30,23 @@ public final class Wire implements Layer {
   /** The tag and length in front of each frame. */
   private static final int FRAME_OVERHEAD = 3;
 
-  /** Takes frames of one kind. May throw {@link BadValue}, which drops the frame. */
-  public interface Handler {
-    void handle(PeerRef from, Frame frame);
-  }
+  /**
+   * Takes what arrives. A method may throw {@link BadValue}, which drops the rest of the datagram.
+   */
+  public interface Receiver {
+    Admission.Trust trust(PeerRef sender);
 
-  /** Sees every readable datagram before its frames are handled. */
-  public interface Observer {
-    default void heard(PeerRef from, Datagram datagram) {}
+    /** Sees each datagram for this peer before its frames are handled. */
+    void onDatagram(PeerRef from, Datagram datagram);
+
+    void onFrame(PeerRef from, Frame frame);
 
     /** The datagram was meant for somebody else, and its frames will not be handled. */
-    default void misdirected(PeerRef from, Datagram datagram) {}
+    default void onMisdirected(PeerRef from, Datagram datagram) {}
   }
 
   private final Env env;
+  private final Receiver receiver;
 
   @NotState(NotState.Reason.INPUT)
   private final List<Tag> settings;
@@ -54,15 +55,10 @@ public final class Wire implements Layer {
   private final Admission admission;
   private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 
-  @NotState(NotState.Reason.WIRING)
-  private final Map<Frame.KindCase, Handler> handlers = new EnumMap<>(Frame.KindCase.class);
-
-  @NotState(NotState.Reason.WIRING)
-  private final List<Observer> observers = new ArrayList<>();
-
-  public Wire(Env env) {
+  public Wire(Env env, Receiver receiver) {
+    this.receiver = receiver;
     this.env = env;
-    this.admission = new Admission(env);
+    this.admission = new Admission(env, receiver);
     this.settings =
         env.settings().tuning().shared().entrySet().stream()
             .map(
@@ -70,24 +66,13 @@ public final class Wire implements Layer {
             .toList();
     // An incarnation of 0 takes no bytes, so the header is measured with another.
     var largest =
-        header(-1)
+        Datagram.newBuilder()
+            .setRecipient(-1)
+            .addAllSettings(settings)
             .setLeaving(true)
             .setSender(env.self().wire().toBuilder().setIncarnation(-1))
             .build();
     this.frameRoom = Envelope.MAX_BODY_BYTES - largest.getSerializedSize() - FRAME_OVERHEAD;
-  }
-
-  public void on(Frame.KindCase kind, Handler handler) {
-    handlers.put(kind, handler);
-  }
-
-  /** Says how well each sender is known. Until then, all count as verified. */
-  public void judgeSendersBy(Function<PeerRef, Admission.Trust> test) {
-    admission.judgeBy(test);
-  }
-
-  public void observe(Observer observer) {
-    observers.add(observer);
   }
 
   /** The size of the largest frame that fits in a datagram. */
@@ -127,20 +112,13 @@ public final class Wire implements Layer {
         refuse(from, datagram);
       } else if (datagram.getRecipient() != 0 && datagram.getRecipient() != env.self().id()) {
         env.count(Count.WRONG_RECIPIENT);
-        observers.forEach(observer -> observer.misdirected(from, datagram));
+        receiver.onMisdirected(from, datagram);
       } else {
-        observers.forEach(observer -> observer.heard(from, datagram));
-        datagram.getFramesList().forEach(frame -> dispatch(from, frame));
+        receiver.onDatagram(from, datagram);
+        datagram.getFramesList().forEach(frame -> receiver.onFrame(from, frame));
       }
     } catch (InvalidProtocolBufferException | BadValue e) {
       env.warn(Count.MALFORMED, () -> "Dropped a malformed datagram: " + e.getMessage());
-    }
-  }
-
-  private void dispatch(PeerRef from, Frame frame) {
-    Handler handler = handlers.get(frame.getKindCase());
-    if (handler != null) {
-      handler.handle(from, frame);
     }
   }
 
@@ -209,7 +187,7 @@ public final class Wire implements Layer {
         Datagram.newBuilder()
             .setSender(env.self().wire())
             .setRecipient(recipient)
-            .setLeaving(env.shedding());
+            .setLeaving(env.leaveAnnounced());
     return settings.isEmpty() ? header : header.addAllSettings(settings);
   }
 

@@ -1,11 +1,10 @@
 package dev.diadem.simulator.departure;
 
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Envelope;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Lease;
 import dev.diadem.proto.Message;
@@ -21,31 +20,31 @@ final class AlwaysYesOracle extends SimProcess {
 
   AlwaysYesOracle(Simulation cluster) {
     super(cluster.network(), new Envelope(Simulation.CLUSTER), cluster.freshAddress());
-    layers = BareLinks.of(Settings.ofService(address()), this, new SplittableRandom(1));
-    Wire wire = layers.wire();
-    Links links = layers.links();
-    wire.on(
-        Frame.KindCase.REGISTER,
-        (from, frame) ->
-            wire.send(
-                from,
-                Frame.newBuilder()
-                    .setLease(
-                        Lease.newBuilder()
-                            .setToken(frame.getRegister().getToken())
-                            .setReleased(true))));
-    links.on(
-        Message.KindCase.ORACLE_QUERY,
-        (from, message) ->
-            links.send(
-                from,
-                Message.newBuilder()
-                    .setOracleAnswer(
-                        OracleAnswer.newBuilder()
-                            .setQuestion(message.getOracleQuery().getQuestion())
-                            .setVerdict(OracleAnswer.Verdict.YES))));
+    layers =
+        new BareLinks(
+            Settings.ofService(address()), this, new SplittableRandom(1), this::onMessage) {
+          @Override
+          public void onFrame(PeerRef from, Frame frame) {
+            super.onFrame(from, frame);
+            if (frame.hasRegister()) {
+              var lease =
+                  Lease.newBuilder().setToken(frame.getRegister().getToken()).setReleased(true);
+              wire().send(from, Frame.newBuilder().setLease(lease));
+            }
+          }
+        };
     cluster.network().attach(this);
     cluster.useService(address());
+  }
+
+  private void onMessage(PeerRef from, Message message) {
+    if (message.hasOracleQuery()) {
+      var yes =
+          OracleAnswer.newBuilder()
+              .setQuestion(message.getOracleQuery().getQuestion())
+              .setVerdict(OracleAnswer.Verdict.YES);
+      layers.links().send(from, Message.newBuilder().setOracleAnswer(yes));
+    }
   }
 
   @Override

@@ -6,6 +6,7 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.internal.departure.LeavePhase;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
@@ -67,7 +68,7 @@ class DepartureTest {
       service.accept(cluster);
       int size = cluster.random().nextInt(20) == 0 ? 100 : 3 + cluster.random().nextInt(22);
       List<SimPeer> peers = cluster.startMany(size);
-      peers.forEach(peer -> peer.command(core -> core.contacts().disable()));
+      peers.forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
       cluster.runFor(ofSeconds(5));
       cluster.connect(peers, cluster.shuffled(List.of(Shape.values())).get(0));
       if (legal) {
@@ -87,7 +88,10 @@ class DepartureTest {
           .afterEachStep(
               () ->
                   leavers.stream()
-                      .filter(peer -> peer.core().leave().agreed() && !released.contains(peer))
+                      .filter(
+                          peer ->
+                              peer.core().leave().phase() == LeavePhase.RELEASING_LEASES
+                                  && !released.contains(peer))
                       .forEach(this::judge));
       cluster.runUntil(
           () -> !stayersConnected() || leavers.stream().noneMatch(SimPeer::running), ofMinutes(2));
@@ -214,7 +218,7 @@ class DepartureTest {
           .hasSize(leavers.size() * (24 - leavers.size()))
           .isSubsetOf(
               leavers.stream()
-                  .map(peer -> new Change.Departed(peer.core().profile(), RemovalReason.LEFT))
+                  .map(peer -> new Change.Departed(peer.core().env().profile(), RemovalReason.LEFT))
                   .toList());
       expect(cluster).toBecomeLegalWithin(ofSeconds(5));
     }

@@ -41,7 +41,7 @@ class FailureDetectorTest {
     assertThat(events)
         .filteredOn(Change.Departed.class::isInstance)
         .hasSize(31)
-        .containsOnly(new Change.Departed(victim.core().profile(), RemovalReason.FAILED));
+        .containsOnly(new Change.Departed(victim.core().env().profile(), RemovalReason.FAILED));
   }
 
   @Property(tries = 10, seed = "1")

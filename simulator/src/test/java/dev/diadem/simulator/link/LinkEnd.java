@@ -43,13 +43,14 @@ final class LinkEnd extends SimProcess {
   LinkEnd(Simulation world, String name, Address address, Tuning tuning) {
     super(world.network(), new Envelope(Simulation.CLUSTER), address);
     layers =
-        BareLinks.of(
+        new BareLinks(
             new Settings(Name.of(name), address, 0, Map.of(), tuning),
             this,
-            new SplittableRandom(world.random().nextLong()));
+            new SplittableRandom(world.random().nextLong()),
+            (from, message) -> record(message.getLookupReply()));
     env = layers.env();
     links = layers.links();
-    links.on(Message.KindCase.LOOKUP_REPLY, (from, message) -> record(message.getLookupReply()));
+
     world.network().attach(this);
     run(() -> {});
   }

@@ -86,7 +86,9 @@ class LinearizationTest {
       @ForAll long seed, @ForAll @IntRange(min = 2, max = 14) int size, @ForAll Shape shape) {
     Simulation cluster =
         list(seed).faults(Faults.NONE.withLoss(0.1).withDuplication(0.1).withStragglers(0.05));
-    cluster.startMany(size).forEach(peer -> peer.command(core -> core.contacts().disable()));
+    cluster
+        .startMany(size)
+        .forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
     cluster.connect(cluster.peers(), shape);
     var watch = new Watch(cluster);
     cluster.scheduler().afterEachStep(watch::check);
@@ -105,7 +107,7 @@ class LinearizationTest {
                     .tuning(draft -> draft.departure = Tuning.DepartureKind.NIDEC))
             .legalCluster(6);
     List<SimPeer> peers = cluster.sortedPeers();
-    peers.forEach(peer -> peer.command(core -> core.contacts().disable()));
+    peers.forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
     peers.subList(2, 4).forEach(SimPeer::leave);
 
     cluster.runFor(ofMillis(800));

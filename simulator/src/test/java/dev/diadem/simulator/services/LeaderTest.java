@@ -71,7 +71,7 @@ class LeaderTest {
               .tuned(tuning.with(draft -> draft.priority = 1))
               .start("boss", cluster.peers().get(0));
       assertThat(cluster.stabilize().peers())
-          .allMatch(peer -> boss.core().profile().equals(peer.core().election().leader()));
+          .allMatch(peer -> boss.core().env().profile().equals(peer.core().election().leader()));
     }
   }
 
@@ -90,7 +90,7 @@ class LeaderTest {
           ofSeconds(10));
       cluster.runFor(ofSeconds(1));
 
-      assertThat(named(events)).hasSize(31).containsOnly(succession.get(1).core().profile());
+      assertThat(named(events)).hasSize(31).containsOnly(succession.get(1).core().env().profile());
     }
   }
 
@@ -113,7 +113,7 @@ class LeaderTest {
       succession.subList(0, 3).forEach(SimPeer::leave);
       cluster.runFor(ofSeconds(3));
 
-      assertThat(named(events)).hasSize(21).containsOnly(succession.get(3).core().profile());
+      assertThat(named(events)).hasSize(21).containsOnly(succession.get(3).core().env().profile());
     }
   }
 

@@ -259,7 +259,7 @@ class MessagingTest {
     peer.command(core -> core.setTags(Map.of("role", "db")));
 
     expect(cluster).toBecomeLegalWithin(ofMillis(100));
-    assertThat(events).hasSize(30).containsOnly(new Change.Updated(peer.core().profile()));
+    assertThat(events).hasSize(30).containsOnly(new Change.Updated(peer.core().env().profile()));
   }
 
   @Test

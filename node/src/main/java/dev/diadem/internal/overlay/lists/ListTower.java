@@ -57,12 +57,11 @@ final class ListTower implements Tower {
     this.next = Deadline.adaptive(env, LONGEST_GAP);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.table = NeighborTable.of(env.name(), List.of());
-    links.on(
-        Message.KindCase.LEVEL_REPORT, (from, message) -> hear(from, message.getLevelReport()));
   }
 
   /** A peer that we have not linked to yet is asked again when we do. */
-  private void hear(PeerRef from, LevelReport report) {
+  @Override
+  public void onReport(PeerRef from, LevelReport report) {
     PeerRef.allOf(report.getSparesList());
     report.getLevelsList().stream()
         .filter(LevelStatus::hasUnlike)

@@ -47,7 +47,7 @@ final class PendingCalls {
     try {
       driver.execute(
           () -> {
-            if (env.shedding()) {
+            if (env.leaveAnnounced()) {
               pending.future.completeExceptionally(
                   new DiademException(
                       DiademException.Reason.CLOSED, "the peer is leaving; ask another"));

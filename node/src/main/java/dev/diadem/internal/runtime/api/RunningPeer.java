@@ -115,10 +115,10 @@ public final class RunningPeer extends MessagingService {
         runtime.describe());
     // Before its first step the core must know that it is not meant to be alone.
     if (!config.seeds().isEmpty()) {
-      core.contacts().setSeeds(List.of());
+      core.discovery().contacts().setSeeds(List.of());
     }
     if (!config.services().isEmpty()) {
-      core.leases().setServices(List.of());
+      core.discovery().leases().setServices(List.of());
     }
     driver.drive(
         core,
@@ -126,11 +126,11 @@ public final class RunningPeer extends MessagingService {
           events.publish(change);
           lifecycle.on(change);
         });
-    follow(config.seeds(), core.contacts()::setSeeds);
-    follow(config.services(), core.leases()::setServices);
+    follow(config.seeds(), core.discovery().contacts()::setSeeds);
+    follow(config.services(), core.discovery().leases()::setServices);
     if (peerFile != null) {
       List<PeerRef> remembered = peerFile.load();
-      driver.execute(() -> remembered.forEach(core.contacts()::recall));
+      driver.execute(() -> remembered.forEach(core.discovery().contacts()::recall));
       runtime.every(ofSeconds(2), this::remember);
     }
     if (config.meterRegistry() != null) {
@@ -158,7 +158,7 @@ public final class RunningPeer extends MessagingService {
 
   private void remember() {
     if (peerFile != null) {
-      peerFile.save(driver.call(core.contacts()::remembered));
+      peerFile.save(driver.call(core.discovery().contacts()::remembered));
     }
   }
 
@@ -268,7 +268,7 @@ public final class RunningPeer extends MessagingService {
 
   @Override
   public Member self() {
-    return ApiValues.member(read(Core::profile));
+    return ApiValues.member(driver.call(core.env()::profile));
   }
 
   @Override
@@ -316,7 +316,7 @@ public final class RunningPeer extends MessagingService {
             addresses ->
                 requests.<PeerRef, Member>ask(
                     JoinRequests.TIMEOUT,
-                    reply -> core.joins().join(addresses, reply),
+                    reply -> core.discovery().joins().join(addresses, reply),
                     peer -> ApiValues.member(new Profile(peer, 0, Map.of()))));
   }
 
@@ -365,7 +365,7 @@ public final class RunningPeer extends MessagingService {
         () -> {
           if (!core.env().leaving()) {
             LOG.info("Leaving the cluster");
-            core.env().askToLeave();
+            core.leave().start();
           }
         });
     return lifecycle.left().thenApplyAsync(Function.identity(), runtime.callbacks());

@@ -2,19 +2,18 @@ package dev.diadem.internal.services.algorithms;
 
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.proto.Message;
+import dev.diadem.internal.services.leader.Election;
+import dev.diadem.internal.services.members.Membership;
+import dev.diadem.proto.Round;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The local algorithms that this peer runs. With none, it sends and keeps nothing. */
@@ -27,21 +26,15 @@ public final class Algorithms implements Layer {
   @NotState(NotState.Reason.INPUT)
   private final Map<String, LockStep<?>> running = new LinkedHashMap<>();
 
-  public Algorithms(
-      Env env,
-      Links links,
-      Overlay overlay,
-      Function<PeerRef, Profile> profiles,
-      Supplier<@Nullable Profile> leader) {
-    this.context = new AlgorithmContext(env, links, overlay, profiles, leader);
-    links.on(
-        Message.KindCase.ROUND,
-        (from, message) -> {
-          LockStep<?> algorithm = running.get(message.getRound().getAlgorithm());
-          if (algorithm != null) {
-            algorithm.hear(from, message.getRound());
-          }
-        });
+  public Algorithms(Env env, Links links, Overlay overlay, Membership members, Election election) {
+    this.context = new AlgorithmContext(env, links, overlay, members, election);
+  }
+
+  public void onRound(PeerRef from, Round round) {
+    LockStep<?> algorithm = running.get(round.getAlgorithm());
+    if (algorithm != null) {
+      algorithm.hear(from, round);
+    }
   }
 
   /** To be called before the first step. */
@@ -59,7 +52,7 @@ public final class Algorithms implements Layer {
 
   @Override
   public void flush() {
-    if (!running.isEmpty() && !context.env().shedding()) {
+    if (!running.isEmpty() && !context.env().leaveAnnounced()) {
       running.values().forEach(LockStep::advance);
     }
   }

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * round. A peer that finds a neighbour further behind drops back to it. The least round thus wins,
  * and no corrupt number can outlast that, however large.
  */
-public final class LockStep<S> implements Scramblable {
+public final class LockStep<S> implements Scramblable, Overlay.Listener {
   /** Rounds stay quick for this many after a change, which the news of it also travels as hops. */
   private static final int FAST_ROUNDS = 64;
 
@@ -68,17 +68,14 @@ public final class LockStep<S> implements Scramblable {
     this.refresh = new Deadline(env, REFRESH);
     Value<S> initial = sandbox.initial();
     this.own = new RoundState<>(0, FAST_ROUNDS, initial, initial);
-    context
-        .overlay()
-        .listen(
-            new Overlay.Listener() {
-              @Override
-              public void changed(NeighborTable before, NeighborTable after) {
-                heard.keySet().removeIf(peer -> !after.contains(peer));
-                refresh.shortenTo(QUICK);
-                speedUp();
-              }
-            });
+    context.overlay().listen(this);
+  }
+
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    heard.keySet().removeIf(peer -> !after.contains(peer));
+    refresh.shortenTo(QUICK);
+    speedUp();
   }
 
   public LocalAlgorithm<S> algorithm() {

@@ -21,14 +21,16 @@ record RoundView<S>(
 
   @Override
   public Map<String, String> tagsOf(String name) {
-    PeerRef peer =
-        name.equals(self) ? context.env().self() : context.overlay().table().named(Key.of(name));
-    return peer == null ? Map.of() : context.profiles().apply(peer).tags();
+    if (name.equals(self)) {
+      return context.env().profile().tags();
+    }
+    PeerRef peer = context.overlay().table().named(Key.of(name));
+    return peer == null ? Map.of() : context.members().describe(peer).tags();
   }
 
   @Override
   public Optional<String> leader() {
-    return Optional.ofNullable(context.leader().get()).map(leader -> leader.name().toString());
+    return Optional.ofNullable(context.election().leader()).map(leader -> leader.name().toString());
   }
 
   @Override

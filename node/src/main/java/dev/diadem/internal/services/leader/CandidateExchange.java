@@ -102,12 +102,9 @@ final class CandidateExchange implements Scramblable, DigestSource {
     this.overlay = overlay;
     this.own = own;
     this.onChange = onChange;
-    links.on(
-        Message.KindCase.CANDIDATE_UPDATE,
-        (from, message) -> onUpdate(from, message.getCandidateUpdate()));
   }
 
-  private void onUpdate(PeerRef from, CandidateUpdate update) {
+  void onUpdate(PeerRef from, CandidateUpdate update) {
     if (edges.size() >= MAX_EDGES && !edges.containsKey(from)) {
       env.count(Count.OVERFLOWS);
       return;

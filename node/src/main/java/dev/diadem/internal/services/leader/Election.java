@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.leader;
 
+import dev.diadem.internal.discovery.Discovery;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -12,17 +13,17 @@ import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.ownership.Ownership;
+import dev.diadem.internal.services.members.Membership;
+import dev.diadem.proto.CandidateUpdate;
 import java.util.Objects;
-import java.util.function.BooleanSupplier;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Names the best peer as leader. A newcomer takes a rank behind the leader that it finds, so it
  * unseats nobody unless its priority is higher. This is eventual leadership and not a lock.
  */
-public final class Election implements Layer {
+public final class Election implements Layer, Overlay.Listener {
   /** While the table keeps changing, its spans say little. */
   private static final long QUIET = 25 * Env.MILLISECOND;
 
@@ -38,9 +39,9 @@ public final class Election implements Layer {
 
   private final Env env;
   private final Overlay overlay;
-  private final Supplier<Profile> self;
-  private final BooleanSupplier joining;
-  private final Predicate<PeerRef> departed;
+  private final Ownership ownership;
+  private final Discovery discovery;
+  private final Membership members;
   private final CandidateExchange candidates;
   private final Deadline quiet;
   private final Deadline steady;
@@ -49,7 +50,7 @@ public final class Election implements Layer {
   private long rank = UNRANKED;
   private @Nullable LeaderCandidate leader;
 
-  /** The best claim since {@code steady} was started. */
+  /** The best candidate since {@code steady} was started. */
   private @Nullable LeaderCandidate contender;
 
   private boolean changed = true;
@@ -59,31 +60,34 @@ public final class Election implements Layer {
       Env env,
       Links links,
       Overlay overlay,
-      Supplier<Profile> self,
-      BooleanSupplier joining,
-      Predicate<PeerRef> departed) {
-    this.departed = departed;
+      Discovery discovery,
+      Ownership ownership,
+      Membership members) {
     this.env = env;
     this.overlay = overlay;
-    this.self = self;
-    this.joining = joining;
+    this.discovery = discovery;
+    this.ownership = ownership;
+    this.members = members;
     this.candidates =
         new CandidateExchange(env, links, overlay, this::ownCandidate, this::reconsider);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = new Deadline(env, LONGEST_WAIT);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            quiet.restart();
-            reconsider();
-          }
-        });
+    overlay.listen(this);
   }
 
-  public DigestSource audited() {
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    quiet.restart();
+    reconsider();
+  }
+
+  public void onUpdate(PeerRef from, CandidateUpdate update) {
+    candidates.onUpdate(from, update);
+  }
+
+  public DigestSource digests() {
     return candidates;
   }
 
@@ -95,7 +99,7 @@ public final class Election implements Layer {
   public @Nullable LeaderCandidate ownCandidate() {
     return rank < 0 || env.leaving()
         ? null
-        : new LeaderCandidate(self.get(), env.settings().tuning().priority(), rank);
+        : new LeaderCandidate(env.profile(), env.settings().tuning().priority(), rank);
   }
 
   /** Something that the election depends on has changed. */
@@ -111,24 +115,24 @@ public final class Election implements Layer {
         candidates.forgetStrangers();
       }
     }
-    changed |= waiting || (env.leaving() && !env.shedding());
+    changed |= waiting || (env.leaving() && !env.leaveAnnounced());
   }
 
   @Override
   public void flush() {
     if (env.leaving()
         && leader != null
-        && (env.shedding() || leader.peer().name().equals(env.name()))) {
+        && (env.leaveAnnounced() || leader.peer().name().equals(env.name()))) {
       // Before anyone else hears of it, so that no successor is named while we still lead.
       name(null);
     }
-    if (!changed || env.shedding()) {
+    if (!changed || env.leaveAnnounced()) {
       return;
     }
     changed = false;
     boolean impatient = waiting && longestWait.wakeWhenDue().isDue();
     boolean stillWaiting = true;
-    if (quiet.isDue() && overlay.relinking(departed)) {
+    if (quiet.isDue() && overlay.relinking(members::hasDeparted)) {
       // The leader may be behind that very edge.
       quiet.restart();
     }
@@ -142,14 +146,14 @@ public final class Election implements Layer {
     waiting = stillWaiting;
   }
 
-  /** Says whether the matter is settled. */
+  /** Says whether the leader that it names is the best candidate. */
   private boolean decide(boolean impatient) {
     boolean alone = overlay.table().isEmpty();
     CandidateExchange.Tally tally = candidates.tally();
     if (!tally.whole() && !impatient) {
       return false;
     }
-    if (rank < 0 && !(alone && joining.getAsBoolean())) {
+    if (rank < 0 && !(alone && ownership.range() == null && discovery.expectsPeers())) {
       rank =
           tally.best() == null
               ? 0

@@ -39,7 +39,7 @@ final class LeaveGossip implements Layer {
     }
     var updates = new LinkedHashMap<PeerRef, MemberUpdate.Builder>();
     for (PeerRef leaver : fresh) {
-      var targets = new LinkedHashSet<>(overlay.nearest());
+      var targets = new LinkedHashSet<>(overlay.table().nearest());
       Optional.ofNullable(overlay.table().toward(leaver.name())).ifPresent(targets::add);
       for (PeerRef target : targets) {
         updates

@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The member list as users see it, and its events. It follows the mirror, except where that would
+ * The member list as users see it, and its events. It follows the replica, except where that would
  * mislead: during repair a source can be briefly incomplete or out of date. So a removal without a
  * reason, and the return of a departed member, are first confirmed by a probe.
  */
@@ -82,7 +82,9 @@ final class MemberList implements Layer {
     return doubts.containsKey(peer.name());
   }
 
-  /** Brings one name in line with the mirror and the departures, or else begins to doubt it. */
+  /**
+   * Brings one name in line with the replica and the recent removals, or else begins to doubt it.
+   */
   void reconcile(Name name) {
     if (env.settings().tuning().localView() && !name.equals(env.name())) {
       // Neighbours come and go without anybody joining or leaving, so they make no events.
@@ -122,7 +124,7 @@ final class MemberList implements Layer {
     }
     if (current != null) {
       // Another process has the name now, so the one that users knew is gone without a word.
-      removals.add(current.ref(), RemovalReason.FAILED, current, false);
+      removals.add(current.ref(), RemovalReason.FAILED, current, RecentRemovals.Origin.SOURCE);
       hide(current, RemovalReason.FAILED);
     }
     shown.put(member.name(), member);

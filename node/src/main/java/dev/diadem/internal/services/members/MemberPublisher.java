@@ -67,13 +67,13 @@ final class MemberPublisher implements Layer {
     this.links = links;
     this.replica = replica;
     this.removals = removals;
-    links.onIdle(
-        subscriber -> {
-          Subscriber feed = feeds.get(subscriber);
-          if (feed != null && !feed.changed.isEmpty()) {
-            push(subscriber, feed);
-          }
-        });
+  }
+
+  void onIdle(PeerRef subscriber) {
+    Subscriber feed = feeds.get(subscriber);
+    if (feed != null && !feed.changed.isEmpty()) {
+      push(subscriber, feed);
+    }
   }
 
   void subscribe(PeerRef subscriber, MemberSubscribe subscribe) {

@@ -99,7 +99,7 @@ final class MemberSubscriber implements Layer {
     Span span = spanOf(source);
     subscribed.put(source, span);
     var subscribe = MemberSubscribe.newBuilder().setUntil(span.untilBytes());
-    boolean nearest = overlay.nearest().contains(source);
+    boolean nearest = overlay.table().nearest().contains(source);
     removals.news(name -> nearest || span.contains(name)).stream()
         .filter(Removal::getLeft)
         .forEach(subscribe::addRemovals);

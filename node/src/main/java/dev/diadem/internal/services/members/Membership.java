@@ -15,26 +15,30 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.DigestSource;
+import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
-import dev.diadem.proto.Message;
 import dev.diadem.proto.Removal;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 
-/** The member list: joins the mirror, its sources and feeds, and the roster that users see. */
-public final class Membership implements Layer, DigestSource {
+/**
+ * Who is in the cluster: joins the replica, the two sides of its replication, and the list that
+ * users see.
+ */
+public final class Membership
+    implements Layer, DigestSource, Overlay.Listener, FailureDetector.Listener {
   /** A member that departed recently, as users last saw it. */
   public record Removed(Profile member, RemovalReason reason) {}
 
   private final Env env;
   private final Overlay overlay;
-  private final Supplier<Profile> self;
+
   private final MemberReplica replica;
   private final RecentRemovals removals;
   private final MemberList memberList;
@@ -47,16 +51,11 @@ public final class Membership implements Layer, DigestSource {
   private final Deadline repairing;
 
   public Membership(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Contacts contacts,
-      Supplier<Profile> self) {
+      Env env, Links links, FailureDetector detector, Overlay overlay, Contacts contacts) {
     this.contacts = contacts;
     this.env = env;
     this.overlay = overlay;
-    this.self = self;
+
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
     this.memberList = new MemberList(env, detector, replica, removals, this::passOn);
@@ -66,49 +65,41 @@ public final class Membership implements Layer, DigestSource {
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = Deadline.adaptive(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
-    links.on(
-        Message.KindCase.MEMBER_SUBSCRIBE,
-        (from, message) -> onSubscribe(from, message.getMemberSubscribe()));
-    links.on(
-        Message.KindCase.MEMBER_UPDATE,
-        (from, message) -> onUpdate(from, message.getMemberUpdate()));
-    overlay.listen(
-        new Overlay.Listener() {
-          @Override
-          public void changed(NeighborTable before, NeighborTable after) {
-            before.all().stream().filter(peer -> !after.contains(peer)).forEach(publisher::cancel);
-            subscriber.tableChanged();
-          }
+    overlay.listen(this);
+    detector.listen(this);
+  }
 
-          @Override
-          public void leaving(PeerRef peer, boolean everyoneKnows) {
-            depart(peer, RemovalReason.LEFT, !everyoneKnows && !overlay.table().contains(peer));
-          }
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    before.all().stream().filter(peer -> !after.contains(peer)).forEach(publisher::cancel);
+    subscriber.tableChanged();
+  }
 
-          @Override
-          public void lost(PeerRef peer, RemovalReason reason, boolean wasNeighbor) {
-            if (wasNeighbor) {
-              depart(peer, reason, false);
-              unlist(peer);
-              repairing.restart();
-            }
-          }
-        });
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void answered(PeerRef peer) {
-            onAnswered(peer);
-          }
+  @Override
+  public void onLeaving(PeerRef peer, Overlay.LeaveSource source) {
+    boolean sourceKnows = source == Overlay.LeaveSource.SERVICE || overlay.table().contains(peer);
+    depart(peer, RemovalReason.LEFT, sourceKnows ? Origin.SOURCE : Origin.ELSEWHERE);
+  }
 
-          @Override
-          public void failed(PeerRef peer) {
-            publisher.cancel(peer);
-            if (memberList.doubts(peer) && memberList.get(peer) != null) {
-              depart(peer, RemovalReason.FAILED, false);
-            }
-          }
-        });
+  @Override
+  public void onNeighborLost(PeerRef peer, RemovalReason reason) {
+    depart(peer, reason, Origin.SOURCE);
+    if (isListed(peer)) {
+      replica.remove(peer.name());
+    }
+    repairing.restart();
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    publisher.cancel(peer);
+    if (memberList.doubts(peer) && memberList.get(peer) != null) {
+      depart(peer, RemovalReason.FAILED, Origin.SOURCE);
+    }
+  }
+
+  public void onIdle(PeerRef remote) {
+    publisher.onIdle(remote);
   }
 
   /** The live members in name order, this peer included. */
@@ -137,7 +128,7 @@ public final class Membership implements Layer, DigestSource {
   }
 
   /**
-   * Whether nobody can be in an interval where we have no neighbour. The roster keeps a member
+   * Whether nobody can be in an interval where we have no neighbour. The member list keeps a member
    * until its end is confirmed. Without one, we can only wait until a repair has had time to
    * finish.
    */
@@ -152,7 +143,7 @@ public final class Membership implements Layer, DigestSource {
 
   /** Our own entry has changed. */
   public void refreshSelf() {
-    replica.put(self.get());
+    replica.put(env.profile());
   }
 
   /** Whether the peer is reachable through the overlay, as far as the copied list shows. */
@@ -166,12 +157,12 @@ public final class Membership implements Layer, DigestSource {
     memberList.reconcile(name);
   }
 
-  private void onSubscribe(PeerRef from, MemberSubscribe subscribe) {
+  public void onSubscribe(PeerRef from, MemberSubscribe subscribe) {
     subscribe.getRemovalsList().forEach(told -> hear(from, told));
     publisher.subscribe(from, subscribe);
   }
 
-  private void onUpdate(PeerRef from, MemberUpdate update) {
+  public void onUpdate(PeerRef from, MemberUpdate update) {
     update.getRemovalsList().forEach(told -> hear(from, told));
     subscriber.apply(from, update);
   }
@@ -183,12 +174,15 @@ public final class Membership implements Layer, DigestSource {
     PeerRef peer = PeerRef.of(told.getRef());
     boolean fromSource = from.equals(overlay.table().toward(peer.name()));
     if (!peer.equals(from) && (fromSource || told.getLeft())) {
-      depart(peer, told.getLeft() ? RemovalReason.LEFT : RemovalReason.FAILED, !fromSource);
+      depart(
+          peer,
+          told.getLeft() ? RemovalReason.LEFT : RemovalReason.FAILED,
+          fromSource ? Origin.SOURCE : Origin.ELSEWHERE);
     }
   }
 
-  private void depart(PeerRef peer, RemovalReason reason, boolean stray) {
-    if (!peer.equals(env.self()) && removals.add(peer, reason, memberList.get(peer), stray)) {
+  private void depart(PeerRef peer, RemovalReason reason, Origin origin) {
+    if (!peer.equals(env.self()) && removals.add(peer, reason, memberList.get(peer), origin)) {
       memberList.reconcile(peer.name());
       if (reason == RemovalReason.LEFT) {
         contacts.forget(peer);
@@ -199,32 +193,27 @@ public final class Membership implements Layer, DigestSource {
   /** A reason travels on only with the removal that it explains. */
   private void passOn(PeerRef peer, RecentRemovals.Entry removal) {
     publisher.departed(peer, removal.reason());
-    if (removal.stray() && removal.reason() == RemovalReason.LEFT) {
+    if (removal.origin() == Origin.ELSEWHERE && removal.reason() == RemovalReason.LEFT) {
       gossip.spread(peer);
     }
   }
 
-  private void unlist(PeerRef peer) {
-    if (isListed(peer)) {
-      replica.remove(peer.name());
-    }
-  }
-
   /** An answer outranks all hearsay. A live member that no source lists may be cut off from us. */
-  private void onAnswered(PeerRef peer) {
+  @Override
+  public void onAnswered(PeerRef peer) {
     if (overlay.isLeaving(peer)) {
       return;
     }
     if (removals.revoke(peer)) {
       memberList.reconcile(peer.name());
     } else if (memberList.doubts(peer) && !isListed(peer) && nextRescue.restartIfDue()) {
-      contacts.merge(peer, true);
+      contacts.merge(peer, Evidence.FIRST_HAND);
     }
   }
 
   @Override
   public void tick() {
-    if (env.shedding()) {
+    if (env.leaveAnnounced()) {
       // Without neighbours the list would drain, and users would be told that everyone had failed.
       return;
     }

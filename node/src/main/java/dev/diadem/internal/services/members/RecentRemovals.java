@@ -24,13 +24,20 @@ final class RecentRemovals implements Scramblable {
   /** For this long, a departure is told to each new subscriber, who may have missed it. */
   private static final long NEWS_FOR = 5 * Env.SECOND;
 
+  /** Where the news of a departure came from. */
+  enum Origin {
+    /** We saw it ourselves, or the neighbour from which we copy that name knows of it. */
+    SOURCE,
+    /** That neighbour may not know. */
+    ELSEWHERE
+  }
+
   /**
    * One departure.
    *
    * @param member how users last saw it, or null if they never did
-   * @param stray it did not come from the source for its name, who may therefore not know
    */
-  record Entry(RemovalReason reason, long at, @Nullable Profile member, boolean stray) {}
+  record Entry(RemovalReason reason, long at, @Nullable Profile member, Origin origin) {}
 
   private final Env env;
   private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
@@ -44,14 +51,14 @@ final class RecentRemovals implements Scramblable {
   }
 
   /** Says whether this was news. */
-  boolean add(PeerRef peer, RemovalReason reason, @Nullable Profile member, boolean stray) {
+  boolean add(PeerRef peer, RemovalReason reason, @Nullable Profile member, Origin origin) {
     if (entries.containsKey(peer)) {
       return false;
     }
     if (entries.size() >= MAX) {
       entries.remove(entries.keySet().iterator().next());
     }
-    entries.put(peer, new Entry(reason, env.now(), member, stray));
+    entries.put(peer, new Entry(reason, env.now(), member, origin));
     return true;
   }
 
@@ -98,6 +105,6 @@ final class RecentRemovals implements Scramblable {
                 arbitrary.pick(List.of(RemovalReason.values())),
                 arbitrary.time(),
                 arbitrary.flip() ? null : arbitrary.profile(),
-                arbitrary.flip()));
+                arbitrary.pick(List.of(Origin.values()))));
   }
 }

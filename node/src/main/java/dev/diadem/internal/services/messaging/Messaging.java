@@ -17,11 +17,10 @@ import dev.diadem.internal.routing.FanOut;
 import dev.diadem.internal.routing.FanOutHandler;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Unicast;
 import dev.diadem.proto.UnicastAck;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
@@ -35,8 +34,7 @@ public final class Messaging implements Layer, FanOutHandler {
   public static final String PING = "ping";
 
   private final Env env;
-  private final Supplier<Profile> self;
-  private final Predicate<Interval> vacancy;
+  private final Membership members;
   private final Inbox inbox;
   private final UnicastSender unicasts;
   private final FanOut fanOut;
@@ -48,17 +46,23 @@ public final class Messaging implements Layer, FanOutHandler {
       Overlay overlay,
       Router router,
       Ownership ownership,
-      Supplier<Profile> self,
-      Predicate<Interval> vacancy) {
+      Membership members) {
     this.env = env;
-    this.self = self;
-    this.vacancy = vacancy;
+    this.members = members;
     this.inbox = new Inbox(env);
     this.unicasts = new UnicastSender(env, links, detector, router, ownership, inbox);
     this.fanOut = new FanOut(env, links, detector, overlay, this);
   }
 
-  /** Each contribution is that member's {@code Card}. */
+  public UnicastSender unicasts() {
+    return unicasts;
+  }
+
+  public FanOut fanOut() {
+    return fanOut;
+  }
+
+  /** Each contribution is that member's {@code Profile}. */
   public void range(Interval names, Reply<FanOutResult> reply) {
     fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
   }
@@ -118,7 +122,7 @@ public final class Messaging implements Layer, FanOutHandler {
   @Override
   public @Nullable Part visit(AppMessage message) {
     return switch (message.getPurpose()) {
-      case RANGE -> new Part(true, self.get().wire().toByteString());
+      case RANGE -> new Part(true, env.profile().wire().toByteString());
       case BROADCAST ->
           new Part(inbox.deliver(message, null).reception() != Delivery.Reception.FULL, null);
       case QUERY ->
@@ -136,7 +140,7 @@ public final class Messaging implements Layer, FanOutHandler {
 
   @Override
   public boolean vacant(Interval interval) {
-    return vacancy.test(interval);
+    return members.vacant(interval);
   }
 
   @Override

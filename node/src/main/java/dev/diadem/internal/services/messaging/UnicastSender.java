@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * to it directly. It turns to another peer only when the first says that it did not take the
  * message, so no message is delivered twice.
  */
-final class UnicastSender implements Layer {
+public final class UnicastSender implements Layer, FailureDetector.Listener {
   private static final int MAX_SENDS = 4096;
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 500 * Env.MILLISECOND;
@@ -82,23 +82,19 @@ final class UnicastSender implements Layer {
     this.router = router;
     this.ownership = ownership;
     this.inbox = inbox;
-    links.on(Message.KindCase.UNICAST, (from, received) -> onUnicast(from, received.getUnicast()));
-    links.on(
-        Message.KindCase.UNICAST_ACK, (from, received) -> onAck(from, received.getUnicastAck()));
-    detector.listen(
-        new FailureDetector.Listener() {
-          @Override
-          public void failed(PeerRef peer) {
-            for (Send send : List.copyOf(sends.values())) {
-              if (send.target != null && send.target.ref().equals(peer)) {
-                fail(
-                    send,
-                    Failure.Kind.UNKNOWN,
-                    peer.name() + " is gone, and may or may not have got the message");
-              }
-            }
-          }
-        });
+    detector.listen(this);
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    for (Send send : List.copyOf(sends.values())) {
+      if (send.target != null && send.target.ref().equals(peer)) {
+        fail(
+            send,
+            Failure.Kind.UNKNOWN,
+            peer.name() + " is gone, and may or may not have got the message");
+      }
+    }
   }
 
   void send(Unicast unicast, Reply<Profile> reply) {
@@ -162,11 +158,11 @@ final class UnicastSender implements Layer {
     return links.offer(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
   }
 
-  private void onUnicast(PeerRef sender, Unicast unicast) {
+  public void onUnicast(PeerRef sender, Unicast unicast) {
     long id = unicast.getMessage().getId();
     Key key = Key.of(unicast.getKey());
     boolean ours =
-        unicast.getNamed() ? key.equals(env.name()) && !env.shedding() : ownership.owns(key);
+        unicast.getNamed() ? key.equals(env.name()) && !env.leaveAnnounced() : ownership.owns(key);
     // A repeat gets the first answer, even if the key has moved on since.
     if (!ours && inbox.find(id) == null) {
       answer(sender, id, UnicastAck.Status.NOT_OWNER);
@@ -196,7 +192,7 @@ final class UnicastSender implements Layer {
     }
   }
 
-  private void onAck(PeerRef from, UnicastAck ack) {
+  public void onAck(PeerRef from, UnicastAck ack) {
     Send send = sends.get(ack.getId());
     Profile target = send == null ? null : send.target;
     if (send == null || target == null || !target.ref().equals(from)) {

@@ -9,6 +9,10 @@ import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.ownership.Ownership;
+import dev.diadem.internal.services.leader.Election;
+import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Report;
 import dev.diadem.proto.ReportRequest;
@@ -22,7 +26,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Asks every peer that can be found for its report. Callers who overlap share the next crawl. */
@@ -37,8 +40,10 @@ public final class Crawler implements Layer {
 
   private final Env env;
   private final Links links;
-  private final Supplier<PeerReport> own;
-  private final Supplier<Collection<Profile>> members;
+  private final Overlay overlay;
+  private final Ownership ownership;
+  private final Membership members;
+  private final Election election;
   private final List<Reply<Survey>> callers = new ArrayList<>();
   private final List<Reply<Survey>> nextCallers = new ArrayList<>();
   private final Set<PeerRef> seen = new HashSet<>();
@@ -50,17 +55,31 @@ public final class Crawler implements Layer {
   private long crawl;
 
   public Crawler(
-      Env env, Links links, Supplier<PeerReport> own, Supplier<Collection<Profile>> members) {
+      Env env,
+      Links links,
+      Overlay overlay,
+      Ownership ownership,
+      Membership members,
+      Election election) {
     this.env = env;
     this.links = links;
-    this.own = own;
+    this.overlay = overlay;
+    this.ownership = ownership;
+    this.election = election;
     this.members = members;
     this.retry = new Deadline(env, RETRY);
     this.expiry = new Deadline(env, LONGEST_CRAWL);
-    links.on(
-        Message.KindCase.REPORT_REQUEST,
-        (from, message) -> onRequest(from, message.getReportRequest()));
-    links.on(Message.KindCase.REPORT, (from, message) -> onReport(from, message.getReport()));
+  }
+
+  public PeerReport ownReport() {
+    Profile leader = election.leader();
+    return PeerReport.of(
+        env.profile(),
+        overlay.neighbors(),
+        overlay.levels(),
+        members.alive(),
+        ownership.range(),
+        leader == null ? null : leader.ref());
   }
 
   public void survey(Reply<Survey> reply) {
@@ -71,12 +90,12 @@ public final class Crawler implements Layer {
     }
   }
 
-  private void onRequest(PeerRef asker, ReportRequest onRequest) {
+  public void onRequest(PeerRef asker, ReportRequest request) {
     links.send(
-        asker, Message.newBuilder().setReport(own.get().wire().setCrawl(onRequest.getCrawl())));
+        asker, Message.newBuilder().setReport(ownReport().wire().setCrawl(request.getCrawl())));
   }
 
-  private void onReport(PeerRef from, Report received) {
+  public void onReport(PeerRef from, Report received) {
     PeerReport report = PeerReport.of(received);
     if (received.getCrawl() == crawl
         && report.peer().ref().equals(from)
@@ -138,8 +157,8 @@ public final class Crawler implements Layer {
     retry.restart();
     expiry.restart();
     seen.add(env.self());
-    record(own.get());
-    members.get().forEach(member -> discover(member.ref()));
+    record(ownReport());
+    members.alive().forEach(member -> discover(member.ref()));
   }
 
   private void finish() {

@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.Tuning;
@@ -44,7 +45,8 @@ class TransportTest {
           new Env(
               new Settings(Name.of("a"), runtime.address(), 0, Map.of(), Tuning.DEFAULTS),
               runtime.driver(),
-              new Random(1));
+              new Random(1),
+              LeaveStatus.STAYING);
       runtime.driver().drive(this, change -> {});
     }
 

@@ -1,12 +1,12 @@
-package dev.diadem.internal.overlay;
+package dev.diadem.internal.departure;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Layer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How a leaver gets rid of the references that are not its neighbours any more. */
-interface DepartureProtocol extends Layer {
+/** How a leaver gets rid of its edges without disconnecting the overlay. */
+public interface DepartureProtocol extends Layer {
   /** The one peer that may stay linked with the leaver, if the protocol has such a peer. */
   default @Nullable PeerRef anchor() {
     return null;
@@ -26,5 +26,6 @@ interface DepartureProtocol extends Layer {
     return true;
   }
 
-  void failed(PeerRef peer);
+  /** Forgets a peer that was found dead. */
+  void drop(PeerRef peer);
 }

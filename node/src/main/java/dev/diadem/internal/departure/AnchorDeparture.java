@@ -1,4 +1,4 @@
-package dev.diadem.internal.overlay;
+package dev.diadem.internal.departure;
 
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
@@ -6,6 +6,10 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.overlay.Candidates;
+import dev.diadem.internal.overlay.Evidence;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -25,24 +29,19 @@ final class AnchorDeparture implements DepartureProtocol {
   private final FailureDetector detector;
   private final Candidates candidates;
   private final PendingDelegations delegations;
-  private final LeavingPeers leavers;
+  private final Overlay overlay;
 
   private final Deadline nextRound;
   private @Nullable PeerRef anchor;
 
-  AnchorDeparture(
-      Env env,
-      FailureDetector detector,
-      Candidates candidates,
-      PendingDelegations delegations,
-      LeavingPeers leavers) {
+  AnchorDeparture(Env env, FailureDetector detector, Overlay overlay) {
 
     this.env = env;
 
     this.detector = detector;
-    this.candidates = candidates;
-    this.delegations = delegations;
-    this.leavers = leavers;
+    this.candidates = overlay.candidates();
+    this.delegations = overlay.delegations();
+    this.overlay = overlay;
     this.nextRound = Deadline.adaptive(env, ROUND);
   }
 
@@ -60,11 +59,11 @@ final class AnchorDeparture implements DepartureProtocol {
   public boolean done() {
     return candidates.isEmpty()
         && delegations.isEmpty()
-        && (anchor == null || !leavers.contains(anchor));
+        && (anchor == null || !overlay.isLeaving(anchor));
   }
 
   @Override
-  public void failed(PeerRef peer) {
+  public void drop(PeerRef peer) {
     anchor = peer.equals(anchor) ? null : anchor;
   }
 
@@ -74,7 +73,7 @@ final class AnchorDeparture implements DepartureProtocol {
    */
   @Override
   public void tick() {
-    if (!env.shedding()) {
+    if (!env.leaveAnnounced()) {
       dropAnchor();
 
     } else if ((anchor == null || !sleeping()) && nextRound.wakeWhenDue().restartIfDue()) {
@@ -92,7 +91,7 @@ final class AnchorDeparture implements DepartureProtocol {
 
   private void dropAnchor() {
     if (anchor != null) {
-      candidates.add(anchor, true, false);
+      candidates.addEdge(anchor, Evidence.HEARSAY);
       anchor = null;
     }
   }
@@ -100,7 +99,7 @@ final class AnchorDeparture implements DepartureProtocol {
   /** Without an anchor there is nobody to delegate to, but the other leaver may have one. */
   private void reverseEdgesToLeavers() {
     for (PeerRef peer : candidates.snapshot().keySet()) {
-      if (leavers.contains(peer) && delegations.reverse(peer)) {
+      if (overlay.isLeaving(peer) && delegations.reverse(peer)) {
         candidates.remove(peer);
       }
     }
@@ -109,7 +108,7 @@ final class AnchorDeparture implements DepartureProtocol {
   /** The paper's forward action, for every reference that has arrived. */
   @Override
   public void forward() {
-    if (anchor != null && (leavers.contains(anchor) || anchor.name().equals(env.name()))) {
+    if (anchor != null && (overlay.isLeaving(anchor) || anchor.name().equals(env.name()))) {
       dropAnchor();
       env.wakeIn(0);
     }
@@ -119,7 +118,7 @@ final class AnchorDeparture implements DepartureProtocol {
             (peer, candidate) -> {
               if (!candidate.held() || peer.name().equals(env.name())) {
                 candidates.remove(peer);
-              } else if (anchor == null && candidate.answered() && !leavers.contains(peer)) {
+              } else if (anchor == null && candidate.answered() && !overlay.isLeaving(peer)) {
                 anchor = peer;
               }
             });

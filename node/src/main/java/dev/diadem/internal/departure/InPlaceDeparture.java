@@ -1,10 +1,15 @@
-package dev.diadem.internal.overlay;
+package dev.diadem.internal.departure;
 
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.overlay.Candidates;
+import dev.diadem.internal.overlay.Evidence;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -22,21 +27,16 @@ final class InPlaceDeparture implements DepartureProtocol {
   private final FailureDetector detector;
   private final Candidates candidates;
   private final PendingDelegations delegations;
-  private final LeavingPeers leavers;
+  private final Overlay overlay;
   private final Deadline nextRound;
   private NeighborTable kept;
 
-  InPlaceDeparture(
-      Env env,
-      FailureDetector detector,
-      Candidates candidates,
-      PendingDelegations delegations,
-      LeavingPeers leavers) {
+  InPlaceDeparture(Env env, FailureDetector detector, Overlay overlay) {
     this.env = env;
     this.detector = detector;
-    this.candidates = candidates;
-    this.delegations = delegations;
-    this.leavers = leavers;
+    this.candidates = overlay.candidates();
+    this.delegations = overlay.delegations();
+    this.overlay = overlay;
     this.nextRound = new Deadline(env, ROUND);
     this.kept = NeighborTable.of(env.name(), List.of());
   }
@@ -53,7 +53,7 @@ final class InPlaceDeparture implements DepartureProtocol {
   /** The paper's timeout action: any datagram of a leaver is its request to be removed. */
   @Override
   public void tick() {
-    if (!env.shedding()) {
+    if (!env.leaveAnnounced()) {
       letGo();
     } else if (nextRound.wakeWhenDue().restartIfDue()) {
       kept.all().forEach(detector::probe);
@@ -62,7 +62,7 @@ final class InPlaceDeparture implements DepartureProtocol {
 
   private void letGo() {
     if (!kept.isEmpty()) {
-      kept.all().forEach(peer -> candidates.add(peer, true, false));
+      kept.all().forEach(peer -> candidates.addEdge(peer, Evidence.HEARSAY));
       keep(List.of());
     }
   }
@@ -97,7 +97,7 @@ final class InPlaceDeparture implements DepartureProtocol {
   }
 
   private boolean yieldsTo(PeerRef peer) {
-    return leavers.contains(peer) && env.name().isBefore(peer.name());
+    return overlay.isLeaving(peer) && env.name().isBefore(peer.name());
   }
 
   @Override
@@ -121,7 +121,7 @@ final class InPlaceDeparture implements DepartureProtocol {
   }
 
   @Override
-  public void failed(PeerRef peer) {
+  public void drop(PeerRef peer) {
     keep(kept.all().stream().filter(other -> !other.equals(peer)).toList());
   }
 

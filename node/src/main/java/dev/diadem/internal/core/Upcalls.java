@@ -1,0 +1,76 @@
+package dev.diadem.internal.core;
+
+import dev.diadem.internal.departure.Leave;
+import dev.diadem.internal.departure.LeavePhase;
+import dev.diadem.internal.discovery.KnownMembers;
+import dev.diadem.internal.failure.MonitoredPeers;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.LeaveStatus;
+import dev.diadem.internal.overlay.DepartureRules;
+import java.util.List;
+
+/** Every question that a layer puts to one above it. The lower layer declares each interface. */
+record Upcalls(Core core)
+    implements LeaveStatus, MonitoredPeers, DepartureRules, KnownMembers, Leave.PendingDeliveries {
+  @Override
+  public boolean leaving() {
+    return core.leave.phase() != LeavePhase.STAYING;
+  }
+
+  @Override
+  public boolean announced() {
+    return core.leave.phase().hasReached(LeavePhase.SHEDDING_EDGES);
+  }
+
+  @Override
+  public List<PeerRef> neighbors() {
+    return core.overlay.neighbors();
+  }
+
+  @Override
+  public List<PeerRef> nearest() {
+    return core.overlay.table().nearest();
+  }
+
+  @Override
+  public List<PeerRef> sharedWith(PeerRef neighbor) {
+    return core.overlay.sharedWith(neighbor);
+  }
+
+  @Override
+  public long leaderId() {
+    Profile leader = core.election.leader();
+    return leader == null ? 0 : leader.ref().id();
+  }
+
+  @Override
+  public boolean isLeaving(PeerRef peer) {
+    return core.leavingPeers.contains(peer);
+  }
+
+  @Override
+  public boolean acceptsReferences() {
+    return !core.leave.phase().hasReached(LeavePhase.DROPPING_LAST_EDGES);
+  }
+
+  @Override
+  public void shedCandidates() {
+    core.leave.protocol().forward();
+  }
+
+  @Override
+  public List<PeerRef> keptEdges() {
+    return core.leave.protocol().kept();
+  }
+
+  @Override
+  public boolean isListed(PeerRef peer) {
+    return core.members.isListed(peer);
+  }
+
+  @Override
+  public boolean owesConfirmation() {
+    return core.messaging.owesConfirmation();
+  }
+}

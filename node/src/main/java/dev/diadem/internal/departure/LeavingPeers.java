@@ -1,0 +1,88 @@
+package dev.diadem.internal.departure;
+
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.proto.Datagram;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * The other peers' side of a leave: who is known to be leaving, which the papers call knowing a
+ * process's mode. The overlay takes each such peer out of its table and reverses its edges to it.
+ */
+public final class LeavingPeers implements Layer, FailureDetector.Listener {
+  private static final int MAX = 8192;
+
+  /** Long enough to outlast the verdict on one that has exited. */
+  private static final long LIFETIME = 10 * Env.SECOND;
+
+  /** An answer that comes sooner than this after a leaver's datagram may be older than it. */
+  private static final long OVERTAKING = Env.SECOND;
+
+  private final Env env;
+  private final FailureDetector detector;
+  private final Overlay overlay;
+  private final Map<PeerRef, Long> lastSeen = new LinkedHashMap<>();
+  private final Deadline housekeeping;
+
+  public LeavingPeers(Env env, FailureDetector detector, Overlay overlay) {
+    this.env = env;
+    this.detector = detector;
+    this.overlay = overlay;
+    this.housekeeping = new Deadline(env, Env.SECOND);
+    detector.listen(this);
+  }
+
+  public boolean contains(PeerRef peer) {
+    return !lastSeen.isEmpty() && lastSeen.containsKey(peer);
+  }
+
+  void add(PeerRef peer, Overlay.LeaveSource source) {
+    if (!peer.equals(env.self())
+        && (lastSeen.size() < MAX || contains(peer))
+        && lastSeen.put(peer, env.now()) == null) {
+      overlay.exclude(peer, source);
+    }
+  }
+
+  public void onDatagram(PeerRef from, Datagram datagram) {
+    if (datagram.getLeaving()) {
+      add(from, Overlay.LeaveSource.LEAVER);
+    } else if (contradicted(from)) {
+      detector.probe(from);
+    }
+  }
+
+  @Override
+  public void onAnswered(PeerRef peer) {
+    if (contradicted(peer)) {
+      env.count(Count.REPAIRS);
+      lastSeen.remove(peer);
+    }
+  }
+
+  /** Whether a datagram without the mark, coming now, contradicts what we believe. */
+  private boolean contradicted(PeerRef peer) {
+    return contains(peer) && env.since(lastSeen.getOrDefault(peer, 0L)) > OVERTAKING;
+  }
+
+  @Override
+  public void tick() {
+    if (housekeeping.restartIfNearlyDue()) {
+      long lifetime = LIFETIME + env.settings().tuning().failureTimeout().toNanos();
+      lastSeen.values().removeIf(at -> env.since(at) > lifetime);
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState arbitrary) {
+    arbitrary.mutate(lastSeen, arbitrary::ref, unused -> arbitrary.time());
+    housekeeping.scramble(arbitrary);
+  }
+}
