@@ -9,12 +9,11 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.NameChallenge;
-import java.util.LinkedHashMap;
-import java.util.Map;
 
 /**
  * Decides which of two live processes keeps a name: the one that has run longer. A process gives up
@@ -33,15 +32,15 @@ public final class NameConflicts implements Layer, Overlay.Listener {
   private final ProbeTokens tokens;
 
   /** When each challenge began. */
-  private final Map<PeerRef, Long> challenges = new LinkedHashMap<>();
-
-  private final Deadline nextRound;
+  private final RequestTable<PeerRef, Long> challenges;
 
   public NameConflicts(Env env, Wire wire, FailureDetector detector, Overlay overlay) {
     this.env = env;
     this.wire = wire;
     this.tokens = detector.tokens();
-    this.nextRound = new Deadline(env, INTERVAL);
+    this.challenges =
+        new RequestTable<>(
+            MAX_CHALLENGES, () -> new Deadline(env, INTERVAL), () -> new Deadline(env, DURATION));
     overlay.listen(this);
   }
 
@@ -53,10 +52,9 @@ public final class NameConflicts implements Layer, Overlay.Listener {
 
   @Override
   public void onNameConflict(PeerRef rival) {
-    if (isRival(rival)
-        && challenges.size() < MAX_CHALLENGES
-        && challenges.putIfAbsent(rival, env.now()) == null) {
-      env.wakeIn(0);
+    if (isRival(rival) && !challenges.isFull() && challenges.get(rival) == null) {
+      challenges.put(rival, env.now());
+      challenges.retryOf(rival).set(0);
     }
   }
 
@@ -78,8 +76,8 @@ public final class NameConflicts implements Layer, Overlay.Listener {
 
   /** The rival read its clock at some time between our challenge and now. */
   private void compareAges(PeerRef rival, long uptime, long challengedAt) {
-    boolean tie =
-        uptime >= challengedAt && env.since(challenges.getOrDefault(rival, env.now())) > TIE_AFTER;
+    Long began = challenges.get(rival);
+    boolean tie = uptime >= challengedAt && began != null && env.since(began) > TIE_AFTER;
     if (uptime > env.now() || (tie && rival.id() < env.self().id())) {
       env.host().publish(new Change.NameTaken(rival.address()));
     } else if (uptime < challengedAt) {
@@ -92,20 +90,16 @@ public final class NameConflicts implements Layer, Overlay.Listener {
 
   @Override
   public void tick() {
-    if (!challenges.isEmpty() && nextRound.wakeWhenDue().restartIfDue()) {
-      challenges.values().removeIf(began -> env.since(began) > DURATION);
-      for (PeerRef rival : challenges.keySet()) {
-        wire.send(
-            rival,
-            Frame.newBuilder()
-                .setNameChallenge(NameChallenge.newBuilder().setToken(tokens.issue(~rival.id()))));
-      }
-    }
+    challenges.tick((rival, began) -> challenge(rival), began -> {});
+  }
+
+  private void challenge(PeerRef rival) {
+    var challenge = NameChallenge.newBuilder().setToken(tokens.issue(~rival.id()));
+    wire.send(rival, Frame.newBuilder().setNameChallenge(challenge));
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(challenges, arbitrary::ref, unused -> arbitrary.time());
-    nextRound.scramble(arbitrary);
+    challenges.scramble(arbitrary, arbitrary::ref, unused -> arbitrary.time());
   }
 }

@@ -6,6 +6,10 @@ public interface Reply<T> {
 
   void fail(Failure failure);
 
+  default void fail(Failure.Kind kind, String message) {
+    fail(new Failure(kind, message));
+  }
+
   /** For requests that only scrambling made. */
   static <T> Reply<T> ignored() {
     return new Reply<>() {

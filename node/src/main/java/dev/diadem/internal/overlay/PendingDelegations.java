@@ -8,16 +8,14 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.DelegateAck;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Predicate;
 
 /**
@@ -31,31 +29,30 @@ public final class PendingDelegations implements Layer {
   private static final int MAX_BATCHES = 1024;
   private static final int BATCH_REFS = 256;
   private static final long RETRY = 250 * Env.MILLISECOND;
+  private static final long TIMEOUT = 3600 * Env.SECOND;
 
-  private record Batch(PeerRef target, List<PeerRef> refs, Deadline retry) implements Scramblable {
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      retry.scramble(arbitrary);
-    }
-  }
+  private record Batch(PeerRef target, List<PeerRef> refs) {}
 
   private final Env env;
   private final Links links;
-  private final Map<Long, Batch> batches = new LinkedHashMap<>();
+  private final RequestTable<Long, Batch> batches;
 
   PendingDelegations(Env env, Links links) {
     this.env = env;
     this.links = links;
+    this.batches =
+        new RequestTable<>(
+            MAX_BATCHES, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
   }
 
   public boolean full() {
-    return batches.size() >= MAX_BATCHES;
+    return batches.isFull();
   }
 
   public void delegate(List<PeerRef> refs, PeerRef target) {
     for (int from = 0; from < refs.size(); from += BATCH_REFS) {
       var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
-      send(new Batch(target, part, Deadline.adaptive(env, RETRY)));
+      send(new Batch(target, part));
     }
   }
 
@@ -65,7 +62,7 @@ public final class PendingDelegations implements Layer {
   private void send(Batch batch) {
     long token = env.random().nextLong();
     batches.put(token, batch);
-    batch.retry.restart();
+
     env.count(Count.TOPOLOGY_MESSAGES);
     var delegate = Delegate.newBuilder().setToken(token).addAllRefs(PeerRef.toWire(batch.refs));
     links.send(batch.target, Message.newBuilder().setDelegate(delegate));
@@ -81,19 +78,13 @@ public final class PendingDelegations implements Layer {
 
   /** Takes back everything that was on its way to a peer that is gone. */
   List<PeerRef> recall(PeerRef target) {
-    var refs = new ArrayList<PeerRef>();
-    for (var all = batches.values().iterator(); all.hasNext(); ) {
-      Batch batch = all.next();
-      if (batch.target.equals(target)) {
-        refs.addAll(batch.refs);
-        all.remove();
-      }
-    }
-    return refs;
+    return batches.removeIf(batch -> batch.target.equals(target)).stream()
+        .flatMap(batch -> batch.refs.stream())
+        .toList();
   }
 
   boolean anyTo(Predicate<PeerRef> target) {
-    return batches.values().stream().anyMatch(batch -> target.test(batch.target));
+    return batches.stream().anyMatch(batch -> target.test(batch.target));
   }
 
   public boolean isEmpty() {
@@ -114,47 +105,41 @@ public final class PendingDelegations implements Layer {
 
   /** Whether a delegation is about to link this peer with a third. */
   public boolean passes(PeerRef peer) {
-    for (Batch batch : batches.values()) {
-      if (batch.refs.contains(peer)
-          || (batch.target.equals(peer) && !batch.refs.equals(List.of(env.self())))) {
-        return true;
-      }
-    }
-    return false;
+    return batches.stream()
+        .anyMatch(
+            batch ->
+                batch.refs.contains(peer)
+                    || (batch.target.equals(peer) && !batch.refs.equals(List.of(env.self()))));
   }
 
   /** Every peer that a delegation still names, as its content or as its target. */
   void collectEdges(Collection<PeerRef> edges) {
-    for (Batch batch : batches.values()) {
+    for (Batch batch : batches.stream().toList()) {
       edges.add(batch.target);
       edges.addAll(batch.refs);
     }
   }
 
+  /** A reference is never given up, so even a timeout only sends it again. */
   @Override
   public void tick() {
-    if (batches.isEmpty()) {
-      return;
-    }
+    // All are chosen before any is sent, since sending makes the link busy.
     var overdue = new ArrayList<Long>();
-    batches.forEach(
+    batches.tick(
         (token, batch) -> {
-          if (batch.retry.wakeWhenDue().restartIfDue() && links.idle(batch.target)) {
+          if (links.idle(batch.target)) {
             overdue.add(token);
           }
-        });
+        },
+        this::send);
     overdue.forEach(token -> send(requireNonNull(batches.remove(token))));
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        batches,
+    batches.scramble(
+        arbitrary,
         arbitrary::anyLong,
-        unused ->
-            new Batch(
-                arbitrary.ref(),
-                List.of(arbitrary.ref(), arbitrary.ref()),
-                Deadline.adaptive(env, RETRY)));
+        token -> new Batch(arbitrary.ref(), List.of(arbitrary.ref(), arbitrary.ref())));
   }
 }

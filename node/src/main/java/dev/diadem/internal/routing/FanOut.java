@@ -14,6 +14,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
@@ -23,13 +24,10 @@ import dev.diadem.proto.Contribution;
 import dev.diadem.proto.Echo;
 import dev.diadem.proto.FanOutRequest;
 import dev.diadem.proto.Message;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 
 /**
  * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
@@ -48,10 +46,8 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
   private final Overlay overlay;
   private final FanOutHandler handler;
 
-  /** By a number of our own. A branch's token is its task's number in the high half. */
-  private final Map<Integer, FanOutTask> tasks = new LinkedHashMap<>();
+  private final RequestTable<Integer, FanOutTask> tasks;
 
-  private final Deadline nextRetry;
   private final Deadline nextProbes;
 
   public FanOut(
@@ -61,7 +57,9 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
     this.detector = detector;
     this.overlay = overlay;
     this.handler = handler;
-    this.nextRetry = new Deadline(env, RETRY);
+    this.tasks =
+        new RequestTable<>(
+            MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, LONGEST_BUDGET));
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
     detector.listen(this);
     overlay.listen(this);
@@ -82,21 +80,18 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
    */
   public void start(Interval interval, AppMessage message, long budget, Reply<FanOutResult> reply) {
     if (hasRoomFor(message, 2)) {
-      begin(interval, new FanOutTask(env, message, budget, reply::succeed));
+      begin(interval, message, budget, reply::succeed);
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      reply.fail(
-          new Failure(
-              Failure.Kind.BUSY, "too many broadcasts and queries are under way; try later"));
+      reply.fail(Failure.Kind.BUSY, "too many broadcasts and queries are under way; try later");
     }
   }
 
   private boolean hasRoomFor(AppMessage message, int share) {
-    long bytes = message.getPayload().size();
-    for (FanOutTask task : tasks.values()) {
-      bytes += task.message.getPayload().size();
-    }
-    return tasks.size() < MAX_TASKS / share && bytes <= MAX_BYTES / share;
+    var held =
+        tasks.stream().mapToLong(task -> task.message.getPayload().size()).summaryStatistics();
+    return held.getCount() < MAX_TASKS / share
+        && held.getSum() + message.getPayload().size() <= MAX_BYTES / share;
   }
 
   public void onRequest(PeerRef parent, FanOutRequest request) {
@@ -113,30 +108,29 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
     if (budget > 0 && hasRoomFor(request.getMessage(), 1)) {
       begin(
           interval,
-          new FanOutTask(
-              env,
-              request.getMessage(),
-              budget,
-              result -> echo(parent, request.getBranch(), result)));
+          request.getMessage(),
+          budget,
+          result -> echo(parent, request.getBranch(), result));
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      echo(parent, request.getBranch(), new FanOutResult(false, 0, new TreeMap<>()));
+      echo(parent, request.getBranch(), FanOutResult.REFUSED);
     }
   }
 
-  private void begin(Interval interval, FanOutTask task) {
+  private void begin(
+      Interval interval, AppMessage message, long budget, Consumer<FanOutResult> done) {
     if (tasks.isEmpty()) {
-      nextRetry.restart();
       nextProbes.restart();
     }
-    int number = env.random().nextInt();
-    tasks.put(number, task);
+    var task = new FanOutTask(env.random().nextInt(), message, done);
+    tasks.put(task.number, task);
+    tasks.timeoutOf(task.number).set(budget);
     task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
-    advance(number, task);
+    advance(task);
   }
 
-  private void advance(int number, FanOutTask task) {
+  private void advance(FanOutTask task) {
     List<Interval> intervals = List.copyOf(task.unsent);
     task.unsent.clear();
     for (Interval interval : intervals) {
@@ -146,22 +140,19 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
         PeerRef neighbor = branch.neighbor();
         if (neighbor == null
             ? !handler.vacant(branch.interval())
-            : !send(number, task, branch, neighbor, branches.size() > 1)) {
+            : !send(task, branch, neighbor, branches.size())) {
           task.unsent.add(branch.interval());
         }
       }
     }
-    FanOutHandler.Part part = task.ownPartOwed ? handler.visit(task.message) : null;
+    FanOutResult part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;
-      task.add(
-          part.done(),
-          1,
-          part.contribution() == null ? Map.of() : Map.of(env.name(), part.contribution()));
+      task.add(part);
     }
-    if (task.finished() || task.deadline.wakeWhenDue().isDue()) {
-      tasks.remove(number);
-      task.done.accept(task.result());
+    if (task.finished()) {
+      tasks.remove(task.number);
+      task.finish();
     }
   }
 
@@ -170,11 +161,10 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
    * Where the tree forks that is a twentieth. A chain can be long, so there it is only a round
    * trip.
    */
-  private boolean send(
-      int number, FanOutTask task, Branches.Branch branch, PeerRef neighbor, boolean fork) {
-    long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
-    long left = task.deadline.remaining() / Env.MILLISECOND;
-    long budget = Math.max(0, left - 5 - (fork ? left / 20 : Math.min(left / 20, 10)));
+  private boolean send(FanOutTask task, Branches.Branch branch, PeerRef neighbor, int branches) {
+    long token = (long) task.number << 32 | Integer.toUnsignedLong(env.random().nextInt());
+    long left = tasks.timeoutOf(task.number).remaining() / Env.MILLISECOND;
+    long budget = Math.max(0, left - 5 - (branches > 1 ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var request =
         FanOutRequest.newBuilder()
@@ -213,56 +203,37 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
   }
 
   public void onEcho(PeerRef child, Echo echo) {
-    int number = (int) (echo.getBranch() >> 32);
-    FanOutTask task = tasks.get(number);
+    FanOutTask task = tasks.get((int) (echo.getBranch() >> 32));
     Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
     if (task != null && branch != null && child.equals(branch.neighbor())) {
-      var contributions = new HashMap<Name, ByteString>();
+      var contributions = new TreeMap<Name, ByteString>();
       echo.getContributionsList()
           .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
       task.sent.remove(echo.getBranch());
-      task.add(echo.getComplete(), echo.getReached(), contributions);
-      advance(number, task);
+      task.add(new FanOutResult(echo.getComplete(), echo.getReached(), contributions));
+      advance(task);
     }
   }
 
   private void recall(PeerRef gone) {
-    for (FanOutTask task : tasks.values()) {
-      task.sent.values().stream()
-          .filter(branch -> gone.equals(branch.neighbor()))
-          .forEach(branch -> task.unsent.add(branch.interval()));
-      task.sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
-    }
+    tasks.stream().forEach(task -> task.recall(gone));
   }
 
   /** Whether a task is waiting for our own part of this message. */
   public boolean awaits(long message) {
-    return tasks.values().stream()
-        .anyMatch(task -> task.ownPartOwed && task.message.getId() == message);
+    return tasks.stream().anyMatch(task -> task.ownPartOwed && task.message.getId() == message);
   }
 
   /** Our own part of this message may have become ready. */
   public void revisit(long message) {
-    advanceAll(task -> task.message.getId() == message);
-  }
-
-  private void advanceAll(Predicate<FanOutTask> which) {
-    for (var entry : List.copyOf(tasks.entrySet())) {
-      if (which.test(entry.getValue())) {
-        advance(entry.getKey(), entry.getValue());
-      }
-    }
+    tasks.stream().filter(task -> task.message.getId() == message).toList().forEach(this::advance);
   }
 
   @Override
   public void tick() {
-    if (tasks.isEmpty()) {
-      return;
-    }
-    boolean retry = nextRetry.wakeWhenDue().restartIfDue();
-    advanceAll(task -> retry || task.deadline.wakeWhenDue().isDue());
-    if (nextProbes.wakeWhenDue().restartIfDue()) {
-      tasks.values().stream()
+    tasks.tick((number, task) -> advance(task), FanOutTask::finish);
+    if (!tasks.isEmpty() && nextProbes.wakeWhenDue().restartIfDue()) {
+      tasks.stream()
           .flatMap(task -> task.sent.values().stream())
           .map(Branches.Branch::neighbor)
           .filter(Objects::nonNull)
@@ -281,8 +252,8 @@ public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Li
   @Override
   public void scramble(ArbitraryState arbitrary) {
     AppMessage ghost = AppMessage.newBuilder().setSender(arbitrary.name().bytes()).build();
-    arbitrary.mutate(
-        tasks, arbitrary::anyInt, unused -> new FanOutTask(env, ghost, 0, result -> {}));
-    arbitrary.scramble(nextRetry, nextProbes);
+    tasks.scramble(
+        arbitrary, arbitrary::anyInt, number -> new FanOutTask(number, ghost, result -> {}));
+    nextProbes.scramble(arbitrary);
   }
 }

@@ -2,7 +2,10 @@ package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Name;
+import java.util.Collections;
+import java.util.Map;
 import java.util.SortedMap;
+import java.util.TreeMap;
 
 /**
  * What a fan-out brought back.
@@ -11,4 +14,19 @@ import java.util.SortedMap;
  * @param contributions by the name of the peer that gave each
  */
 public record FanOutResult(
-    boolean complete, int reached, SortedMap<Name, ByteString> contributions) {}
+    boolean complete, int reached, SortedMap<Name, ByteString> contributions) {
+  /** From a branch that had no room or no time. */
+  static final FanOutResult REFUSED = new FanOutResult(false, 0, Collections.emptySortedMap());
+
+  /** The part of a peer that has done what was asked, and has nothing to say. */
+  public static final FanOutResult DONE = new FanOutResult(true, 1, Collections.emptySortedMap());
+
+  /** The part of a peer that was reached and could not do it. */
+  public static final FanOutResult NOT_DONE =
+      new FanOutResult(false, 1, Collections.emptySortedMap());
+
+  /** The part of a peer that replies. */
+  public static FanOutResult reply(Name peer, ByteString contribution) {
+    return new FanOutResult(true, 1, new TreeMap<>(Map.of(peer, contribution)));
+  }
+}

@@ -3,9 +3,8 @@ package dev.diadem.internal.routing;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Deadline;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.proto.AppMessage;
@@ -24,9 +23,11 @@ final class FanOutTask implements Scramblable {
 
   private static final int CONTRIBUTION_OVERHEAD = 12;
 
+  /** Its key in the table, and the high half of each branch's token. */
+  final int number;
+
   final AppMessage message;
-  final Consumer<FanOutResult> done;
-  final Deadline deadline;
+  private final Consumer<FanOutResult> done;
 
   /** By the token that each was sent with. */
   final Map<Long, Branches.Branch> sent = new LinkedHashMap<>();
@@ -40,24 +41,32 @@ final class FanOutTask implements Scramblable {
   private boolean complete = true;
   private int reached;
 
-  FanOutTask(Env env, AppMessage message, long budget, Consumer<FanOutResult> done) {
+  FanOutTask(int number, AppMessage message, Consumer<FanOutResult> done) {
+    this.number = number;
     this.message = message;
     this.done = done;
-    this.deadline = new Deadline(env, FanOut.LONGEST_BUDGET);
-    deadline.set(budget);
   }
 
-  void add(boolean whole, int peers, Map<Name, ByteString> more) {
-    complete &= whole;
-    reached += peers;
-    contributions.putAll(more);
+  void add(FanOutResult part) {
+    complete &= part.complete();
+    reached += part.reached();
+    contributions.putAll(part.contributions());
+  }
+
+  /** Takes back the branches that went to a peer. */
+  void recall(PeerRef gone) {
+    sent.values().stream()
+        .filter(branch -> gone.equals(branch.neighbor()))
+        .forEach(branch -> unsent.add(branch.interval()));
+    sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
   }
 
   boolean finished() {
     return !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
   }
 
-  FanOutResult result() {
+  /** Hands over what has been gathered, whether or not that is everything. */
+  void finish() {
     var kept = new TreeMap<Name, ByteString>();
     int room = MAX_CONTRIBUTION_BYTES;
     for (var entry : contributions.entrySet()) {
@@ -67,8 +76,11 @@ final class FanOutTask implements Scramblable {
         kept.put(entry.getKey(), entry.getValue());
       }
     }
-    return new FanOutResult(
-        complete && finished() && kept.size() == contributions.size(), Math.max(0, reached), kept);
+    done.accept(
+        new FanOutResult(
+            complete && finished() && kept.size() == contributions.size(),
+            Math.max(0, reached),
+            kept));
   }
 
   @Override
@@ -89,6 +101,5 @@ final class FanOutTask implements Scramblable {
     ownPartOwed = arbitrary.flip();
     complete = arbitrary.flip();
     reached = arbitrary.anyInt();
-    deadline.scramble(arbitrary);
   }
 }

@@ -12,7 +12,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.NeighborTable;
@@ -21,9 +21,6 @@ import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.proto.LookupReply;
 import dev.diadem.proto.LookupRequest;
 import dev.diadem.proto.Message;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -42,13 +39,7 @@ public final class Router implements Layer {
   /** Only a bare sorted list has routes this long. */
   private static final int MAX_HOPS = 1024;
 
-  private record Request(Key key, Reply<Route> reply, Deadline retry, Deadline expiry)
-      implements Scramblable {
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      arbitrary.scramble(retry, expiry);
-    }
-  }
+  private record Request(Key key, Reply<Route> reply) {}
 
   private final Env env;
   private final Links links;
@@ -56,7 +47,7 @@ public final class Router implements Layer {
   private final Overlay overlay;
   private final Ownership ownership;
 
-  private final Map<Long, Request> requests = new LinkedHashMap<>();
+  private final RequestTable<Long, Request> requests;
 
   public Router(
       Env env, Links links, FailureDetector detector, Overlay overlay, Ownership ownership) {
@@ -66,23 +57,20 @@ public final class Router implements Layer {
     this.links = links;
     this.detector = detector;
     this.overlay = overlay;
+    this.requests =
+        new RequestTable<>(
+            MAX_REQUESTS, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
   }
 
   public void lookup(Key key, Reply<Route> reply) {
-    if (requests.size() >= MAX_REQUESTS) {
-      reply.fail(
-          new Failure(Failure.Kind.BUSY, MAX_REQUESTS + " requests are under way; try later"));
+    if (requests.isFull()) {
+      reply.fail(Failure.Kind.BUSY, MAX_REQUESTS + " requests are under way; try later");
       return;
     }
     env.count(Count.LOOKUPS);
     long id = env.random().nextLong();
-    requests.put(id, request(key, reply));
+    requests.put(id, new Request(key, reply));
     start(id, key);
-  }
-
-  private Request request(Key key, Reply<Route> reply) {
-    return new Request(
-        key, reply, Deadline.adaptive(env, RETRY).started(), Deadline.after(env, TIMEOUT));
   }
 
   private void start(long id, Key key) {
@@ -156,23 +144,17 @@ public final class Router implements Layer {
 
   @Override
   public void tick() {
-    for (var entry : List.copyOf(requests.entrySet())) {
-      Request request = entry.getValue();
-      if (request.expiry.wakeWhenDue().isDue()) {
-        requests.remove(entry.getKey());
-        env.count(Count.LOOKUP_TIMEOUTS);
-        request.reply.fail(
-            new Failure(
-                Failure.Kind.UNKNOWN, "the key's owner did not answer within 5s; try again"));
-      } else if (request.retry.wakeWhenDue().restartIfDue()) {
-        start(entry.getKey(), request.key);
-      }
-    }
+    requests.tick((id, request) -> start(id, request.key), this::timeOut);
+  }
+
+  private void timeOut(Request request) {
+    env.count(Count.LOOKUP_TIMEOUTS);
+    request.reply.fail(Failure.Kind.UNKNOWN, "the key's owner did not answer within 5s; try again");
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        requests, arbitrary::anyLong, unused -> request(arbitrary.name(), Reply.ignored()));
+    requests.scramble(
+        arbitrary, arbitrary::anyLong, id -> new Request(arbitrary.name(), Reply.ignored()));
   }
 }

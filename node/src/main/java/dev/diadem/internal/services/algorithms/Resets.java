@@ -7,14 +7,13 @@ import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.kernel.Scramblable;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /**
  * Serves {@code diadem reset}. A request waits until this peer is in no reset, and starts the next.
@@ -22,22 +21,36 @@ import java.util.function.Predicate;
 final class Resets<S> implements Scramblable {
   private static final int MAX_REQUESTS = 256;
 
-  private record Request(Reply<Boolean> reply, long at, boolean started) {}
+  private static final class Request implements Scramblable {
+    final Reply<Boolean> reply;
+    boolean started;
+
+    Request(Reply<Boolean> reply) {
+      this.reply = reply;
+    }
+
+    @Override
+    public void scramble(ArbitraryState arbitrary) {
+      started = arbitrary.flip();
+    }
+  }
 
   private final Env env;
   private final LocalAlgorithm<S> algorithm;
-  private final List<Request> requests = new ArrayList<>();
+  private final RequestTable<Long, Request> requests;
 
   Resets(Env env, LocalAlgorithm<S> algorithm) {
     this.env = env;
     this.algorithm = algorithm;
+    Supplier<Deadline> timeout = () -> new Deadline(env, Algorithms.RESET_TIMEOUT);
+    this.requests = new RequestTable<>(MAX_REQUESTS, timeout, timeout);
   }
 
   void request(Reply<Boolean> reply) {
-    if (requests.size() >= MAX_REQUESTS) {
-      reply.fail(new Failure(Failure.Kind.BUSY, "too many resets are waiting; try later"));
+    if (requests.isFull()) {
+      reply.fail(Failure.Kind.BUSY, "too many resets are waiting; try later");
     } else {
-      requests.add(new Request(reply, env.now(), false));
+      requests.put(env.random().nextLong(), new Request(reply));
     }
   }
 
@@ -51,8 +64,8 @@ final class Resets<S> implements Scramblable {
     if (resetting(view.state())) {
       return algorithm.step(view);
     }
-    end(Request::started, reply -> reply.succeed(true));
-    requests.replaceAll(request -> new Request(request.reply, request.at, true));
+    requests.removeIf(request -> request.started).forEach(request -> request.reply.succeed(true));
+    requests.stream().forEach(request -> request.started = true);
     S next =
         !requests.isEmpty() && algorithm instanceof CooperativeReset<?> reset
             ? (S) reset.start(view.self())
@@ -62,24 +75,15 @@ final class Resets<S> implements Scramblable {
   }
 
   void expire() {
-    end(
-        request -> env.since(request.at) > Algorithms.RESET_TIMEOUT,
-        reply ->
-            reply.fail(
-                new Failure(
-                    Failure.Kind.UNKNOWN,
-                    "the reset did not end within 30s, and may still do so")));
-  }
-
-  private void end(Predicate<Request> which, Consumer<Reply<Boolean>> outcome) {
-    List<Request> ended = requests.stream().filter(which).toList();
-    requests.removeIf(which);
-    ended.forEach(request -> outcome.accept(request.reply));
+    requests.tick(
+        (id, request) -> {},
+        request ->
+            request.reply.fail(
+                Failure.Kind.UNKNOWN, "the reset did not end within 30s, and may still do so"));
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        requests, () -> new Request(Reply.ignored(), arbitrary.time(), arbitrary.flip()));
+    requests.scramble(arbitrary, arbitrary::anyLong, id -> new Request(Reply.ignored()));
   }
 }

@@ -120,22 +120,28 @@ public final class Messaging implements Layer, FanOutHandler {
   }
 
   @Override
-  public @Nullable Part visit(AppMessage message) {
+  public @Nullable FanOutResult visit(AppMessage message) {
     return switch (message.getPurpose()) {
-      case RANGE -> new Part(true, env.profile().wire().toByteString());
+      case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
-          new Part(inbox.deliver(message, null).reception() != Delivery.Reception.FULL, null);
+          inbox.deliver(message, null).reception() == Delivery.Reception.FULL
+              ? FanOutResult.NOT_DONE
+              : FanOutResult.DONE;
       case QUERY ->
           message.getTopic().equals(PING)
-              ? new Part(true, ByteString.copyFromUtf8("pong"))
+              ? FanOutResult.reply(env.name(), ByteString.copyFromUtf8("pong"))
               : answerOf(inbox.deliver(message, null));
-      default -> new Part(false, null);
+      default -> FanOutResult.NOT_DONE;
     };
   }
 
-  private static @Nullable Part answerOf(Inbox.Entry entry) {
-    boolean waiting = entry.reception() == Delivery.Reception.QUEUED && !entry.taken();
-    return waiting ? null : new Part(entry.reply() != null, entry.reply());
+  private @Nullable FanOutResult answerOf(Inbox.Entry entry) {
+    if (entry.reception() == Delivery.Reception.QUEUED && !entry.taken()) {
+      return null;
+    }
+    return entry.reply() == null
+        ? FanOutResult.NOT_DONE
+        : FanOutResult.reply(env.name(), entry.reply());
   }
 
   @Override

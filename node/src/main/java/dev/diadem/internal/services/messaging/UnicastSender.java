@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.messaging;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
@@ -12,6 +13,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
@@ -22,9 +24,6 @@ import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Unicast;
 import dev.diadem.proto.UnicastAck;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,26 +39,29 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
   private static final class Send implements Scramblable {
     final Unicast unicast;
     final Reply<Profile> reply;
-    final Deadline retry;
-    final Deadline expiry;
 
     /** Who may have the message, or null while we are sure that nobody has. */
     @Nullable Profile target;
 
     boolean resolving;
 
-    Send(Env env, Unicast unicast, Reply<Profile> reply) {
+    Send(Unicast unicast, Reply<Profile> reply) {
       this.unicast = unicast;
       this.reply = reply;
-      this.retry = Deadline.after(env, RETRY);
-      this.expiry = Deadline.after(env, Messaging.TIMEOUT);
+    }
+
+    long bytes() {
+      return unicast.getMessage().getPayload().size();
+    }
+
+    long id() {
+      return unicast.getMessage().getId();
     }
 
     @Override
     public void scramble(ArbitraryState arbitrary) {
       target = arbitrary.flip() ? null : arbitrary.profile();
       resolving = arbitrary.flip();
-      arbitrary.scramble(retry, expiry);
     }
   }
 
@@ -68,7 +70,7 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
   private final Router router;
   private final Ownership ownership;
   private final Inbox inbox;
-  private final Map<Long, Send> sends = new LinkedHashMap<>();
+  private final RequestTable<Long, Send> sends;
 
   UnicastSender(
       Env env,
@@ -82,36 +84,29 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
     this.router = router;
     this.ownership = ownership;
     this.inbox = inbox;
+    this.sends =
+        new RequestTable<>(
+            MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, Messaging.TIMEOUT));
     detector.listen(this);
   }
 
   @Override
   public void onFailed(PeerRef peer) {
-    for (Send send : List.copyOf(sends.values())) {
-      if (send.target != null && send.target.ref().equals(peer)) {
-        fail(
-            send,
-            Failure.Kind.UNKNOWN,
-            peer.name() + " is gone, and may or may not have got the message");
-      }
-    }
+    String why = peer.name() + " is gone, and may or may not have got the message";
+    sends
+        .removeIf(send -> send.target != null && send.target.ref().equals(peer))
+        .forEach(send -> send.reply.fail(Failure.Kind.UNKNOWN, why));
   }
 
   void send(Unicast unicast, Reply<Profile> reply) {
-    long bytes = unicast.getMessage().getPayload().size();
-    for (Send other : sends.values()) {
-      bytes += other.unicast.getMessage().getPayload().size();
-    }
-    if (sends.size() >= MAX_SENDS || bytes > MAX_BYTES) {
+    var send = new Send(unicast, reply);
+    if (sends.isFull() || send.bytes() + sends.stream().mapToLong(Send::bytes).sum() > MAX_BYTES) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(
-          new Failure(
-              Failure.Kind.BUSY,
-              "too many messages are under way; nothing was sent, so try later"));
+          Failure.Kind.BUSY, "too many messages are under way; nothing was sent, so try later");
       return;
     }
-    var send = new Send(env, unicast, reply);
-    sends.put(unicast.getMessage().getId(), send);
+    sends.put(send.id(), send);
     resolve(send);
   }
 
@@ -123,23 +118,7 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
           @Override
           public void succeed(Route route) {
             send.resolving = false;
-            if (send.unicast.getNamed()
-                && !route.owner().name().bytes().equals(send.unicast.getKey())) {
-              UnicastSender.this.fail(
-                  send,
-                  Failure.Kind.NOT_FOUND,
-                  "no member is named " + send.unicast.getKey().toStringUtf8());
-            } else if (sends.containsKey(send.unicast.getMessage().getId())) {
-              send.target = route.owner();
-              if (!transmit(send, route.owner().ref())) {
-                UnicastSender.this.fail(
-                    send,
-                    Failure.Kind.BUSY,
-                    "the queue to "
-                        + route.owner().name()
-                        + " is full; nothing was sent, so try later");
-              }
-            }
+            sendTo(route.owner(), send);
           }
 
           @Override
@@ -149,8 +128,23 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
         });
   }
 
+  private void sendTo(Profile owner, Send send) {
+    ByteString key = send.unicast.getKey();
+    if (send.unicast.getNamed() && !owner.name().bytes().equals(key)) {
+      fail(send, Failure.Kind.NOT_FOUND, "no member is named " + key.toStringUtf8());
+    } else if (sends.get(send.id()) != null) {
+      send.target = owner;
+      if (!transmit(send, owner.ref())) {
+        fail(
+            send,
+            Failure.Kind.BUSY,
+            "the queue to " + owner.name() + " is full; nothing was sent, so try later");
+      }
+    }
+  }
+
   private boolean transmit(Send send, PeerRef target) {
-    send.retry.restart();
+    sends.retryOf(send.id()).restart();
     if (target.equals(env.self())) {
       onUnicast(target, send.unicast);
       return true;
@@ -205,7 +199,7 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
       }
       case NOT_OWNER -> {
         send.target = null;
-        send.retry.set(RETRY / 10);
+        sends.retryOf(send.id()).set(RETRY / 10);
       }
       case NO_LISTENER ->
           fail(
@@ -225,46 +219,42 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
   }
 
   private void fail(Send send, Failure.Kind kind, String message) {
-    if (sends.remove(send.unicast.getMessage().getId()) != null) {
-      send.reply.fail(new Failure(kind, message));
+    if (sends.remove(send.id()) != null) {
+      send.reply.fail(kind, message);
     }
   }
 
   @Override
   public void tick() {
-    for (Send send : sends.isEmpty() ? List.<Send>of() : List.copyOf(sends.values())) {
-      Profile target = send.target;
-      if (send.expiry.wakeWhenDue().isDue()) {
-        fail(
-            send,
-            Failure.Kind.UNKNOWN,
-            target == null
-                ? "no owner was found within 10s, so nothing was sent"
-                : target.name()
-                    + " did not confirm within 10s, and may or may not have got the message");
-      } else if (send.retry.wakeWhenDue().restartIfDue()) {
-        if (target == null && !send.resolving) {
-          resolve(send);
-        } else if (target != null && links.idle(target.ref())) {
-          transmit(send, target.ref());
-        }
-      }
+    sends.tick((id, send) -> retry(send), UnicastSender::timeOut);
+  }
+
+  private void retry(Send send) {
+    if (send.target == null && !send.resolving) {
+      resolve(send);
+    } else if (send.target != null && links.idle(send.target.ref())) {
+      transmit(send, send.target.ref());
     }
+  }
+
+  private static void timeOut(Send send) {
+    send.reply.fail(
+        Failure.Kind.UNKNOWN,
+        send.target == null
+            ? "no owner was found within 10s, so nothing was sent"
+            : send.target.name()
+                + " did not confirm within 10s, and may or may not have got the message");
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        sends,
+    sends.scramble(
+        arbitrary,
         arbitrary::anyLong,
-        id ->
-            new Send(
-                env,
-                Unicast.newBuilder()
-                    .setKey(arbitrary.name().bytes())
-                    .setMessage(
-                        AppMessage.newBuilder().setId(id).setSender(arbitrary.name().bytes()))
-                    .build(),
-                Reply.ignored()));
+        id -> {
+          var message = AppMessage.newBuilder().setId(id).setSender(arbitrary.name().bytes());
+          var unicast = Unicast.newBuilder().setKey(arbitrary.name().bytes()).setMessage(message);
+          return new Send(unicast.build(), Reply.ignored());
+        });
   }
 }

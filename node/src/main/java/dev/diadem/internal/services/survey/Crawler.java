@@ -8,6 +8,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
@@ -21,9 +22,9 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -48,9 +49,12 @@ public final class Crawler implements Layer {
   private final List<Reply<Survey>> nextCallers = new ArrayList<>();
   private final Set<PeerRef> seen = new HashSet<>();
   private final Deque<PeerRef> unasked = new ArrayDeque<>();
-  private final Map<PeerRef, Deadline> asked = new LinkedHashMap<>();
+
+  /** For which crawl each peer was asked. */
+  private final RequestTable<PeerRef, Long> asked;
+
   private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
-  private final Deadline retry;
+
   private final Deadline expiry;
   private long crawl;
 
@@ -67,7 +71,11 @@ public final class Crawler implements Layer {
     this.ownership = ownership;
     this.election = election;
     this.members = members;
-    this.retry = new Deadline(env, RETRY);
+    this.asked =
+        new RequestTable<>(
+            MAX_IN_FLIGHT,
+            () -> new Deadline(env, RETRY),
+            () -> Deadline.adaptive(env, ANSWER_TIMEOUT));
     this.expiry = new Deadline(env, LONGEST_CRAWL);
   }
 
@@ -84,7 +92,7 @@ public final class Crawler implements Layer {
 
   public void survey(Reply<Survey> reply) {
     if (nextCallers.size() >= MAX_CALLERS) {
-      reply.fail(new Failure(Failure.Kind.BUSY, "too many checks are waiting; try later"));
+      reply.fail(Failure.Kind.BUSY, "too many checks are waiting; try later");
     } else {
       nextCallers.add(reply);
     }
@@ -97,9 +105,8 @@ public final class Crawler implements Layer {
 
   public void onReport(PeerRef from, Report received) {
     PeerReport report = PeerReport.of(received);
-    if (received.getCrawl() == crawl
-        && report.peer().ref().equals(from)
-        && asked.remove(from) != null) {
+    if (report.peer().ref().equals(from) && Objects.equals(asked.get(from), received.getCrawl())) {
+      asked.remove(from);
       record(report);
     }
   }
@@ -122,13 +129,13 @@ public final class Crawler implements Layer {
 
   @Override
   public void tick() {
-    if (callers.isEmpty()) {
-      return;
-    }
-    asked.values().removeIf(deadline -> deadline.wakeWhenDue().isDue());
-    if (retry.wakeWhenDue().restartIfDue()) {
-      asked.keySet().stream().filter(links::idle).forEach(this::ask);
-    }
+    asked.tick(
+        (peer, id) -> {
+          if (links.idle(peer)) {
+            ask(peer);
+          }
+        },
+        silent -> {});
   }
 
   @Override
@@ -139,9 +146,9 @@ public final class Crawler implements Layer {
       }
       begin();
     }
-    while (asked.size() < MAX_IN_FLIGHT && !unasked.isEmpty()) {
+    while (!asked.isFull() && !unasked.isEmpty()) {
       PeerRef peer = unasked.remove();
-      asked.put(peer, Deadline.adaptive(env, ANSWER_TIMEOUT).started());
+      asked.put(peer, crawl);
       ask(peer);
     }
     if (asked.isEmpty() || expiry.wakeWhenDue().isDue()) {
@@ -154,7 +161,7 @@ public final class Crawler implements Layer {
     callers.addAll(nextCallers);
     nextCallers.clear();
     crawl = env.random().nextLong();
-    retry.restart();
+
     expiry.restart();
     seen.add(env.self());
     record(ownReport());
@@ -172,7 +179,8 @@ public final class Crawler implements Layer {
   }
 
   private void clear() {
-    Stream.of(callers, seen, unasked, asked.keySet(), reports.keySet()).forEach(Collection::clear);
+    Stream.of(callers, seen, unasked, reports.keySet()).forEach(Collection::clear);
+    asked.removeIf(any -> true);
   }
 
   @Override
@@ -185,7 +193,7 @@ public final class Crawler implements Layer {
     }
     arbitrary.mutate(seen, arbitrary::ref);
     arbitrary.mutate(unasked, arbitrary::ref);
-    arbitrary.mutate(asked, arbitrary::ref, unused -> new Deadline(env, ANSWER_TIMEOUT));
+    asked.scramble(arbitrary, arbitrary::ref, peer -> arbitrary.anyLong());
     arbitrary.mutate(
         reports,
         arbitrary::ref,
@@ -198,6 +206,6 @@ public final class Crawler implements Layer {
                 null,
                 arbitrary.refOrNull()));
     crawl = arbitrary.anyLong();
-    arbitrary.scramble(retry, expiry);
+    expiry.scramble(arbitrary);
   }
 }
