@@ -71,10 +71,11 @@ public final class Core implements Protocol {
     router = new Router(env, links, detector, overlay, ownership);
     members = new Membership(env, links, detector, overlay, discovery.contacts());
     messaging = new Messaging(env, links, detector, overlay, router, ownership, members);
-    election = new Election(env, links, overlay, discovery, ownership, members);
+    election = new Election(env, links, detector, overlay, discovery, ownership, members);
     algorithms = new Algorithms(env, links, overlay, members, election);
     crawler = new Crawler(env, links, overlay, ownership, members, election);
-    antiEntropy = new AntiEntropy(env, wire, links, detector, overlay, members, election.digests());
+    antiEntropy =
+        new AntiEntropy(env, wire, links, detector, overlay, members.digests(), election.digests());
     stack =
         new LayerStack(
             env,

@@ -3,10 +3,13 @@ package dev.diadem.internal.routing;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.overlay.NeighborTable;
+import java.util.Collections;
+import java.util.List;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
@@ -15,12 +18,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param until the first name beyond the span, or null if it runs to the end
  */
-public record Span(Name first, @Nullable Name until, boolean upward) {
+public record Span(Name first, @Nullable Name until, Direction direction) {
   /**
    * Without the full view, a span is only its first name, which is how neighbours share their tags.
    */
   public Span firstOnly() {
-    return new Span(first, first, upward);
+    return new Span(first, first, direction);
   }
 
   private boolean single() {
@@ -29,7 +32,8 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
 
   /** Reads a span from the wire. One that runs backward is refused. */
   public static Span of(Name copier, Name first, ByteString until) {
-    var span = new Span(first, until.isEmpty() ? null : Name.of(until), copier.isBefore(first));
+    var span =
+        new Span(first, until.isEmpty() ? null : Name.of(until), Direction.of(copier, first));
     if (!span.contains(first) || copier.equals(first)) {
       throw new BadValue("a span must lead away from its subscriber");
     }
@@ -40,21 +44,24 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
   public static Span behind(PeerRef neighbor, Name self, NeighborTable table) {
     PeerRef next = table.beyond(neighbor);
     return new Span(
-        neighbor.name(), next == null ? null : next.name(), self.isBefore(neighbor.name()));
+        neighbor.name(), next == null ? null : next.name(), Direction.of(self, neighbor.name()));
   }
 
   public boolean contains(Name name) {
     if (single()) {
       return name.equals(first);
     }
-    int sign = upward ? 1 : -1;
+    int sign = direction == Direction.RIGHT ? 1 : -1;
     return sign * Integer.signum(name.compareTo(first)) >= 0
         && (until == null || sign * Integer.signum(name.compareTo(until)) < 0);
   }
 
   /** A live view of this span's entries, starting at its first name. */
   public <V> NavigableMap<Name, V> in(NavigableMap<Name, V> all) {
-    NavigableMap<Name, V> away = upward ? all : all.descendingMap();
+    if (!contains(first)) {
+      return Collections.emptyNavigableMap();
+    }
+    NavigableMap<Name, V> away = direction == Direction.RIGHT ? all : all.descendingMap();
     return until == null ? away.tailMap(first, true) : away.subMap(first, true, until, single());
   }
 
@@ -67,7 +74,8 @@ public record Span(Name first, @Nullable Name until, boolean upward) {
   }
 
   public static Span ghost(ArbitraryState arbitrary) {
-    var span = new Span(arbitrary.name(), arbitrary.name(), arbitrary.flip());
-    return span.contains(span.first) ? span : new Span(span.first, null, span.upward);
+    var span =
+        new Span(arbitrary.name(), arbitrary.name(), arbitrary.pick(List.of(Direction.values())));
+    return span.contains(span.first) ? span : new Span(span.first, null, span.direction);
   }
 }

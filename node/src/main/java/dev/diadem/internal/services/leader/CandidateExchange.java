@@ -1,17 +1,18 @@
 package dev.diadem.internal.services.leader;
 
-import com.google.protobuf.ByteString;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.routing.Span;
+import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.CandidateUpdate;
 import dev.diadem.proto.Message;
 import java.util.Arrays;
@@ -22,65 +23,42 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Learns from each neighbour the best claim among the names that routing would send to it, and
- * tells each the same. What a peer tells to one side depends only on itself and on the other side,
- * so a claim flows away from its owner, and a ghost has no source.
+ * Learns from each neighbour the best candidate in its span, and tells each subscriber the same.
+ * What a peer tells to one side depends only on itself and on the other side, so a candidate flows
+ * away from its owner.
  */
-final class CandidateExchange implements Scramblable, DigestSource {
-  private static final int MAX_EDGES = 1024;
-
-  /** A bound on a span of names. Null runs to the end. */
-  private record Bound(@Nullable Name until) {
-    static Bound of(ByteString bytes) {
-      return new Bound(bytes.isEmpty() ? null : Name.of(bytes));
-    }
-
-    static @Nullable Bound ghost(ArbitraryState arbitrary) {
-      return arbitrary.oneIn(4) ? null : new Bound(arbitrary.flip() ? null : arbitrary.name());
-    }
-
-    ByteString bytes() {
-      return until == null ? ByteString.EMPTY : until.bytes();
-    }
-  }
-
-  /** The best claim up to a bound. */
-  private record Offer(Bound bound, @Nullable LeaderCandidate best) {
-    static @Nullable Offer ghost(ArbitraryState arbitrary) {
-      Bound bound = Bound.ghost(arbitrary);
-      return bound == null ? null : new Offer(bound, LeaderCandidate.ghost(arbitrary));
+final class CandidateExchange implements SpanSubscriptions.Content, Scramblable {
+  /** The best candidate in a span. */
+  private record Offer(Span span, @Nullable LeaderCandidate best) {
+    static Offer ghost(ArbitraryState arbitrary) {
+      return new Offer(Span.ghost(arbitrary), LeaderCandidate.ghost(arbitrary));
     }
 
     long digest() {
       return Digests.mix(
-          bound.until == null ? 0 : bound.until.bits(), LeaderCandidate.digest(best));
+          span.until() == null ? 0 : span.until().bits(), LeaderCandidate.digest(best));
     }
   }
 
-  private static final class Edge implements Scramblable {
-    @Nullable Bound asked;
-    @Nullable Offer heard;
-    @Nullable Bound wanted;
-    @Nullable Offer told;
+  /** What one subscriber was last told. */
+  static final class Told implements Scramblable {
+    private @Nullable Offer offer;
 
     @Override
     public void scramble(ArbitraryState arbitrary) {
-      asked = arbitrary.flip() ? asked : Bound.ghost(arbitrary);
-      heard = Offer.ghost(arbitrary);
-      wanted = arbitrary.flip() ? wanted : Bound.ghost(arbitrary);
-      told = Offer.ghost(arbitrary);
+      offer = arbitrary.flip() ? null : Offer.ghost(arbitrary);
     }
   }
 
   /**
-   * The best claim in some spans.
+   * The best candidate in some spans.
    *
-   * @param whole every neighbour has answered for its present span
+   * @param unanswered how many neighbours have yet to answer for their present span
    */
-  record Tally(@Nullable LeaderCandidate best, boolean whole) {
+  record Tally(@Nullable LeaderCandidate best, int unanswered) {
     Tally plus(Tally more) {
       return new Tally(
-          LeaderCandidate.beats(more.best, best) ? more.best : best, whole && more.whole);
+          LeaderCandidate.beats(more.best, best) ? more.best : best, unanswered + more.unanswered);
     }
   }
 
@@ -88,55 +66,59 @@ final class CandidateExchange implements Scramblable, DigestSource {
   private final Links links;
   private final Overlay overlay;
   private final Supplier<@Nullable LeaderCandidate> own;
-  private final Runnable onChange;
-  private final Map<PeerRef, Edge> edges = new LinkedHashMap<>();
+  private final SpanSubscriptions<Told> subscriptions;
+  private final Map<PeerRef, Offer> heard = new LinkedHashMap<>();
 
   CandidateExchange(
       Env env,
       Links links,
+      FailureDetector detector,
       Overlay overlay,
-      Supplier<@Nullable LeaderCandidate> own,
-      Runnable onChange) {
+      Supplier<@Nullable LeaderCandidate> own) {
     this.env = env;
     this.links = links;
     this.overlay = overlay;
     this.own = own;
-    this.onChange = onChange;
+    this.subscriptions = new SpanSubscriptions<>(env, detector, overlay, this, Told::new);
+  }
+
+  SpanSubscriptions<Told> subscriptions() {
+    return subscriptions;
   }
 
   void onUpdate(PeerRef from, CandidateUpdate update) {
-    if (edges.size() >= MAX_EDGES && !edges.containsKey(from)) {
-      env.count(Count.OVERFLOWS);
-      return;
-    }
-    Edge edge = edges.computeIfAbsent(from, unused -> new Edge());
     if (update.hasAsk()) {
-      edge.wanted = Bound.of(update.getAsk());
-      edge.told = null;
+      var unused = subscriptions.accept(from, update.getAsk());
     }
-    if (update.hasUntil()) {
-      edge.heard = new Offer(Bound.of(update.getUntil()), LeaderCandidate.of(update));
+    if (update.hasUntil() && subscriptions.isSource(from)) {
+      heard.put(
+          from,
+          new Offer(
+              Span.of(env.name(), from.name(), update.getUntil()), LeaderCandidate.of(update)));
     }
-    onChange.run();
   }
 
-  private Bound boundFor(PeerRef neighbor) {
-    PeerRef next = overlay.table().beyond(neighbor);
-    return new Bound(next == null ? null : next.name());
+  @Override
+  public void subscribe(PeerRef source, Span span) {
+    send(source, CandidateUpdate.newBuilder().setAsk(span.untilBytes()));
+  }
+
+  @Override
+  public void prune(NeighborTable table) {
+    heard.keySet().removeIf(source -> !table.contains(source));
   }
 
   /** Ourselves and every span. */
   Tally tally() {
     Sums sums = sums();
-    return sums.on(false, new Bound(null)).plus(sums.on(true, new Bound(null)));
+    return sums.within(Direction.LEFT, null).plus(sums.within(Direction.RIGHT, null));
   }
 
   /** For each neighbour, the tally of ourselves and of all spans out to and including its own. */
   private record Sums(NeighborTable table, int lefts, Tally alone, List<Tally> outTo) {
     /** The last of our spans may reach past the bound. Counting a peer twice does no harm. */
-    Tally on(boolean upward, Bound bound) {
-      Name until = bound.until;
-      if (upward) {
+    Tally within(Direction direction, @Nullable Name until) {
+      if (direction == Direction.RIGHT) {
         int last = (until == null ? outTo.size() : table.before(until)) - 1;
         return last < lefts ? alone : outTo.get(last);
       }
@@ -148,7 +130,7 @@ final class CandidateExchange implements Scramblable, DigestSource {
   private Sums sums() {
     NeighborTable table = overlay.table();
     int lefts = table.before(env.name());
-    var alone = new Tally(own.get(), true);
+    var alone = new Tally(own.get(), 0);
     var outTo = new Tally[table.all().size()];
     for (int i = lefts; i < outTo.length; i++) {
       outTo[i] = (i == lefts ? alone : outTo[i - 1]).plus(heardFrom(table.all().get(i)));
@@ -160,88 +142,55 @@ final class CandidateExchange implements Scramblable, DigestSource {
   }
 
   private Tally heardFrom(PeerRef neighbor) {
-    Edge edge = edges.get(neighbor);
-    Offer heard = edge == null ? null : edge.heard;
-    return heard == null
-        ? new Tally(null, false)
-        : new Tally(heard.best, heard.bound.equals(boundFor(neighbor)));
-  }
-
-  private boolean upwardFor(PeerRef asker) {
-    return asker.name().isBefore(env.name());
+    Offer offer = heard.get(neighbor);
+    return offer == null
+        ? new Tally(null, 1)
+        : new Tally(offer.best, offer.span.equals(subscriptions.spanOf(neighbor)) ? 0 : 1);
   }
 
   /**
-   * Asks for spans that have changed, and answers for those whose best has. An answer waits until
-   * it is whole, or a join would briefly hide the leader. Says whether any is being held back.
+   * Answers each neighbour whose span has a new best. An answer waits until at most this many spans
+   * behind it are unanswered, or a join would briefly hide the leader. Says whether any is waiting.
    */
-  boolean exchange(boolean impatient) {
+  boolean publish(int mostUnanswered) {
     boolean held = false;
     Sums sums = sums();
     for (PeerRef neighbor : overlay.neighbors()) {
-      Edge edge = edges.computeIfAbsent(neighbor, unused -> new Edge());
-      var update = CandidateUpdate.newBuilder();
-      Bound bound = boundFor(neighbor);
-      if (!bound.equals(edge.asked)) {
-        edge.asked = bound;
-        update.setAsk(bound.bytes());
-      }
-      Bound wanted = edge.wanted;
-      if (wanted != null) {
-        Tally tally = sums.on(upwardFor(neighbor), wanted);
-        var offer = new Offer(wanted, tally.best);
-        if (!offer.equals(edge.told) && (tally.whole || impatient)) {
-          edge.told = offer;
-          write(offer, update);
+      var subscription = subscriptions.subscribers().get(neighbor);
+      if (subscription != null) {
+        Span span = subscription.span();
+        Tally tally = sums.within(span.direction(), span.until());
+        var offer = new Offer(span, tally.best);
+        if (!offer.equals(subscription.state().offer) && tally.unanswered <= mostUnanswered) {
+          subscription.state().offer = offer;
+          send(neighbor, LeaderCandidate.wire(offer.best).setUntil(span.untilBytes()));
         }
-        held |= !offer.equals(edge.told);
-      }
-      if (update.hasAsk() || update.hasUntil()) {
-        links.send(neighbor, Message.newBuilder().setCandidateUpdate(update));
+        held |= !offer.equals(subscription.state().offer);
       }
     }
     return held;
   }
 
-  private static void write(Offer offer, CandidateUpdate.Builder update) {
-    update.setUntil(offer.bound.bytes());
-    if (offer.best != null) {
-      update
-          .setBest(offer.best.peer().wire())
-          .setPriority(offer.best.priority())
-          .setRank(offer.best.rank());
-    }
-  }
-
-  void forgetStrangers() {
-    edges.keySet().removeIf(peer -> !overlay.table().contains(peer));
+  private void send(PeerRef to, CandidateUpdate.Builder update) {
+    links.send(to, Message.newBuilder().setCandidateUpdate(update));
   }
 
   @Override
-  public long digestFor(PeerRef neighbor) {
-    Edge edge = edges.get(neighbor);
-    return edge == null || edge.heard == null || !edge.heard.bound.equals(boundFor(neighbor))
-        ? 1
-        : edge.heard.digest();
+  public long digestOfCopy(PeerRef source, Span span) {
+    Offer offer = heard.get(source);
+    return offer == null || !offer.span.equals(span) ? 1 : offer.digest();
   }
 
   @Override
-  public long expectedFrom(PeerRef asker) {
-    Edge edge = edges.get(asker);
-    Bound wanted = edge == null ? null : edge.wanted;
-    return wanted == null
-        ? 0
-        : new Offer(wanted, sums().on(upwardFor(asker), wanted).best).digest();
-  }
-
-  @Override
-  public void repair(PeerRef neighbor) {
-    edges.computeIfAbsent(neighbor, unused -> new Edge()).asked = null;
-    onChange.run();
+  public long digestOfOriginal(Span span) {
+    return new Offer(span, sums().within(span.direction(), span.until()).best).digest();
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(edges, arbitrary::ref, unused -> new Edge());
+    // An answer for the right span is the lie that looks consistent.
+    heard.replaceAll((source, offer) -> new Offer(offer.span, LeaderCandidate.ghost(arbitrary)));
+    arbitrary.mutate(heard, arbitrary::ref, unused -> Offer.ghost(arbitrary));
+    subscriptions.scramble(arbitrary);
   }
 }

@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.leader;
 
 import dev.diadem.internal.discovery.Discovery;
+import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -59,6 +60,7 @@ public final class Election implements Layer, Overlay.Listener {
   public Election(
       Env env,
       Links links,
+      FailureDetector detector,
       Overlay overlay,
       Discovery discovery,
       Ownership ownership,
@@ -68,8 +70,7 @@ public final class Election implements Layer, Overlay.Listener {
     this.discovery = discovery;
     this.ownership = ownership;
     this.members = members;
-    this.candidates =
-        new CandidateExchange(env, links, overlay, this::ownCandidate, this::reconsider);
+    this.candidates = new CandidateExchange(env, links, detector, overlay, this::ownCandidate);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = new Deadline(env, LONGEST_WAIT);
@@ -85,10 +86,11 @@ public final class Election implements Layer, Overlay.Listener {
 
   public void onUpdate(PeerRef from, CandidateUpdate update) {
     candidates.onUpdate(from, update);
+    reconsider();
   }
 
   public DigestSource digests() {
-    return candidates;
+    return candidates.subscriptions();
   }
 
   public @Nullable Profile leader() {
@@ -109,13 +111,8 @@ public final class Election implements Layer, Overlay.Listener {
 
   @Override
   public void tick() {
-    if (housekeeping.restartIfDue()) {
-      changed = true;
-      if (quiet.isDue()) {
-        candidates.forgetStrangers();
-      }
-    }
-    changed |= waiting || (env.leaving() && !env.leaveAnnounced());
+    candidates.subscriptions().tick();
+    changed |= housekeeping.restartIfDue() || waiting || (env.leaving() && !env.leaveAnnounced());
   }
 
   @Override
@@ -137,8 +134,9 @@ public final class Election implements Layer, Overlay.Listener {
       quiet.restart();
     }
     if (quiet.wakeWhenDue().isDue() || impatient) {
-      stillWaiting = !decide(impatient);
-      stillWaiting |= candidates.exchange(impatient);
+      int mostUnanswered = impatient ? Integer.MAX_VALUE : 0;
+      stillWaiting = !decide(mostUnanswered);
+      stillWaiting |= candidates.publish(mostUnanswered);
     }
     if (stillWaiting && !waiting) {
       longestWait.restart();
@@ -147,10 +145,10 @@ public final class Election implements Layer, Overlay.Listener {
   }
 
   /** Says whether the leader that it names is the best candidate. */
-  private boolean decide(boolean impatient) {
+  private boolean decide(int mostUnanswered) {
     boolean alone = overlay.table().isEmpty();
     CandidateExchange.Tally tally = candidates.tally();
-    if (!tally.whole() && !impatient) {
+    if (tally.unanswered() > mostUnanswered) {
       return false;
     }
     if (rank < 0 && !(alone && ownership.range() == null && discovery.expectsPeers())) {

@@ -18,13 +18,20 @@ public record LeaderCandidate(Profile peer, int priority, long rank) {
         : null;
   }
 
+  static CandidateUpdate.Builder wire(@Nullable LeaderCandidate best) {
+    var update = CandidateUpdate.newBuilder();
+    return best == null
+        ? update
+        : update.setBest(best.peer.wire()).setPriority(best.priority).setRank(best.rank);
+  }
+
   static @Nullable LeaderCandidate ghost(ArbitraryState arbitrary) {
     return arbitrary.oneIn(4)
         ? null
         : new LeaderCandidate(arbitrary.profile(), arbitrary.anyInt(), arbitrary.anyLong());
   }
 
-  /** Any claim is better than none. */
+  /** Any candidate is better than none. */
   static boolean beats(@Nullable LeaderCandidate one, @Nullable LeaderCandidate other) {
     if (one == null || other == null) {
       return one != null;

@@ -5,15 +5,12 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Links;
-import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.Span;
+import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.proto.Message;
@@ -21,72 +18,64 @@ import dev.diadem.proto.Page;
 import dev.diadem.proto.PageOrBuilder;
 import dev.diadem.proto.Removal;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 
 /** The source's side: sends each subscriber its span once, and from then on every change in it. */
 final class MemberPublisher implements Layer {
-  private static final int MAX_FEEDS = 1024;
+
   private static final int PAGE_MEMBERS = 512;
   private static final int MAX_PENDING = 1024;
 
-  /** A subscriber may have linked to us a moment before we link to it. */
-  private static final long STRANGER_LIFETIME = 3 * Env.SECOND;
-
-  private static final class Subscriber implements Scramblable {
-    final Span span;
+  /** What one subscriber has yet to be told. */
+  static final class Backlog implements Scramblable {
     final Set<Name> changed = new LinkedHashSet<>();
     final List<Removal> removals = new ArrayList<>();
-    final Deadline lease;
-
-    Subscriber(Env env, Span span) {
-      this.span = span;
-      this.lease = Deadline.after(env, STRANGER_LIFETIME);
-    }
 
     @Override
     public void scramble(ArbitraryState arbitrary) {
       arbitrary.mutate(changed, arbitrary::name);
       arbitrary.mutate(removals, () -> arbitrary.fill(Removal.newBuilder()).build());
-      lease.scramble(arbitrary);
     }
   }
 
-  private final Env env;
   private final Links links;
   private final MemberReplica replica;
   private final RecentRemovals removals;
-  private final Map<PeerRef, Subscriber> feeds = new LinkedHashMap<>();
+  private final SpanSubscriptions<Backlog> subscriptions;
   private boolean pending;
 
-  MemberPublisher(Env env, Links links, MemberReplica replica, RecentRemovals removals) {
-    this.env = env;
+  MemberPublisher(
+      Links links,
+      SpanSubscriptions<Backlog> subscriptions,
+      MemberReplica replica,
+      RecentRemovals removals) {
+    this.subscriptions = subscriptions;
     this.links = links;
     this.replica = replica;
     this.removals = removals;
   }
 
   void onIdle(PeerRef subscriber) {
-    Subscriber feed = feeds.get(subscriber);
-    if (feed != null && !feed.changed.isEmpty()) {
-      push(subscriber, feed);
+    var subscription = subscriptions.subscribers().get(subscriber);
+    if (subscription != null && !subscription.state().changed.isEmpty()) {
+      push(subscriber, subscription.state());
     }
   }
 
   void subscribe(PeerRef subscriber, MemberSubscribe subscribe) {
-    Span span = Span.of(subscriber.name(), env.name(), subscribe.getUntil());
+
     int count = subscribe.getBucketsCount();
     if (count < 1 || count > MemberReplica.MAX_BUCKETS) {
       throw new BadValue("a subscription has 1 to 64 buckets");
     }
-    if (feeds.size() >= MAX_FEEDS && !feeds.containsKey(subscriber)) {
-      env.count(Count.OVERFLOWS);
+    Span span = subscriptions.accept(subscriber, subscribe.getUntil());
+    if (span == null) {
       return;
     }
-    feeds.put(subscriber, new Subscriber(env, span));
     long[] ours = replica.buckets(span, count);
     long differing = 0;
     for (int i = 0; i < count; i++) {
@@ -123,41 +112,25 @@ final class MemberPublisher implements Layer {
 
   /** What is not queued because too much is, the next check will find. */
   void changed(Name name) {
-    for (Subscriber feed : feeds.values()) {
-      if (feed.span.contains(name) && feed.changed.size() < MAX_PENDING) {
-        feed.changed.add(name);
-        pending = true;
-      }
-    }
+    enqueue(name, backlog -> backlog.changed, name);
   }
 
   void departed(PeerRef peer, RemovalReason reason) {
-    for (Subscriber feed : feeds.values()) {
-      if (feed.span.contains(peer.name()) && feed.removals.size() < MAX_PENDING) {
-        feed.removals.add(RecentRemovals.wire(peer, reason));
+    enqueue(peer.name(), backlog -> backlog.removals, RecentRemovals.wire(peer, reason));
+  }
+
+  private <T> void enqueue(Name about, Function<Backlog, Collection<T>> queue, T item) {
+    for (var subscription : subscriptions.subscribers().values()) {
+      if (subscription.span().contains(about)
+          && queue.apply(subscription.state()).size() < MAX_PENDING) {
+        queue.apply(subscription.state()).add(item);
         pending = true;
       }
     }
   }
 
-  /** The digest that this subscriber's copy should have. */
-  long expectedFrom(PeerRef subscriber) {
-    Subscriber feed = feeds.get(subscriber);
-    return feed == null ? 0 : replica.digest(feed.span);
-  }
-
-  void cancel(PeerRef subscriber) {
-    feeds.remove(subscriber);
-  }
-
-  void housekeep(NeighborTable table) {
-    feeds.forEach(
-        (subscriber, feed) -> {
-          if (table.contains(subscriber)) {
-            feed.lease.restart();
-          }
-        });
-    feeds.values().removeIf(feed -> feed.lease.isDue());
+  /** Looks at every backlog, in case corruption has hidden one. */
+  void recheck() {
     pending = true;
   }
 
@@ -171,22 +144,19 @@ final class MemberPublisher implements Layer {
       return;
     }
     pending = false;
-    feeds.forEach(
-        (subscriber, feed) -> {
-          if (feed.changed.isEmpty() && feed.removals.isEmpty()) {
-            return;
-          }
-          if (links.idle(subscriber)
-              || !feed.removals.isEmpty()
-              || feed.changed.size() >= PAGE_MEMBERS) {
-            push(subscriber, feed);
-          }
-        });
+    for (var entry : subscriptions.subscribers().entrySet()) {
+      Backlog backlog = entry.getValue().state();
+      if (!backlog.removals.isEmpty()
+          || backlog.changed.size() >= PAGE_MEMBERS
+          || (!backlog.changed.isEmpty() && links.idle(entry.getKey()))) {
+        push(entry.getKey(), backlog);
+      }
+    }
   }
 
-  private void push(PeerRef subscriber, Subscriber feed) {
-    var update = MemberUpdate.newBuilder().addAllRemovals(feed.removals);
-    for (Name name : feed.changed) {
+  private void push(PeerRef subscriber, Backlog backlog) {
+    var update = MemberUpdate.newBuilder().addAllRemovals(backlog.removals);
+    for (Name name : backlog.changed) {
       Profile member = replica.get(name);
       if (member == null) {
         update.addAbsent(name.bytes());
@@ -194,8 +164,8 @@ final class MemberPublisher implements Layer {
         update.addPresent(member.wire());
       }
     }
-    feed.changed.clear();
-    feed.removals.clear();
+    backlog.changed.clear();
+    backlog.removals.clear();
     send(subscriber, update);
   }
 
@@ -205,7 +175,7 @@ final class MemberPublisher implements Layer {
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(feeds, arbitrary::ref, unused -> new Subscriber(env, Span.ghost(arbitrary)));
+
     pending = arbitrary.flip();
   }
 }

@@ -18,6 +18,7 @@ import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
@@ -31,8 +32,7 @@ import java.util.TreeMap;
  * Who is in the cluster: joins the replica, the two sides of its replication, and the list that
  * users see.
  */
-public final class Membership
-    implements Layer, DigestSource, Overlay.Listener, FailureDetector.Listener {
+public final class Membership implements Layer, Overlay.Listener, FailureDetector.Listener {
   /** A member that departed recently, as users last saw it. */
   public record Removed(Profile member, RemovalReason reason) {}
 
@@ -42,6 +42,7 @@ public final class Membership
   private final MemberReplica replica;
   private final RecentRemovals removals;
   private final MemberList memberList;
+  private final SpanSubscriptions<MemberPublisher.Backlog> subscriptions;
   private final MemberPublisher publisher;
   private final MemberSubscriber subscriber;
   private final Contacts contacts;
@@ -59,8 +60,11 @@ public final class Membership
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
     this.memberList = new MemberList(env, detector, replica, removals, this::passOn);
-    this.publisher = new MemberPublisher(env, links, replica, removals);
+
     this.subscriber = new MemberSubscriber(env, links, overlay, replica, removals);
+    this.subscriptions =
+        new SpanSubscriptions<>(env, detector, overlay, subscriber, MemberPublisher.Backlog::new);
+    this.publisher = new MemberPublisher(links, subscriptions, replica, removals);
     this.gossip = new LeaveGossip(links, overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = Deadline.adaptive(env, Env.SECOND);
@@ -71,8 +75,10 @@ public final class Membership
 
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
-    before.all().stream().filter(peer -> !after.contains(peer)).forEach(publisher::cancel);
-    subscriber.tableChanged();
+    // A former neighbour would be sent every change until its lease ended.
+    before.all().stream()
+        .filter(peer -> !after.contains(peer))
+        .forEach(subscriptions.subscribers()::remove);
   }
 
   @Override
@@ -92,7 +98,7 @@ public final class Membership
 
   @Override
   public void onFailed(PeerRef peer) {
-    publisher.cancel(peer);
+
     if (memberList.doubts(peer) && memberList.get(peer) != null) {
       depart(peer, RemovalReason.FAILED, Origin.SOURCE);
     }
@@ -100,6 +106,10 @@ public final class Membership
 
   public void onIdle(PeerRef remote) {
     publisher.onIdle(remote);
+  }
+
+  public DigestSource digests() {
+    return subscriptions;
   }
 
   /** The live members in name order, this peer included. */
@@ -164,7 +174,9 @@ public final class Membership
 
   public void onUpdate(PeerRef from, MemberUpdate update) {
     update.getRemovalsList().forEach(told -> hear(from, told));
-    subscriber.apply(from, update);
+    if (overlay.table().contains(from)) {
+      subscriber.apply(subscriptions.spanOf(from), update);
+    }
   }
 
   /**
@@ -221,11 +233,10 @@ public final class Membership
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();
-      subscriber.housekeep();
-      publisher.housekeep(overlay.table());
+      publisher.recheck();
       memberList.reconcileAll();
     }
-    subscriber.tick();
+    subscriptions.tick();
     memberList.tick();
   }
 
@@ -233,21 +244,6 @@ public final class Membership
   public void flush() {
     publisher.flush();
     gossip.flush();
-  }
-
-  @Override
-  public long digestFor(PeerRef neighbor) {
-    return replica.digest(subscriber.spanOf(neighbor));
-  }
-
-  @Override
-  public long expectedFrom(PeerRef asker) {
-    return publisher.expectedFrom(asker);
-  }
-
-  @Override
-  public void repair(PeerRef neighbor) {
-    subscriber.repair(neighbor);
   }
 
   /** Each entry stays under its own name, as the map's type of key and value demands. */
@@ -265,7 +261,7 @@ public final class Membership
         removals,
         memberList,
         publisher,
-        subscriber,
+        subscriptions,
         gossip,
         housekeeping,
         nextRescue,

@@ -1,0 +1,207 @@
+package dev.diadem.internal.routing;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.Direction;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.overlay.DigestSource;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spreads a fact about every name to every peer. A peer subscribes at each neighbour to the {@link
+ * Span} of names that routing would send there, and serves the subscriptions of others. That
+ * neighbour, the source, is closer to every name in the span, so no fact can circle, and a made-up
+ * one has no source. Digests find the subscriptions and copies that have gone wrong.
+ *
+ * @param <S> what a source keeps for each subscriber
+ */
+public final class SpanSubscriptions<S extends Scramblable>
+    implements Layer, DigestSource, Overlay.Listener, FailureDetector.Listener {
+  private static final int MAX_SUBSCRIBERS = 1024;
+
+  /** While the table keeps changing, spans would be fetched only to be fetched again. */
+  private static final long QUIET = 25 * Env.MILLISECOND;
+
+  private static final long LONGEST_WAIT = Env.SECOND;
+
+  /** A subscriber may have linked to us a moment before we link to it. */
+  private static final long NON_NEIGHBOR_LIFETIME = 3 * Env.SECOND;
+
+  /** What is spread: the members, or the best candidate for leader. */
+  public interface Content {
+    /** The part of a span that is subscribed to. */
+    default Span narrow(Span span) {
+      return span;
+    }
+
+    /** Drops what has no source in this table. */
+    void prune(NeighborTable table);
+
+    /** Sends the subscription. */
+    void subscribe(PeerRef source, Span span);
+
+    /** The digest of what this source has told us. */
+    long digestOfCopy(PeerRef source, Span span);
+
+    /** The digest of what a subscriber to this span should have. */
+    long digestOfOriginal(Span span);
+  }
+
+  /** One subscriber, at its source. */
+  public record Subscription<S extends Scramblable>(Span span, S state, Deadline lease)
+      implements Scramblable {
+    @Override
+    public void scramble(ArbitraryState arbitrary) {
+      arbitrary.scramble(state, lease);
+    }
+  }
+
+  private final Env env;
+  private final Overlay overlay;
+  private final Content content;
+  private final Supplier<S> newState;
+  private final Map<PeerRef, Span> sources = new LinkedHashMap<>();
+  private final Map<PeerRef, Subscription<S>> subscribers = new LinkedHashMap<>();
+  private final Deadline quiet;
+  private final Deadline latest;
+  private final Deadline housekeeping;
+  private boolean outdated;
+
+  public SpanSubscriptions(
+      Env env, FailureDetector detector, Overlay overlay, Content content, Supplier<S> newState) {
+    this.env = env;
+    this.overlay = overlay;
+    this.content = content;
+    this.newState = newState;
+    this.quiet = Deadline.adaptive(env, QUIET);
+    this.latest = Deadline.adaptive(env, LONGEST_WAIT);
+    this.housekeeping = new Deadline(env, Env.SECOND);
+    overlay.listen(this);
+    detector.listen(this);
+  }
+
+  /** The span that this neighbour is the source for, by the present table. */
+  public Span spanOf(PeerRef neighbor) {
+    return content.narrow(Span.behind(neighbor, env.name(), overlay.table()));
+  }
+
+  public boolean isSource(PeerRef peer) {
+    return sources.containsKey(peer);
+  }
+
+  /** Replaces a peer's subscription, and returns its span, or null if there is no room. */
+  public @Nullable Span accept(PeerRef subscriber, ByteString until) {
+    Span span = Span.of(subscriber.name(), env.name(), until);
+    if (subscribers.size() >= MAX_SUBSCRIBERS && !subscribers.containsKey(subscriber)) {
+      env.count(Count.OVERFLOWS);
+      return null;
+    }
+    subscribers.put(subscriber, subscription(span));
+    return span;
+  }
+
+  private Subscription<S> subscription(Span span) {
+    return new Subscription<>(span, newState.get(), Deadline.after(env, NON_NEIGHBOR_LIFETIME));
+  }
+
+  /** The live table. Removing a subscriber ends its subscription. */
+  public Map<PeerRef, Subscription<S>> subscribers() {
+    return subscribers;
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    subscribers.remove(peer);
+  }
+
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    if (!outdated) {
+      latest.restart();
+    }
+    outdated = true;
+    quiet.restart();
+  }
+
+  @Override
+  public void tick() {
+    boolean routine = housekeeping.restartIfDue();
+    if (routine) {
+      subscribers.forEach(
+          (peer, subscription) -> {
+            if (overlay.table().contains(peer)) {
+              subscription.lease.restart();
+            }
+          });
+      subscribers.values().removeIf(subscription -> subscription.lease.isDue());
+      if (subscribers
+          .entrySet()
+          .removeIf(entry -> !isPossible(entry.getKey(), entry.getValue().span))) {
+        env.count(Count.REPAIRS);
+      }
+    }
+    if (outdated ? quiet.wakeWhenDue().isDue() || latest.wakeWhenDue().isDue() : routine) {
+      renew();
+    }
+  }
+
+  /** Digests compare only the bound, so they would never find another fault in a span. */
+  private boolean isPossible(PeerRef subscriber, Span span) {
+    return span.first().equals(env.name())
+        && span.direction() == Direction.of(subscriber.name(), env.name());
+  }
+
+  private void renew() {
+    outdated = false;
+    NeighborTable table = overlay.table();
+    sources.keySet().removeIf(source -> !table.contains(source));
+    content.prune(table);
+    for (PeerRef neighbor : table.all()) {
+      Span span = spanOf(neighbor);
+      if (!span.equals(sources.put(neighbor, span))) {
+        content.subscribe(neighbor, span);
+      }
+    }
+  }
+
+  @Override
+  public long digestFor(PeerRef neighbor) {
+    return content.digestOfCopy(neighbor, spanOf(neighbor));
+  }
+
+  @Override
+  public long expectedFrom(PeerRef asker) {
+    Subscription<S> subscription = subscribers.get(asker);
+    return subscription == null ? 0 : content.digestOfOriginal(subscription.span);
+  }
+
+  @Override
+  public void repair(PeerRef source) {
+    sources.remove(source);
+    if (!outdated) {
+      sources.put(source, spanOf(source));
+      content.subscribe(source, spanOf(source));
+    }
+  }
+
+  @Override
+  public void scramble(ArbitraryState arbitrary) {
+    // The right span for a neighbour that was never asked is the lie that looks consistent.
+    arbitrary.mutate(
+        sources, arbitrary::ref, peer -> arbitrary.flip() ? spanOf(peer) : Span.ghost(arbitrary));
+    arbitrary.mutate(subscribers, arbitrary::ref, unused -> subscription(Span.ghost(arbitrary)));
+    outdated = arbitrary.flip();
+    arbitrary.scramble(quiet, latest, housekeeping);
+  }
+}
