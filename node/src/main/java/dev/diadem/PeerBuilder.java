@@ -5,7 +5,6 @@ import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.runtime.api.AlgorithmService;
 import dev.diadem.internal.runtime.api.RunningPeer;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -13,6 +12,7 @@ import dev.diadem.internal.runtime.config.LocalHost;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.security.KeyFile;
 import dev.diadem.internal.security.Token;
+import dev.diadem.internal.services.algorithms.Algorithms;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -178,7 +178,7 @@ public final class PeerBuilder {
 
   /** Runs a local algorithm, with those neighbours that run one of the same name. */
   public PeerBuilder algorithm(LocalAlgorithm<?> algorithm) {
-    AlgorithmService.check(algorithm, algorithms);
+    Algorithms.check(algorithm, algorithms);
     algorithms.add(algorithm);
     return this;
   }

@@ -33,14 +33,14 @@ public final class BootstrapService implements AutoCloseable {
     var meters = new Meters(core.env(), gauges(core), driver::call);
     runtime.serve(
         () ->
-            KeyRoutes.add(
-                Routes.basic(
-                    () ->
-                        driver.call(core::warm)
-                            ? null
-                            : "the service is still waiting for every peer to register",
-                    meters),
-                KeyRotation.alone("bootstrap", endpoint.keys())));
+            new KeyRoutes(KeyRotation.alone("bootstrap", endpoint.keys()))
+                .addTo(
+                    Routes.basic(
+                        () ->
+                            driver.call(core::warm)
+                                ? null
+                                : "the service is still waiting for every peer to register",
+                        meters::scrape)));
     LOG.info(
         "Bootstrap service of cluster {} started: {}",
         Text.printable(endpoint.cluster()),

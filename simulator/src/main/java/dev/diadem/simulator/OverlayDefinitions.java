@@ -2,10 +2,10 @@ package dev.diadem.simulator;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.overlay.Topology;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class OverlayDefinitions {
   private final Map<PeerRef, SortedSet<PeerRef>> links = new HashMap<>();
-  private final Map<PeerRef, List<Topology.Level>> levels = new HashMap<>();
+  private final Map<PeerRef, List<Level>> levels = new HashMap<>();
   private @Nullable String flaw;
 
   /** Corona and Tiara allow many overlays, so for them this follows the peers' own choices. */
@@ -87,7 +87,7 @@ final class OverlayDefinitions {
     }
   }
 
-  private Optional<Topology.Level> above(PeerRef peer, int level) {
+  private Optional<Level> above(PeerRef peer, int level) {
     return levels.getOrDefault(peer, List.of()).stream().skip(level + 1).findFirst();
   }
 
@@ -103,7 +103,7 @@ final class OverlayDefinitions {
     List<Name> names = list.stream().map(PeerRef::name).toList();
     for (int at = list.size() - 1; ; ) {
       main.add(0, list.get(at));
-      Optional<Name> left = above(list.get(at), level).map(Topology.Level::left);
+      Optional<Name> left = above(list.get(at), level).map(Level::left);
       int next = left.map(name -> Collections.binarySearch(names, name)).orElse(0);
       if (left.isEmpty() ? at > 2 : next < 1 || at - next < 2 || at - next > 3) {
         flaw = list.get(at) + " has a wrong left link in a main list of level " + (level + 1);

@@ -25,6 +25,7 @@ import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.internal.services.survey.Crawler;
+import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.wire.Wire;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -126,12 +127,16 @@ public final class Core implements Protocol {
     election.reconsider();
   }
 
-  /** Scrambles everything, using no address but those of the peers that this one knows. */
-  public void corrupt(RandomGenerator random) {
+  /**
+   * Scrambles everything, using no address but those of the peers that this one knows. Returns the
+   * state that this leaves.
+   */
+  public PeerReport corrupt(RandomGenerator random) {
     var known = new LinkedHashSet<>(overlay.neighbors());
     members.alive().forEach(member -> known.add(member.ref()));
     scramble(new ArbitraryState(random, env.now(), env.self(), List.copyOf(known), List.of()));
     env.warn(Count.CORRUPTIONS, () -> "All protocol state has been scrambled on request");
+    return crawler.ownReport();
   }
 
   /** Joined, or given nobody else to join, and not leaving. */

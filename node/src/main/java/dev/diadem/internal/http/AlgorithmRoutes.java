@@ -1,31 +1,47 @@
 package dev.diadem.internal.http;
 
-import dev.diadem.internal.runtime.api.AlgorithmService;
-import dev.diadem.internal.runtime.api.RunningPeer;
+import dev.diadem.Peer;
+import dev.diadem.QueryResult;
 import java.util.concurrent.CompletableFuture;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The routes of local algorithms. */
-final class AlgorithmRoutes {
-  private AlgorithmRoutes() {}
-
-  static Routes add(Routes routes, RunningPeer peer) {
-    AlgorithmService service = peer.algorithms();
-    return routes
+record AlgorithmRoutes(Peer peer, PeerInternals internals) {
+  void addTo(Routes routes) {
+    routes
         .now(
             "GET /v1/algorithms",
-            request ->
-                Response.json(Json.object().set("algorithms", Json.strings(service.names()))))
-        .later(
-            "GET /v1/algorithms/*?all",
-            request ->
-                (request.flag("all")
-                        ? service.gather(request.lastSegment())
-                        : CompletableFuture.completedFuture(service.result(request.lastSegment())))
-                    .thenApply(Response::json))
+            request -> Json.object().set("algorithms", Json.strings(internals.algorithms())))
+        .later("GET /v1/algorithms/*?all", this::results)
         .later(
             "POST /v1/reset?algorithm",
-            request ->
-                peer.reset(request.required("algorithm"))
-                    .thenApply(done -> Response.json(Json.object())));
+            request -> peer.reset(request.required("algorithm")).thenApply(done -> Json.object()));
+  }
+
+  private CompletableFuture<JsonNode> results(Request request) {
+    String name = request.lastSegment();
+    return request.flag("all")
+        ? internals.gatherAlgorithm(name).thenApply(result -> gathered(name, result))
+        : CompletableFuture.completedFuture(Json.of(peer.algorithm(name)));
+  }
+
+  private static JsonNode gathered(String name, QueryResult result) {
+    ObjectNode all = Json.object();
+    ArrayNode peers = all.putArray("peers");
+    for (QueryResult.Reply reply : result.replies()) {
+      if (reply.payload().size() > 0) {
+        peers
+            .addObject()
+            .put("name", reply.from())
+            .setAll((ObjectNode) Json.parse(reply.payload().bytes()));
+      }
+    }
+    if (peers.isEmpty() && result.complete()) {
+      throw new HttpError(
+          404, "no peer runs the algorithm '" + name + "'; start the peers with --algorithm");
+    }
+    return all.put("complete", result.complete());
   }
 }

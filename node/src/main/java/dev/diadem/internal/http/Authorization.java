@@ -3,6 +3,8 @@ package dev.diadem.internal.http;
 import dev.diadem.internal.security.Token;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
+import java.net.InetAddress;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +16,14 @@ public final class Authorization {
   private final @Nullable Token token;
   private final boolean loopback;
 
-  public Authorization(@Nullable Token token, boolean loopback) {
+  public Authorization(@Nullable Token token, InetAddress bound) {
     this.token = token;
-    this.loopback = loopback;
+    this.loopback = bound.isLoopbackAddress();
   }
 
   /** Why the request is refused, or null. Whatever is not open needs the token or loopback. */
-  @Nullable HttpError refusal(io.netty.handler.codec.http.HttpRequest request, boolean open) {
-    if (open) {
+  @Nullable HttpError refusal(HttpRequest request, Routes routes) {
+    if (routes.isOpen(request.uri().split("\\?", 2)[0])) {
       return null;
     }
     HttpHeaders headers = request.headers();

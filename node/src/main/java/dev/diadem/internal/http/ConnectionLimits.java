@@ -35,9 +35,13 @@ final class ConnectionLimits {
     waiting.remove(channel);
   }
 
-  void waitingFor(Channel channel, boolean isWaiting) {
+  void serving(Channel channel) {
     waiting.remove(channel);
-    if (isWaiting && all.contains(channel)) {
+  }
+
+  void waitingFor(Channel channel) {
+    waiting.remove(channel);
+    if (all.contains(channel)) {
       waiting.add(channel);
     }
   }

@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Event;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.runtime.api.EventQueue;
-import dev.diadem.internal.runtime.api.RunningPeer;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
@@ -26,12 +24,12 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   /** A comment this often finds dead clients and keeps proxies from closing the stream. */
   private static final long KEEP_ALIVE_SECONDS = 15;
 
-  private final EventQueue queue;
+  private final PeerInternals.EventReader queue;
   private volatile @Nullable ChannelHandlerContext attached;
   private @Nullable ScheduledFuture<?> keepAlive;
 
   /** With topics, it takes messages and queries of those alone. */
-  EventStream(RunningPeer peer, List<String> topics) {
+  EventStream(PeerInternals peer, List<String> topics) {
     this.queue =
         peer.openEvents(
             event -> {
@@ -79,7 +77,7 @@ final class EventStream extends ChannelInboundHandlerAdapter {
 
   private void drain(ChannelHandlerContext context) {
     while (context.channel().isWritable()) {
-      EventQueue.Item item = queue.poll();
+      var item = queue.poll();
       if (item == null) {
         break;
       }

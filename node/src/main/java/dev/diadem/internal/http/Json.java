@@ -1,12 +1,14 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.AlgorithmResult;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
-import dev.diadem.internal.overlay.Topology;
+import dev.diadem.QueryResult;
+import dev.diadem.internal.identity.Level;
 import java.util.Base64;
 import java.util.Collection;
 import java.util.HexFormat;
@@ -25,13 +27,17 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.node.StringNode;
 
 /** The JSON shapes of the HTTP API. Scripts rely on them, so they only ever gain fields. */
-public final class Json {
+final class Json {
   private static final JsonMapper MAPPER = new JsonMapper();
 
   private Json() {}
 
-  public static ObjectNode object() {
+  static ObjectNode object() {
     return JsonNodeFactory.instance.objectNode();
+  }
+
+  static JsonNode of(AlgorithmResult result) {
+    return MAPPER.valueToTree(result);
   }
 
   static String text(JsonNode node) {
@@ -64,7 +70,13 @@ public final class Json {
     return member.<JsonNode>map(Json::member).orElse(NullNode.getInstance());
   }
 
-  static ObjectNode withPayload(ObjectNode node, String from, Payload payload) {
+  static ObjectNode replies(QueryResult result) {
+    ArrayNode replies =
+        array(result.replies(), reply -> withPayload(object(), reply.from(), reply.payload()));
+    return object().set("replies", replies).put("complete", result.complete());
+  }
+
+  private static ObjectNode withPayload(ObjectNode node, String from, Payload payload) {
     return node.put("from", from)
         .put("payload", Base64.getEncoder().encodeToString(payload.bytes()));
   }
@@ -87,7 +99,7 @@ public final class Json {
         .orElse(NullNode.getInstance());
   }
 
-  static ArrayNode levels(List<Topology.Level> levels) {
+  static ArrayNode levels(List<Level> levels) {
     return array(
         levels,
         level ->

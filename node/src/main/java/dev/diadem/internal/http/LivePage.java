@@ -13,10 +13,10 @@ final class LivePage {
 
   static Routes add(Routes routes) {
     return routes
-        .now("GET /", request -> file("index.html", "text/html"))
-        .now("GET /page.css", request -> file("page.css", "text/css"))
-        .now("GET /page.js", request -> file("page.js", "text/javascript"))
-        .now("GET /graph.js", request -> file("graph.js", "text/javascript"));
+        .raw("GET /", request -> file("index.html", "text/html"))
+        .raw("GET /page.css", request -> file("page.css", "text/css"))
+        .raw("GET /page.js", request -> file("page.js", "text/javascript"))
+        .raw("GET /graph.js", request -> file("graph.js", "text/javascript"));
   }
 
   private static Response file(String name, String type) {

@@ -1,58 +1,42 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.Member;
+import dev.diadem.Peer;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
-import dev.diadem.internal.overlay.Topology;
-import dev.diadem.internal.runtime.api.ApiValues;
-import dev.diadem.internal.runtime.api.RunningPeer;
-import dev.diadem.internal.services.survey.PeerReport;
-import dev.diadem.internal.services.survey.Survey;
+import dev.diadem.internal.security.KeyRotation;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The routes that inspect a peer and its overlay. */
-public final class PeerRoutes {
-  private final RunningPeer peer;
+public record PeerRoutes(Peer peer, PeerInternals internals) {
 
-  private PeerRoutes(RunningPeer peer) {
-    this.peer = peer;
-  }
-
-  public static Routes of(RunningPeer peer) {
-    var self = new PeerRoutes(peer);
-    Routes routes = LivePage.add(Routes.basic(self::whyNotReady, peer.meters()));
-    KeyRoutes.add(routes, peer.keyRotation());
-    ApplicationRoutes.add(routes, peer);
-    return AlgorithmRoutes.add(routes, peer)
+  /** Every route of a peer. */
+  public static Routes of(
+      Peer peer, PeerInternals internals, KeyRotation keys, Supplier<String> metrics) {
+    var self = new PeerRoutes(peer, internals);
+    Routes routes =
+        new KeyRoutes(keys).addTo(LivePage.add(Routes.basic(self::whyNotReady, metrics)));
+    new ApplicationRoutes(peer, internals).addTo(routes);
+    new AlgorithmRoutes(peer, internals).addTo(routes);
+    return routes
         .now("GET /v1/self", request -> self.describe())
         .now("GET /v1/members?all&prefix&tag", self::members)
         .now("GET /v1/prometheus/targets", request -> self.targets())
         .now("GET /v1/neighbors", request -> self.neighbors())
-        .later("GET /v1/topology", request -> peer.survey(self::topology))
-        .later(
-            "GET /v1/check",
-            request -> peer.check().thenApply(Json::legality).thenApply(Response::json))
-        .later(
-            "POST /v1/join?address",
-            request ->
-                peer.join(request.required("address"))
-                    .thenApply(
-                        member -> Response.json(Json.object().set("member", Json.member(member)))))
-        .later(
-            "POST /v1/leave",
-            request ->
-                peer.leave()
-                    .thenApply(
-                        left ->
-                            Response.json(Json.object().put("oracleAgreed", left.oracleAgreed()))))
+        .later("GET /v1/topology", request -> internals.crawl().thenApply(PeerRoutes::topology))
+        .later("GET /v1/check", request -> peer.check().thenApply(Json::legality))
+        .later("POST /v1/join?address", self::join)
+        .later("POST /v1/leave", request -> self.leave())
         .now("POST /v1/chaos/corrupt?seed", self::corrupt);
   }
 
@@ -60,33 +44,10 @@ public final class PeerRoutes {
     if (peer.isReady()) {
       return null;
     }
-    return peer.read(core -> core.env().leaving())
-        ? "the peer is leaving"
-        : "the peer has not joined yet";
+    return internals.status().leaving() ? "the peer is leaving" : "the peer has not joined yet";
   }
 
-  private Response corrupt(Request request) {
-    long seed = request.number("seed", ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE));
-    peer.corrupt(seed);
-    return Response.json(Json.object().put("name", peer.self().name()).put("seed", seed));
-  }
-
-  private Response describe() {
-    Profile self = peer.read(core -> core.env().profile());
-    return Response.json(
-        Json.member(ApiValues.member(self))
-            .put("cluster", peer.cluster())
-            .put("incarnation", Json.hex(self.ref().incarnation()))
-            .put("bits", Json.hex(self.name().bits()))
-            .put("view", peer.localView() ? "local" : "full")
-            .put(
-                "topology", Text.word(peer.read(core -> core.env().settings().tuning().topology())))
-            .put("chaos", peer.chaos())
-            .put("ready", peer.isReady())
-            .set("range", Json.range(peer.ownedRange())));
-  }
-
-  private Response members(Request request) {
+  private JsonNode members(Request request) {
     var members = new ArrayList<>(peer.members());
     if (request.flag("all")) {
       members.addAll(peer.departedMembers());
@@ -102,53 +63,80 @@ public final class PeerRoutes {
                   ? !member.tags().containsKey(tag)
                   : !parts[1].equals(member.tags().get(parts[0])));
     }
-    return Response.json(Json.members(members));
+    return Json.members(members);
+  }
+
+  private JsonNode describe() {
+    PeerInternals.Status status = internals.status();
+    return Json.member(peer.self())
+        .put("cluster", status.cluster())
+        .put("incarnation", Json.hex(status.self().incarnation()))
+        .put("bits", Json.hex(status.self().name().bits()))
+        .put("view", status.tuning().localView() ? "local" : "full")
+        .put("topology", Text.word(status.tuning().topology()))
+        .put("chaos", status.chaos())
+        .put("ready", peer.isReady())
+        .set("range", Json.range(peer.ownedRange()));
   }
 
   /**
    * Prometheus HTTP service discovery. Each member's API is taken to be on the host that it
    * advertises.
    */
-  private Response targets() {
+  private JsonNode targets() {
+    String cluster = internals.status().cluster();
     List<Member> serving =
         peer.members().stream().filter(member -> member.httpPort() != 0).toList();
-    return Response.json(
-        Json.array(
-            serving,
-            member ->
-                Json.object()
-                    .set(
-                        "targets",
-                        Json.strings(
-                            List.of(
-                                member
-                                    .address()
-                                    .replaceFirst("\\d+$", Integer.toString(member.httpPort())))))
-                    .set(
-                        "labels",
-                        Json.object().put("cluster", peer.cluster()).put("peer", member.name()))));
+    return Json.array(serving, member -> target(cluster, member));
   }
 
-  private Response neighbors() {
-    List<Topology.Level> levels = peer.read(core -> core.overlay().levels());
-    return Response.json(
+  private static JsonNode target(String cluster, Member member) {
+    String api = member.address().replaceFirst("\\d+$", Integer.toString(member.httpPort()));
+    return Json.object()
+        .set("targets", Json.strings(List.of(api)))
+        .set("labels", Json.object().put("cluster", cluster).put("peer", member.name()));
+  }
+
+  private JsonNode neighbors() {
+    return Json.object()
+        .set("neighbors", Json.array(peer.neighbors(), Json::member))
+        .set("levels", Json.levels(internals.position().levels()));
+  }
+
+  private static JsonNode topology(PeerInternals.Crawl crawl) {
+    return Json.object()
+        .set("peers", Json.array(crawl.peers(), PeerRoutes::position))
+        .setAll(Json.legality(crawl.legality()).without("peers"));
+  }
+
+  private static JsonNode position(PeerInternals.Position position) {
+    return Json.member(position.member())
+        .put("bits", Json.hex(Name.of(position.member().name()).bits()))
+        .set("neighbors", Json.strings(position.neighbors()))
+        .set("levels", Json.levels(position.levels()));
+  }
+
+  private CompletableFuture<JsonNode> join(Request request) {
+    return peer.join(request.required("address"))
+        .thenApply(member -> Json.object().set("member", Json.member(member)));
+  }
+
+  private CompletableFuture<JsonNode> leave() {
+    return peer.leave().thenApply(left -> Json.object().put("oracleAgreed", left.oracleAgreed()));
+  }
+
+  private JsonNode corrupt(Request request) {
+    long seed = request.number("seed", ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE));
+    PeerInternals.Position scrambled = internals.scramble(seed);
+    ObjectNode state =
         Json.object()
-            .set("neighbors", Json.array(peer.neighbors(), Json::member))
-            .set("levels", Json.levels(levels)));
-  }
-
-  private Response topology(Survey survey) {
-    return Response.json(
-        Json.object()
-            .set("peers", Json.array(survey.reports(), this::position))
-            .setAll(Json.legality(ApiValues.legality(survey, peer.topology())).without("peers")));
-  }
-
-  private JsonNode position(PeerReport report) {
-    Name name = report.peer().name();
-    return Json.member(ApiValues.member(report.peer()))
-        .put("bits", Json.hex(name.bits()))
-        .set("neighbors", Json.strings(report.neighbors().stream().map(PeerRef::name).toList()))
-        .set("levels", Json.levels(report.levels()));
+            .set("neighbors", Json.strings(scrambled.neighbors()))
+            .put("members", scrambled.members())
+            .set("range", Json.range(scrambled.range()))
+            .put("leader", Objects.toString(scrambled.leader(), null));
+    return Json.object()
+        .put("name", scrambled.member().name())
+        .put("seed", seed)
+        .set("state", state);
   }
 }

@@ -86,7 +86,7 @@ final class RequestLimits extends ChannelDuplexHandler {
         refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
       } else if (part instanceof LastHttpContent) {
         stopTimer();
-        connections.waitingFor(context.channel(), false);
+        connections.serving(context.channel());
       }
     }
     if (refused) {
@@ -101,7 +101,7 @@ final class RequestLimits extends ChannelDuplexHandler {
         HttpUtil.isTransferEncodingChunked(head)
             ? Payload.MAX_BYTES
             : HttpUtil.getContentLength(head, 0L);
-    HttpError forbidden = authorization.refusal(head, routes.isOpen(head.uri().split("\\?", 2)[0]));
+    HttpError forbidden = authorization.refusal(head, routes);
     if (forbidden != null) {
       refuse(context, Count.HTTP_FORBIDDEN, forbidden);
     } else if (length > Payload.MAX_BYTES) {
@@ -141,7 +141,7 @@ final class RequestLimits extends ChannelDuplexHandler {
         && !refused) {
       connections.release(reserved.isEmpty() ? 0 : reserved.remove());
       if (reserved.isEmpty()) {
-        connections.waitingFor(context.channel(), true);
+        connections.waitingFor(context.channel());
         expect(context, IDLE_SECONDS, null);
       }
     }

@@ -2,7 +2,6 @@ package dev.diadem.internal.http;
 
 import dev.diadem.DiademException;
 import dev.diadem.internal.identity.BadValue;
-import dev.diadem.internal.metrics.Meters;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +15,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
 
 /** A table of routes, and the translation of their exceptions into statuses. */
 public final class Routes {
@@ -28,32 +28,32 @@ public final class Routes {
   private final Map<String, Map<String, Target>> table = new HashMap<>();
 
   /** The routes that every Diadem process has. */
-  public static Routes basic(Supplier<@Nullable String> whyNotReady, Meters meters) {
+  public static Routes basic(Supplier<@Nullable String> whyNotReady, Supplier<String> metrics) {
     return new Routes()
         .now(
             "GET /healthz",
             request -> {
               // Asking makes a round trip to the protocol thread, which is what must be alive.
               var unused = whyNotReady.get();
-              return new Response.Whole(200, "application/json", "{\"status\":\"ok\"}\n");
+              return Json.object().put("status", "ok");
             })
         .now(
             "GET /readyz",
             request -> {
               String why = whyNotReady.get();
-              return why != null
-                  ? Response.error(503, why)
-                  : new Response.Whole(200, "application/json", "{\"status\":\"ready\"}\n");
+              if (why != null) {
+                throw new HttpError(503, why);
+              }
+              return Json.object().put("status", "ready");
             })
-        .now(
+        .raw(
             "GET /metrics",
             request ->
-                new Response.Whole(
-                    200, "text/plain; version=0.0.4; charset=utf-8", meters.scrape()));
+                new Response.Whole(200, "text/plain; version=0.0.4; charset=utf-8", metrics.get()));
   }
 
   /** Adds a route, given as {@code "GET /path?first&second"} with every parameter that it takes. */
-  public Routes later(String route, Function<Request, CompletableFuture<Response>> handler) {
+  private Routes add(String route, Function<Request, CompletableFuture<Response>> handler) {
     List<String> parts = List.of(route.split("[ ?&]", -1));
     table
         .computeIfAbsent(parts.get(1), unused -> new TreeMap<>())
@@ -61,8 +61,17 @@ public final class Routes {
     return this;
   }
 
-  public Routes now(String route, Function<Request, Response> handler) {
-    return later(route, request -> CompletableFuture.completedFuture(handler.apply(request)));
+  /** Likewise for one that answers with JSON, when it has it. */
+  Routes later(String route, Function<Request, CompletableFuture<? extends JsonNode>> handler) {
+    return add(route, request -> handler.apply(request).thenApply(Response::json));
+  }
+
+  Routes now(String route, Function<Request, JsonNode> handler) {
+    return raw(route, handler.andThen(Response::json));
+  }
+
+  Routes raw(String route, Function<Request, Response> handler) {
+    return add(route, handler.andThen(CompletableFuture::completedFuture));
   }
 
   /**

@@ -1,6 +1,7 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.failure.FailureDetector;
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
@@ -189,7 +190,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   }
 
   /** The levels in which this peer has a neighbour, level 0 first. */
-  public List<Topology.Level> levels() {
+  public List<Level> levels() {
     return tower.levels(table);
   }
 

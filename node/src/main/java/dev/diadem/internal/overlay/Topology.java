@@ -1,5 +1,6 @@
 package dev.diadem.internal.overlay;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
@@ -7,12 +8,9 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import java.util.List;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** The shape of a legal overlay. Every list of peers here is sorted by name, without repeats. */
 public interface Topology {
-  /** A peer's nearest neighbours in one level's list. */
-  record Level(@Nullable Name left, @Nullable Name right) {}
 
   /** The neighbours that names alone would give {@code self} if the candidates were everyone. */
   List<PeerRef> wanted(Name self, List<PeerRef> candidates);

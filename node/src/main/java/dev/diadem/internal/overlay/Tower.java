@@ -1,5 +1,6 @@
 package dev.diadem.internal.overlay;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Scramblable;
@@ -13,7 +14,7 @@ import java.util.Set;
  */
 public interface Tower extends Scramblable {
   /** The levels in which the peer has a neighbour, level 0 first. */
-  List<Topology.Level> levels(NeighborTable table);
+  List<Level> levels(NeighborTable table);
 
   /** Peers to keep as neighbours besides those that {@link Topology#wanted} gives. */
   default Set<PeerRef> links() {

@@ -10,6 +10,7 @@ import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpVersion;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -67,9 +68,10 @@ class AuthorizationTest {
   void beyondLoopbackAndWithoutATokenTheApiIsClosed() {
     var request = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/v1/self");
 
-    assertThat(new Authorization(null, false).refusal(request, false))
-        .hasMessageContaining("--token-file");
-    assertThat(new Authorization(null, false).refusal(request, true)).isNull();
+    var authorization = new Authorization(null, new InetSocketAddress(0).getAddress());
+    Routes routes = Routes.basic(() -> null, () -> "");
+    assertThat(authorization.refusal(request, routes)).hasMessageContaining("--token-file");
+    assertThat(authorization.refusal(request.setUri("/metrics"), routes)).isNull();
   }
 
   @Test

@@ -4,6 +4,7 @@ import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Tuning.TopologyKind;
@@ -51,7 +52,7 @@ class SkipListClaimsTest {
   @CsvSource({"CORONA, 2, 3", "TIARA, 1, 2"})
   void neighborsInAMainListAreAFewHopsApartOneLevelDown(TopologyKind kind, int least, int most) {
     for (int size : new int[] {2, 3, 4, 5, 6, 7, 60}) {
-      var levels = new HashMap<Name, List<Topology.Level>>();
+      var levels = new HashMap<Name, List<Level>>();
       legal(kind, names(size, name -> true))
           .peers()
           .forEach(peer -> levels.put(peer.name(), peer.core().overlay().levels()));

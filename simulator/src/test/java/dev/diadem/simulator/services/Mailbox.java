@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.routing.FanOutResult;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -64,11 +65,11 @@ public final class Mailbox {
   }
 
   public static Pending<Profile> send(
-      SimPeer sender, String key, boolean named, String topic, int size) {
+      SimPeer sender, String key, Messaging.Recipient recipient, String topic, int size) {
     return Pending.ask(
         sender,
         (core, reply) ->
             core.messaging()
-                .send(Key.of(key), named, topic, ByteString.copyFrom(new byte[size]), reply));
+                .send(Key.of(key), recipient, topic, ByteString.copyFrom(new byte[size]), reply));
   }
 }

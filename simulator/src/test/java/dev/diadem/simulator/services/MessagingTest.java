@@ -17,6 +17,7 @@ import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.members.Placement;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.OnEveryTopology;
@@ -203,13 +204,14 @@ class MessagingTest {
     SimPeer target = cluster.peers().get(5);
     for (int i = 0; i < 100; i++) {
       String key = "eu/" + cluster.freshName();
-      assertThat(Mailbox.send(sender, key, false, key, 3000).in(cluster).name())
+      assertThat(Mailbox.send(sender, key, Messaging.Recipient.OWNER, key, 3000).in(cluster).name())
           .isEqualTo(RoutingTest.ownerOf(cluster, key));
       assertThat(mailbox.of(key)).containsExactly(RoutingTest.ownerOf(cluster, key));
     }
     Function<String, Failure.Kind> failure =
         name -> {
-          Pending<Profile> pending = Mailbox.send(sender, name, true, "", 0);
+          Pending<Profile> pending =
+              Mailbox.send(sender, name, Messaging.Recipient.NAMED_PEER, "", 0);
           assertThat(pending.in(cluster)).isNull();
           return pending.failure().kind();
         };

@@ -11,6 +11,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.DigestCheck;
 import dev.diadem.proto.Frame;
@@ -108,7 +109,7 @@ class HostileTrafficTest {
     cluster.legalCluster(8);
     var mailbox = new Mailbox(cluster);
     Mailbox.broadcast(cluster.peers().get(0), "", "all").in(cluster);
-    Mailbox.send(cluster.peers().get(0), "key", false, "one", 10).in(cluster);
+    Mailbox.send(cluster.peers().get(0), "key", Messaging.Recipient.OWNER, "one", 10).in(cluster);
     cluster.peers().get(4).pause(ofSeconds(10));
     cluster.peers().get(5).crash();
     cluster.runFor(ofMinutes(10));

@@ -1,8 +1,8 @@
 package dev.diadem.internal.overlay.lists;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.overlay.Topology;
 import dev.diadem.proto.LevelStatus;
 import org.jspecify.annotations.Nullable;
 
@@ -66,8 +66,8 @@ record ListPosition(boolean up, Side left, Side right) {
     return (far.unlike == null ? status : status.setUnlike(far.unlike.wire())).build();
   }
 
-  Topology.Level level() {
-    return new Topology.Level(
+  Level level() {
+    return new Level(
         left.next == null ? null : left.next.name(), right.next == null ? null : right.next.name());
   }
 }

@@ -1,6 +1,7 @@
 package dev.diadem.internal.overlay.lists;
 
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
@@ -8,7 +9,6 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
-import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
 import dev.diadem.proto.LevelReport;
 import dev.diadem.proto.LevelStatus;
@@ -182,7 +182,7 @@ final class ListTower implements Tower {
   }
 
   @Override
-  public List<Topology.Level> levels(NeighborTable unused) {
+  public List<Level> levels(NeighborTable unused) {
     return positions.stream().map(ListPosition::level).toList();
   }
 

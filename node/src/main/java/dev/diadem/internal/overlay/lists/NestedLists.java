@@ -1,5 +1,6 @@
 package dev.diadem.internal.overlay.lists;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;

@@ -1,6 +1,7 @@
 package dev.diadem.internal.overlay.shapes;
 
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;

@@ -1,5 +1,6 @@
 package dev.diadem.internal.overlay.shapes;
 
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.lists.NestedLists;
 import java.util.List;

@@ -1,18 +1,14 @@
 package dev.diadem.internal.runtime.api;
 
-import static java.time.Duration.ofSeconds;
-
-import com.google.protobuf.ByteString;
 import dev.diadem.AlgorithmResult;
 import dev.diadem.DiademException;
 import dev.diadem.Payload;
 import dev.diadem.algorithm.CooperativeReset;
 import dev.diadem.algorithm.LocalAlgorithm;
-import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.BadValue;
-import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.algorithms.LockStep;
 import java.util.List;
@@ -21,46 +17,21 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The local algorithms of a running peer, as the Java and HTTP APIs ask for them. */
-public final class AlgorithmService {
+/** The local algorithms of a running peer, as the public API asks for them. */
+public record AlgorithmService(Algorithms algorithms, UdpDriver driver, PendingCalls calls) {
   static final String TOPIC = Delivery.RESERVED + "algorithm";
-
-  private final RunningPeer peer;
-
-  AlgorithmService(RunningPeer peer) {
-    this.peer = peer;
-  }
 
   /** Built on first use, so that a peer with no algorithm does not pay for it. */
   private static final class Mapper {
     static final JsonMapper JSON = new JsonMapper();
   }
 
-  /** Throws unless this algorithm can run beside the others. */
-  public static void check(LocalAlgorithm<?> algorithm, List<LocalAlgorithm<?>> others) {
-    if (!algorithm.name().matches("[A-Za-z0-9][\\w.:-]{0,63}")) {
-      throw new BadValue(
-          "an algorithm's name is up to 64 letters, digits and . : _ -, not '"
-              + algorithm.name()
-              + "'");
-    } else if (others.stream().anyMatch(other -> other.name().equals(algorithm.name()))) {
-      throw new BadValue("the algorithm " + algorithm.name() + " is given twice");
-    } else if (others.size() >= Algorithms.MAX) {
-      throw new BadValue("a peer runs at most " + Algorithms.MAX + " algorithms");
-    }
-  }
-
-  public List<String> names() {
-    return peer.read(core -> core.algorithms().names());
-  }
-
-  private static LockStep<?> find(Core core, String name) {
-    LockStep<?> found = core.algorithms().named(name);
+  private LockStep<?> find(String name) {
+    LockStep<?> found = algorithms.named(name);
     if (found == null) {
-      List<String> names = core.algorithms().names();
+      List<String> names = algorithms.names();
       throw new DiademException(
           DiademException.Reason.NOT_FOUND,
           "this peer does not run the algorithm '"
@@ -72,17 +43,11 @@ public final class AlgorithmService {
     return found;
   }
 
-  /**
-   * {@code {"state": {...}, "stable": bool}}. A description that is no object becomes its {@code
-   * value}.
-   */
-  public ObjectNode result(String name) {
-    var result =
-        peer.read(core -> Map.entry(find(core, name).description(), find(core, name).stable()));
-    return Mapper.JSON
-        .createObjectNode()
-        .set("state", json(result.getKey()))
-        .put("stable", result.getValue());
+  /** A description that is no object becomes the state's {@code value}. */
+  AlgorithmResult result(String name) {
+    var result = driver.call(() -> Map.entry(find(name).description(), find(name).stable()));
+    ObjectNode json = Mapper.JSON.createObjectNode().set("state", json(result.getKey()));
+    return Mapper.JSON.treeToValue(json.put("stable", result.getValue()), AlgorithmResult.class);
   }
 
   private static JsonNode json(Supplier<Object> description) {
@@ -94,62 +59,32 @@ public final class AlgorithmService {
     }
   }
 
-  AlgorithmResult view(String name) {
-    return Mapper.JSON.treeToValue(result(name), AlgorithmResult.class);
-  }
-
   @SuppressWarnings("unchecked") // It is the very algorithm that made the state.
   <S> S stateOf(LocalAlgorithm<S> algorithm) {
-    return peer.read(
-        core -> {
-          LockStep<?> found = find(core, algorithm.name());
-          if (!found.algorithm().equals(algorithm)) {
-            throw new BadValue(
-                "this peer runs another algorithm under the name " + algorithm.name());
-          }
-          return (S) found.state();
-        });
-  }
-
-  /** Our reply to another peer's {@link #gather}, which is empty if we do not run the algorithm. */
-  Payload answer(String name) {
-    return Payload.of(names().contains(name) ? result(name).toString() : "");
+    LockStep<?> found = driver.call(() -> find(algorithm.name()));
+    if (!found.algorithm().equals(algorithm)) {
+      throw new BadValue("this peer runs another algorithm under the name " + algorithm.name());
+    }
+    return (S) driver.call(found::state);
   }
 
   /**
-   * {@code {"peers": [{"name", "state", "stable"}], "complete": bool}}, of the peers that run it.
+   * Our reply to another peer that gathers results, which is empty if we do not run the algorithm.
    */
-  public CompletableFuture<ObjectNode> gather(String name) {
-    return peer.ask(Interval.ALL, TOPIC, ByteString.copyFromUtf8(name), ofSeconds(5))
-        .thenApply(
-            result -> {
-              ObjectNode all = Mapper.JSON.createObjectNode();
-              ArrayNode peers = all.putArray("peers");
-              result.replies().stream()
-                  .filter(reply -> reply.payload().size() > 0)
-                  .forEach(
-                      reply ->
-                          peers
-                              .addObject()
-                              .put("name", reply.from())
-                              .setAll((ObjectNode) Mapper.JSON.readTree(reply.payload().bytes())));
-              if (peers.isEmpty() && result.complete()) {
-                throw new DiademException(
-                    DiademException.Reason.NOT_FOUND,
-                    "no peer runs the algorithm '" + name + "'; start the peers with --algorithm");
-              }
-              return all.put("complete", result.complete());
-            });
+  Payload answer(String name) {
+    return driver.call(algorithms::names).contains(name)
+        ? Payload.of(Mapper.JSON.writeValueAsBytes(result(name)))
+        : Payload.EMPTY;
   }
 
   CompletableFuture<Void> reset(String name) {
-    LockStep<?> found = peer.read(core -> find(core, name));
+    LockStep<?> found = driver.call(() -> find(name));
     if (!(found.algorithm() instanceof CooperativeReset)) {
       throw new BadValue(
           name
               + " stabilizes by itself and has no reset; unison, alliance and other clients of the cooperative reset have one");
     }
-    return peer.requests()
+    return calls
         .<Boolean, Boolean>ask(Algorithms.RESET_TIMEOUT + Env.SECOND, found::reset, done -> done)
         .thenRun(() -> {});
   }

@@ -3,6 +3,7 @@ package dev.diadem.internal.runtime.api;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.Member;
+import dev.diadem.Subscription;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
@@ -29,15 +31,26 @@ final class EventHub {
 
   private final Core core;
   private final UdpDriver driver;
+  private final Executor callbacks;
   private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
 
-  EventHub(Core core, UdpDriver driver) {
+  EventHub(Core core, UdpDriver driver, Executor callbacks) {
+    this.callbacks = callbacks;
     this.core = core;
     this.driver = driver;
   }
 
+  /** Calls the listener, on a thread of its own, with the events that it wants. */
+  Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener) {
+    return open(wants, queue -> callbacks.execute(() -> drain(queue, listener)));
+  }
+
+  EventQueue open(Predicate<Event> wants, Consumer<? super EventQueue> onAvailable) {
+    return driver.call(() -> register(wants, onAvailable));
+  }
+
   /** On the protocol thread, so that no change falls between the snapshot and the first event. */
-  EventQueue open(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
+  private EventQueue register(Predicate<Event> wants, Consumer<? super EventQueue> onAvailable) {
     if (readers.size() > MAX_READERS) {
       core.env().count(Count.READERS_REFUSED);
       throw new DiademException(
@@ -54,7 +67,7 @@ final class EventHub {
   }
 
   /** Feeds a listener until its queue is empty. */
-  static void drain(EventQueue queue, Consumer<? super Event> listener) {
+  private static void drain(EventQueue queue, Consumer<? super Event> listener) {
     for (EventQueue.Item item = queue.poll(); item != null; item = queue.poll()) {
       try {
         listener.accept(item.event());
@@ -91,7 +104,8 @@ final class EventHub {
     }
     Event event = ApiValues.event(delivery);
     Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging().confirm(delivery.id()));
-    var item = delivery.query() ? EventQueue.Item.of(event) : new EventQueue.Item(event, confirm);
+    var item =
+        delivery.query() ? EventQueue.unacknowledged(event) : new EventQueue.Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
     for (EventQueue reader : readers) {
       if (reader.wants(event)) {

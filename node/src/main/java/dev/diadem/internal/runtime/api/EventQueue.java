@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.diadem.Event;
 import dev.diadem.Payload;
-import dev.diadem.Subscription;
+import dev.diadem.internal.http.PeerInternals;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Consumer;
@@ -13,30 +13,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The events that one reader has yet to take. The protocol thread adds and never waits. */
-public final class EventQueue implements Subscription {
+final class EventQueue implements PeerInternals.EventReader {
   static final int MAX_EVENTS = 4096;
   static final int MAX_PAYLOAD_BYTES = 16 << 20;
 
-  /**
-   * An event on its way to a reader.
-   *
-   * @param taken to be run once the reader has it, which acknowledges a message
-   */
-  public record Item(Event event, Runnable taken) {
-    static Item of(Event event) {
-      return new Item(event, () -> {});
-    }
-
-    private @Nullable Payload payload() {
-      return event instanceof Event.Message message
-          ? message.payload()
-          : event instanceof Event.Query query ? query.payload() : null;
-    }
-  }
-
   private final Deque<Item> items = new ArrayDeque<>();
   private final Predicate<Event> wants;
-  private final Consumer<EventQueue> onAvailable;
+  private final Consumer<? super EventQueue> onAvailable;
   private final Consumer<EventQueue> onClose;
   private int messages;
   private long payloadBytes;
@@ -45,10 +28,22 @@ public final class EventQueue implements Subscription {
 
   /** {@code onAvailable} must arrange for {@link #poll} to be called until it returns null. */
   EventQueue(
-      Predicate<Event> wants, Consumer<EventQueue> onAvailable, Consumer<EventQueue> onClose) {
+      Predicate<Event> wants,
+      Consumer<? super EventQueue> onAvailable,
+      Consumer<EventQueue> onClose) {
     this.wants = wants;
     this.onAvailable = onAvailable;
     this.onClose = onClose;
+  }
+
+  static Item unacknowledged(Event event) {
+    return new Item(event, () -> {});
+  }
+
+  private static @Nullable Payload payloadOf(Item item) {
+    return item.event() instanceof Event.Message message
+        ? message.payload()
+        : item.event() instanceof Event.Query query ? query.payload() : null;
   }
 
   boolean wants(Event event) {
@@ -63,10 +58,10 @@ public final class EventQueue implements Subscription {
     synchronized (this) {
       overflow = items.size() - messages >= MAX_EVENTS;
       if (overflow) {
-        items.removeIf(item -> item.payload() == null);
-        items.add(Item.of(new Event.Gap()));
+        items.removeIf(item -> payloadOf(item) == null);
+        items.add(unacknowledged(new Event.Gap()));
       }
-      items.add(Item.of(overflow ? snapshot.get() : event));
+      items.add(unacknowledged(overflow ? snapshot.get() : event));
     }
     wake();
     return !overflow;
@@ -77,7 +72,7 @@ public final class EventQueue implements Subscription {
    */
   boolean offer(Item message) {
     synchronized (this) {
-      int size = requireNonNull(message.payload()).size();
+      int size = requireNonNull(payloadOf(message)).size();
       if (messages >= MAX_EVENTS || payloadBytes + size > MAX_PAYLOAD_BYTES) {
         return false;
       }
@@ -99,9 +94,10 @@ public final class EventQueue implements Subscription {
     onAvailable.accept(this);
   }
 
+  @Override
   public synchronized @Nullable Item poll() {
     Item item = closed ? null : items.poll();
-    Payload payload = item == null ? null : item.payload();
+    Payload payload = item == null ? null : payloadOf(item);
     if (payload != null) {
       messages--;
       payloadBytes -= payload.size();

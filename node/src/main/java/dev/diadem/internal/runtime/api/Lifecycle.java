@@ -57,7 +57,7 @@ final class Lifecycle {
     } else if (change instanceof Change.Left end) {
       stop(
           () -> {
-            log(end.oracleAgreed());
+            log(end);
             left.complete(new LeaveResult(end.oracleAgreed()));
           },
           null);
@@ -74,9 +74,9 @@ final class Lifecycle {
     }
   }
 
-  private void log(boolean oracleAgreed) {
+  private void log(Change.Left end) {
     String timeout = Durations.format(config.tuning().leaveTimeout());
-    if (oracleAgreed) {
+    if (end.oracleAgreed()) {
       LOG.info("Left the cluster");
     } else if (config.tuning().departure() == Tuning.DepartureKind.SLEEP) {
       LOG.info("Left the cluster after sleeping for {}", timeout);

@@ -8,15 +8,12 @@ import dev.diadem.BroadcastResult;
 import dev.diadem.Event;
 import dev.diadem.Member;
 import dev.diadem.Payload;
-import dev.diadem.Peer;
 import dev.diadem.QueryResult;
 import dev.diadem.RangeResult;
 import dev.diadem.Subscription;
-import dev.diadem.internal.core.Core;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
-import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.routing.FanOut;
@@ -31,89 +28,57 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The messaging half of the public API, on the core's {@link Messaging}. */
-abstract sealed class MessagingService implements Peer permits RunningPeer {
-  abstract Core core();
-
-  abstract PendingCalls requests();
-
-  abstract UdpDriver driver();
-
-  abstract long readersOf(Event event);
-
-  /** Calls the listener, on a thread of its own, with the events that it wants. */
-  abstract Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener);
-
-  @Override
-  public final CompletableFuture<RangeResult> range(String from, @Nullable String to) {
-    var names = new Interval(Key.of(from), to == null ? null : Key.of(to));
-    if (to != null && Key.of(to).isBefore(names.from())) {
+/**
+ * The messaging half of the public API: checks each call, and hands it to the core's {@link
+ * Messaging}.
+ */
+record MessagingService(
+    Messaging messaging, UdpDriver driver, PendingCalls calls, EventHub events) {
+  CompletableFuture<RangeResult> range(Interval names) {
+    if (names.until() != null && names.until().isBefore(names.from())) {
       throw new BadValue("the range ends before it starts; swap its bounds");
     }
-    return range(names);
+    return calls.ask(
+        Messaging.TIMEOUT, reply -> messaging.range(names, reply), ApiValues::rangeResult);
   }
 
-  @Override
-  public final CompletableFuture<RangeResult> rangeWithPrefix(String prefix) {
-    return range(Interval.ofPrefix(prefix));
-  }
-
-  private CompletableFuture<RangeResult> range(Interval names) {
-    return requests()
-        .ask(
-            Messaging.TIMEOUT,
-            reply -> core().messaging().range(names, reply),
-            ApiValues::rangeResult);
-  }
-
-  @Override
-  public final CompletableFuture<Member> send(String key, String topic, Payload payload) {
-    return send(Key.of(key), false, topic, payload);
-  }
-
-  @Override
-  public final CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload) {
-    return send(Name.of(name), true, topic, payload);
-  }
-
-  private CompletableFuture<Member> send(Key key, boolean named, String topic, Payload payload) {
+  CompletableFuture<Member> send(
+      Key key, Messaging.Recipient recipient, String topic, Payload payload) {
     ByteString content = content(topic, payload);
-    return requests()
-        .<Profile, Member>ask(
-            Messaging.TIMEOUT,
-            reply -> core().messaging().send(key, named, topic, content, reply),
-            ApiValues::member);
+    return calls.<Profile, Member>ask(
+        Messaging.TIMEOUT,
+        reply -> messaging.send(key, recipient, topic, content, reply),
+        ApiValues::member);
   }
 
-  @Override
-  public final CompletableFuture<BroadcastResult> broadcast(
-      String prefix, String topic, Payload payload) {
-    Interval names = Interval.ofPrefix(prefix);
+  CompletableFuture<BroadcastResult> broadcast(Interval names, String topic, Payload payload) {
     ByteString content = content(topic, payload);
-    return requests()
-        .<FanOutResult, BroadcastResult>ask(
-            Messaging.TIMEOUT,
-            reply -> core().messaging().broadcast(names, topic, content, reply),
-            result -> new BroadcastResult(result.reached(), result.complete()));
+    return calls.<FanOutResult, BroadcastResult>ask(
+        Messaging.TIMEOUT,
+        reply -> messaging.broadcast(names, topic, content, reply),
+        result -> new BroadcastResult(result.reached(), result.complete()));
   }
 
-  @Override
-  public final CompletableFuture<QueryResult> query(
-      String prefix, String topic, Payload payload, Duration timeout) {
+  CompletableFuture<QueryResult> query(
+      Interval names, String topic, Payload payload, Duration timeout) {
     if (timeout.compareTo(ofMillis(100)) < 0
         || timeout.compareTo(Duration.ofNanos(FanOut.LONGEST_BUDGET)) > 0) {
       throw new BadValue("a query's timeout is between 100ms and 60s");
     }
-    return ask(Interval.ofPrefix(prefix), topic, content(topic, payload), timeout);
+    return ask(names, topic, content(topic, payload), timeout.toNanos());
   }
 
-  final CompletableFuture<QueryResult> ask(
-      Interval names, String topic, ByteString content, Duration timeout) {
-    return requests()
-        .ask(
-            timeout.toNanos(),
-            reply -> core().messaging().query(names, topic, content, timeout.toNanos(), reply),
-            ApiValues::queryResult);
+  /** A query on one of Diadem's own topics. */
+  CompletableFuture<QueryResult> askEveryPeer(String topic, String text, Duration timeout) {
+    return ask(Interval.ALL, topic, ByteString.copyFromUtf8(text), timeout.toNanos());
+  }
+
+  private CompletableFuture<QueryResult> ask(
+      Interval names, String topic, ByteString content, long timeout) {
+    return calls.ask(
+        timeout,
+        reply -> messaging.query(names, topic, content, timeout, reply),
+        ApiValues::queryResult);
   }
 
   private static void checkTopic(String topic) {
@@ -128,24 +93,20 @@ abstract sealed class MessagingService implements Peer permits RunningPeer {
     return UnsafeByteOperations.unsafeWrap(payload.bytes());
   }
 
-  @Override
-  public final Subscription onMessage(String topic, Consumer<? super Event.Message> listener) {
+  Subscription onMessage(String topic, Consumer<? super Event.Message> listener) {
     checkTopic(topic);
-    return listen(
+    return events.listen(
         event -> event instanceof Event.Message message && message.topic().equals(topic),
         event -> listener.accept((Event.Message) event));
   }
 
-  @Override
-  public final Subscription onQuery(
-      String topic, Function<? super Event.Query, Payload> responder) {
+  Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder) {
     checkTopic(topic);
     return respond(topic::equals, responder);
   }
 
-  final Subscription respond(
-      Predicate<String> topics, Function<? super Event.Query, Payload> responder) {
-    return listen(
+  Subscription respond(Predicate<String> topics, Function<? super Event.Query, Payload> responder) {
+    return events.listen(
         event -> event instanceof Event.Query query && topics.test(query.topic()),
         event -> {
           var query = (Event.Query) event;
@@ -154,7 +115,7 @@ abstract sealed class MessagingService implements Peer permits RunningPeer {
             answer = responder.apply(query);
           } finally {
             // If the only responder threw, the asker need not wait for the timeout to learn that.
-            if (answer != null || readersOf(query) == 1) {
+            if (answer != null || events.readersOf(query) == 1) {
               reply(query.id(), answer);
             }
           }
@@ -162,12 +123,11 @@ abstract sealed class MessagingService implements Peer permits RunningPeer {
   }
 
   /** Says whether the query was still waiting for a reply. */
-  public final boolean reply(String id, @Nullable Payload payload) {
+  boolean reply(String id, @Nullable Payload payload) {
     if (!id.matches("[0-9a-f]{16}")) {
       throw new BadValue("a query's id is the 16 hex digits in its event");
     }
     ByteString content = payload == null ? null : UnsafeByteOperations.unsafeWrap(payload.bytes());
-    return driver()
-        .call(() -> core().messaging().reply(HexFormat.fromHexDigitsToLong(id), content));
+    return driver.call(() -> messaging.reply(HexFormat.fromHexDigitsToLong(id), content));
   }
 }

@@ -2,8 +2,8 @@ package dev.diadem.internal.runtime.api;
 
 import static java.time.Duration.ofSeconds;
 
-import com.google.protobuf.ByteString;
 import dev.diadem.AlgorithmResult;
+import dev.diadem.BroadcastResult;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
@@ -12,14 +12,19 @@ import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
+import dev.diadem.Peer;
+import dev.diadem.QueryResult;
+import dev.diadem.RangeResult;
 import dev.diadem.Subscription;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.discovery.JoinRequests;
+import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.http.PeerRoutes;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
@@ -27,7 +32,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
-import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -38,24 +42,22 @@ import dev.diadem.internal.runtime.net.Transport;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyRotation;
 import dev.diadem.internal.services.members.Placement;
-import dev.diadem.internal.services.survey.Crawler;
-import dev.diadem.internal.services.survey.Survey;
+import dev.diadem.internal.services.messaging.Messaging;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A core on a station: the implementation of the public API, which the HTTP API also uses. */
-public final class RunningPeer extends MessagingService {
+/** The implementation of {@link Peer}: a {@link Core} on a {@link NetworkRuntime}. */
+public final class RunningPeer implements Peer {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
   private final PeerConfig config;
@@ -63,11 +65,13 @@ public final class RunningPeer extends MessagingService {
   private final UdpDriver driver;
   private final Core core;
   private final EventHub events;
-  private final PendingCalls requests;
+  private final PendingCalls calls;
   private final Meters meters;
   private final Resolver resolver;
   private final Lifecycle lifecycle;
-  private final AlgorithmService algorithms = new AlgorithmService(this);
+  private final AlgorithmService algorithms;
+  private final MessagingService messaging;
+  private final HttpBackend backend;
   private final @Nullable PeerFile peerFile;
 
   private RunningPeer(PeerConfig config, NetworkRuntime runtime) {
@@ -79,9 +83,12 @@ public final class RunningPeer extends MessagingService {
             config.name(), runtime.address(), runtime.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
     config.algorithms().forEach(core.algorithms()::add);
-    this.events = new EventHub(core, driver);
+    this.events = new EventHub(core, driver, runtime.callbacks());
     driver.deliverTo(events::deliver);
-    this.requests = new PendingCalls(core.env(), driver, runtime.callbacks());
+    this.calls = new PendingCalls(core.env(), driver, runtime.callbacks());
+    this.messaging = new MessagingService(core.messaging(), driver, calls, events);
+    this.algorithms = new AlgorithmService(core.algorithms(), driver, calls);
+    this.backend = new HttpBackend(config, core, driver, calls, events, messaging);
     this.meters = new Meters(core.env(), GaugeDefinition.ofPeer(core), driver::call);
     this.resolver = runtime.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
@@ -89,7 +96,10 @@ public final class RunningPeer extends MessagingService {
     this.peerFile =
         folder == null
             ? null
-            : new PeerFile(folder, cluster(), error -> driver.report(Count.STORAGE_ERRORS, error));
+            : new PeerFile(
+                folder,
+                config.endpoint().cluster(),
+                error -> driver.report(Count.STORAGE_ERRORS, error));
   }
 
   public static RunningPeer start(PeerConfig config) {
@@ -111,7 +121,7 @@ public final class RunningPeer extends MessagingService {
     LOG.info(
         "Peer {} of cluster {} started: {}",
         Text.printable(config.name().toString()),
-        Text.printable(cluster()),
+        Text.printable(config.endpoint().cluster()),
         runtime.describe());
     // Before its first step the core must know that it is not meant to be alone.
     if (!config.seeds().isEmpty()) {
@@ -137,10 +147,10 @@ public final class RunningPeer extends MessagingService {
       meters.share(config.meterRegistry(), config.name().toString());
     }
     var unused =
-        respond(
+        messaging.respond(
             topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmService.TOPIC),
             this::answerOwn);
-    runtime.serve(() -> PeerRoutes.of(this));
+    runtime.serve(() -> PeerRoutes.of(this, backend, keyRotation(), meters::scrape));
   }
 
   private Payload answerOwn(Event.Query query) {
@@ -163,42 +173,22 @@ public final class RunningPeer extends MessagingService {
   }
 
   /** Reads the core on its thread. The result must not be a view of its state. */
-  public <T> T read(Function<Core, T> reader) {
+  <T> T read(Function<Core, T> reader) {
     return driver.call(() -> reader.apply(core));
   }
 
-  @Override
-  Core core() {
-    return core;
-  }
-
-  @Override
-  PendingCalls requests() {
-    return requests;
-  }
-
-  @Override
-  UdpDriver driver() {
-    return driver;
-  }
-
-  public KeyRotation keyRotation() {
+  private KeyRotation keyRotation() {
     if (config.endpoint().keys() == null) {
       // A key must not cross the network in the clear, so this goes no further.
       return KeyRotation.alone(config.name().toString(), null);
     }
     return new KeyRotation(
-        order ->
-            ask(Interval.ALL, KeyRotation.TOPIC, ByteString.copyFromUtf8(order), ofSeconds(10)));
-  }
-
-  public AlgorithmService algorithms() {
-    return algorithms;
+        command -> messaging.askEveryPeer(KeyRotation.TOPIC, command, ofSeconds(10)));
   }
 
   @Override
   public AlgorithmResult algorithm(String name) {
-    return algorithms.view(name);
+    return algorithms.result(name);
   }
 
   @Override
@@ -211,16 +201,8 @@ public final class RunningPeer extends MessagingService {
     return algorithms.reset(algorithm);
   }
 
-  public boolean chaos() {
-    return config.chaos();
-  }
-
-  public boolean localView() {
-    return config.tuning().localView();
-  }
-
   private void requireFullView() {
-    if (localView()) {
+    if (config.tuning().localView()) {
       throw new DiademException(
           DiademException.Reason.NEEDS_FULL_VIEW,
           "this peer runs with --view local and keeps no member list; use range, or --view full");
@@ -254,18 +236,6 @@ public final class RunningPeer extends MessagingService {
     return driver.call(() -> List.copyOf(core.members().alive()));
   }
 
-  public String cluster() {
-    return config.endpoint().cluster();
-  }
-
-  public Meters meters() {
-    return meters;
-  }
-
-  public Topology topology() {
-    return core.overlay().topology();
-  }
-
   @Override
   public Member self() {
     return ApiValues.member(driver.call(core.env()::profile));
@@ -285,7 +255,7 @@ public final class RunningPeer extends MessagingService {
   public List<Member> departedMembers() {
     requireFullView();
     return driver.call(core.members()::departed).stream()
-        .map(former -> ApiValues.member(former.member(), former.reason()))
+        .map(removed -> ApiValues.member(removed.member(), removed.reason()))
         .toList();
   }
 
@@ -299,8 +269,50 @@ public final class RunningPeer extends MessagingService {
   @Override
   public CompletableFuture<Lookup> lookup(String key) {
     Key checked = Key.of(key);
-    return requests.<Route, Lookup>ask(
+    return calls.<Route, Lookup>ask(
         Router.TIMEOUT, reply -> core.router().lookup(checked, reply), ApiValues::lookup);
+  }
+
+  @Override
+  public CompletableFuture<RangeResult> range(String from, @Nullable String to) {
+    return messaging.range(new Interval(Key.of(from), to == null ? null : Key.of(to)));
+  }
+
+  @Override
+  public CompletableFuture<RangeResult> rangeWithPrefix(String prefix) {
+    return messaging.range(Interval.ofPrefix(prefix));
+  }
+
+  @Override
+  public CompletableFuture<Member> send(String key, String topic, Payload payload) {
+    return messaging.send(Key.of(key), Messaging.Recipient.OWNER, topic, payload);
+  }
+
+  @Override
+  public CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload) {
+    return messaging.send(Name.of(name), Messaging.Recipient.NAMED_PEER, topic, payload);
+  }
+
+  @Override
+  public CompletableFuture<BroadcastResult> broadcast(
+      String prefix, String topic, Payload payload) {
+    return messaging.broadcast(Interval.ofPrefix(prefix), topic, payload);
+  }
+
+  @Override
+  public CompletableFuture<QueryResult> query(
+      String prefix, String topic, Payload payload, Duration timeout) {
+    return messaging.query(Interval.ofPrefix(prefix), topic, payload, timeout);
+  }
+
+  @Override
+  public Subscription onMessage(String topic, Consumer<? super Event.Message> listener) {
+    return messaging.onMessage(topic, listener);
+  }
+
+  @Override
+  public Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder) {
+    return messaging.onQuery(topic, responder);
   }
 
   @Override
@@ -314,7 +326,7 @@ public final class RunningPeer extends MessagingService {
         .once(HostPort.parseTarget(hostPort, HostPort.PEER_PORT))
         .thenCompose(
             addresses ->
-                requests.<PeerRef, Member>ask(
+                calls.<PeerRef, Member>ask(
                     JoinRequests.TIMEOUT,
                     reply -> core.discovery().joins().join(addresses, reply),
                     peer -> ApiValues.member(new Profile(peer, 0, Map.of()))));
@@ -322,41 +334,18 @@ public final class RunningPeer extends MessagingService {
 
   @Override
   public CompletableFuture<Legality> check() {
-    return survey(survey -> ApiValues.legality(survey, topology()));
-  }
-
-  public <R> CompletableFuture<R> survey(Function<Survey, R> view) {
-    return requests.ask(2 * Crawler.LONGEST_CRAWL, core.crawler()::survey, view);
+    return backend.crawl().thenApply(PeerInternals.Crawl::legality);
   }
 
   @Override
   public void corrupt(long seed) {
-    if (!config.chaos()) {
-      throw new DiademException(
-          DiademException.Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
-    }
-    driver.run(() -> core.corrupt(new SplittableRandom(seed)));
+    var unused = backend.scramble(seed);
   }
 
   @Override
   public Subscription subscribe(Consumer<? super Event> listener) {
-    return listen(
+    return events.listen(
         event -> !(event instanceof Event.Message || event instanceof Event.Query), listener);
-  }
-
-  @Override
-  Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener) {
-    return openEvents(
-        wants, queue -> runtime.callbacks().execute(() -> EventHub.drain(queue, listener)));
-  }
-
-  @Override
-  long readersOf(Event event) {
-    return events.readersOf(event);
-  }
-
-  public EventQueue openEvents(Predicate<Event> wants, Consumer<EventQueue> onAvailable) {
-    return driver.call(() -> events.open(wants, onAvailable));
   }
 
   @Override
@@ -395,10 +384,10 @@ public final class RunningPeer extends MessagingService {
   private void release() {
     remember();
     meters.close();
-    requests.close();
+    calls.close();
 
     runtime.close();
     events.close();
-    requests.close();
+    calls.close();
   }
 }

@@ -73,7 +73,7 @@ public final class NetworkRuntime implements AutoCloseable {
   private HttpServer listen(HostPort bind) {
     InetSocketAddress local = bind.resolve("--http");
     return new HttpServer(
-        new Authorization(endpoint.token(), local.getAddress().isLoopbackAddress()),
+        new Authorization(endpoint.token(), local.getAddress()),
         driver::count,
         bootstrap -> {
           ChannelFactory<ServerChannel> sockets = transport::newServerChannel;

@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.algorithms;
 
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The local algorithms that this peer runs. With none, it sends and keeps nothing. */
 public final class Algorithms implements Layer {
-  public static final int MAX = 16;
+  private static final int MAX = 16;
   public static final long RESET_TIMEOUT = 30 * Env.SECOND;
 
   private final AlgorithmContext context;
@@ -60,5 +61,19 @@ public final class Algorithms implements Layer {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     running.values().forEach(algorithm -> algorithm.scramble(arbitrary));
+  }
+
+  /** Throws unless this algorithm can run beside the others. */
+  public static void check(LocalAlgorithm<?> algorithm, List<LocalAlgorithm<?>> others) {
+    if (!algorithm.name().matches("[A-Za-z0-9][\\w.:-]{0,63}")) {
+      throw new BadValue(
+          "an algorithm's name is up to 64 letters, digits and . : _ -, not '"
+              + algorithm.name()
+              + "'");
+    } else if (others.stream().anyMatch(other -> other.name().equals(algorithm.name()))) {
+      throw new BadValue("the algorithm " + algorithm.name() + " is given twice");
+    } else if (others.size() >= MAX) {
+      throw new BadValue("a peer runs at most " + MAX + " algorithms");
+    }
   }
 }

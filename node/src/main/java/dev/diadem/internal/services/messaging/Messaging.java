@@ -33,6 +33,12 @@ public final class Messaging implements Layer, FanOutHandler {
   /** Every peer answers queries of this topic itself. */
   public static final String PING = "ping";
 
+  /** Who takes a message that is sent to a key. */
+  public enum Recipient {
+    OWNER,
+    NAMED_PEER
+  }
+
   private final Env env;
   private final Membership members;
   private final Inbox inbox;
@@ -77,12 +83,12 @@ public final class Messaging implements Layer, FanOutHandler {
     fanOut.start(names, message(AppMessage.Purpose.QUERY, topic, payload), timeout, reply);
   }
 
-  /** Sends to a key's owner, or if {@code named}, only to the peer with exactly that name. */
-  public void send(Key key, boolean named, String topic, ByteString payload, Reply<Profile> reply) {
+  public void send(
+      Key key, Recipient recipient, String topic, ByteString payload, Reply<Profile> reply) {
     unicasts.send(
         Unicast.newBuilder()
             .setKey(key.bytes())
-            .setNamed(named)
+            .setNamed(recipient == Recipient.NAMED_PEER)
             .setMessage(message(AppMessage.Purpose.SEND, topic, payload))
             .build(),
         reply);

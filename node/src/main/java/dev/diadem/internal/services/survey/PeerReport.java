@@ -2,10 +2,10 @@ package dev.diadem.internal.services.survey;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.overlay.Topology;
 import dev.diadem.proto.LevelLinks;
 import dev.diadem.proto.Report;
 import java.util.Collection;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public record PeerReport(
     Profile peer,
     List<PeerRef> neighbors,
-    List<Topology.Level> levels,
+    List<Level> levels,
     int memberCount,
     long memberDigest,
     @Nullable Arc range,
@@ -25,7 +25,7 @@ public record PeerReport(
   public static PeerReport of(
       Profile peer,
       List<PeerRef> neighbors,
-      List<Topology.Level> levels,
+      List<Level> levels,
       Collection<Profile> members,
       @Nullable Arc range,
       @Nullable PeerRef leader) {
@@ -46,7 +46,7 @@ public record PeerReport(
         peer,
         PeerRef.allOf(description.getNeighborsList()),
         description.getLevelsList().stream()
-            .map(place -> new Topology.Level(name(place.getLeft()), name(place.getRight())))
+            .map(place -> new Level(name(place.getLeft()), name(place.getRight())))
             .toList(),
         description.getMemberCount(),
         description.getMemberDigest(),

@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.survey;
 
 import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -44,7 +45,7 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
     long memberDigest = PeerReport.digest(byName.values());
     PeerRef leader = mostNamed(everyone);
-    Map<PeerRef, List<Topology.Level>> levels =
+    Map<PeerRef, List<Level>> levels =
         reports.stream()
             .collect(
                 Collectors.toMap(

@@ -93,7 +93,7 @@ class RunningPeerTest {
     var snapshot = new Event.Snapshot(List.of(), Optional.empty(), Optional.empty());
     var member = new Member("a", "127.0.0.1:1", 0, Member.Status.ALIVE, Map.of());
     var message = new Event.Message("", "a", Payload.EMPTY);
-    assertThat(queue.offer(EventQueue.Item.of(message))).isTrue();
+    assertThat(queue.offer(EventQueue.unacknowledged(message))).isTrue();
     for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
       queue.add(new Event.Updated(member), () -> snapshot);
     }

@@ -1,0 +1,69 @@
+package dev.diadem.internal.http;
+
+import dev.diadem.Event;
+import dev.diadem.KeyRange;
+import dev.diadem.Legality;
+import dev.diadem.Member;
+import dev.diadem.Payload;
+import dev.diadem.QueryResult;
+import dev.diadem.Subscription;
+import dev.diadem.internal.identity.Level;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Tuning;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** What the routes need of a peer beyond {@link Peer}. The runtime implements it. */
+public interface PeerInternals {
+  /** What {@code /v1/self} shows besides the member. */
+  record Status(String cluster, PeerRef self, Tuning tuning, boolean chaos, boolean leaving) {}
+
+  /** One peer's place in the overlay, as it sees it. */
+  record Position(
+      Member member,
+      List<Name> neighbors,
+      List<Level> levels,
+      int members,
+      Optional<KeyRange> range,
+      @Nullable Name leader) {}
+
+  /** The result of a crawl. */
+  record Crawl(List<Position> peers, Legality legality) {}
+
+  /** The events that one reader has yet to take. */
+  interface EventReader extends Subscription {
+    /**
+     * An event on its way to the reader.
+     *
+     * @param taken to be run once the reader has it, which acknowledges a message
+     */
+    record Item(Event event, Runnable taken) {}
+
+    @Nullable Item poll();
+  }
+
+  Status status();
+
+  Position position();
+
+  CompletableFuture<Crawl> crawl();
+
+  /** As {@link Peer#corrupt}. Returns the state that this leaves, before any repair. */
+  Position scramble(long seed);
+
+  /** {@code onAvailable} must arrange for {@code poll} to be called until it returns null. */
+  EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable);
+
+  /** Says whether the query was still waiting for a reply. */
+  boolean reply(String queryId, Payload payload);
+
+  List<String> algorithms();
+
+  /** Every peer's {@link AlgorithmResult} as JSON, or nothing from one that does not run it. */
+  CompletableFuture<QueryResult> gatherAlgorithm(String name);
+}

@@ -1,0 +1,97 @@
+package dev.diadem.internal.runtime.api;
+
+import dev.diadem.DiademException;
+import dev.diadem.Event;
+import dev.diadem.Payload;
+import dev.diadem.QueryResult;
+import dev.diadem.internal.core.Core;
+import dev.diadem.internal.http.PeerInternals;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.runtime.config.PeerConfig;
+import dev.diadem.internal.runtime.net.UdpDriver;
+import dev.diadem.internal.services.survey.Crawler;
+import dev.diadem.internal.services.survey.PeerReport;
+import dev.diadem.internal.services.survey.Survey;
+import java.time.Duration;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+
+/** Gives the HTTP routes what the public API does not. */
+record HttpBackend(
+    PeerConfig config,
+    Core core,
+    UdpDriver driver,
+    PendingCalls calls,
+    EventHub events,
+    MessagingService messaging)
+    implements PeerInternals {
+  @Override
+  public Status status() {
+    return driver.call(
+        () ->
+            new Status(
+                config.endpoint().cluster(),
+                core.env().self(),
+                config.tuning(),
+                config.chaos(),
+                core.env().leaving()));
+  }
+
+  @Override
+  public Position position() {
+    return position(driver.call(core.crawler()::ownReport));
+  }
+
+  private static Position position(PeerReport report) {
+    return new Position(
+        ApiValues.member(report.peer()),
+        report.neighbors().stream().map(PeerRef::name).toList(),
+        report.levels(),
+        report.memberCount(),
+        ApiValues.range(report.range()),
+        report.leader() == null ? null : report.leader().name());
+  }
+
+  @Override
+  public CompletableFuture<Crawl> crawl() {
+    return calls.ask(2 * Crawler.LONGEST_CRAWL, core.crawler()::survey, this::crawl);
+  }
+
+  private Crawl crawl(Survey survey) {
+    return new Crawl(
+        survey.reports().stream().map(HttpBackend::position).toList(),
+        ApiValues.legality(survey, core.overlay().topology()));
+  }
+
+  @Override
+  public Position scramble(long seed) {
+    if (!config.chaos()) {
+      throw new DiademException(
+          DiademException.Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
+    }
+    return position(driver.call(() -> core.corrupt(new SplittableRandom(seed))));
+  }
+
+  @Override
+  public EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable) {
+    return events.open(wants, onAvailable);
+  }
+
+  @Override
+  public boolean reply(String queryId, Payload payload) {
+    return messaging.reply(queryId, payload);
+  }
+
+  @Override
+  public List<String> algorithms() {
+    return driver.call(core.algorithms()::names);
+  }
+
+  @Override
+  public CompletableFuture<QueryResult> gatherAlgorithm(String name) {
+    return messaging.askEveryPeer(AlgorithmService.TOPIC, name, Duration.ofSeconds(5));
+  }
+}
