@@ -33,6 +33,11 @@ final class Waves implements Layer {
   /** Leavers ask within milliseconds of each other, and this lets them share a wave. */
   private static final long GAP = 20 * Env.MILLISECOND;
 
+  private enum Stage {
+    FIRST,
+    SECOND
+  }
+
   private record Question(long id, @Nullable PeerRef partner) {}
 
   private final Env env;
@@ -94,7 +99,7 @@ final class Waves implements Layer {
   @Override
   public void flush() {
     if (!current.isEmpty() && awaited.isEmpty() && !second) {
-      send(true);
+      send(Stage.SECOND);
     }
     if (!current.isEmpty() && (awaited.isEmpty() || deadline.wakeWhenDue().isDue())) {
       current.forEach(
@@ -113,12 +118,12 @@ final class Waves implements Layer {
       wave = env.random().nextLong();
       env.count(Count.ORACLE_WAVES);
       deadline.restart();
-      send(false);
+      send(Stage.FIRST);
     }
   }
 
-  private void send(boolean isSecond) {
-    second = isSecond;
+  private void send(Stage stage) {
+    second = stage == Stage.SECOND;
     awaited.clear();
     awaited.addAll(watchers);
     var message =

@@ -64,19 +64,18 @@ public final class Core implements Protocol {
     links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL, dispatcher);
     detector = new FailureDetector(env, wire, links, upcalls);
     overlay = new Overlay(env, wire, links, detector, Choices.topology(settings.tuning()), upcalls);
-    discovery = Discovery.of(env, wire, detector, overlay, upcalls);
-    ownership = new Ownership(env, links, detector, overlay, discovery);
-    leavingPeers = new LeavingPeers(env, detector, overlay);
-    edgeWatcher = new EdgeWatcher(env, links, overlay, leavingPeers);
-    leave = new Leave(env, links, detector, overlay, ownership, discovery.leases(), upcalls);
-    router = new Router(env, links, detector, overlay, ownership);
-    members = new Membership(env, links, detector, overlay, discovery.contacts());
-    messaging = new Messaging(env, links, detector, overlay, router, ownership, members);
-    election = new Election(env, links, detector, overlay, discovery, ownership, members);
-    algorithms = new Algorithms(env, links, overlay, members, election);
-    crawler = new Crawler(env, links, overlay, ownership, members, election);
-    antiEntropy =
-        new AntiEntropy(env, wire, links, detector, overlay, members.digests(), election.digests());
+    discovery = Discovery.of(overlay, upcalls);
+    ownership = new Ownership(overlay, discovery);
+    leavingPeers = new LeavingPeers(overlay);
+    edgeWatcher = new EdgeWatcher(overlay, leavingPeers);
+    leave = new Leave(overlay, ownership, discovery.leases(), upcalls);
+    router = new Router(overlay, ownership);
+    members = new Membership(overlay, discovery.contacts());
+    messaging = new Messaging(overlay, router, ownership, members);
+    election = new Election(overlay, discovery, ownership, members);
+    algorithms = new Algorithms(env, overlay, members, election);
+    crawler = new Crawler(overlay, ownership, members, election);
+    antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
     stack =
         new LayerStack(
             env,

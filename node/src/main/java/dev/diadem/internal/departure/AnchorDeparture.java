@@ -1,14 +1,15 @@
 package dev.diadem.internal.departure;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.overlay.Candidates;
+import dev.diadem.internal.overlay.Candidates.Candidate;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -18,30 +19,23 @@ import org.jspecify.annotations.Nullable;
  * one staying peer as its anchor and delegates every other reference to it. Staying peers reverse
  * their edges to a leaver, so in the end only the edge to the anchor remains.
  */
-final class AnchorDeparture implements DepartureProtocol {
+final class AnchorDeparture extends OverlayComponent implements DepartureProtocol {
   /**
    * How often the anchor is asked whether it still stays, and edges between leavers are reversed.
    */
   private static final long ROUND = 50 * Env.MILLISECOND;
 
-  private final Env env;
-
-  private final FailureDetector detector;
   private final Candidates candidates;
   private final PendingDelegations delegations;
-  private final Overlay overlay;
 
   private final Deadline nextRound;
   private @Nullable PeerRef anchor;
 
-  AnchorDeparture(Env env, FailureDetector detector, Overlay overlay) {
+  AnchorDeparture(Overlay overlay) {
+    super(overlay);
 
-    this.env = env;
-
-    this.detector = detector;
     this.candidates = overlay.candidates();
     this.delegations = overlay.delegations();
-    this.overlay = overlay;
     this.nextRound = Deadline.adaptive(env, ROUND);
   }
 
@@ -98,7 +92,7 @@ final class AnchorDeparture implements DepartureProtocol {
 
   /** Without an anchor there is nobody to delegate to, but the other leaver may have one. */
   private void reverseEdgesToLeavers() {
-    for (PeerRef peer : candidates.snapshot().keySet()) {
+    for (PeerRef peer : candidates.peers()) {
       if (overlay.isLeaving(peer) && delegations.reverse(peer)) {
         candidates.remove(peer);
       }
@@ -112,23 +106,21 @@ final class AnchorDeparture implements DepartureProtocol {
       dropAnchor();
       env.wakeIn(0);
     }
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              if (!candidate.held() || peer.name().equals(env.name())) {
-                candidates.remove(peer);
-              } else if (anchor == null && candidate.answered() && !overlay.isLeaving(peer)) {
-                anchor = peer;
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+      PeerRef peer = candidate.peer();
+      if (!candidate.held() || peer.name().equals(env.name())) {
+        candidates.remove(peer);
+      } else if (anchor == null && candidate.answered() && !overlay.isLeaving(peer)) {
+        anchor = peer;
+      }
+    }
     if (anchor == null) {
-      candidates.snapshot().keySet().forEach(detector::probe);
+      candidates.peers().forEach(detector::probe);
       return;
     }
     candidates.remove(anchor);
     if (!delegations.full()) {
-      List<PeerRef> rest = List.copyOf(candidates.snapshot().keySet());
+      List<PeerRef> rest = candidates.peers();
       rest.forEach(candidates::remove);
       delegations.delegate(rest, anchor);
     }

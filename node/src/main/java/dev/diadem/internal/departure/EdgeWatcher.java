@@ -7,8 +7,8 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Wave;
 import dev.diadem.proto.WaveReply;
@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  * has to a leaver, however briefly, so a reference cannot slip past the waves by moving between
  * peers.
  */
-public final class EdgeWatcher implements Layer {
+public final class EdgeWatcher extends OverlayComponent implements Layer {
   private static final int MAX_WATCHES = 16;
 
   private static final class Watch implements Scramblable {
@@ -47,16 +47,11 @@ public final class EdgeWatcher implements Layer {
     }
   }
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final LeavingPeers leavingPeers;
   private final Map<PeerRef, Watch> watches = new LinkedHashMap<>();
 
-  public EdgeWatcher(Env env, Links links, Overlay overlay, LeavingPeers leavingPeers) {
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
+  public EdgeWatcher(Overlay overlay, LeavingPeers leavingPeers) {
+    super(overlay);
     this.leavingPeers = leavingPeers;
   }
 

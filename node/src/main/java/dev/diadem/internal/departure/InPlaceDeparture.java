@@ -1,14 +1,15 @@
 package dev.diadem.internal.departure;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.Candidates;
+import dev.diadem.internal.overlay.Candidates.Candidate;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -19,24 +20,19 @@ import java.util.List;
  * goes on linearizing, while others reverse their edges to it. Once nobody holds it, it introduces
  * its left and right to each other.
  */
-final class InPlaceDeparture implements DepartureProtocol {
+final class InPlaceDeparture extends OverlayComponent implements DepartureProtocol {
   /** Well within the silence after which the timeout form of the oracle takes a leaver for free. */
   private static final long ROUND = 200 * Env.MILLISECOND;
 
-  private final Env env;
-  private final FailureDetector detector;
   private final Candidates candidates;
   private final PendingDelegations delegations;
-  private final Overlay overlay;
   private final Deadline nextRound;
   private NeighborTable kept;
 
-  InPlaceDeparture(Env env, FailureDetector detector, Overlay overlay) {
-    this.env = env;
-    this.detector = detector;
+  InPlaceDeparture(Overlay overlay) {
+    super(overlay);
     this.candidates = overlay.candidates();
     this.delegations = overlay.delegations();
-    this.overlay = overlay;
     this.nextRound = new Deadline(env, ROUND);
     this.kept = NeighborTable.of(env.name(), List.of());
   }
@@ -72,18 +68,16 @@ final class InPlaceDeparture implements DepartureProtocol {
   public void forward() {
     letGo();
     var held = new ArrayList<PeerRef>();
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              if (!candidate.held()
-                  || peer.name().equals(env.name())
-                  || (yieldsTo(peer) && delegations.reverse(peer))) {
-                candidates.remove(peer);
-              } else if (!yieldsTo(peer)) {
-                held.add(peer);
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+      PeerRef peer = candidate.peer();
+      if (!candidate.held()
+          || peer.name().equals(env.name())
+          || (yieldsTo(peer) && delegations.reverse(peer))) {
+        candidates.remove(peer);
+      } else if (!yieldsTo(peer)) {
+        held.add(peer);
+      }
+    }
     keep(NeighborTable.of(env.name(), held).nearest());
     for (PeerRef peer : held) {
       PeerRef next = peer.name().isBefore(env.name()) ? kept.left() : kept.right();

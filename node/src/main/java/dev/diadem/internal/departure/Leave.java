@@ -7,7 +7,6 @@ import static dev.diadem.internal.departure.LeavePhase.SHEDDING_EDGES;
 import static dev.diadem.internal.departure.LeavePhase.STAYING;
 
 import dev.diadem.internal.discovery.BootstrapLeases;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
@@ -16,17 +15,16 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.proto.LeaveNotice;
 import dev.diadem.proto.Message;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Set;
 
 /** This peer's own leave: moves it through the {@link LeavePhase}s, and ends it at the timeout. */
-public final class Leave implements Layer, FailureDetector.Listener {
+public final class Leave extends OverlayComponent implements Layer {
   /** How long to wait for services to confirm the end of a lease. */
   private static final long RELEASE_TIMEOUT = 500 * Env.MILLISECOND;
 
@@ -36,9 +34,6 @@ public final class Leave implements Layer, FailureDetector.Listener {
     boolean owesConfirmation();
   }
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final Ownership ownership;
   private final BootstrapLeases leases;
   private final PendingDeliveries deliveries;
@@ -57,27 +52,18 @@ public final class Leave implements Layer, FailureDetector.Listener {
   private long askedAt = -1;
 
   public Leave(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Ownership ownership,
-      BootstrapLeases leases,
-      PendingDeliveries deliveries) {
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
+      Overlay overlay, Ownership ownership, BootstrapLeases leases, PendingDeliveries deliveries) {
+    super(overlay);
     this.ownership = ownership;
     this.leases = leases;
     this.deliveries = deliveries;
     this.protocol =
         overlay.topology().leavesInPlace(env.settings().tuning().departure())
-            ? new InPlaceDeparture(env, detector, overlay)
-            : new AnchorDeparture(env, detector, overlay);
-    this.oracle = new Oracle(env, links, overlay, leases, protocol);
+            ? new InPlaceDeparture(overlay)
+            : new AnchorDeparture(overlay);
+    this.oracle = new Oracle(overlay, leases, protocol);
     this.timeout = env.settings().tuning().leaveTimeout().toNanos();
     this.releaseEnds = new Deadline(env, RELEASE_TIMEOUT);
-    detector.listen(this);
   }
 
   public void start() {
@@ -191,7 +177,7 @@ public final class Leave implements Layer, FailureDetector.Listener {
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    phase = arbitrary.pick(List.of(LeavePhase.values()));
+    phase = arbitrary.pick(LeavePhase.values());
     arbitrary.mutate(unnotified, arbitrary::ref);
     arbitrary.scramble(protocol, oracle, releaseEnds);
   }

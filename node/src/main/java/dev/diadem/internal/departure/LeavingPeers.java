@@ -1,6 +1,5 @@
 package dev.diadem.internal.departure;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
@@ -8,6 +7,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Datagram;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -16,7 +16,7 @@ import java.util.Map;
  * The other peers' side of a leave: who is known to be leaving, which the papers call knowing a
  * process's mode. The overlay takes each such peer out of its table and reverses its edges to it.
  */
-public final class LeavingPeers implements Layer, FailureDetector.Listener {
+public final class LeavingPeers extends OverlayComponent implements Layer {
   private static final int MAX = 8192;
 
   /** Long enough to outlast the verdict on one that has exited. */
@@ -25,18 +25,12 @@ public final class LeavingPeers implements Layer, FailureDetector.Listener {
   /** An answer that comes sooner than this after a leaver's datagram may be older than it. */
   private static final long OVERTAKING = Env.SECOND;
 
-  private final Env env;
-  private final FailureDetector detector;
-  private final Overlay overlay;
   private final Map<PeerRef, Long> lastSeen = new LinkedHashMap<>();
   private final Deadline housekeeping;
 
-  public LeavingPeers(Env env, FailureDetector detector, Overlay overlay) {
-    this.env = env;
-    this.detector = detector;
-    this.overlay = overlay;
+  public LeavingPeers(Overlay overlay) {
+    super(overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    detector.listen(this);
   }
 
   public boolean contains(PeerRef peer) {

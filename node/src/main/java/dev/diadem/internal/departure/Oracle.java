@@ -8,8 +8,8 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
@@ -25,15 +25,13 @@ import org.jspecify.annotations.Nullable;
  * its anchor, and NIDEC none. A service answers if there is one. Otherwise the leaver uses the
  * papers' timeout form: a peer that held it would have been in touch by now.
  */
-public final class Oracle implements Scramblable, Overlay.Listener {
+public final class Oracle extends OverlayComponent implements Scramblable {
   /** Longer than the time between heartbeats, and than the longest wait for a retransmission. */
   private static final long QUIET = 1200 * Env.MILLISECOND;
 
   private static final long ASK_AGAIN = 50 * Env.MILLISECOND;
   private static final long ANSWER_TIMEOUT = 2500 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Links links;
   private final DepartureProtocol protocol;
   private final BootstrapLeases leases;
   private final Deadline quiet;
@@ -46,15 +44,12 @@ public final class Oracle implements Scramblable, Overlay.Listener {
   private boolean granted;
   private int turn;
 
-  Oracle(
-      Env env, Links links, Overlay overlay, BootstrapLeases leases, DepartureProtocol protocol) {
-    this.env = env;
-    this.links = links;
+  Oracle(Overlay overlay, BootstrapLeases leases, DepartureProtocol protocol) {
+    super(overlay);
     this.protocol = protocol;
     this.leases = leases;
     this.quiet = Deadline.after(env, QUIET);
     this.nextQuestion = new Deadline(env, ANSWER_TIMEOUT);
-    overlay.listen(this);
   }
 
   @Override

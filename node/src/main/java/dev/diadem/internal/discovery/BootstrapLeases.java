@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
@@ -13,7 +12,7 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.wire.Wire;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Lease;
 import dev.diadem.proto.Register;
@@ -23,7 +22,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Holds a lease with every bootstrap service, and takes the contacts that they give. */
-public final class BootstrapLeases implements Layer {
+public final class BootstrapLeases extends OverlayComponent implements Layer {
   /**
    * How long a service counts a silent peer. Its oracle is sound if live peers renew within this.
    */
@@ -42,10 +41,7 @@ public final class BootstrapLeases implements Layer {
    */
   private record Grant(PeerRef service, long at, boolean otherPeers, boolean released) {}
 
-  private final Env env;
-  private final Wire wire;
   private final ProbeTokens tokens;
-  private final Overlay overlay;
   private final Contacts contacts;
   private final Map<Address, Grant> grants = new LinkedHashMap<>();
   private final Deadline nextRound;
@@ -55,12 +51,9 @@ public final class BootstrapLeases implements Layer {
   @NotState(NotState.Reason.INPUT)
   private @Nullable List<Address> services;
 
-  public BootstrapLeases(
-      Env env, Wire wire, FailureDetector detector, Overlay overlay, Contacts contacts) {
-    this.env = env;
-    this.wire = wire;
+  public BootstrapLeases(Overlay overlay, Contacts contacts) {
+    super(overlay);
     this.tokens = detector.tokens();
-    this.overlay = overlay;
     this.contacts = contacts;
     this.nextRound = new Deadline(env, RENEW);
     this.nextSlowRound = new Deadline(env, RENEW);

@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -13,6 +12,7 @@ import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * Greets seeds and remembered peers for ever, so that parts of a cluster which have lost every edge
  * between them merge again. One that is already a member costs nothing.
  */
-public final class Contacts implements Layer, FailureDetector.Listener, Overlay.Listener {
+public final class Contacts extends OverlayComponent implements Layer {
   /** Of each kind: peers that were lost, and spares picked at random from former neighbours. */
   private static final int MAX_REMEMBERED = 32;
 
@@ -36,9 +36,6 @@ public final class Contacts implements Layer, FailureDetector.Listener, Overlay.
   private static final int FAST_GREETINGS = 4;
   private static final long WARN_ALONE_AFTER = 3 * Env.SECOND;
 
-  private final Env env;
-  private final FailureDetector detector;
-  private final Overlay overlay;
   private final KnownMembers members;
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
   private final List<PeerRef> lost = new ArrayList<>();
@@ -57,15 +54,11 @@ public final class Contacts implements Layer, FailureDetector.Listener, Overlay.
   @NotState(NotState.Reason.INPUT)
   private boolean enabled = true;
 
-  public Contacts(Env env, FailureDetector detector, Overlay overlay, KnownMembers members) {
+  public Contacts(Overlay overlay, KnownMembers members) {
+    super(overlay);
     this.members = members;
-    this.env = env;
-    this.detector = detector;
-    this.overlay = overlay;
     this.nextRound = new Deadline(env, SLOW_INTERVAL);
     this.fastPeriod = Deadline.after(env, FAST_PERIOD);
-    detector.listen(this);
-    overlay.listen(this);
   }
 
   @Override

@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -11,30 +10,28 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Evidence;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import java.util.List;
 import java.util.function.Predicate;
 
 /** Serves {@code diadem join}: greets some addresses until one answers, and merges with it. */
-public final class JoinRequests implements Layer, FailureDetector.Listener {
+public final class JoinRequests extends OverlayComponent implements Layer {
   public static final long TIMEOUT = 5 * Env.SECOND;
   private static final long RETRY = 200 * Env.MILLISECOND;
   private static final int MAX_JOINS = 16;
 
   private record Join(List<Address> addresses, Reply<PeerRef> reply) {}
 
-  private final Env env;
-  private final FailureDetector detector;
   private final Contacts contacts;
   private final RequestTable<Long, Join> joins;
 
-  JoinRequests(Env env, FailureDetector detector, Contacts contacts) {
-    this.env = env;
-    this.detector = detector;
+  JoinRequests(Overlay overlay, Contacts contacts) {
+    super(overlay);
     this.contacts = contacts;
     this.joins =
         new RequestTable<>(
             MAX_JOINS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TIMEOUT));
-    detector.listen(this);
   }
 
   public void join(List<Address> addresses, Reply<PeerRef> reply) {

@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -11,7 +10,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.wire.Wire;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.NameChallenge;
 
@@ -19,7 +18,7 @@ import dev.diadem.proto.NameChallenge;
  * Decides which of two live processes keeps a name: the one that has run longer. A process gives up
  * only on an answer to a challenge that it has just made, so no stored state can end it.
  */
-public final class NameConflicts implements Layer, Overlay.Listener {
+public final class NameConflicts extends OverlayComponent implements Layer {
   private static final int MAX_CHALLENGES = 16;
   private static final long INTERVAL = 100 * Env.MILLISECOND;
   private static final long DURATION = 3 * Env.SECOND;
@@ -27,21 +26,17 @@ public final class NameConflicts implements Layer, Overlay.Listener {
   /** By now a rival that could tell that it is the younger has gone. */
   private static final long TIE_AFTER = 1500 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Wire wire;
   private final ProbeTokens tokens;
 
   /** When each challenge began. */
   private final RequestTable<PeerRef, Long> challenges;
 
-  public NameConflicts(Env env, Wire wire, FailureDetector detector, Overlay overlay) {
-    this.env = env;
-    this.wire = wire;
+  public NameConflicts(Overlay overlay) {
+    super(overlay);
     this.tokens = detector.tokens();
     this.challenges =
         new RequestTable<>(
             MAX_CHALLENGES, () -> new Deadline(env, INTERVAL), () -> new Deadline(env, DURATION));
-    overlay.listen(this);
   }
 
   private boolean isRival(PeerRef peer) {

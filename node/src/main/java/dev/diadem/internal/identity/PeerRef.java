@@ -15,16 +15,23 @@ public final class PeerRef implements Comparable<PeerRef> {
    */
   private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 15];
 
+  /** What kind of process it is. */
+  public enum Role {
+    PEER,
+    SERVICE
+  }
+
   private final Name name;
   private final Address address;
   private final Ref wire;
   private final long id;
 
   public PeerRef(Name name, long incarnation, Address address) {
-    this(name, incarnation, address, false);
+    this(name, incarnation, address, Role.PEER);
   }
 
-  public PeerRef(Name name, long incarnation, Address address, boolean service) {
+  public PeerRef(Name name, long incarnation, Address address, Role role) {
+    boolean service = role == Role.SERVICE;
     this.name = name;
     this.address = address;
     byte[] ip = address.ip().getAddress();
@@ -54,8 +61,8 @@ public final class PeerRef implements Comparable<PeerRef> {
       }
     }
     Address address = Address.of(ref.getIp().toByteArray(), ref.getPort());
-    var decoded =
-        new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address, ref.getService());
+    Role role = ref.getService() ? Role.SERVICE : Role.PEER;
+    var decoded = new PeerRef(Name.of(ref.getName()), ref.getIncarnation(), address, role);
     DECODED[slot ^ 1] = DECODED[slot] == null ? DECODED[slot ^ 1] : DECODED[slot];
     DECODED[slot] = decoded;
     return decoded;

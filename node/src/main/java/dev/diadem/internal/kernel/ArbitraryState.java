@@ -72,6 +72,10 @@ public final class ArbitraryState {
     return values.get(random.nextInt(values.size()));
   }
 
+  public <T extends Enum<T>> T pick(T[] constants) {
+    return pick(List.of(constants));
+  }
+
   /** Often a value given before, so that ghost packets match scrambled labels and tokens. */
   public long anyLong() {
     long value =

@@ -5,20 +5,25 @@ public final class Deadline implements Scramblable {
   /** Ticks that are a second apart may be this much closer, as their rounding and lateness vary. */
   private static final long SLACK = 50 * Env.MILLISECOND;
 
+  private enum Pace {
+    FIXED,
+    ADAPTIVE
+  }
+
   private final Env env;
   private final long longest;
-  private final boolean adaptive;
+  private final Pace pace;
   private long at;
 
   /** A deadline that is due at once. */
   public Deadline(Env env, long longest) {
-    this(env, longest, false);
+    this(env, longest, Pace.FIXED);
   }
 
-  private Deadline(Env env, long longest, boolean adaptive) {
+  private Deadline(Env env, long longest, Pace pace) {
     this.env = env;
     this.longest = longest;
-    this.adaptive = adaptive;
+    this.pace = pace;
   }
 
   /**
@@ -26,7 +31,7 @@ public final class Deadline implements Scramblable {
    * LocalHealth}.
    */
   public static Deadline adaptive(Env env, long longest) {
-    return new Deadline(env, longest, true);
+    return new Deadline(env, longest, Pace.ADAPTIVE);
   }
 
   /** A deadline that is due after its longest delay. */
@@ -78,7 +83,8 @@ public final class Deadline implements Scramblable {
     if (at <= 0 || at - env.now() > longest) {
       return 0;
     }
-    return Math.max(0, at - env.now() + (adaptive ? env.localHealth().allowance() : 0));
+    return Math.max(
+        0, at - env.now() + (pace == Pace.ADAPTIVE ? env.localHealth().allowance() : 0));
   }
 
   public void restart() {

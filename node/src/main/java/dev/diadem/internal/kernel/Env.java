@@ -49,7 +49,7 @@ public final class Env implements Scramblable {
     this.host = host;
     this.random = random;
     this.self =
-        new PeerRef(settings.name(), random.nextLong(), settings.address(), settings.service());
+        new PeerRef(settings.name(), random.nextLong(), settings.address(), settings.role());
   }
 
   public Settings settings() {
@@ -163,8 +163,7 @@ public final class Env implements Scramblable {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     if (arbitrary.oneIn(8)) {
-      self =
-          new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.service());
+      self = new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.role());
     }
 
     localHealth.scramble(arbitrary);

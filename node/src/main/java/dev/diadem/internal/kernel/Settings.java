@@ -2,6 +2,7 @@ package dev.diadem.internal.kernel;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
 import java.util.Map;
 
 /** The configuration that the core reads. */
@@ -11,13 +12,14 @@ public record Settings(
     int httpPort,
     Map<String, String> tags,
     Tuning tuning,
-    boolean service) {
+    PeerRef.Role role) {
   public Settings(
       Name name, Address address, int httpPort, Map<String, String> tags, Tuning tuning) {
-    this(name, address, httpPort, tags, tuning, false);
+    this(name, address, httpPort, tags, tuning, PeerRef.Role.PEER);
   }
 
   public static Settings ofService(Address address) {
-    return new Settings(Name.of("bootstrap"), address, 0, Map.of(), Tuning.DEFAULTS, true);
+    return new Settings(
+        Name.of("bootstrap"), address, 0, Map.of(), Tuning.DEFAULTS, PeerRef.Role.SERVICE);
   }
 }

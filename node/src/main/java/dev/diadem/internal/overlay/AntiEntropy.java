@@ -1,6 +1,5 @@
 package dev.diadem.internal.overlay;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
@@ -9,8 +8,6 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.link.Links;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.DigestCheck;
 import dev.diadem.proto.DigestResult;
 import dev.diadem.proto.Frame;
@@ -24,20 +21,19 @@ import org.jspecify.annotations.Nullable;
  * At rest, compares digests with one neighbour a second. After a change or a mismatch it checks all
  * of them, and keeps checking each until it agrees.
  */
-public final class AntiEntropy implements Layer, Overlay.Listener {
+public final class AntiEntropy extends OverlayComponent implements Layer {
   private static final long ROUND = 250 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Wire wire;
-  private final Links links;
-  private final FailureDetector detector;
-  private final Overlay overlay;
+  private enum Check {
+    DUE,
+    UNANSWERED
+  }
 
   @NotState(NotState.Reason.WIRING)
   private final List<DigestSource> slots;
 
-  /** Neighbours that have yet to agree, and whether our last check to each is unanswered. */
-  private final Map<PeerRef, Boolean> pending = new LinkedHashMap<>();
+  /** Neighbours that have yet to agree, and what became of our last check to each. */
+  private final Map<PeerRef, Check> pending = new LinkedHashMap<>();
 
   private final Deadline nextRound;
   private final Deadline nextRoutine;
@@ -49,24 +45,13 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
   private @Nullable PeerRef unanswered;
 
   /** The order of {@code above} is part of the wire format. Its slots start at 1. */
-  public AntiEntropy(
-      Env env,
-      Wire wire,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      DigestSource... above) {
-    this.env = env;
-    this.wire = wire;
-    this.links = links;
-    this.detector = detector;
-    this.overlay = overlay;
+  public AntiEntropy(Overlay overlay, DigestSource... above) {
+    super(overlay);
     this.repairTimer = new RepairTimer(env);
     this.nextRound = Deadline.adaptive(env, ROUND);
     this.nextRoutine = new Deadline(env, Env.SECOND);
     this.nextSweep = Deadline.adaptive(env, 2 * Env.SECOND);
     this.slots = Stream.concat(Stream.of(new Agreement()), Stream.of(above)).toList();
-    overlay.listen(this);
   }
 
   @Override
@@ -88,7 +73,7 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
     if (pending.isEmpty()) {
       nextRound.restart();
     }
-    overlay.neighbors().forEach(neighbor -> pending.putIfAbsent(neighbor, false));
+    overlay.neighbors().forEach(neighbor -> pending.putIfAbsent(neighbor, Check.DUE));
   }
 
   private void sweep() {
@@ -119,17 +104,17 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
       unanswered = null;
       if (result.getMismatches() != 0) {
         nextRound.restart();
-        pending.put(from, true);
+        pending.put(from, Check.UNANSWERED);
       }
     }
-    if (!pending.getOrDefault(from, false) || !overlay.table().contains(from)) {
+    if (pending.get(from) != Check.UNANSWERED || !overlay.table().contains(from)) {
       return;
     }
     if (result.getMismatches() == 0) {
       pending.remove(from);
       return;
     }
-    pending.put(from, false);
+    pending.put(from, Check.DUE);
     // What is still in the link may be the very repair that is needed.
     if (links.idle(from)) {
       sweep();
@@ -146,7 +131,7 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
     List<PeerRef> neighbors = overlay.neighbors();
     if (nextRoutine.restartIfNearlyDue() && !neighbors.isEmpty()) {
       if (unanswered != null && overlay.table().contains(unanswered)) {
-        pending.putIfAbsent(unanswered, true);
+        pending.putIfAbsent(unanswered, Check.UNANSWERED);
       }
       cursor = Math.floorMod(cursor + 1, neighbors.size());
       unanswered = pending.containsKey(neighbors.get(cursor)) ? null : neighbors.get(cursor);
@@ -157,11 +142,11 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
     if (!pending.isEmpty() && nextRound.wakeWhenDue().restartIfDue()) {
       pending.keySet().removeIf(peer -> !overlay.table().contains(peer));
       for (PeerRef neighbor : List.copyOf(pending.keySet())) {
-        if (pending.getOrDefault(neighbor, false)) {
+        if (pending.get(neighbor) == Check.UNANSWERED) {
           env.count(Count.CHECKS_UNANSWERED);
           detector.probe(neighbor);
         }
-        pending.put(neighbor, true);
+        pending.put(neighbor, Check.UNANSWERED);
         check(neighbor);
       }
     }
@@ -183,7 +168,7 @@ public final class AntiEntropy implements Layer, Overlay.Listener {
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(pending, arbitrary::ref, unused -> arbitrary.flip());
+    arbitrary.mutate(pending, arbitrary::ref, unused -> arbitrary.pick(Check.values()));
     cursor = arbitrary.anyInt();
     unanswered = arbitrary.refOrNull();
     arbitrary.scramble(nextRound, nextRoutine, nextSweep);

@@ -3,7 +3,9 @@ package dev.diadem.internal.overlay;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Scramblable;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +19,7 @@ public final class Candidates implements Scramblable {
    * @param held it is an edge of the overlay and not a mere hint, so it may not be dropped
    * @param answered it has shown itself to be alive, as this name and incarnation
    */
-  public record Candidate(boolean held, boolean answered) {}
+  public record Candidate(PeerRef peer, boolean held, boolean answered) {}
 
   private final Map<PeerRef, Candidate> candidates = new LinkedHashMap<>();
 
@@ -26,17 +28,19 @@ public final class Candidates implements Scramblable {
   }
 
   public void addEdge(PeerRef peer, Evidence evidence) {
-    add(peer, new Candidate(true, evidence == Evidence.FIRST_HAND));
+    add(new Candidate(peer, true, evidence == Evidence.FIRST_HAND));
   }
 
   void addHint(PeerRef peer, Evidence evidence) {
-    add(peer, new Candidate(false, evidence == Evidence.FIRST_HAND));
+    add(new Candidate(peer, false, evidence == Evidence.FIRST_HAND));
   }
 
   /** A second reference to the same peer fuses with the first. */
-  private void add(PeerRef peer, Candidate candidate) {
+  private void add(Candidate candidate) {
     candidates.merge(
-        peer, candidate, (a, b) -> new Candidate(a.held || b.held, a.answered || b.answered));
+        candidate.peer,
+        candidate,
+        (a, b) -> new Candidate(a.peer, a.held || b.held, a.answered || b.answered));
   }
 
   @Nullable Candidate get(PeerRef peer) {
@@ -56,13 +60,20 @@ public final class Candidates implements Scramblable {
   }
 
   /** A copy, so that callers may add and remove as they go. */
-  public Map<PeerRef, Candidate> snapshot() {
-    return new LinkedHashMap<>(candidates);
+  public List<Candidate> snapshot() {
+    return new ArrayList<>(candidates.values());
+  }
+
+  /** Likewise a copy. */
+  public List<PeerRef> peers() {
+    return List.copyOf(candidates.keySet());
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
     arbitrary.mutate(
-        candidates, arbitrary::ref, unused -> new Candidate(arbitrary.flip(), arbitrary.flip()));
+        candidates,
+        arbitrary::ref,
+        peer -> new Candidate(peer, arbitrary.flip(), arbitrary.flip()));
   }
 }

@@ -4,6 +4,7 @@ import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Candidates.Candidate;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -73,17 +74,15 @@ final class NeighborSelection {
   /** Hearsay makes no neighbour, and a name changes hands only once its holder has gone silent. */
   private List<PeerRef> answeredCandidates(NeighborTable table) {
     var answered = new ArrayList<PeerRef>();
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              PeerRef incumbent = table.named(peer.name());
-              if (candidate.answered() && (incumbent == null || detector.isSuspect(incumbent))) {
-                answered.add(peer);
-              } else if (candidate.answered() && incumbent != null) {
-                detector.probe(incumbent);
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+      PeerRef peer = candidate.peer();
+      PeerRef incumbent = table.named(peer.name());
+      if (candidate.answered() && (incumbent == null || detector.isSuspect(incumbent))) {
+        answered.add(peer);
+      } else if (candidate.answered() && incumbent != null) {
+        detector.probe(incumbent);
+      }
+    }
     return answered;
   }
 
@@ -91,26 +90,24 @@ final class NeighborSelection {
   void handOn(NeighborTable table) {
     var unproven = new ArrayList<PeerRef>();
     var surplus = new LinkedHashMap<PeerRef, List<PeerRef>>();
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              if (peer.name().equals(env.name()) || table.contains(peer)) {
-                candidates.remove(peer);
-              } else if (departure.isLeaving(peer)) {
-                if (!candidate.held() || delegations.reverse(peer)) {
-                  candidates.remove(peer);
-                }
-              } else if (wanted.apply(table.with(peer)).contains(peer)) {
-                if (!candidate.answered()) {
-                  unproven.add(peer);
-                }
-              } else if (candidate.held()) {
-                delegate(peer, table, surplus);
-              } else {
-                dropHint(peer, candidate, table);
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+      PeerRef peer = candidate.peer();
+      if (peer.name().equals(env.name()) || table.contains(peer)) {
+        candidates.remove(peer);
+      } else if (departure.isLeaving(peer)) {
+        if (!candidate.held() || delegations.reverse(peer)) {
+          candidates.remove(peer);
+        }
+      } else if (wanted.apply(table.with(peer)).contains(peer)) {
+        if (!candidate.answered()) {
+          unproven.add(peer);
+        }
+      } else if (candidate.held()) {
+        delegate(peer, table, surplus);
+      } else {
+        dropHint(peer, candidate, table);
+      }
+    }
     surplus.forEach((next, refs) -> delegations.delegate(refs, next));
     probeBestOf(unproven, table);
   }
@@ -123,7 +120,7 @@ final class NeighborSelection {
     }
   }
 
-  private void dropHint(PeerRef peer, Candidates.Candidate candidate, NeighborTable table) {
+  private void dropHint(PeerRef peer, Candidate candidate, NeighborTable table) {
     candidates.remove(peer);
     if (candidate.answered()) {
       // It may think that we are its neighbour. Knowing better ones will make it let go.
@@ -154,20 +151,18 @@ final class NeighborSelection {
                 && !departure.isLeaving(peer)
                 && !gone.test(peer);
     return delegations.anyTo(promising)
-        || candidates.snapshot().entrySet().stream()
-            .anyMatch(entry -> entry.getValue().held() && promising.test(entry.getKey()));
+        || candidates.snapshot().stream()
+            .anyMatch(edge -> edge.held() && promising.test(edge.peer()));
   }
 
   /** A neighbour that still answers keeps its place. Whoever else has its name is sent to it. */
   void rejectSameNameAs(PeerRef incumbent, NeighborTable table) {
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              if (candidate.answered() && peer.name().equals(incumbent.name())) {
-                candidates.remove(peer);
-                hints.tellAll(peer, table);
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+      PeerRef peer = candidate.peer();
+      if (candidate.answered() && peer.name().equals(incumbent.name())) {
+        candidates.remove(peer);
+        hints.tellAll(peer, table);
+      }
+    }
   }
 }

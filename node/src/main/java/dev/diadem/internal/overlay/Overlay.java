@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Candidates.Candidate;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.DelegateAck;
@@ -66,8 +67,10 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     default void onNameConflict(PeerRef peer) {}
   }
 
-  private final Env env;
-  private final Wire wire;
+  final Env env;
+  final Wire wire;
+  final Links links;
+  final FailureDetector detector;
 
   private final Topology topology;
   private final Candidates candidates = new Candidates();
@@ -97,6 +100,8 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.departure = departure;
     this.env = env;
     this.wire = wire;
+    this.links = links;
+    this.detector = detector;
 
     this.topology = topology;
     this.delegations = new PendingDelegations(env, links);
@@ -164,14 +169,12 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   /** Every peer that this one has an edge to. Hints are not edges. */
   public Set<PeerRef> edges() {
     var edges = new LinkedHashSet<>(table.all());
-    candidates
-        .snapshot()
-        .forEach(
-            (peer, candidate) -> {
-              if (candidate.held()) {
-                edges.add(peer);
-              }
-            });
+    for (Candidate candidate : candidates.snapshot()) {
+
+      if (candidate.held()) {
+        edges.add(candidate.peer());
+      }
+    }
     delegations.collectEdges(edges);
     edges.addAll(departure.keptEdges());
     edges.remove(env.self());
@@ -273,7 +276,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
 
   @Override
   public void onFailed(PeerRef peer) {
-    Candidates.Candidate candidate = candidates.remove(peer);
+    Candidate candidate = candidates.remove(peer);
     List<PeerRef> recalled = delegations.recall(peer);
     recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, Evidence.HEARSAY));
     if (table.contains(peer)) {

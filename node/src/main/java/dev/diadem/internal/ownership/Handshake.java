@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * One run of the five-stage handshake of Foreback, Nesterenko and Tixeuil. The handler's range ends
  * at the successor after a leave, and before a join; the subject's lies between the two.
  */
-record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerRef successor) {
+record Handshake(long id, Kind kind, PeerRef handler, PeerRef subject, PeerRef successor) {
   /**
    * Not a stage: a refusal by the subject, or the handler's word that it has ceded the range
    * already.
@@ -36,13 +36,22 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
   /** Stage 5, where a joiner takes its range and a leaver may go. */
   static final int FINISH = 7;
 
+  enum Kind {
+    JOIN,
+    LEAVE
+  }
+
+  boolean leave() {
+    return kind == Kind.LEAVE;
+  }
+
   static Handshake of(RangeStep step) {
     if (step.getStep() < DECLINE || step.getStep() > FINISH) {
       throw new BadValue("a handshake has seven steps");
     }
     return new Handshake(
         step.getHandshake(),
-        step.getLeave(),
+        step.getLeave() ? Kind.LEAVE : Kind.JOIN,
         PeerRef.of(step.getHandler()),
         PeerRef.of(step.getSubject()),
         PeerRef.of(step.getSuccessor()));
@@ -53,7 +62,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
         ? null
         : new Handshake(
             arbitrary.anyLong(),
-            arbitrary.flip(),
+            arbitrary.pick(Kind.values()),
             arbitrary.ref(),
             arbitrary.ref(),
             arbitrary.ref());
@@ -62,7 +71,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
   /** The paper's Figure 2, with the two halves of a stage as steps of their own. */
   PeerRef recipientOf(int step) {
     List<PeerRef> order =
-        leave
+        leave()
             ? List.of(successor, handler, subject, successor, subject, handler, subject)
             : List.of(subject, successor, subject, handler, successor, handler, subject);
     return order.get(step - 1);
@@ -73,7 +82,7 @@ record Handshake(long id, boolean leave, PeerRef handler, PeerRef subject, PeerR
         .setRangeStep(
             RangeStep.newBuilder()
                 .setHandshake(id)
-                .setLeave(leave)
+                .setLeave(leave())
                 .setStep(step)
                 .setHandler(handler.wire())
                 .setSubject(subject.wire())

@@ -1,7 +1,6 @@
 package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.discovery.Discovery;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
@@ -10,9 +9,10 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.ownership.Handshake.Kind;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeRequest;
 import dev.diadem.proto.RangeStep;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Moves key ranges by handshake, so that one peer has given a key up before another takes it. A
  * handler serves one request at a time: those of the peers just to its right.
  */
-public final class Ownership implements Layer, Overlay.Listener, FailureDetector.Listener {
+public final class Ownership extends OverlayComponent implements Layer {
   /** After this a handshake is given up, and a leaver goes on without it. */
   public static final long DEADLINE = OwnedRange.DEADLINE;
 
@@ -41,9 +41,6 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
    */
   private record Waiting(@Nullable PeerRef successor, long since) {}
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final Discovery discovery;
   private final Ring ring;
   private final OwnedRange owned;
@@ -54,18 +51,13 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
   /** The handshake that we are the handler or the subject of. */
   private @Nullable Handshake busy;
 
-  public Ownership(
-      Env env, Links links, FailureDetector detector, Overlay overlay, Discovery discovery) {
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
+  public Ownership(Overlay overlay, Discovery discovery) {
+    super(overlay);
     this.discovery = discovery;
     this.owned = new OwnedRange(env);
-    this.ring = new Ring(env, links, overlay, this::isStayingOwner, this::yieldTo);
+    this.ring = new Ring(overlay, this::isStayingOwner, this::yieldTo);
     this.nextRequest = Deadline.adaptive(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
-    overlay.listen(this);
-    detector.listen(this);
   }
 
   public Ring ring() {
@@ -150,15 +142,16 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
       if (subject.equals(end)) {
         waiting.remove(subject);
         if (leaversEnd != null) {
-          begin(new Handshake(env.random().nextLong(), true, env.self(), subject, leaversEnd));
+          begin(
+              new Handshake(env.random().nextLong(), Kind.LEAVE, env.self(), subject, leaversEnd));
         } else {
           links.send(
               subject,
-              new Handshake(0, false, env.self(), subject, subject).message(Handshake.DECLINE));
+              new Handshake(0, Kind.JOIN, env.self(), subject, subject).message(Handshake.DECLINE));
         }
       } else if (leaversEnd == null && owns(subject.name())) {
         waiting.remove(subject);
-        begin(new Handshake(env.random().nextLong(), false, env.self(), subject, end));
+        begin(new Handshake(env.random().nextLong(), Kind.JOIN, env.self(), subject, end));
       }
     }
   }
@@ -197,7 +190,7 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
       proceed = true;
       if (handshake.leave() && env.leaving() && busy == null) {
         // The peer to our left is going, so its handler is about to be ours.
-        request(handshake.handler(), false);
+        request(handshake.handler(), RangeRequest.newBuilder());
       }
     }
     if (proceed && step != Handshake.DECLINE && step != Handshake.FINISH) {
@@ -244,8 +237,8 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
     return handshake.equals(busy);
   }
 
-  private void request(PeerRef handler, boolean wrapped) {
-    var request = RangeRequest.newBuilder().setSubject(env.self().wire()).setWrapped(wrapped);
+  private void request(PeerRef handler, RangeRequest.Builder request) {
+    request.setSubject(env.self().wire());
     Optional.ofNullable(owned.successor()).ifPresent(end -> request.setSuccessor(end.wire()));
     links.send(handler, Message.newBuilder().setRangeRequest(request));
   }
@@ -255,7 +248,7 @@ public final class Ownership implements Layer, Overlay.Listener, FailureDetector
     NeighborTable table = overlay.table();
     PeerRef handler = table.left() != null ? table.left() : table.towardEnd(peer -> true);
     if (handler != null && nextRequest.wakeWhenDue().restartIfDue()) {
-      request(handler, table.left() == null);
+      request(handler, RangeRequest.newBuilder().setWrapped(table.left() == null));
     }
   }
 

@@ -1,13 +1,14 @@
 package dev.diadem.internal.ownership;
 
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Wrap;
 import java.util.function.BooleanSupplier;
@@ -18,12 +19,9 @@ import org.jspecify.annotations.Nullable;
  * Closes the sorted list into a ring. The greatest peer's range ends at the smallest, which is not
  * its neighbour, so it keeps asking who that is. A peer that becomes the smallest says so unasked.
  */
-public final class Ring implements Layer, Overlay.Listener {
+public final class Ring extends OverlayComponent implements Layer {
   private static final long INTERVAL = 2 * Env.SECOND;
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final BooleanSupplier owning;
   private final Consumer<PeerRef> onOwner;
   private final Deadline nextQuestion;
@@ -31,21 +29,18 @@ public final class Ring implements Layer, Overlay.Listener {
   private @Nullable PeerRef smallest;
 
   /** {@code onOwner} is told when the smallest peer has said that it owns a range. */
-  Ring(Env env, Links links, Overlay overlay, BooleanSupplier owning, Consumer<PeerRef> onOwner) {
+  Ring(Overlay overlay, BooleanSupplier owning, Consumer<PeerRef> onOwner) {
+    super(overlay);
     this.owning = owning;
     this.onOwner = onOwner;
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
     this.nextQuestion = Deadline.adaptive(env, INTERVAL);
     this.lease = new Deadline(env, 4 * INTERVAL);
-    overlay.listen(this);
   }
 
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
     if (after.left() == null && !after.isEmpty() && (before.left() != null || before.isEmpty())) {
-      onWrap(own(true));
+      onWrap(own(Direction.RIGHT));
     }
     if (after.right() == null) {
       nextQuestion.shortenTo(25 * Env.MILLISECOND);
@@ -63,7 +58,8 @@ public final class Ring implements Layer, Overlay.Listener {
     return table.right() != null ? table.right() : !lease.isDue() ? smallest : null;
   }
 
-  private Wrap own(boolean upward) {
+  private Wrap own(Direction direction) {
+    boolean upward = direction == Direction.RIGHT;
     return Wrap.newBuilder()
         .setOrigin(env.self().wire())
         .setUpward(upward)
@@ -86,14 +82,14 @@ public final class Ring implements Layer, Overlay.Listener {
         onOwner.accept(origin);
       }
     } else {
-      links.send(origin, Message.newBuilder().setWrap(own(true)));
+      links.send(origin, Message.newBuilder().setWrap(own(Direction.RIGHT)));
     }
   }
 
   @Override
   public void tick() {
     if (overlay.table().right() == null && nextQuestion.wakeWhenDue().restartIfDue()) {
-      onWrap(own(false));
+      onWrap(own(Direction.LEFT));
     }
   }
 

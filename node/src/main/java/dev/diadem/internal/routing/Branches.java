@@ -2,6 +2,7 @@ package dev.diadem.internal.routing;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -26,17 +27,18 @@ final class Branches {
   static List<Branch> of(
       Interval interval, Name self, NeighborTable table, Predicate<PeerRef> healthy) {
     var branches = new ArrayList<Branch>();
-    cut(interval.below(self), false, table, healthy, branches);
-    cut(interval.onwardFrom(self.next()), true, table, healthy, branches);
+    cut(interval.below(self), Direction.LEFT, table, healthy, branches);
+    cut(interval.onwardFrom(self.next()), Direction.RIGHT, table, healthy, branches);
     return branches;
   }
 
   private static void cut(
       Interval side,
-      boolean upward,
+      Direction direction,
       NeighborTable table,
       Predicate<PeerRef> healthy,
       List<Branch> branches) {
+    boolean upward = direction == Direction.RIGHT;
     if (side.isEmpty()) {
       return;
     }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -15,10 +14,10 @@ import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Contribution;
 import dev.diadem.proto.Echo;
@@ -33,36 +32,26 @@ import java.util.function.Consumer;
  * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
  * back. A branch whose peer fails or leaves is cut afresh from the repaired table.
  */
-public final class FanOut implements Layer, FailureDetector.Listener, Overlay.Listener {
+public final class FanOut extends OverlayComponent implements Layer {
   public static final long LONGEST_BUDGET = 60 * Env.SECOND;
 
   private static final int MAX_TASKS = 2048;
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 100 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Links links;
-  private final FailureDetector detector;
-  private final Overlay overlay;
   private final FanOutHandler handler;
 
   private final RequestTable<Integer, FanOutTask> tasks;
 
   private final Deadline nextProbes;
 
-  public FanOut(
-      Env env, Links links, FailureDetector detector, Overlay overlay, FanOutHandler handler) {
-    this.env = env;
-    this.links = links;
-    this.detector = detector;
-    this.overlay = overlay;
+  public FanOut(Overlay overlay, FanOutHandler handler) {
+    super(overlay);
     this.handler = handler;
     this.tasks =
         new RequestTable<>(
             MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, LONGEST_BUDGET));
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
-    detector.listen(this);
-    overlay.listen(this);
   }
 
   @Override

@@ -1,6 +1,5 @@
 package dev.diadem.internal.routing;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -13,13 +12,14 @@ import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.proto.LookupReply;
 import dev.diadem.proto.LookupRequest;
+import dev.diadem.proto.LookupRequestOrBuilder;
 import dev.diadem.proto.Message;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * asker repeats its request until it is answered, so no other peer keeps state for it, and one that
  * arrives while its key is changing hands is simply dropped.
  */
-public final class Router implements Layer {
+public final class Router extends OverlayComponent implements Layer {
   public static final long TIMEOUT = 5 * Env.SECOND;
 
   private static final long RETRY = 300 * Env.MILLISECOND;
@@ -41,22 +41,14 @@ public final class Router implements Layer {
 
   private record Request(Key key, Reply<Route> reply) {}
 
-  private final Env env;
-  private final Links links;
-  private final FailureDetector detector;
-  private final Overlay overlay;
   private final Ownership ownership;
 
   private final RequestTable<Long, Request> requests;
 
-  public Router(
-      Env env, Links links, FailureDetector detector, Overlay overlay, Ownership ownership) {
+  public Router(Overlay overlay, Ownership ownership) {
+    super(overlay);
     this.ownership = ownership;
 
-    this.env = env;
-    this.links = links;
-    this.detector = detector;
-    this.overlay = overlay;
     this.requests =
         new RequestTable<>(
             MAX_REQUESTS, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
@@ -92,10 +84,10 @@ public final class Router implements Layer {
     if (key.isBefore(env.name()) && table.left() == null) {
       lookup.setWrapped(true);
     }
-    PeerRef next = nextHop(key, lookup.getWrapped(), hop -> !detector.isSuspect(hop));
+    PeerRef next = nextHop(key, lookup, hop -> !detector.isSuspect(hop));
     if (next == null) {
       // Only a suspect is closer. Claiming its keys would be wrong, so the request waits for it.
-      next = nextHop(key, lookup.getWrapped(), hop -> true);
+      next = nextHop(key, lookup, hop -> true);
     }
     if (next != null) {
       links.offer(next, Message.newBuilder().setLookupRequest(lookup), Receipt.NONE);
@@ -104,9 +96,10 @@ public final class Router implements Layer {
     }
   }
 
-  private @Nullable PeerRef nextHop(Key key, boolean wrapped, Predicate<PeerRef> usable) {
+  private @Nullable PeerRef nextHop(
+      Key key, LookupRequestOrBuilder lookup, Predicate<PeerRef> usable) {
     NeighborTable table = overlay.table();
-    if (wrapped) {
+    if (lookup.getWrapped()) {
       return table.towardEnd(usable);
     }
     PeerRef next = table.toward(key, usable);

@@ -9,7 +9,6 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.overlay.NeighborTable;
 import java.util.Collections;
-import java.util.List;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 
@@ -74,8 +73,7 @@ public record Span(Name first, @Nullable Name until, Direction direction) {
   }
 
   public static Span ghost(ArbitraryState arbitrary) {
-    var span =
-        new Span(arbitrary.name(), arbitrary.name(), arbitrary.pick(List.of(Direction.values())));
+    var span = new Span(arbitrary.name(), arbitrary.name(), arbitrary.pick(Direction.values()));
     return span.contains(span.first) ? span : new Span(span.first, null, span.direction);
   }
 }

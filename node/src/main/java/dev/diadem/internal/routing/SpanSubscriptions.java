@@ -1,7 +1,6 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -13,6 +12,7 @@ import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <S> what a source keeps for each subscriber
  */
-public final class SpanSubscriptions<S extends Scramblable>
-    implements Layer, DigestSource, Overlay.Listener, FailureDetector.Listener {
+public final class SpanSubscriptions<S extends Scramblable> extends OverlayComponent
+    implements Layer, DigestSource {
   private static final int MAX_SUBSCRIBERS = 1024;
 
   /** While the table keeps changing, spans would be fetched only to be fetched again. */
@@ -67,8 +67,6 @@ public final class SpanSubscriptions<S extends Scramblable>
     }
   }
 
-  private final Env env;
-  private final Overlay overlay;
   private final Content content;
   private final Supplier<S> newState;
   private final Map<PeerRef, Span> sources = new LinkedHashMap<>();
@@ -78,17 +76,13 @@ public final class SpanSubscriptions<S extends Scramblable>
   private final Deadline housekeeping;
   private boolean outdated;
 
-  public SpanSubscriptions(
-      Env env, FailureDetector detector, Overlay overlay, Content content, Supplier<S> newState) {
-    this.env = env;
-    this.overlay = overlay;
+  public SpanSubscriptions(Overlay overlay, Content content, Supplier<S> newState) {
+    super(overlay);
     this.content = content;
     this.newState = newState;
     this.quiet = Deadline.adaptive(env, QUIET);
     this.latest = Deadline.adaptive(env, LONGEST_WAIT);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    overlay.listen(this);
-    detector.listen(this);
   }
 
   /** The span that this neighbour is the source for, by the present table. */

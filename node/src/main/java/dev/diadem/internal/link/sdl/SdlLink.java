@@ -86,7 +86,7 @@ public final class SdlLink implements Link {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     int capacity = sender.capacity();
-    var phase = arbitrary.pick(List.of(SdlSender.Phase.values()));
+    var phase = arbitrary.pick(SdlSender.Phase.values());
     sender =
         new SdlSender(capacity, phase, arbitrary.chunk(), arbitrary.flip(), arbitrary.anyInt());
     var queue = new ArrayList<>(receiver.queue());

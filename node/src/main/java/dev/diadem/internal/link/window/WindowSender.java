@@ -19,7 +19,6 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Deque;
 import java.util.Iterator;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -317,7 +316,7 @@ final class WindowSender implements Scramblable {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     if (arbitrary.flip()) {
-      phase = arbitrary.pick(List.of(Phase.values()));
+      phase = arbitrary.pick(Phase.values());
       label = arbitrary.anyLong();
     }
     nonce = arbitrary.anyLong();

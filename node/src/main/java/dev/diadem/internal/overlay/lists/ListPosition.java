@@ -1,18 +1,15 @@
 package dev.diadem.internal.overlay.lists;
 
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.LevelStatus;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A peer's place in one list.
- *
- * @param up its status, which says which list of the next level it joins
- */
-record ListPosition(boolean up, Side left, Side right) {
-  static final ListPosition EMPTY = new ListPosition(false, Side.END, Side.END);
+/** A peer's place in one list. */
+record ListPosition(Status status, Side left, Side right) {
+  static final ListPosition EMPTY = new ListPosition(Status.DOWN, Side.END, Side.END);
 
   /**
    * What lies in one direction.
@@ -25,11 +22,11 @@ record ListPosition(boolean up, Side left, Side right) {
     static final Side END = new Side(null, null, true);
 
     /** From what the adjacent peer has said of itself and of its own far side, if anything. */
-    static Side of(@Nullable PeerRef next, @Nullable LevelStatus reported, boolean up) {
+    static Side of(@Nullable PeerRef next, @Nullable LevelStatus reported, Status status) {
       if (next == null || reported == null) {
         return new Side(next, null, next == null);
       }
-      return reported.getUp() != up
+      return Status.of(reported) != status
           ? new Side(next, next, true)
           : new Side(next, unlike(reported), reported.getKnown());
     }
@@ -38,8 +35,8 @@ record ListPosition(boolean up, Side left, Side right) {
      * The nearest peer with our status, which is our neighbour one level up. While that is not
      * known the old one stays, or one join would tear down every level above it.
      */
-    @Nullable PeerRef alike(@Nullable LevelStatus reported, boolean up, @Nullable PeerRef old) {
-      if (next == null || (reported != null && reported.getUp() == up)) {
+    @Nullable PeerRef alike(@Nullable LevelStatus reported, Status status, @Nullable PeerRef old) {
+      if (next == null || (reported != null && Status.of(reported) == status)) {
         return next;
       }
       return reported != null && reported.getKnown() ? unlike(reported) : old;
@@ -55,15 +52,15 @@ record ListPosition(boolean up, Side left, Side right) {
   }
 
   /** What an adjacent peer is told, which concerns only us and the side away from it. */
-  LevelStatus toldTo(boolean toLeft, int level) {
-    Side far = toLeft ? right : left;
-    var status =
+  LevelStatus toldTo(Direction direction, int level) {
+    Side far = direction == Direction.LEFT ? right : left;
+    var told =
         LevelStatus.newBuilder()
             .setLevel(level)
-            .setUp(up)
+            .setUp(status == Status.UP)
             .setLast(far.next == null)
             .setKnown(far.known);
-    return (far.unlike == null ? status : status.setUnlike(far.unlike.wire())).build();
+    return (far.unlike == null ? told : told.setUnlike(far.unlike.wire())).build();
   }
 
   Level level() {

@@ -1,6 +1,7 @@
 package dev.diadem.internal.overlay.lists;
 
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -101,32 +102,38 @@ final class ListTower implements Tower {
       LevelStatus fromLeft = reported(left, level);
       LevelStatus fromRight = reported(right, level);
       boolean mutual = (left == null || fromLeft != null) && (right == null || fromRight != null);
-      boolean up = level < old.size() && old.get(level).up();
+      Status own = level < old.size() ? old.get(level).status() : Status.DOWN;
       if (mutual) {
-        up =
+        own =
             rule.status(
-                fromLeft == null ? null : fromLeft.getUp(),
-                up,
-                fromRight == null ? null : fromRight.getUp());
+                fromLeft == null ? null : Status.of(fromLeft),
+                own,
+                fromRight == null ? null : Status.of(fromRight));
       }
       var position =
           new ListPosition(
-              up,
-              ListPosition.Side.of(left, fromLeft, up),
-              ListPosition.Side.of(right, fromRight, up));
+              own,
+              ListPosition.Side.of(left, fromLeft, own),
+              ListPosition.Side.of(right, fromRight, own));
       positions.add(position);
       LevelStatus only = left == null ? fromRight : right == null ? fromLeft : null;
-      if (!rule.rises(up, only != null && only.getLast())) {
+      if (!rule.rises(
+          own,
+          only != null && only.getLast() ? NestedLists.Length.TWO : NestedLists.Length.LONGER)) {
         return;
       }
       ListPosition above = level + 1 < old.size() ? old.get(level + 1) : ListPosition.EMPTY;
-      left = onSide(position.left().alike(fromLeft, up, above.left().next()), -1);
-      right = onSide(position.right().alike(fromRight, up, above.right().next()), 1);
+      left = onSide(position.left().alike(fromLeft, own, above.left().next()), Direction.LEFT);
+      right = onSide(position.right().alike(fromRight, own, above.right().next()), Direction.RIGHT);
     }
   }
 
-  private @Nullable PeerRef onSide(@Nullable PeerRef peer, int side) {
-    return peer != null && Integer.signum(peer.name().compareTo(env.name())) == side ? peer : null;
+  private @Nullable PeerRef onSide(@Nullable PeerRef peer, Direction side) {
+    return peer != null
+            && !peer.name().equals(env.name())
+            && Direction.of(env.name(), peer.name()) == side
+        ? peer
+        : null;
   }
 
   private @Nullable LevelStatus reported(@Nullable PeerRef neighbor, int level) {
@@ -148,7 +155,7 @@ final class ListTower implements Tower {
     for (int level = 0; level < positions.size(); level++) {
       ListPosition position = positions.get(level);
       if (neighbor.equals((toLeft ? position.left() : position.right()).next())) {
-        report.addLevels(position.toldTo(toLeft, level));
+        report.addLevels(position.toldTo(Direction.of(env.name(), neighbor.name()), level));
         PeerRef beyond = (toLeft ? position.right() : position.left()).next();
         if (level == 0 && beyond != null) {
           report.addSpares(beyond.wire());
@@ -211,12 +218,13 @@ final class ListTower implements Tower {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     positions.replaceAll(
-        position -> new ListPosition(arbitrary.flip(), position.left(), position.right()));
+        position ->
+            new ListPosition(arbitrary.pick(Status.values()), position.left(), position.right()));
     arbitrary.mutate(
         positions,
         () ->
             new ListPosition(
-                arbitrary.flip(),
+                arbitrary.pick(Status.values()),
                 ListPosition.Side.ghost(arbitrary),
                 ListPosition.Side.ghost(arbitrary)));
     arbitrary.mutate(

@@ -1,5 +1,8 @@
 package dev.diadem.internal.overlay.lists;
 
+import static dev.diadem.internal.overlay.lists.Status.DOWN;
+import static dev.diadem.internal.overlay.lists.Status.UP;
+
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -22,11 +25,17 @@ import org.jspecify.annotations.Nullable;
  * level. The rule sees only the statuses of the two adjacent peers in the same list.
  */
 public abstract class NestedLists implements Topology {
+  /** All that a peer knows of the length of its list. */
+  protected enum Length {
+    TWO,
+    LONGER
+  }
+
   /** A peer's next status. A neighbour's is null at the end of the list. */
-  protected abstract boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right);
+  protected abstract Status status(@Nullable Status left, Status own, @Nullable Status right);
 
   /** Whether the peers with this status form a list one level up. */
-  protected abstract boolean rises(boolean up, boolean listOfTwo);
+  protected abstract boolean rises(Status status, Length length);
 
   /** Those peers of a list that are up, judging by their links one level higher. */
   protected abstract Set<PeerRef> upIn(
@@ -66,6 +75,7 @@ public abstract class NestedLists implements Topology {
       return;
     }
     Set<PeerRef> up = upIn(list, peer -> levels.apply(peer).stream().skip(level + 1).findFirst());
+    Function<PeerRef, Status> statusOf = peer -> up.contains(peer) ? UP : DOWN;
     boolean legal = true;
     for (int i = 0; i < list.size(); i++) {
       PeerRef peer = list.get(i);
@@ -74,20 +84,21 @@ public abstract class NestedLists implements Topology {
       Stream.of(left, right)
           .filter(Objects::nonNull)
           .forEach(other -> legalOverlay.link(peer, other, level));
-      boolean own = up.contains(peer);
+      Status own = statusOf.apply(peer);
       if (own
           != status(
-              left == null ? null : up.contains(left),
+              left == null ? null : statusOf.apply(left),
               own,
-              right == null ? null : up.contains(right))) {
+              right == null ? null : statusOf.apply(right))) {
         legal = false;
         legalOverlay.wrongLevel(
-            peer, "must be " + (own ? "down" : "up") + " at level " + (level + 1));
+            peer, "must be " + (own == UP ? "down" : "up") + " at level " + (level + 1));
       }
     }
-    for (boolean status : new boolean[] {true, false}) {
-      List<PeerRef> next = list.stream().filter(peer -> up.contains(peer) == status).toList();
-      if (rises(status, list.size() == 2) && (legal || next.size() < list.size())) {
+    for (Status status : List.of(UP, DOWN)) {
+      List<PeerRef> next = list.stream().filter(peer -> statusOf.apply(peer) == status).toList();
+      if (rises(status, list.size() == 2 ? Length.TWO : Length.LONGER)
+          && (legal || next.size() < list.size())) {
         plan(next, level + 1, levels, legalOverlay);
       }
     }

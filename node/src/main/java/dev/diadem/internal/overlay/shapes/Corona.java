@@ -1,9 +1,13 @@
 package dev.diadem.internal.overlay.shapes;
 
+import static dev.diadem.internal.overlay.lists.Status.DOWN;
+import static dev.diadem.internal.overlay.lists.Status.UP;
+
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.lists.NestedLists;
+import dev.diadem.internal.overlay.lists.Status;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -18,16 +22,16 @@ import org.jspecify.annotations.Nullable;
 public final class Corona extends NestedLists {
   /** The paper's sd-Corona: no two adjacent peers are up, and no three are down. */
   @Override
-  protected boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right) {
+  protected Status status(@Nullable Status left, Status own, @Nullable Status right) {
     if (left == null || right == null) {
       // The ends differ, so both lists are shorter than this one, and a list of two is the last.
-      return right == null;
+      return right == null ? UP : DOWN;
     }
-    return !right && (own || !left);
+    return right == DOWN && (own == UP || left == DOWN) ? UP : DOWN;
   }
 
   @Override
-  protected boolean rises(boolean up, boolean listOfTwo) {
+  protected boolean rises(Status status, Length length) {
     return true;
   }
 

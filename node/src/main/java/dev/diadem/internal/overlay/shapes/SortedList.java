@@ -1,9 +1,12 @@
 package dev.diadem.internal.overlay.shapes;
 
+import static dev.diadem.internal.overlay.lists.Status.DOWN;
+
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.overlay.lists.NestedLists;
+import dev.diadem.internal.overlay.lists.Status;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -13,12 +16,12 @@ import org.jspecify.annotations.Nullable;
 /** The sorted list and nothing above it. */
 public final class SortedList extends NestedLists {
   @Override
-  protected boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right) {
-    return false;
+  protected Status status(@Nullable Status left, Status own, @Nullable Status right) {
+    return DOWN;
   }
 
   @Override
-  protected boolean rises(boolean up, boolean listOfTwo) {
+  protected boolean rises(Status status, Length length) {
     return false;
   }
 

@@ -1,8 +1,12 @@
 package dev.diadem.internal.overlay.shapes;
 
+import static dev.diadem.internal.overlay.lists.Status.DOWN;
+import static dev.diadem.internal.overlay.lists.Status.UP;
+
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.lists.NestedLists;
+import dev.diadem.internal.overlay.lists.Status;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -20,13 +24,15 @@ public final class Tiara extends NestedLists {
    * up. The ends stay up, or a list of three could end with a single peer and no link.
    */
   @Override
-  protected boolean status(@Nullable Boolean left, boolean own, @Nullable Boolean right) {
-    return left == null || right == null || !right || (own && !left);
+  protected Status status(@Nullable Status left, Status own, @Nullable Status right) {
+    return left == null || right == null || right == DOWN || (own == UP && left == DOWN)
+        ? UP
+        : DOWN;
   }
 
   @Override
-  protected boolean rises(boolean up, boolean listOfTwo) {
-    return up && !listOfTwo;
+  protected boolean rises(Status status, Length length) {
+    return status == UP && length == Length.LONGER;
   }
 
   @Override

@@ -7,7 +7,6 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
@@ -27,8 +26,8 @@ public final class Algorithms implements Layer {
   @NotState(NotState.Reason.INPUT)
   private final Map<String, LockStep<?>> running = new LinkedHashMap<>();
 
-  public Algorithms(Env env, Links links, Overlay overlay, Membership members, Election election) {
-    this.context = new AlgorithmContext(env, links, overlay, members, election);
+  public Algorithms(Env env, Overlay overlay, Membership members, Election election) {
+    this.context = new AlgorithmContext(env, overlay, members, election);
   }
 
   public void onRound(PeerRef from, Round round) {

@@ -10,7 +10,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.NeighborTable;
-import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.services.algorithms.Sandbox.Value;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Round;
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * round. A peer that finds a neighbour further behind drops back to it. The least round thus wins,
  * and no corrupt number can outlast that, however large.
  */
-public final class LockStep<S> implements Scramblable, Overlay.Listener {
+public final class LockStep<S> extends OverlayComponent implements Scramblable {
   /** Rounds stay quick for this many after a change, which the news of it also travels as hops. */
   private static final int FAST_ROUNDS = 64;
 
@@ -46,7 +46,7 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
   private record Heard<S>(RoundState<S> published, long at) {}
 
   private final AlgorithmContext context;
-  private final Env env;
+
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
   private final Map<PeerRef, Heard<S>> heard = new LinkedHashMap<>();
@@ -59,8 +59,8 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
   private List<String> neighbors = List.of();
 
   LockStep(AlgorithmContext context, LocalAlgorithm<S> algorithm) {
+    super(context.overlay());
     this.context = context;
-    this.env = context.env();
     this.sandbox = new Sandbox<>(env, algorithm);
     this.resets = new Resets<>(env, algorithm);
     this.quick = Deadline.adaptive(env, QUICK);
@@ -68,7 +68,6 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
     this.refresh = new Deadline(env, REFRESH);
     Value<S> initial = sandbox.initial();
     this.own = new RoundState<>(0, FAST_ROUNDS, initial, initial);
-    context.overlay().listen(this);
   }
 
   @Override
@@ -107,7 +106,7 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
   }
 
   void hear(PeerRef from, Round round) {
-    if (!context.overlay().table().contains(from)) {
+    if (!overlay.table().contains(from)) {
       return;
     }
     Heard<S> last = heard.get(from);
@@ -139,9 +138,9 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
           .removeIf(
               entry ->
                   env.since(entry.getValue().at) > LEASE + env.localHealth().allowance()
-                      || !context.overlay().table().contains(entry.getKey()));
-      context.overlay().neighbors().stream()
-          .filter(peer -> (!heard.containsKey(peer) || slow.isDue()) && context.links().idle(peer))
+                      || !overlay.table().contains(entry.getKey()));
+      overlay.neighbors().stream()
+          .filter(peer -> (!heard.containsKey(peer) || slow.isDue()) && links.idle(peer))
           .forEach(this::tell);
       resets.expire();
     }
@@ -177,7 +176,7 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
     String self = env.name().toString();
     var states = new HashMap<String, S>(Map.of(self, state()));
     var names = new ArrayList<String>();
-    for (PeerRef peer : context.overlay().neighbors()) {
+    for (PeerRef peer : overlay.neighbors()) {
       Heard<S> neighbor = heard.get(peer);
       if (neighbor != null) {
         names.add(peer.name().toString());
@@ -214,7 +213,7 @@ public final class LockStep<S> implements Scramblable, Overlay.Listener {
             .setFastRounds(own.fastRounds)
             .setState(own.now.bytes())
             .setBefore(own.before.bytes());
-    context.links().send(peer, Message.newBuilder().setRound(round));
+    links.send(peer, Message.newBuilder().setRound(round));
   }
 
   private RoundState<S> ghost(ArbitraryState arbitrary) {

@@ -1,16 +1,14 @@
 package dev.diadem.internal.services.leader;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.CandidateUpdate;
@@ -27,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * What a peer tells to one side depends only on itself and on the other side, so a candidate flows
  * away from its owner.
  */
-final class CandidateExchange implements SpanSubscriptions.Content, Scramblable {
+final class CandidateExchange extends OverlayComponent
+    implements SpanSubscriptions.Content, Scramblable {
   /** The best candidate in a span. */
   private record Offer(Span span, @Nullable LeaderCandidate best) {
     static Offer ghost(ArbitraryState arbitrary) {
@@ -62,24 +61,14 @@ final class CandidateExchange implements SpanSubscriptions.Content, Scramblable 
     }
   }
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final Supplier<@Nullable LeaderCandidate> own;
   private final SpanSubscriptions<Told> subscriptions;
   private final Map<PeerRef, Offer> heard = new LinkedHashMap<>();
 
-  CandidateExchange(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Supplier<@Nullable LeaderCandidate> own) {
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
+  CandidateExchange(Overlay overlay, Supplier<@Nullable LeaderCandidate> own) {
+    super(overlay);
     this.own = own;
-    this.subscriptions = new SpanSubscriptions<>(env, detector, overlay, this, Told::new);
+    this.subscriptions = new SpanSubscriptions<>(overlay, this, Told::new);
   }
 
   SpanSubscriptions<Told> subscriptions() {

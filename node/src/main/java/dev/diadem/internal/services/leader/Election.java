@@ -1,7 +1,6 @@
 package dev.diadem.internal.services.leader;
 
 import dev.diadem.internal.discovery.Discovery;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -10,10 +9,10 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.CandidateUpdate;
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Names the best peer as leader. A newcomer takes a rank behind the leader that it finds, so it
  * unseats nobody unless its priority is higher. This is eventual leadership and not a lock.
  */
-public final class Election implements Layer, Overlay.Listener {
+public final class Election extends OverlayComponent implements Layer {
   /** While the table keeps changing, its spans say little. */
   private static final long QUIET = 25 * Env.MILLISECOND;
 
@@ -38,8 +37,6 @@ public final class Election implements Layer, Overlay.Listener {
 
   private static final long UNRANKED = -1;
 
-  private final Env env;
-  private final Overlay overlay;
   private final Ownership ownership;
   private final Discovery discovery;
   private final Membership members;
@@ -57,25 +54,16 @@ public final class Election implements Layer, Overlay.Listener {
   private boolean changed = true;
   private boolean waiting;
 
-  public Election(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Discovery discovery,
-      Ownership ownership,
-      Membership members) {
-    this.env = env;
-    this.overlay = overlay;
+  public Election(Overlay overlay, Discovery discovery, Ownership ownership, Membership members) {
+    super(overlay);
     this.discovery = discovery;
     this.ownership = ownership;
     this.members = members;
-    this.candidates = new CandidateExchange(env, links, detector, overlay, this::ownCandidate);
+    this.candidates = new CandidateExchange(overlay, this::ownCandidate);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = new Deadline(env, LONGEST_WAIT);
     this.housekeeping = new Deadline(env, Env.SECOND);
-    overlay.listen(this);
   }
 
   @Override

@@ -4,8 +4,8 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.proto.Message;
 import java.util.LinkedHashMap;
@@ -18,14 +18,11 @@ import java.util.Set;
  * that place. When all of a leaver's neighbours leave too, no source is left to report it, and it
  * would otherwise pass for a failure.
  */
-final class LeaveGossip implements Layer {
-  private final Links links;
-  private final Overlay overlay;
+final class LeaveGossip extends OverlayComponent implements Layer {
   private final Set<PeerRef> fresh = new LinkedHashSet<>();
 
-  LeaveGossip(Links links, Overlay overlay) {
-    this.links = links;
-    this.overlay = overlay;
+  LeaveGossip(Overlay overlay) {
+    super(overlay);
   }
 
   void spread(PeerRef leaver) {

@@ -1,6 +1,5 @@
 package dev.diadem.internal.services.members;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -12,6 +11,8 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Iterator;
@@ -31,15 +32,13 @@ import org.jspecify.annotations.Nullable;
  * mislead: during repair a source can be briefly incomplete or out of date. So a removal without a
  * reason, and the return of a departed member, are first confirmed by a probe.
  */
-final class MemberList implements Layer {
+final class MemberList extends OverlayComponent implements Layer {
   /** Most doubts resolve themselves in this time, at no cost. */
   private static final long GRACE = 750 * Env.MILLISECOND;
 
   private static final long ASK_AGAIN = 4 * Env.SECOND;
   private static final int MAX_OPEN_PROBES = 256;
 
-  private final Env env;
-  private final FailureDetector detector;
   private final MemberReplica replica;
   private final RecentRemovals removals;
 
@@ -51,14 +50,12 @@ final class MemberList implements Layer {
   private final Deadline pulse;
 
   MemberList(
-      Env env,
-      FailureDetector detector,
+      Overlay overlay,
       MemberReplica replica,
       RecentRemovals removals,
       BiConsumer<PeerRef, RecentRemovals.Entry> onExplained) {
+    super(overlay);
     this.onExplained = onExplained;
-    this.env = env;
-    this.detector = detector;
     this.replica = replica;
     this.removals = removals;
     this.pulse = new Deadline(env, GRACE / 4);

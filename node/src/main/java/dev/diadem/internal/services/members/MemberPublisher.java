@@ -8,7 +8,8 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.link.Links;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.MemberSubscribe;
@@ -25,7 +26,7 @@ import java.util.Set;
 import java.util.function.Function;
 
 /** The source's side: sends each subscriber its span once, and from then on every change in it. */
-final class MemberPublisher implements Layer {
+final class MemberPublisher extends OverlayComponent implements Layer {
 
   private static final int PAGE_MEMBERS = 512;
   private static final int MAX_PENDING = 1024;
@@ -42,19 +43,18 @@ final class MemberPublisher implements Layer {
     }
   }
 
-  private final Links links;
   private final MemberReplica replica;
   private final RecentRemovals removals;
   private final SpanSubscriptions<Backlog> subscriptions;
   private boolean pending;
 
   MemberPublisher(
-      Links links,
+      Overlay overlay,
       SpanSubscriptions<Backlog> subscriptions,
       MemberReplica replica,
       RecentRemovals removals) {
+    super(overlay);
     this.subscriptions = subscriptions;
-    this.links = links;
     this.replica = replica;
     this.removals = removals;
   }

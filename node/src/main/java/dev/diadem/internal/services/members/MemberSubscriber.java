@@ -4,10 +4,9 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.MemberSubscribe;
@@ -19,22 +18,16 @@ import java.util.LinkedHashSet;
 import java.util.List;
 
 /** The subscriber's side: asks for the members of a span, and applies updates to the replica. */
-final class MemberSubscriber implements SpanSubscriptions.Content {
+final class MemberSubscriber extends OverlayComponent implements SpanSubscriptions.Content {
 
   private static final int BUCKET_MEMBERS = 4;
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final MemberReplica replica;
   private final RecentRemovals removals;
 
-  MemberSubscriber(
-      Env env, Links links, Overlay overlay, MemberReplica replica, RecentRemovals removals) {
+  MemberSubscriber(Overlay overlay, MemberReplica replica, RecentRemovals removals) {
+    super(overlay);
     this.removals = removals;
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
     this.replica = replica;
   }
 

@@ -3,7 +3,6 @@ package dev.diadem.internal.services.members;
 import static java.util.Objects.requireNonNull;
 
 import dev.diadem.internal.discovery.Contacts;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -13,11 +12,11 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
@@ -32,12 +31,9 @@ import java.util.TreeMap;
  * Who is in the cluster: joins the replica, the two sides of its replication, and the list that
  * users see.
  */
-public final class Membership implements Layer, Overlay.Listener, FailureDetector.Listener {
+public final class Membership extends OverlayComponent implements Layer {
   /** A member that departed recently, as users last saw it. */
   public record Removed(Profile member, RemovalReason reason) {}
-
-  private final Env env;
-  private final Overlay overlay;
 
   private final MemberReplica replica;
   private final RecentRemovals removals;
@@ -51,26 +47,21 @@ public final class Membership implements Layer, Overlay.Listener, FailureDetecto
   private final Deadline nextRescue;
   private final Deadline repairing;
 
-  public Membership(
-      Env env, Links links, FailureDetector detector, Overlay overlay, Contacts contacts) {
+  public Membership(Overlay overlay, Contacts contacts) {
+    super(overlay);
     this.contacts = contacts;
-    this.env = env;
-    this.overlay = overlay;
 
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
-    this.memberList = new MemberList(env, detector, replica, removals, this::passOn);
+    this.memberList = new MemberList(overlay, replica, removals, this::passOn);
 
-    this.subscriber = new MemberSubscriber(env, links, overlay, replica, removals);
-    this.subscriptions =
-        new SpanSubscriptions<>(env, detector, overlay, subscriber, MemberPublisher.Backlog::new);
-    this.publisher = new MemberPublisher(links, subscriptions, replica, removals);
-    this.gossip = new LeaveGossip(links, overlay);
+    this.subscriber = new MemberSubscriber(overlay, replica, removals);
+    this.subscriptions = new SpanSubscriptions<>(overlay, subscriber, MemberPublisher.Backlog::new);
+    this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
+    this.gossip = new LeaveGossip(overlay);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = Deadline.adaptive(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
-    overlay.listen(this);
-    detector.listen(this);
   }
 
   @Override

@@ -102,9 +102,9 @@ final class RecentRemovals implements Scramblable {
         arbitrary::ref,
         peer ->
             new Entry(
-                arbitrary.pick(List.of(RemovalReason.values())),
+                arbitrary.pick(RemovalReason.values()),
                 arbitrary.time(),
                 arbitrary.flip() ? null : arbitrary.profile(),
-                arbitrary.pick(List.of(Origin.values()))));
+                arbitrary.pick(Origin.values())));
   }
 }

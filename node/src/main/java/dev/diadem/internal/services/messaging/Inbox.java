@@ -11,7 +11,6 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.routing.FanOut;
 import dev.diadem.proto.AppMessage;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -123,7 +122,7 @@ final class Inbox implements Layer {
         unused ->
             new Entry(
                 arbitrary.time(),
-                arbitrary.pick(List.of(Delivery.Reception.values())),
+                arbitrary.pick(Delivery.Reception.values()),
                 arbitrary.flip(),
                 arbitrary.bytes(8),
                 arbitrary.refOrNull()));

@@ -1,7 +1,6 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
@@ -10,8 +9,8 @@ import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOut;
 import dev.diadem.internal.routing.FanOutHandler;
@@ -24,7 +23,7 @@ import dev.diadem.proto.UnicastAck;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
-public final class Messaging implements Layer, FanOutHandler {
+public final class Messaging extends OverlayComponent implements Layer, FanOutHandler {
   /**
    * For a message, a broadcast or a range. Long enough to find a dead forwarder and go round it.
    */
@@ -39,25 +38,17 @@ public final class Messaging implements Layer, FanOutHandler {
     NAMED_PEER
   }
 
-  private final Env env;
   private final Membership members;
   private final Inbox inbox;
   private final UnicastSender unicasts;
   private final FanOut fanOut;
 
-  public Messaging(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Overlay overlay,
-      Router router,
-      Ownership ownership,
-      Membership members) {
-    this.env = env;
+  public Messaging(Overlay overlay, Router router, Ownership ownership, Membership members) {
+    super(overlay);
     this.members = members;
     this.inbox = new Inbox(env);
-    this.unicasts = new UnicastSender(env, links, detector, router, ownership, inbox);
-    this.fanOut = new FanOut(env, links, detector, overlay, this);
+    this.unicasts = new UnicastSender(overlay, router, ownership, inbox);
+    this.fanOut = new FanOut(overlay, this);
   }
 
   public UnicastSender unicasts() {

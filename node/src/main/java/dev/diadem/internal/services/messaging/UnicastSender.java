@@ -1,7 +1,6 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -15,8 +14,9 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * to it directly. It turns to another peer only when the first says that it did not take the
  * message, so no message is delivered twice.
  */
-public final class UnicastSender implements Layer, FailureDetector.Listener {
+public final class UnicastSender extends OverlayComponent implements Layer {
   private static final int MAX_SENDS = 4096;
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 500 * Env.MILLISECOND;
@@ -65,29 +65,19 @@ public final class UnicastSender implements Layer, FailureDetector.Listener {
     }
   }
 
-  private final Env env;
-  private final Links links;
   private final Router router;
   private final Ownership ownership;
   private final Inbox inbox;
   private final RequestTable<Long, Send> sends;
 
-  UnicastSender(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      Router router,
-      Ownership ownership,
-      Inbox inbox) {
-    this.env = env;
-    this.links = links;
+  UnicastSender(Overlay overlay, Router router, Ownership ownership, Inbox inbox) {
+    super(overlay);
     this.router = router;
     this.ownership = ownership;
     this.inbox = inbox;
     this.sends =
         new RequestTable<>(
             MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, Messaging.TIMEOUT));
-    detector.listen(this);
   }
 
   @Override

@@ -9,8 +9,8 @@ import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
@@ -30,7 +30,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** Asks every peer that can be found for its report. Callers who overlap share the next crawl. */
-public final class Crawler implements Layer {
+public final class Crawler extends OverlayComponent implements Layer {
   public static final long LONGEST_CRAWL = 30 * Env.SECOND;
 
   private static final long RETRY = 500 * Env.MILLISECOND;
@@ -39,9 +39,6 @@ public final class Crawler implements Layer {
   private static final int MAX_PEERS = 65_536;
   private static final int MAX_CALLERS = 256;
 
-  private final Env env;
-  private final Links links;
-  private final Overlay overlay;
   private final Ownership ownership;
   private final Membership members;
   private final Election election;
@@ -58,16 +55,8 @@ public final class Crawler implements Layer {
   private final Deadline expiry;
   private long crawl;
 
-  public Crawler(
-      Env env,
-      Links links,
-      Overlay overlay,
-      Ownership ownership,
-      Membership members,
-      Election election) {
-    this.env = env;
-    this.links = links;
-    this.overlay = overlay;
+  public Crawler(Overlay overlay, Ownership ownership, Membership members, Election election) {
+    super(overlay);
     this.ownership = ownership;
     this.election = election;
     this.members = members;
