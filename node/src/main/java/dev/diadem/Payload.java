@@ -2,14 +2,14 @@ package dev.diadem;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.identity.Payloads;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** The immutable content of a message, a query or a reply: at most 1 MiB. */
 public final class Payload {
   /** The largest size, in bytes. */
-  public static final int MAX_BYTES = Delivery.MAX_PAYLOAD_BYTES;
+  public static final int MAX_BYTES = Payloads.MAX_BYTES;
 
   /** No content. */
   public static final Payload EMPTY = of(new byte[0]);
@@ -26,7 +26,7 @@ public final class Payload {
    * @throws IllegalArgumentException if there are too many
    */
   public static Payload of(byte[] bytes) {
-    Delivery.checkPayload(bytes.length);
+    Payloads.check(bytes.length);
     return new Payload(bytes.clone());
   }
 

@@ -96,13 +96,13 @@ public final class PeerBuilder {
 
   /** Chooses the shape of the overlay, which all peers of a cluster must share. */
   public PeerBuilder topology(TopologyType type) {
-    tuning = tuning.with(draft -> draft.topology = Tuning.TopologyKind.valueOf(type.name()));
+    tuning = tuning.with(draft -> draft.topology = type);
     return this;
   }
 
   /** Chooses the data-link protocol, which all peers of a cluster must share. */
   public PeerBuilder link(LinkType type) {
-    tuning = tuning.with(draft -> draft.link = Tuning.LinkKind.valueOf(type.name()));
+    tuning = tuning.with(draft -> draft.link = type);
     return this;
   }
 
@@ -128,7 +128,7 @@ public final class PeerBuilder {
 
   /** Chooses when a leaving peer may exit. */
   public PeerBuilder departure(DeparturePolicy policy) {
-    tuning = tuning.with(draft -> draft.departure = Tuning.DepartureKind.valueOf(policy.name()));
+    tuning = tuning.with(draft -> draft.departure = policy);
     return this;
   }
 

@@ -95,7 +95,7 @@ final class Growth {
         "links",
         size,
         cluster.peers().stream()
-            .mapToInt(peer -> peer.core().overlay().neighbors().size())
+            .mapToInt(peer -> peer.core().overlay.neighbors().size())
             .average()
             .orElseThrow());
     note(
@@ -104,7 +104,7 @@ final class Growth {
         cluster.lookUpRandomNames(2000).stream().mapToInt(Route::hops).average().orElseThrow());
     Pending.<FanOutResult>ask(
             cluster.peers().get(0),
-            (core, reply) -> core.messaging().broadcast(Interval.ALL, "", ByteString.EMPTY, reply))
+            (core, reply) -> core.messaging.broadcast(Interval.ALL, "", ByteString.EMPTY, reply))
         .in(cluster);
     note("broadcast", size, (double) cluster.total(Count.FAN_OUT_MESSAGES) / (size - 1));
   }

@@ -2,6 +2,7 @@ package dev.diadem.bench;
 
 import static java.time.Duration.ofSeconds;
 
+import dev.diadem.LinkType;
 import dev.diadem.internal.kernel.Tuning;
 import java.time.Duration;
 import java.util.List;
@@ -58,7 +59,7 @@ public final class PipeEnd {
               end,
               Tuning.DEFAULTS.with(
                   draft -> {
-                    draft.link = Tuning.LinkKind.valueOf(words[0].toUpperCase(Locale.ROOT));
+                    draft.link = LinkType.valueOf(words[0].toUpperCase(Locale.ROOT));
                     draft.linkCapacity = Integer.parseInt(words[1]);
                   }),
               null,

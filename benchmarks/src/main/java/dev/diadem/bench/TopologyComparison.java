@@ -3,9 +3,9 @@ package dev.diadem.bench;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.kernel.Tuning.TopologyKind;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.EdgeGraph;
 import dev.diadem.simulator.Shape;
@@ -28,19 +28,19 @@ final class TopologyComparison {
   private static final int JOINS = 10;
   private static final int CRASH_TRIALS = 100;
 
-  private final Map<String, Map<TopologyKind, Samples>> results = new LinkedHashMap<>();
-  private TopologyKind kind;
+  private final Map<String, Map<TopologyType, Samples>> results = new LinkedHashMap<>();
+  private TopologyType kind;
 
   private TopologyComparison() {}
 
   static void run() {
     var comparison = new TopologyComparison();
-    for (TopologyKind kind : TopologyKind.values()) {
+    for (TopologyType kind : TopologyType.values()) {
       comparison.kind = kind;
       IntStream.rangeClosed(1, Benchmarks.RUNS).forEach(comparison::once);
     }
     Samples.header(
-        Stream.concat(Stream.of(PEERS + " peers"), Stream.of(TopologyKind.values()).map(Text::word))
+        Stream.concat(Stream.of(PEERS + " peers"), Stream.of(TopologyType.values()).map(Text::word))
             .toArray(String[]::new));
     comparison.results.forEach(
         (measure, row) ->
@@ -51,7 +51,7 @@ final class TopologyComparison {
 
   private void note(String measure, double value) {
     results
-        .computeIfAbsent(measure, unused -> new EnumMap<>(TopologyKind.class))
+        .computeIfAbsent(measure, unused -> new EnumMap<>(TopologyType.class))
         .computeIfAbsent(kind, unused -> new Samples())
         .add(value);
   }
@@ -70,7 +70,7 @@ final class TopologyComparison {
     cluster.stabilize();
     var degrees =
         cluster.peers().stream()
-            .mapToInt(peer -> peer.core().overlay().neighbors().size())
+            .mapToInt(peer -> peer.core().overlay.neighbors().size())
             .summaryStatistics();
     note("Links a peer, mean", degrees.getAverage());
     note("Links a peer, most", degrees.getMax());

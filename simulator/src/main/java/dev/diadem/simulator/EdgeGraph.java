@@ -22,7 +22,7 @@ public final class EdgeGraph {
   public EdgeGraph(Collection<SimPeer> peers, Function<Overlay, Collection<PeerRef>> edges) {
     peers.forEach(peer -> partners.put(peer.ref(), new HashSet<>()));
     for (SimPeer peer : peers) {
-      for (PeerRef other : edges.apply(peer.core().overlay())) {
+      for (PeerRef other : edges.apply(peer.core().overlay)) {
         if (partners.containsKey(other)) {
           partnersOf(peer.ref()).add(other);
           partnersOf(other).add(peer.ref());

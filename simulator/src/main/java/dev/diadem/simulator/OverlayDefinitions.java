@@ -2,10 +2,10 @@ package dev.diadem.simulator;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Tuning;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -30,11 +30,11 @@ final class OverlayDefinitions {
   private @Nullable String flaw;
 
   /** Corona and Tiara allow many overlays, so for them this follows the peers' own choices. */
-  OverlayDefinitions(Tuning.TopologyKind kind, List<SimPeer> sorted) {
+  OverlayDefinitions(TopologyType kind, List<SimPeer> sorted) {
     List<PeerRef> refs = sorted.stream().map(SimPeer::ref).toList();
     refs.forEach(peer -> links.put(peer, new TreeSet<>()));
     if (!fixedByNames(kind)) {
-      sorted.forEach(peer -> levels.put(peer.ref(), peer.core().overlay().levels()));
+      sorted.forEach(peer -> levels.put(peer.ref(), peer.core().overlay.levels()));
     }
     switch (kind) {
       case SKIP_PLUS -> skipPlus(refs, 0);
@@ -44,8 +44,8 @@ final class OverlayDefinitions {
     }
   }
 
-  static boolean fixedByNames(Tuning.TopologyKind kind) {
-    return kind == Tuning.TopologyKind.SKIP_PLUS || kind == Tuning.TopologyKind.LIST;
+  static boolean fixedByNames(TopologyType kind) {
+    return kind == TopologyType.SKIP_PLUS || kind == TopologyType.LIST;
   }
 
   List<PeerRef> neighborsOf(PeerRef peer) {

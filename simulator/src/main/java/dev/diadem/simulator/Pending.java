@@ -2,8 +2,8 @@ package dev.diadem.simulator;
 
 import static java.time.Duration.ofMinutes;
 
+import dev.diadem.DiademException;
 import dev.diadem.internal.core.Core;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Reply;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** The result of a command to a simulated peer, once the cluster has run long enough. */
 public final class Pending<T> implements Reply<T> {
   private @Nullable T result;
-  private @Nullable Failure failure;
+  private @Nullable DiademException failure;
 
   /** Gives a command to a peer without waiting. */
   public static <T> Pending<T> ask(SimPeer peer, BiConsumer<Core, Reply<T>> command) {
@@ -28,7 +28,7 @@ public final class Pending<T> implements Reply<T> {
     return result;
   }
 
-  public @Nullable Failure failure() {
+  public @Nullable DiademException failure() {
     return failure;
   }
 
@@ -38,7 +38,7 @@ public final class Pending<T> implements Reply<T> {
   }
 
   @Override
-  public void fail(Failure cause) {
+  public void fail(DiademException cause) {
     failure = cause;
   }
 }

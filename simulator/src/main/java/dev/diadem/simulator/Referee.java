@@ -1,5 +1,6 @@
 package dev.diadem.simulator;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -28,12 +29,12 @@ public final class Referee {
   private final Rule neighbors =
       new Rule(
           "neighbours",
-          peer -> peer.core().overlay().neighbors(),
+          peer -> peer.core().overlay.neighbors(),
           peer -> shape.neighborsOf(peer.ref()));
   private final Rule members =
       new Rule(
           "members",
-          peer -> List.copyOf(peer.core().members().alive()),
+          peer -> List.copyOf(peer.core().members.alive()),
           peer ->
               peer.core().env().settings().tuning().localView()
                   ? List.of(peer.core().env().profile())
@@ -44,11 +45,11 @@ public final class Referee {
           members,
           new Rule(
               "range",
-              peer -> Stream.ofNullable(peer.core().ownership().range()).toList(),
+              peer -> Stream.ofNullable(peer.core().ownership.range()).toList(),
               this::rangeOf),
           new Rule(
               "leader",
-              peer -> Stream.ofNullable(peer.core().election().leader()).toList(),
+              peer -> Stream.ofNullable(peer.core().election.leader()).toList(),
               peer -> leader));
 
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
@@ -79,8 +80,8 @@ public final class Referee {
 
   private List<Arc> rangeOf(SimPeer peer) {
     if (sorted.size() == 1
-        && peer.core().discovery().expectsPeers()
-        && peer.core().ownership().range() == null) {
+        && peer.core().discovery.expectsPeers()
+        && peer.core().ownership.range() == null) {
       // It is waiting for its seeds, exactly as if it had just started.
       return List.of();
     }
@@ -137,7 +138,7 @@ public final class Referee {
   private void refreshPeers() {
     List<SimPeer> peers = group.get();
     List<PeerRef> current = peers.stream().map(SimPeer::ref).toList();
-    Tuning.TopologyKind kind =
+    TopologyType kind =
         peers.isEmpty()
             ? Tuning.DEFAULTS.topology()
             : peers.get(0).core().env().settings().tuning().topology();
@@ -161,11 +162,11 @@ public final class Referee {
   private List<Profile> best() {
     List<LeaderCandidate> claims =
         sorted.stream()
-            .map(peer -> peer.core().election().ownCandidate())
+            .map(peer -> peer.core().election.ownCandidate())
             .filter(Objects::nonNull)
             .toList();
     if (claims.size() < sorted.size()) {
-      return sorted.size() == 1 && sorted.get(0).core().discovery().expectsPeers()
+      return sorted.size() == 1 && sorted.get(0).core().discovery.expectsPeers()
           ? List.of()
           : everyone;
     }

@@ -43,7 +43,7 @@ public final class SimPeer extends SimProcess {
 
   /** As SIGTERM does. */
   public void leave() {
-    run(core.leave()::start);
+    run(core.leave::start);
   }
 
   /** Why the process exited by itself, if it did. */

@@ -125,7 +125,7 @@ public final class Simulation {
     peers.add(peer);
     peer.listen(change -> changes.increment());
     peer.core()
-        .overlay()
+        .overlay
         .listen(
             new Overlay.Listener() {
               @Override
@@ -136,10 +136,10 @@ public final class Simulation {
     peer.command(
         core -> {
           if (!seeds.isEmpty()) {
-            core.discovery().contacts().setSeeds(seeds);
+            core.discovery.contacts().setSeeds(seeds);
           }
           if (!services.isEmpty()) {
-            core.discovery().leases().setServices(services);
+            core.discovery.leases().setServices(services);
           }
         });
     return peer;
@@ -170,7 +170,7 @@ public final class Simulation {
   }
 
   public void introduce(SimPeer holder, SimPeer known) {
-    holder.command(core -> core.overlay().hold(known.ref(), Evidence.HEARSAY));
+    holder.command(core -> core.overlay.hold(known.ref(), Evidence.HEARSAY));
   }
 
   /**
@@ -205,7 +205,7 @@ public final class Simulation {
       SimPeer asker = all.get(random.nextInt(all.size()));
       Name key = all.get(random.nextInt(all.size())).name();
       lookups.add(
-          Map.entry(key, Pending.ask(asker, (core, reply) -> core.router().lookup(key, reply))));
+          Map.entry(key, Pending.ask(asker, (core, reply) -> core.router.lookup(key, reply))));
     }
     var routes = new ArrayList<Route>();
     for (var lookup : lookups) {
@@ -264,7 +264,7 @@ public final class Simulation {
     return peers().stream()
         .flatMap(
             peer ->
-                peer.core().overlay().neighbors().stream().map(other -> Set.of(peer.ref(), other)))
+                peer.core().overlay.neighbors().stream().map(other -> Set.of(peer.ref(), other)))
         .collect(Collectors.toSet());
   }
 
@@ -296,7 +296,7 @@ public final class Simulation {
                   List.of(freshAddress(), freshAddress()));
           core.scramble(arbitrary);
           for (int ghosts = arbitrary.upTo(12); ghosts > 0; ghosts--) {
-            peer.inject(arbitrary.ref().address(), core.wire().ghost(arbitrary));
+            peer.inject(arbitrary.ref().address(), core.wire.ghost(arbitrary));
           }
         });
   }

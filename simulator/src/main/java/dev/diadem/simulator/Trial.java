@@ -63,7 +63,7 @@ final class Trial {
     }
     var degrees =
         cluster.peers().stream()
-            .mapToInt(peer -> peer.core().overlay().neighbors().size())
+            .mapToInt(peer -> peer.core().overlay.neighbors().size())
             .summaryStatistics();
     return new Result(
         cluster.seed(),

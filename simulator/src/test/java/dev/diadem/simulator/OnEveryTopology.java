@@ -1,6 +1,6 @@
 package dev.diadem.simulator;
 
-import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.TopologyType;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
@@ -12,5 +12,5 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.TYPE)
 @ParameterizedClass
-@EnumSource(Tuning.TopologyKind.class)
+@EnumSource(TopologyType.class)
 public @interface OnEveryTopology {}

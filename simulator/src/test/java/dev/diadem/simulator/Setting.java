@@ -1,12 +1,13 @@
 package dev.diadem.simulator;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.kernel.Tuning;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
 
 /** The topology that a test runs on. */
-public record Setting(Tuning.TopologyKind topology) {
+public record Setting(TopologyType topology) {
   public Tuning tuning(Consumer<Tuning.Draft> more) {
     return tuning().with(more);
   }

@@ -14,10 +14,10 @@ public final class ProtocolOptions {
       names = "--topology",
       paramLabel = "NAME",
       description = "skip-plus (default), list, corona or tiara.")
-  Tuning.TopologyKind topology = Tuning.DEFAULTS.topology();
+  TopologyType topology = Tuning.DEFAULTS.topology();
 
   @Option(names = "--link", paramLabel = "NAME", description = "window (default), sdl or s2arq.")
-  Tuning.LinkKind link = Tuning.DEFAULTS.link();
+  LinkType link = Tuning.DEFAULTS.link();
 
   @Option(
       names = "--link-capacity",
@@ -49,10 +49,7 @@ public final class ProtocolOptions {
   }
 
   public void applyTo(PeerBuilder builder) {
-    builder
-        .view(view)
-        .topology(TopologyType.valueOf(topology.name()))
-        .link(LinkType.valueOf(link.name()));
+    builder.view(view).topology(topology).link(link);
     Flags.set("--link-capacity", linkCapacity, builder::linkCapacity);
     Flags.set("--failure-timeout", failureTimeout, builder::failureTimeout);
   }

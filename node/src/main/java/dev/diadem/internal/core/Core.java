@@ -7,6 +7,7 @@ import dev.diadem.internal.departure.LeavingPeers;
 import dev.diadem.internal.discovery.Discovery;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
@@ -38,22 +39,22 @@ import java.util.random.RandomGenerator;
  */
 public final class Core implements Protocol {
   final Env env;
-  final Wire wire;
-  final Links links;
-  final FailureDetector detector;
-  final Overlay overlay;
-  final Discovery discovery;
-  final Ownership ownership;
+  public final Wire wire;
+  public final Links links;
+  public final FailureDetector detector;
+  public final Overlay overlay;
+  public final Discovery discovery;
+  public final Ownership ownership;
   final LeavingPeers leavingPeers;
   final EdgeWatcher edgeWatcher;
-  final Leave leave;
-  final Router router;
-  final Membership members;
-  final Messaging messaging;
-  final Election election;
-  final Algorithms algorithms;
-  final Crawler crawler;
-  final AntiEntropy antiEntropy;
+  public final Leave leave;
+  public final Router router;
+  public final Membership members;
+  public final Messaging messaging;
+  public final Election election;
+  public final Algorithms algorithms;
+  public final Crawler crawler;
+  public final AntiEntropy antiEntropy;
   private final LayerStack stack;
 
   public Core(Settings settings, Host host, RandomGenerator random) {
@@ -120,10 +121,12 @@ public final class Core implements Protocol {
     stack.scramble(arbitrary);
   }
 
-  public void setTags(Map<String, String> value) {
+  /** Returns the profile with them. */
+  public Profile setTags(Map<String, String> value) {
     env.setTags(value);
     members.refreshSelf();
     election.reconsider();
+    return env.profile();
   }
 
   /**
@@ -146,61 +149,5 @@ public final class Core implements Protocol {
   @Override
   public Env env() {
     return env;
-  }
-
-  public Wire wire() {
-    return wire;
-  }
-
-  public Links links() {
-    return links;
-  }
-
-  public FailureDetector detector() {
-    return detector;
-  }
-
-  public Overlay overlay() {
-    return overlay;
-  }
-
-  public AntiEntropy antiEntropy() {
-    return antiEntropy;
-  }
-
-  public Discovery discovery() {
-    return discovery;
-  }
-
-  public Ownership ownership() {
-    return ownership;
-  }
-
-  public Leave leave() {
-    return leave;
-  }
-
-  public Router router() {
-    return router;
-  }
-
-  public Membership members() {
-    return members;
-  }
-
-  public Messaging messaging() {
-    return messaging;
-  }
-
-  public Election election() {
-    return election;
-  }
-
-  public Algorithms algorithms() {
-    return algorithms;
-  }
-
-  public Crawler crawler() {
-    return crawler;
   }
 }

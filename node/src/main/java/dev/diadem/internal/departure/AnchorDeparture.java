@@ -1,16 +1,13 @@
 package dev.diadem.internal.departure;
 
+import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.overlay.Candidates;
 import dev.diadem.internal.overlay.Candidates.Candidate;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.overlay.OverlayComponent;
-import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,14 +16,11 @@ import org.jspecify.annotations.Nullable;
  * one staying peer as its anchor and delegates every other reference to it. Staying peers reverse
  * their edges to a leaver, so in the end only the edge to the anchor remains.
  */
-final class AnchorDeparture extends OverlayComponent implements DepartureProtocol {
+final class AnchorDeparture extends DepartureProtocol {
   /**
    * How often the anchor is asked whether it still stays, and edges between leavers are reversed.
    */
   private static final long ROUND = 50 * Env.MILLISECOND;
-
-  private final Candidates candidates;
-  private final PendingDelegations delegations;
 
   private final Deadline nextRound;
   private @Nullable PeerRef anchor;
@@ -34,8 +28,6 @@ final class AnchorDeparture extends OverlayComponent implements DepartureProtoco
   AnchorDeparture(Overlay overlay) {
     super(overlay);
 
-    this.candidates = overlay.candidates();
-    this.delegations = overlay.delegations();
     this.nextRound = Deadline.adaptive(env, ROUND);
   }
 
@@ -50,14 +42,12 @@ final class AnchorDeparture extends OverlayComponent implements DepartureProtoco
   }
 
   @Override
-  public boolean done() {
-    return candidates.isEmpty()
-        && delegations.isEmpty()
-        && (anchor == null || !overlay.isLeaving(anchor));
+  boolean yieldsTo(PeerRef peer) {
+    return overlay.isLeaving(peer);
   }
 
   @Override
-  public void drop(PeerRef peer) {
+  public void onFailed(PeerRef peer) {
     anchor = peer.equals(anchor) ? null : anchor;
   }
 
@@ -80,7 +70,7 @@ final class AnchorDeparture extends OverlayComponent implements DepartureProtoco
   }
 
   private boolean sleeping() {
-    return env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP;
+    return env.settings().tuning().departure() == DeparturePolicy.SLEEP;
   }
 
   private void dropAnchor() {

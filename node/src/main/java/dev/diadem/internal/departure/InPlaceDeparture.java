@@ -4,13 +4,10 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.overlay.Candidates;
 import dev.diadem.internal.overlay.Candidates.Candidate;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.overlay.OverlayComponent;
-import dev.diadem.internal.overlay.PendingDelegations;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -20,19 +17,16 @@ import java.util.List;
  * goes on linearizing, while others reverse their edges to it. Once nobody holds it, it introduces
  * its left and right to each other.
  */
-final class InPlaceDeparture extends OverlayComponent implements DepartureProtocol {
+final class InPlaceDeparture extends DepartureProtocol {
   /** Well within the silence after which the timeout form of the oracle takes a leaver for free. */
   private static final long ROUND = 200 * Env.MILLISECOND;
 
-  private final Candidates candidates;
-  private final PendingDelegations delegations;
   private final Deadline nextRound;
   private NeighborTable kept;
 
   InPlaceDeparture(Overlay overlay) {
     super(overlay);
-    this.candidates = overlay.candidates();
-    this.delegations = overlay.delegations();
+
     this.nextRound = new Deadline(env, ROUND);
     this.kept = NeighborTable.of(env.name(), List.of());
   }
@@ -90,15 +84,9 @@ final class InPlaceDeparture extends OverlayComponent implements DepartureProtoc
     }
   }
 
-  private boolean yieldsTo(PeerRef peer) {
-    return overlay.isLeaving(peer) && env.name().isBefore(peer.name());
-  }
-
   @Override
-  public boolean done() {
-    return candidates.isEmpty()
-        && delegations.isEmpty()
-        && kept.all().stream().noneMatch(this::yieldsTo);
+  boolean yieldsTo(PeerRef peer) {
+    return overlay.isLeaving(peer) && env.name().isBefore(peer.name());
   }
 
   /** The paper's exit action, which here has to wait for its confirmations. */
@@ -115,7 +103,7 @@ final class InPlaceDeparture extends OverlayComponent implements DepartureProtoc
   }
 
   @Override
-  public void drop(PeerRef peer) {
+  public void onFailed(PeerRef peer) {
     keep(kept.all().stream().filter(other -> !other.equals(peer)).toList());
   }
 

@@ -171,11 +171,6 @@ public final class Leave extends OverlayComponent implements Layer {
   }
 
   @Override
-  public void onFailed(PeerRef peer) {
-    protocol.drop(peer);
-  }
-
-  @Override
   public void scramble(ArbitraryState arbitrary) {
     phase = arbitrary.pick(LeavePhase.values());
     arbitrary.mutate(unnotified, arbitrary::ref);

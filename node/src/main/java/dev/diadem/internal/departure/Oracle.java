@@ -1,5 +1,6 @@
 package dev.diadem.internal.departure;
 
+import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -7,7 +8,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Datagram;
@@ -81,9 +81,7 @@ public final class Oracle extends OverlayComponent implements Scramblable {
 
   /** The one peer that may hold us. */
   private @Nullable PeerRef partner() {
-    return env.settings().tuning().departure() == Tuning.DepartureKind.SINGLE
-        ? protocol.anchor()
-        : null;
+    return env.settings().tuning().departure() == DeparturePolicy.SINGLE ? protocol.anchor() : null;
   }
 
   /** What the oracle has said or seen so far no longer counts, because our edges have changed. */
@@ -107,7 +105,7 @@ public final class Oracle extends OverlayComponent implements Scramblable {
 
   /** Under {@code --departure sleep} it never does, so the leaver stays until its timeout. */
   boolean agrees() {
-    if (env.settings().tuning().departure() == Tuning.DepartureKind.SLEEP) {
+    if (env.settings().tuning().departure() == DeparturePolicy.SLEEP) {
       return false;
     }
     if (!Objects.equals(askedWithAnchor, protocol.anchor())) {

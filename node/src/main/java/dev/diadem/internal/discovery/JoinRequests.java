@@ -1,11 +1,11 @@
 package dev.diadem.internal.discovery;
 
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -36,7 +36,7 @@ public final class JoinRequests extends OverlayComponent implements Layer {
 
   public void join(List<Address> addresses, Reply<PeerRef> reply) {
     if (joins.isFull()) {
-      reply.fail(Failure.Kind.BUSY, MAX_JOINS + " joins are under way; try later");
+      reply.fail(Reason.BUSY, MAX_JOINS + " joins are under way; try later");
     } else {
       joins.put(env.random().nextLong(), new Join(addresses, reply));
       addresses.forEach(detector::greet);
@@ -60,7 +60,7 @@ public final class JoinRequests extends OverlayComponent implements Layer {
 
   private static void timeOut(Join join) {
     join.reply.fail(
-        Failure.Kind.UNKNOWN,
+        Reason.OUTCOME_UNKNOWN,
         "no other peer answers at "
             + join.addresses
             + "; check the UDP port, --cluster and the key");

@@ -1,6 +1,7 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
 import java.util.HashMap;
 import java.util.List;
@@ -129,7 +130,7 @@ public final class Routes {
     return Response.error(500, "internal error; see the peer's log");
   }
 
-  private static int status(DiademException.Reason reason) {
+  private static int status(Reason reason) {
     return switch (reason) {
       case DISABLED -> 403;
       case NOT_FOUND -> 404;

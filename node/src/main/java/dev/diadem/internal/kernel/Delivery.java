@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Payloads;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.proto.AppMessage;
 
@@ -14,7 +15,7 @@ import dev.diadem.proto.AppMessage;
  * @param id what the application names when it confirms or replies
  */
 public record Delivery(long id, boolean query, String topic, Name sender, ByteString payload) {
-  public static final int MAX_PAYLOAD_BYTES = 1 << 20;
+
   public static final int MAX_TOPIC_BYTES = 128;
 
   /** Topics that start with this are Diadem's own, and applications neither send nor see them. */
@@ -29,20 +30,13 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
 
   public Delivery {
     checkTopic(topic);
-    checkPayload(payload.size());
+    Payloads.check(payload.size());
   }
 
   public static void checkTopic(String topic) {
     if (topic.getBytes(UTF_8).length > MAX_TOPIC_BYTES || Text.hasControl(topic)) {
       throw new BadValue(
           "a topic has at most " + MAX_TOPIC_BYTES + " bytes and no control characters");
-    }
-  }
-
-  public static void checkPayload(long bytes) {
-    if (bytes > MAX_PAYLOAD_BYTES) {
-      throw new BadValue(
-          "a payload has at most 1 MiB (" + MAX_PAYLOAD_BYTES + " bytes), not " + bytes);
     }
   }
 

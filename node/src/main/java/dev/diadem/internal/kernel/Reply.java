@@ -1,13 +1,16 @@
 package dev.diadem.internal.kernel;
 
+import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
+
 /** Where the core puts the result of a command. Scrambling may lose it, so drivers keep a timer. */
 public interface Reply<T> {
   void succeed(T result);
 
-  void fail(Failure failure);
+  void fail(DiademException failure);
 
-  default void fail(Failure.Kind kind, String message) {
-    fail(new Failure(kind, message));
+  default void fail(Reason reason, String message) {
+    fail(new DiademException(reason, message));
   }
 
   /** For requests that only scrambling made. */
@@ -17,7 +20,7 @@ public interface Reply<T> {
       public void succeed(T result) {}
 
       @Override
-      public void fail(Failure failure) {}
+      public void fail(DiademException failure) {}
     };
   }
 }

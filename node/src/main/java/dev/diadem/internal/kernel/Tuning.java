@@ -4,6 +4,9 @@ import static java.time.Duration.ofHours;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 
+import dev.diadem.DeparturePolicy;
+import dev.diadem.LinkType;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
@@ -20,48 +23,26 @@ import java.util.function.Consumer;
  * @param leaveTimeout how long after it was asked to leave a peer exits, whatever its oracle says
  */
 public record Tuning(
-    TopologyKind topology,
-    LinkKind link,
+    TopologyType topology,
+    LinkType link,
     int linkCapacity,
     Duration failureTimeout,
-    DepartureKind departure,
+    DeparturePolicy departure,
     Duration leaveTimeout,
     boolean localView,
     int priority) {
   public static final Tuning DEFAULTS = new Draft().build();
 
-  /** The values of {@code --topology}. */
-  public enum TopologyKind {
-    SKIP_PLUS,
-    LIST,
-    CORONA,
-    TIARA
-  }
-
-  /** The values of {@code --link}. */
-  public enum LinkKind {
-    WINDOW,
-    SDL,
-    S2ARQ
-  }
-
-  /** The values of {@code --departure}. */
-  public enum DepartureKind {
-    SINGLE,
-    NIDEC,
-    SLEEP
-  }
-
   /** The same choices while they are being made. It starts with the defaults. */
   public static final class Draft {
-    public TopologyKind topology = TopologyKind.SKIP_PLUS;
-    public LinkKind link = LinkKind.WINDOW;
+    public TopologyType topology = TopologyType.SKIP_PLUS;
+    public LinkType link = LinkType.WINDOW;
     public int linkCapacity = 4;
 
     /** A pause of two seconds, just before a beat is due, must still leave time to answer. */
     public Duration failureTimeout = ofMillis(3500);
 
-    public DepartureKind departure = DepartureKind.SINGLE;
+    public DeparturePolicy departure = DeparturePolicy.SINGLE;
 
     /** Below the ten seconds after which Docker kills a container that it has asked to stop. */
     public Duration leaveTimeout = ofSeconds(8);

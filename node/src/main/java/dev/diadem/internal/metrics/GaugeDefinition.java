@@ -17,30 +17,30 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
         new GaugeDefinition(
             "members",
             "Live members, this peer included; always 1 with a local view",
-            () -> core.members().alive().size()),
+            () -> core.members.alive().size()),
         new GaugeDefinition(
             "overlay.legal",
             "1 when every neighbour agrees with this peer on links, members and leader",
-            () -> core.antiEntropy().repairTimer().repairing() ? 0 : 1),
+            () -> core.antiEntropy.repairTimer().repairing() ? 0 : 1),
         new GaugeDefinition(
             "overlay.last.repair.seconds",
             "The last time from a change or a mismatch until every neighbour agreed",
-            core.antiEntropy().repairTimer()::lastSeconds),
+            core.antiEntropy.repairTimer()::lastSeconds),
         new GaugeDefinition(
             "oracle.services",
             "Bootstrap services that are answering this peer",
-            () -> core.discovery().leases().present().size()),
+            () -> core.discovery.leases().present().size()),
         new GaugeDefinition(
             "topology.neighbors",
             "Neighbours in the overlay",
-            () -> core.overlay().neighbors().size()),
+            () -> core.overlay.neighbors().size()),
         new GaugeDefinition(
             "leader",
             "1 when this peer names itself as leader",
-            () -> core.env().profile().equals(core.election().leader()) ? 1 : 0),
+            () -> core.env().profile().equals(core.election.leader()) ? 1 : 0),
         new GaugeDefinition(
-            "link.connections", "Peers that link state is kept for", core.links()::size),
+            "link.connections", "Peers that link state is kept for", core.links::size),
         new GaugeDefinition(
-            "liveness.inquiries", "Peers that are being probed", core.detector()::openProbes));
+            "liveness.inquiries", "Peers that are being probed", core.detector::openProbes));
   }
 }

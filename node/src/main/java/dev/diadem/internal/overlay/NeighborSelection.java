@@ -1,61 +1,39 @@
 package dev.diadem.internal.overlay;
 
-import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Candidates.Candidate;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
-import java.util.function.UnaryOperator;
 
 /**
  * A staying peer's rule. It keeps exactly the neighbours that the topology wants among the peers
  * that have answered, and hands every other reference toward its place in the order.
  */
-final class NeighborSelection {
+final class NeighborSelection extends OverlayComponent {
   /** Five probes in a row are hardly ever lost. */
   private static final long PRESUMED_DEAD_AFTER = 500 * Env.MILLISECOND;
-
-  private final Env env;
-  private final Links links;
-  private final FailureDetector detector;
-
-  /** Picks the wanted neighbours from a sorted list. */
-  private final UnaryOperator<List<PeerRef>> wanted;
 
   private final Candidates candidates;
   private final PendingDelegations delegations;
   private final Hints hints;
-  private final DepartureRules departure;
 
-  NeighborSelection(
-      Env env,
-      Links links,
-      FailureDetector detector,
-      UnaryOperator<List<PeerRef>> wanted,
-      Candidates candidates,
-      PendingDelegations delegations,
-      Hints hints,
-      DepartureRules departure) {
-    this.env = env;
-    this.links = links;
-    this.detector = detector;
-    this.wanted = wanted;
-    this.candidates = candidates;
-    this.delegations = delegations;
+  NeighborSelection(Overlay overlay, Hints hints) {
+    super(overlay);
+    this.candidates = overlay.candidates();
+    this.delegations = overlay.delegations();
     this.hints = hints;
-    this.departure = departure;
   }
 
   /** The next table. Neighbours that are not in it become candidates, so their edges are kept. */
   List<PeerRef> choose(NeighborTable table) {
     List<PeerRef> contenders = answeredCandidates(table);
     contenders.addAll(table.all());
-    contenders.removeIf(departure::isLeaving);
+    contenders.removeIf(overlay::isLeaving);
     List<PeerRef> chosen = best(contenders);
     for (PeerRef former : table.all()) {
       int position = NeighborTable.search(chosen, former.name());
@@ -67,8 +45,17 @@ final class NeighborSelection {
     return chosen;
   }
 
+  /** Picks the wanted neighbours from a sorted list. */
+  private List<PeerRef> wanted(List<PeerRef> sorted) {
+    List<PeerRef> byName = overlay.topology().wanted(env.name(), sorted);
+    Set<PeerRef> upper = overlay.tower().links();
+    return upper.isEmpty()
+        ? byName
+        : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
+  }
+
   private List<PeerRef> best(List<PeerRef> contenders) {
-    return wanted.apply(NeighborTable.of(env.name(), contenders).all());
+    return wanted(NeighborTable.of(env.name(), contenders).all());
   }
 
   /** Hearsay makes no neighbour, and a name changes hands only once its holder has gone silent. */
@@ -94,11 +81,11 @@ final class NeighborSelection {
       PeerRef peer = candidate.peer();
       if (peer.name().equals(env.name()) || table.contains(peer)) {
         candidates.remove(peer);
-      } else if (departure.isLeaving(peer)) {
+      } else if (overlay.isLeaving(peer)) {
         if (!candidate.held() || delegations.reverse(peer)) {
           candidates.remove(peer);
         }
-      } else if (wanted.apply(table.with(peer)).contains(peer)) {
+      } else if (wanted(table.with(peer)).contains(peer)) {
         if (!candidate.answered()) {
           unproven.add(peer);
         }
@@ -148,7 +135,7 @@ final class NeighborSelection {
     Predicate<PeerRef> promising =
         peer ->
             detector.silence(peer) < PRESUMED_DEAD_AFTER
-                && !departure.isLeaving(peer)
+                && !overlay.isLeaving(peer)
                 && !gone.test(peer);
     return delegations.anyTo(promising)
         || candidates.snapshot().stream()

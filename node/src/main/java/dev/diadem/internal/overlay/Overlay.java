@@ -107,9 +107,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.delegations = new PendingDelegations(env, links);
     this.hints = new Hints(env, links, topology);
 
-    this.selection =
-        new NeighborSelection(
-            env, links, detector, this::wanted, candidates, delegations, hints, departure);
+    this.selection = new NeighborSelection(this, hints);
     this.tower = topology.tower(env, links);
     this.reconsider = new Deadline(env, Env.SECOND);
 
@@ -212,14 +210,6 @@ public final class Overlay implements Layer, FailureDetector.Listener {
 
   public Tower tower() {
     return tower;
-  }
-
-  private List<PeerRef> wanted(List<PeerRef> sorted) {
-    List<PeerRef> byName = topology.wanted(env.name(), sorted);
-    Set<PeerRef> upper = tower.links();
-    return upper.isEmpty()
-        ? byName
-        : sorted.stream().filter(peer -> upper.contains(peer) || byName.contains(peer)).toList();
   }
 
   /** Takes a leaver out of the table. The edge stays until neighbour selection has reversed it. */

@@ -1,10 +1,10 @@
 package dev.diadem.internal.overlay;
 
+import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import java.util.List;
 import java.util.function.Function;
@@ -27,7 +27,7 @@ public interface Topology {
   Tower tower(Env env, Links links);
 
   /** Whether a leaver stays in the sorted list until its oracle lets it go, as in algorithm SL. */
-  default boolean leavesInPlace(Tuning.DepartureKind policy) {
+  default boolean leavesInPlace(DeparturePolicy policy) {
     return false;
   }
 

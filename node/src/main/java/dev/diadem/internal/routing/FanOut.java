@@ -1,6 +1,7 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -10,7 +11,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -72,7 +72,7 @@ public final class FanOut extends OverlayComponent implements Layer {
       begin(interval, message, budget, reply::succeed);
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      reply.fail(Failure.Kind.BUSY, "too many broadcasts and queries are under way; try later");
+      reply.fail(Reason.BUSY, "too many broadcasts and queries are under way; try later");
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.diadem.internal.routing;
 
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -8,7 +9,6 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -56,7 +56,7 @@ public final class Router extends OverlayComponent implements Layer {
 
   public void lookup(Key key, Reply<Route> reply) {
     if (requests.isFull()) {
-      reply.fail(Failure.Kind.BUSY, MAX_REQUESTS + " requests are under way; try later");
+      reply.fail(Reason.BUSY, MAX_REQUESTS + " requests are under way; try later");
       return;
     }
     env.count(Count.LOOKUPS);
@@ -142,7 +142,8 @@ public final class Router extends OverlayComponent implements Layer {
 
   private void timeOut(Request request) {
     env.count(Count.LOOKUP_TIMEOUTS);
-    request.reply.fail(Failure.Kind.UNKNOWN, "the key's owner did not answer within 5s; try again");
+    request.reply.fail(
+        Reason.OUTCOME_UNKNOWN, "the key's owner did not answer within 5s; try again");
   }
 
   @Override

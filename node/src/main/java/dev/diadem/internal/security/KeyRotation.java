@@ -1,6 +1,7 @@
 package dev.diadem.internal.security;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.Payload;
 import dev.diadem.QueryResult;
 import dev.diadem.internal.identity.BadValue;
@@ -104,12 +105,12 @@ public final class KeyRotation {
                   && keyring.holders.stream()
                       .noneMatch(holder -> holder.fingerprints.contains(fingerprint))) {
                 throw new DiademException(
-                    DiademException.Reason.NOT_FOUND,
+                    Reason.NOT_FOUND,
                     "nobody has the key " + fingerprint + "; see 'diadem keys list'");
               }
               if (!keyring.complete || obstacle.isPresent()) {
                 throw new DiademException(
-                    DiademException.Reason.BUSY,
+                    Reason.BUSY,
                     "nothing was changed, because " + obstacle.orElse("not every member answered"));
               }
               return command(step + " " + fingerprint);

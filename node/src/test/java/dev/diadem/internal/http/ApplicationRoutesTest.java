@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.LeaveResult;
 import dev.diadem.Member;
 import dev.diadem.Payload;
@@ -138,8 +139,7 @@ class ApplicationRoutesTest {
             results.stream().filter(CompletableFuture::isDone).findFirst().orElseThrow()::join)
         .cause()
         .isInstanceOfSatisfying(
-            DiademException.class,
-            e -> assertThat(e.reason()).isEqualTo(DiademException.Reason.BUSY));
+            DiademException.class, e -> assertThat(e.reason()).isEqualTo(Reason.BUSY));
     release.complete(null);
     assertThat(results.get(0).join().name()).isEqualTo("m");
   }

@@ -95,7 +95,7 @@ class FieldCasesTest {
     cluster.runFor(ofSeconds(20));
 
     assertThat(new Referee(rest).flaw()).isNull();
-    assertThat(stranger.core().members().alive()).hasSize(1);
+    assertThat(stranger.core().members.alive()).hasSize(1);
     assertThat(Stream.of(stranger, rest.get(0)))
         .allMatch(peer -> peer.core().env().total(Count.WRONG_CLUSTER) > 0);
   }

@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.diadem.DeparturePolicy;
+import dev.diadem.LinkType;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
@@ -151,7 +154,7 @@ public class ScrambleCoverageTest {
 
   @Test
   void scramblingReachesEveryMutableFieldOfTheCore() {
-    for (Tuning.LinkKind link : Tuning.LinkKind.values()) {
+    for (LinkType link : LinkType.values()) {
       var cluster =
           Simulation.seeded(1)
               .tuned(
@@ -161,15 +164,13 @@ public class ScrambleCoverageTest {
                         // departure.
                         draft.link = link;
                         draft.topology =
-                            link == Tuning.LinkKind.WINDOW
-                                ? Tuning.TopologyKind.SKIP_PLUS
-                                : Tuning.TopologyKind.LIST;
-                        draft.departure = Tuning.DepartureKind.NIDEC;
+                            link == LinkType.WINDOW ? TopologyType.SKIP_PLUS : TopologyType.LIST;
+                        draft.departure = DeparturePolicy.NIDEC;
                       }));
       var processes =
           new ArrayList<SimProcess>(List.of(cluster.startService(cluster.freshAddress())));
       processes.addAll(cluster.legalCluster(4).peers());
-      cluster.peers().forEach(peer -> peer.core().algorithms().add(BuiltIns.named("unison")));
+      cluster.peers().forEach(peer -> peer.core().algorithms.add(BuiltIns.named("unison")));
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
       for (SimProcess process : processes) {
         for (int round = 0; round < 50; round++) {

@@ -6,6 +6,8 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.LinkType;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.simulator.Faults;
@@ -27,7 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class StabilizationTest {
   private final Setting on;
 
-  StabilizationTest(Tuning.TopologyKind topology) {
+  StabilizationTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
@@ -62,7 +64,7 @@ class StabilizationTest {
 
   @ParameterizedTest
   @EnumSource(names = {"SDL", "S2ARQ"})
-  void theWholePeerHealsOnThePublishedLinks(Tuning.LinkKind link) {
+  void theWholePeerHealsOnThePublishedLinks(LinkType link) {
     allHeal(
         scrambled(
             Start.SEED,

@@ -6,6 +6,8 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.DeparturePolicy;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.departure.LeavePhase;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
@@ -13,7 +15,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.kernel.Tuning.DepartureKind;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.EdgeGraph;
 import dev.diadem.simulator.Faults;
@@ -41,14 +42,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DepartureTest {
   private final Setting on;
 
-  DepartureTest(Tuning.TopologyKind topology) {
+  DepartureTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
   /** One run in which some of the peers leave at once, watched with the global view. */
   private final class MassLeave {
     final Simulation cluster;
-    final DepartureKind policy;
+    final DeparturePolicy policy;
     final List<SimPeer> leavers;
     final List<SimPeer> stayers;
     final List<String> wrongRulings = new ArrayList<>();
@@ -58,7 +59,7 @@ class DepartureTest {
     /** With every aid off, so that a lost edge stays lost. The timeout is out of the way too. */
     MassLeave(long seed, boolean legal, Consumer<Simulation> service) {
       cluster = on.seeded(seed);
-      policy = cluster.random().nextBoolean() ? DepartureKind.SINGLE : DepartureKind.NIDEC;
+      policy = cluster.random().nextBoolean() ? DeparturePolicy.SINGLE : DeparturePolicy.NIDEC;
       cluster.tuned(
           on.tuning(
               draft -> {
@@ -68,7 +69,7 @@ class DepartureTest {
       service.accept(cluster);
       int size = cluster.random().nextInt(20) == 0 ? 100 : 3 + cluster.random().nextInt(22);
       List<SimPeer> peers = cluster.startMany(size);
-      peers.forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
+      peers.forEach(peer -> peer.command(core -> core.discovery.contacts().disable()));
       cluster.runFor(ofSeconds(5));
       cluster.connect(peers, cluster.shuffled(List.of(Shape.values())).get(0));
       if (legal) {
@@ -90,7 +91,7 @@ class DepartureTest {
                   leavers.stream()
                       .filter(
                           peer ->
-                              peer.core().leave().phase() == LeavePhase.RELEASING_LEASES
+                              peer.core().leave.phase() == LeavePhase.RELEASING_LEASES
                                   && !released.contains(peer))
                       .forEach(this::judge));
       cluster.runUntil(
@@ -105,9 +106,9 @@ class DepartureTest {
         present.add(leaver);
       }
       boolean held =
-          present.stream().anyMatch(peer -> peer.core().overlay().edges().contains(leaver.ref()));
+          present.stream().anyMatch(peer -> peer.core().overlay.edges().contains(leaver.ref()));
       if (new EdgeGraph(present).partnersOf(leaver.ref()).size() > 1
-          || (policy == DepartureKind.NIDEC && held)) {
+          || (policy == DeparturePolicy.NIDEC && held)) {
         wrongRulings.add(leaver + " under " + policy);
       }
       released.add(leaver);
@@ -198,7 +199,7 @@ class DepartureTest {
 
   @ParameterizedTest
   @CsvSource({"SINGLE, true", "SINGLE, false", "NIDEC, true", "NIDEC, false", "SLEEP, false"})
-  void othersSeeLeftAndNeverFailedAtTwentyPercentLoss(DepartureKind policy, boolean service) {
+  void othersSeeLeftAndNeverFailedAtTwentyPercentLoss(DeparturePolicy policy, boolean service) {
     for (long seed : on.seeds(4)) {
       var cluster = on.seeded(seed).tuned(on.tuning(draft -> draft.departure = policy));
       if (service) {
@@ -226,7 +227,7 @@ class DepartureTest {
 
   @ParameterizedTest
   @EnumSource
-  void ifEveryoneLeavesOrALeaverIsAloneOrCutOffAllExitByTheDeadline(DepartureKind policy) {
+  void ifEveryoneLeavesOrALeaverIsAloneOrCutOffAllExitByTheDeadline(DeparturePolicy policy) {
     for (int size : new int[] {1, 2, 16}) {
       var cluster =
           on.seeded(size).tuned(on.tuning(draft -> draft.departure = policy)).legalCluster(size);
@@ -269,7 +270,7 @@ class DepartureTest {
     SimPeer leaver = peers.get(1);
     peers.stream()
         .skip(20)
-        .filter(peer -> !leaver.core().overlay().table().contains(peer.ref()))
+        .filter(peer -> !leaver.core().overlay.table().contains(peer.ref()))
         .findFirst()
         .orElseThrow()
         .pause(ofMillis(2900));

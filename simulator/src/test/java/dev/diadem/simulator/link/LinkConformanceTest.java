@@ -6,8 +6,8 @@ import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.LinkType;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.kernel.Tuning.LinkKind;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.simulator.Faults;
 import java.util.stream.LongStream;
@@ -23,7 +23,7 @@ class LinkConformanceTest {
   private final Tuning tuning;
   private final Faults channel;
 
-  LinkConformanceTest(LinkKind kind, int capacity) {
+  LinkConformanceTest(LinkType kind, int capacity) {
     tuning =
         Tuning.DEFAULTS
             .with(draft -> draft.link = kind)
@@ -32,8 +32,8 @@ class LinkConformanceTest {
         Faults.NONE
             .withLoss(0.25)
             .withStragglers(0.1)
-            .withDuplication(kind == LinkKind.SDL ? 0 : 0.2)
-            .withCapacity(kind == LinkKind.WINDOW ? 0 : capacity);
+            .withDuplication(kind == LinkType.SDL ? 0 : 0.2)
+            .withCapacity(kind == LinkType.WINDOW ? 0 : capacity);
   }
 
   private Stream<LinkPair> pairs(int count) {

@@ -5,10 +5,10 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.DeparturePolicy;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.internal.kernel.Tuning.TopologyKind;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.simulator.EdgeGraph;
 import dev.diadem.simulator.Faults;
@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Test;
  */
 class LinearizationTest {
   private static Simulation list(long seed) {
-    return new Setting(TopologyKind.LIST).seeded(seed);
+    return new Setting(TopologyType.LIST).seeded(seed);
   }
 
   /** Distances are differences of sorted positions, and an empty side counts as n. */
@@ -60,7 +60,7 @@ class LinearizationTest {
       int sum = 0;
       int most = 0;
       for (int i = 0; i < sorted.size(); i++) {
-        Overlay overlay = sorted.get(i).core().overlay();
+        Overlay overlay = sorted.get(i).core().overlay;
         for (int side : new int[] {-1, 1}) {
           int stored = gap(i, overlay.neighbors(), side);
           assertThat(stored)
@@ -88,7 +88,7 @@ class LinearizationTest {
         list(seed).faults(Faults.NONE.withLoss(0.1).withDuplication(0.1).withStragglers(0.05));
     cluster
         .startMany(size)
-        .forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
+        .forEach(peer -> peer.command(core -> core.discovery.contacts().disable()));
     cluster.connect(cluster.peers(), shape);
     var watch = new Watch(cluster);
     cluster.scheduler().afterEachStep(watch::check);
@@ -103,16 +103,16 @@ class LinearizationTest {
     var cluster =
         Simulation.seeded(1)
             .tuned(
-                new Setting(TopologyKind.LIST)
-                    .tuning(draft -> draft.departure = Tuning.DepartureKind.NIDEC))
+                new Setting(TopologyType.LIST)
+                    .tuning(draft -> draft.departure = DeparturePolicy.NIDEC))
             .legalCluster(6);
     List<SimPeer> peers = cluster.sortedPeers();
-    peers.forEach(peer -> peer.command(core -> core.discovery().contacts().disable()));
+    peers.forEach(peer -> peer.command(core -> core.discovery.contacts().disable()));
     peers.subList(2, 4).forEach(SimPeer::leave);
 
     cluster.runFor(ofMillis(800));
-    assertThat(peers.get(2).core().overlay().edges()).containsExactly(peers.get(1).ref());
-    assertThat(peers.get(3).core().overlay().edges())
+    assertThat(peers.get(2).core().overlay.edges()).containsExactly(peers.get(1).ref());
+    assertThat(peers.get(3).core().overlay.edges())
         .containsExactly(peers.get(2).ref(), peers.get(4).ref());
     cluster.runUntil(() -> !peers.get(3).running(), ofSeconds(3));
     assertThat(peers.get(2).running()).isTrue();

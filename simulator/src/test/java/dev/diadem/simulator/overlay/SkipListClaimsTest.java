@@ -4,10 +4,10 @@ import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Tuning.TopologyKind;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.Setting;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the papers claim of Corona and Tiara, and what Diadem adds to them. */
 class SkipListClaimsTest {
-  private static Simulation legal(TopologyKind kind, List<String> names) {
+  private static Simulation legal(TopologyType kind, List<String> names) {
     var cluster =
         Simulation.seeded(1).tuned(new Setting(kind).tuning(draft -> draft.localView = true));
     return cluster
@@ -50,12 +50,12 @@ class SkipListClaimsTest {
   /** Walks each list from the links that its peers report, and measures them one level down. */
   @ParameterizedTest
   @CsvSource({"CORONA, 2, 3", "TIARA, 1, 2"})
-  void neighborsInAMainListAreAFewHopsApartOneLevelDown(TopologyKind kind, int least, int most) {
+  void neighborsInAMainListAreAFewHopsApartOneLevelDown(TopologyType kind, int least, int most) {
     for (int size : new int[] {2, 3, 4, 5, 6, 7, 60}) {
       var levels = new HashMap<Name, List<Level>>();
       legal(kind, names(size, name -> true))
           .peers()
-          .forEach(peer -> levels.put(peer.name(), peer.core().overlay().levels()));
+          .forEach(peer -> levels.put(peer.name(), peer.core().overlay.levels()));
       var distances = new TreeSet<Integer>();
       levels.forEach(
           (last, tower) -> {
@@ -84,7 +84,7 @@ class SkipListClaimsTest {
    */
   @ParameterizedTest
   @EnumSource(names = {"CORONA", "TIARA"})
-  void namesWithSkewedBitsDoNotLengthenARoute(TopologyKind kind) {
+  void namesWithSkewedBitsDoNotLengthenARoute(TopologyType kind) {
     List<String> skewed = names(96, name -> name.bits() >>> 54 == 0).stream().sorted().toList();
     List<String> plain = names(96, name -> true).stream().sorted().toList();
 
@@ -99,7 +99,7 @@ class SkipListClaimsTest {
   /** Corona's claim does not hold for its skip graph, as docs/topologies.md reports. */
   @Test
   void oneJoinOrLeaveChangesLogarithmicallyManyLinksOfTiara() {
-    Simulation cluster = legal(TopologyKind.TIARA, names(96, name -> true));
+    Simulation cluster = legal(TopologyType.TIARA, names(96, name -> true));
     for (int i = 0; i < 6; i++) {
       SimPeer leaver = cluster.shuffled(cluster.peers()).get(0);
       String name = "p" + cluster.random().nextInt(96) + "x" + i;
@@ -117,26 +117,26 @@ class SkipListClaimsTest {
 
   @ParameterizedTest
   @EnumSource(names = {"LIST", "CORONA", "TIARA"})
-  void sparesCloseTheGapOfThreeAdjacentCrashesWithNoSeedAndNoMemberList(TopologyKind kind) {
+  void sparesCloseTheGapOfThreeAdjacentCrashesWithNoSeedAndNoMemberList(TopologyType kind) {
     Simulation cluster = legal(kind, names(24, name -> true));
     // Peers also remember former neighbours, but greet them only seconds after a loss.
     List<SimPeer> peers = cluster.sortedPeers();
     peers.subList(10, 13).forEach(SimPeer::crash);
 
     cluster.runUntil(
-        () -> !peers.get(9).core().overlay().table().contains(peers.get(10).ref()), ofSeconds(10));
+        () -> !peers.get(9).core().overlay.table().contains(peers.get(10).ref()), ofSeconds(10));
 
-    assertThat(peers.get(9).core().overlay().sparesBehind(peers.get(8).ref()))
+    assertThat(peers.get(9).core().overlay.sparesBehind(peers.get(8).ref()))
         .containsExactly(peers.get(7).ref(), peers.get(6).ref(), peers.get(5).ref());
     expect(cluster).toBecomeLegalWithin(ofSeconds(15));
   }
 
   @ParameterizedTest
   @EnumSource(names = {"CORONA", "TIARA"})
-  void theCheckRejectsLevelsThatBreakTheRule(TopologyKind kind) {
+  void theCheckRejectsLevelsThatBreakTheRule(TopologyType kind) {
     Simulation cluster = legal(kind, names(9, name -> true));
     List<PeerRef> everyone = cluster.sortedPeers().stream().map(SimPeer::ref).toList();
-    Topology topology = cluster.peers().get(0).core().overlay().topology();
+    Topology topology = cluster.peers().get(0).core().overlay.topology();
 
     assertThat(topology.legalOverlay(everyone, peer -> List.of()).wrongLevels())
         .as("a bare list")

@@ -5,12 +5,12 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.OnEveryTopology;
@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
 class OwnershipTest {
   private final Setting on;
 
-  OwnershipTest(Tuning.TopologyKind topology) {
+  OwnershipTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
@@ -37,7 +37,7 @@ class OwnershipTest {
   private static void assertNoKeyHasTwoOwners(Simulation cluster) {
     List<Arc> ranges =
         cluster.peers().stream()
-            .map(peer -> peer.core().ownership().range())
+            .map(peer -> peer.core().ownership.range())
             .filter(Objects::nonNull)
             .sorted(Comparator.comparing(Arc::from))
             .toList();
@@ -82,7 +82,7 @@ class OwnershipTest {
         everyone.add(cluster.start(name, others.get(0), others.get(1)));
         everyone.get(everyone.size() - 1).listen(check);
         Key key = Key.of(cluster.freshName());
-        lookups.add(Pending.ask(others.get(2), (core, reply) -> core.router().lookup(key, reply)));
+        lookups.add(Pending.ask(others.get(2), (core, reply) -> core.router.lookup(key, reply)));
         cluster.runFor(ofMillis(250));
       }
 

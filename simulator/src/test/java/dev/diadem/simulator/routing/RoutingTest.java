@@ -3,9 +3,10 @@ package dev.diadem.simulator.routing;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.diadem.Legality;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.services.survey.Survey;
 import dev.diadem.simulator.Faults;
@@ -24,12 +25,12 @@ import org.junit.jupiter.api.Test;
 public class RoutingTest {
   private final Setting on;
 
-  RoutingTest(Tuning.TopologyKind topology) {
+  RoutingTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
   public static Route lookup(Simulation cluster, SimPeer asker, String key) {
-    return Pending.<Route>ask(asker, (core, reply) -> core.router().lookup(Key.of(key), reply))
+    return Pending.<Route>ask(asker, (core, reply) -> core.router.lookup(Key.of(key), reply))
         .in(cluster);
   }
 
@@ -65,18 +66,19 @@ public class RoutingTest {
   void aCrawlNamesWhatIsWrong() {
     var cluster = on.seeded(1).legalCluster(16);
     SimPeer asker = cluster.sortedPeers().get(0);
-    Supplier<List<Survey.Violation>> check =
+    Supplier<List<Legality.Violation>> check =
         () ->
-            Pending.<Survey>ask(asker, (core, reply) -> core.crawler().survey(reply))
+            Pending.<Survey>ask(asker, (core, reply) -> core.crawler.survey(reply))
                 .in(cluster)
-                .violations(asker.core().overlay().topology());
+                .legality(asker.core().overlay.topology())
+                .violations();
     assertThat(check.get()).isEmpty();
 
     SimPeer victim = cluster.sortedPeers().get(8);
     victim.crash();
 
     assertThat(check.get())
-        .extracting(Survey.Violation::peer, Survey.Violation::kind)
+        .extracting(Legality.Violation::peer, Legality.Violation::kind)
         .contains(
             tuple(victim.name(), "unreachable"),
             tuple(cluster.sortedPeers().get(7).name(), "extra-neighbor"),

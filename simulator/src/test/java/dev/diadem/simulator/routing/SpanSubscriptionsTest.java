@@ -4,10 +4,10 @@ import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
@@ -33,8 +33,7 @@ class SpanSubscriptionsTest {
 
   @ParameterizedTest
   @CsvSource({"members, LIST", "members, SKIP_PLUS", "leader, LIST", "leader, SKIP_PLUS"})
-  void aSubscriptionThatPointsBackAtItsSubscriberIsReplaced(
-      String content, Tuning.TopologyKind topology) {
+  void aSubscriptionThatPointsBackAtItsSubscriberIsReplaced(String content, TopologyType topology) {
     var cluster = new Setting(topology).seeded(1);
     SimPeer c = cluster.start("c");
     SimPeer a = cluster.start("a", c);
@@ -44,9 +43,9 @@ class SpanSubscriptionsTest {
     b.command(
         core -> {
           DigestSource source =
-              content.equals("members") ? core.members().digests() : core.election().digests();
+              content.equals("members") ? core.members.digests() : core.election.digests();
           reverseOneSpan((SpanSubscriptions<?>) source, a.ref());
-          core.election().reconsider();
+          core.election.reconsider();
         });
     cluster.runFor(ofSeconds(3));
     c.command(core -> core.setTags(Map.of("changed", "yes")));

@@ -5,6 +5,7 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
@@ -27,7 +28,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class LeaderTest {
   private final Setting on;
 
-  LeaderTest(Tuning.TopologyKind topology) {
+  LeaderTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
@@ -40,7 +41,7 @@ class LeaderTest {
 
   private static List<SimPeer> succession(Simulation cluster) {
     return cluster.sortedPeers().stream()
-        .sorted(Comparator.comparingLong(peer -> peer.core().election().ownCandidate().rank()))
+        .sorted(Comparator.comparingLong(peer -> peer.core().election.ownCandidate().rank()))
         .toList();
   }
 
@@ -54,7 +55,7 @@ class LeaderTest {
           on.seeded(seed).tuned(tuning).legalCluster(16).faults(Faults.NONE.withLoss(0.1));
       succession(cluster).get(0).leave();
       cluster.runFor(ofSeconds(9));
-      Profile leader = cluster.stabilize().peers().get(0).core().election().leader();
+      Profile leader = cluster.stabilize().peers().get(0).core().election.leader();
       List<Change> events = ClusterAssert.record(cluster.peers());
 
       for (int i = 0; i < 20; i++) {
@@ -71,7 +72,7 @@ class LeaderTest {
               .tuned(tuning.with(draft -> draft.priority = 1))
               .start("boss", cluster.peers().get(0));
       assertThat(cluster.stabilize().peers())
-          .allMatch(peer -> boss.core().env().profile().equals(peer.core().election().leader()));
+          .allMatch(peer -> boss.core().env().profile().equals(peer.core().election.leader()));
     }
   }
 
@@ -85,8 +86,7 @@ class LeaderTest {
       List<Change> events = ClusterAssert.record(cluster.peers());
 
       cluster.runUntil(
-          () ->
-              cluster.peers().stream().allMatch(peer -> peer.core().members().alive().size() == 31),
+          () -> cluster.peers().stream().allMatch(peer -> peer.core().members.alive().size() == 31),
           ofSeconds(10));
       cluster.runFor(ofSeconds(1));
 
@@ -107,7 +107,7 @@ class LeaderTest {
               () ->
                   assertThat(
                           named(events).isEmpty()
-                              || succession.get(0).core().election().leader() == null)
+                              || succession.get(0).core().election.leader() == null)
                       .isTrue());
 
       succession.subList(0, 3).forEach(SimPeer::leave);
@@ -133,8 +133,8 @@ class LeaderTest {
     assertThat(cluster.peers())
         .anyMatch(
             peer ->
-                peer.core().election().leader() != null
-                    && !live.contains(peer.core().election().leader().ref()));
+                peer.core().election.leader() != null
+                    && !live.contains(peer.core().election.leader().ref()));
     expect(cluster).toBecomeLegalWithin(ofSeconds(30));
   }
 }

@@ -3,13 +3,13 @@ package dev.diadem.simulator.services;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.TopologyType;
 import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.builtin.Unison;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.services.algorithms.LockStep;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.OnEveryTopology;
@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
 class LockStepTest {
   private final Setting on;
 
-  LockStepTest(Tuning.TopologyKind topology) {
+  LockStepTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
@@ -69,11 +69,11 @@ class LockStepTest {
   }
 
   private static void run(List<SimPeer> peers, LocalAlgorithm<?> algorithm) {
-    peers.forEach(peer -> peer.command(core -> core.algorithms().add(algorithm)));
+    peers.forEach(peer -> peer.command(core -> core.algorithms.add(algorithm)));
   }
 
   private static LockStep<?> of(SimPeer peer, String name) {
-    return peer.core().algorithms().named(name);
+    return peer.core().algorithms.named(name);
   }
 
   private static void awaitStable(Simulation cluster, List<SimPeer> peers, String name) {
@@ -124,7 +124,7 @@ class LockStepTest {
     for (SimPeer peer : running) {
       assertThat(
               running.stream()
-                  .filter(other -> peer.core().overlay().table().contains(other.ref()))
+                  .filter(other -> peer.core().overlay.table().contains(other.ref()))
                   .noneMatch(member))
           .isEqualTo(member.test(peer));
     }
@@ -141,7 +141,7 @@ class LockStepTest {
     assertThat(
             Pending.<Boolean>ask(
                     cluster.peers().get(7),
-                    (core, reply) -> core.algorithms().named("unison").reset(reply))
+                    (core, reply) -> core.algorithms.named("unison").reset(reply))
                 .in(cluster))
         .isTrue();
 

@@ -35,8 +35,8 @@ public final class Mailbox {
                 .add(peer.name());
             Consumer<Core> answer =
                 delivery.query()
-                    ? core -> core.messaging().reply(delivery.id(), peer.name().bytes())
-                    : core -> core.messaging().confirm(delivery.id());
+                    ? core -> core.messaging.reply(delivery.id(), peer.name().bytes())
+                    : core -> core.messaging.confirm(delivery.id());
             cluster
                 .scheduler()
                 .at(cluster.scheduler().now() + Env.MILLISECOND, () -> peer.command(answer));
@@ -54,14 +54,14 @@ public final class Mailbox {
     return Pending.ask(
         sender,
         (core, reply) ->
-            core.messaging().broadcast(Interval.ofPrefix(prefix), topic, ByteString.EMPTY, reply));
+            core.messaging.broadcast(Interval.ofPrefix(prefix), topic, ByteString.EMPTY, reply));
   }
 
   static Pending<FanOutResult> query(SimPeer sender, String topic) {
     return Pending.ask(
         sender,
         (core, reply) ->
-            core.messaging().query(Interval.ALL, topic, ByteString.EMPTY, 8 * Env.SECOND, reply));
+            core.messaging.query(Interval.ALL, topic, ByteString.EMPTY, 8 * Env.SECOND, reply));
   }
 
   public static Pending<Profile> send(
@@ -69,7 +69,7 @@ public final class Mailbox {
     return Pending.ask(
         sender,
         (core, reply) ->
-            core.messaging()
-                .send(Key.of(key), recipient, topic, ByteString.copyFrom(new byte[size]), reply));
+            core.messaging.send(
+                Key.of(key), recipient, topic, ByteString.copyFrom(new byte[size]), reply));
   }
 }

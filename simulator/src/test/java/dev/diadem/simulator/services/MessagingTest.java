@@ -5,6 +5,8 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.DiademException.Reason;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -13,8 +15,6 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.kernel.Failure;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -42,7 +42,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class MessagingTest {
   private final Setting on;
 
-  MessagingTest(Tuning.TopologyKind topology) {
+  MessagingTest(TopologyType topology) {
     on = new Setting(topology);
   }
 
@@ -128,7 +128,7 @@ class MessagingTest {
 
       FanOutResult result =
           Pending.<FanOutResult>ask(
-                  sorted.get(asker), (core, reply) -> core.messaging().range(interval, reply))
+                  sorted.get(asker), (core, reply) -> core.messaging.range(interval, reply))
               .in(cluster);
 
       assertThat(result.contributions().keySet())
@@ -208,21 +208,21 @@ class MessagingTest {
           .isEqualTo(RoutingTest.ownerOf(cluster, key));
       assertThat(mailbox.of(key)).containsExactly(RoutingTest.ownerOf(cluster, key));
     }
-    Function<String, Failure.Kind> failure =
+    Function<String, Reason> failure =
         name -> {
           Pending<Profile> pending =
               Mailbox.send(sender, name, Messaging.Recipient.NAMED_PEER, "", 0);
           assertThat(pending.in(cluster)).isNull();
-          return pending.failure().kind();
+          return pending.failure().reason();
         };
 
-    assertThat(failure.apply("nobody")).isEqualTo(Failure.Kind.NOT_FOUND);
+    assertThat(failure.apply("nobody")).isEqualTo(Reason.NOT_FOUND);
     target.onDelivery(delivery -> Delivery.Reception.NO_LISTENER);
-    assertThat(failure.apply(target.name().toString())).isEqualTo(Failure.Kind.NO_LISTENER);
+    assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.NO_LISTENER);
     target.onDelivery(delivery -> Delivery.Reception.FULL);
-    assertThat(failure.apply(target.name().toString())).isEqualTo(Failure.Kind.BUSY);
+    assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.BUSY);
     target.onDelivery(delivery -> Delivery.Reception.QUEUED);
-    assertThat(failure.apply(target.name().toString())).isEqualTo(Failure.Kind.UNKNOWN);
+    assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.OUTCOME_UNKNOWN);
   }
 
   @Test

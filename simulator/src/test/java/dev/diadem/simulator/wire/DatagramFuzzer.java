@@ -33,11 +33,11 @@ public final class DatagramFuzzer {
         case 1 -> target.inject(sender.address(), bytes);
         case 2 -> {
           Frame frame = Frame.parseFrom(bytes);
-          sender.command(core -> core.wire().send(target.ref(), frame.toBuilder()));
+          sender.command(core -> core.wire.send(target.ref(), frame.toBuilder()));
         }
         default -> {
           Message message = Message.parseFrom(bytes);
-          sender.command(core -> core.links().send(target.ref(), message.toBuilder()));
+          sender.command(core -> core.links.send(target.ref(), message.toBuilder()));
         }
       }
     } catch (InvalidProtocolBufferException notThisDoor) {

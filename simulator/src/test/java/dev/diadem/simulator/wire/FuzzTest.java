@@ -32,7 +32,7 @@ class FuzzTest {
     for (int i = 0; i < 300; i++) {
       byte[] body =
           i % 3 == 0
-              ? target.core().wire().ghost(arbitrary)
+              ? target.core().wire.ghost(arbitrary)
               : i % 3 == 1 ? arbitrary.frame().toByteArray() : arbitrary.message().toByteArray();
       Files.write(
           corpus.resolve("seed" + i),

@@ -91,7 +91,7 @@ class HostileTrafficTest {
 
     expect(cluster).andToStayUnchangedFor(ofSeconds(20));
     assertThat(target.core().env().total(Count.RATE_LIMITED)).isGreaterThan(75_000);
-    assertThat(target.core().links().size()).isLessThan(7000);
+    assertThat(target.core().links.size()).isLessThan(7000);
   }
 
   /**
@@ -131,7 +131,7 @@ class HostileTrafficTest {
       cluster.runUntil(visitor.core()::ready, ofSeconds(10));
       cluster.runFor(ofMillis(150));
       visitor.kill();
-      cluster.runUntil(() -> seed.core().overlay().neighbors().size() == 1, ofSeconds(10));
+      cluster.runUntil(() -> seed.core().overlay.neighbors().size() == 1, ofSeconds(10));
       if (restart % 2500 == 0) {
         cluster.stabilize();
         sizes.add(ScrambleCoverageTest.entries(seed.core()));

@@ -2,9 +2,9 @@ package dev.diadem.internal.overlay.shapes;
 
 import static dev.diadem.internal.overlay.lists.Status.DOWN;
 
+import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.overlay.lists.NestedLists;
 import dev.diadem.internal.overlay.lists.Status;
 import java.util.List;
@@ -31,7 +31,7 @@ public final class SortedList extends NestedLists {
   }
 
   @Override
-  public boolean leavesInPlace(Tuning.DepartureKind policy) {
-    return policy == Tuning.DepartureKind.NIDEC;
+  public boolean leavesInPlace(DeparturePolicy policy) {
+    return policy == DeparturePolicy.NIDEC;
   }
 }

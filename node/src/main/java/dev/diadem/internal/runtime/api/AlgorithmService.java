@@ -2,6 +2,7 @@ package dev.diadem.internal.runtime.api;
 
 import dev.diadem.AlgorithmResult;
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.Payload;
 import dev.diadem.algorithm.CooperativeReset;
 import dev.diadem.algorithm.LocalAlgorithm;
@@ -33,7 +34,7 @@ public record AlgorithmService(Algorithms algorithms, UdpDriver driver, PendingC
     if (found == null) {
       List<String> names = algorithms.names();
       throw new DiademException(
-          DiademException.Reason.NOT_FOUND,
+          Reason.NOT_FOUND,
           "this peer does not run the algorithm '"
               + name
               + "'"

@@ -2,10 +2,8 @@ package dev.diadem.internal.runtime.api;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
-import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
@@ -16,12 +14,9 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Route;
-import dev.diadem.internal.services.survey.Survey;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HexFormat;
@@ -62,28 +57,6 @@ public final class ApiValues {
 
   public static Lookup lookup(Route route) {
     return new Lookup(member(route.owner()), route.path().stream().map(Name::toString).toList());
-  }
-
-  public static Legality legality(Survey survey, Topology topology) {
-    return new Legality(
-        survey.reports().size(),
-        survey.violations(topology).stream()
-            .map(
-                violation ->
-                    new Legality.Violation(
-                        violation.peer().toString(), violation.kind(), violation.detail()))
-            .toList());
-  }
-
-  public static DiademException exception(Failure failure) {
-    var reason =
-        switch (failure.kind()) {
-          case BUSY -> DiademException.Reason.BUSY;
-          case NOT_FOUND -> DiademException.Reason.NOT_FOUND;
-          case NO_LISTENER -> DiademException.Reason.NO_LISTENER;
-          case UNKNOWN -> DiademException.Reason.OUTCOME_UNKNOWN;
-        };
-    return new DiademException(reason, String.valueOf(failure.getMessage()));
   }
 
   static RangeResult rangeResult(FanOutResult result) {

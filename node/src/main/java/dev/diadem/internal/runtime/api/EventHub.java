@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.Event;
 import dev.diadem.Member;
 import dev.diadem.Subscription;
@@ -54,8 +55,7 @@ final class EventHub {
     if (readers.size() > MAX_READERS) {
       core.env().count(Count.READERS_REFUSED);
       throw new DiademException(
-          DiademException.Reason.BUSY,
-          "a peer has at most " + MAX_READERS + " event readers; close one");
+          Reason.BUSY, "a peer has at most " + MAX_READERS + " event readers; close one");
     }
     var queue = new EventQueue(wants, onAvailable, readers::remove);
     readers.add(queue);
@@ -90,9 +90,9 @@ final class EventHub {
 
   private Event snapshot() {
     return new Event.Snapshot(
-        ApiValues.members(core.members().alive()),
-        ApiValues.range(core.ownership().range()),
-        Optional.ofNullable(core.election().leader()).map(ApiValues::member));
+        ApiValues.members(core.members.alive()),
+        ApiValues.range(core.ownership.range()),
+        Optional.ofNullable(core.election.leader()).map(ApiValues::member));
   }
 
   Delivery.Reception deliver(Delivery delivery) {
@@ -103,7 +103,7 @@ final class EventHub {
           Text.printable(delivery.topic()));
     }
     Event event = ApiValues.event(delivery);
-    Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging().confirm(delivery.id()));
+    Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging.confirm(delivery.id()));
     var item =
         delivery.query() ? EventQueue.unacknowledged(event) : new EventQueue.Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
@@ -145,7 +145,7 @@ final class EventHub {
         "Member {}: {}; {} in all",
         what,
         Text.printable(member.toString()),
-        core.members().alive().size());
+        core.members.alive().size());
   }
 
   private void add(Event event) {

@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.Event;
 import dev.diadem.Payload;
 import dev.diadem.QueryResult;
@@ -42,7 +43,7 @@ record HttpBackend(
 
   @Override
   public Position position() {
-    return position(driver.call(core.crawler()::ownReport));
+    return position(driver.call(core.crawler::ownReport));
   }
 
   private static Position position(PeerReport report) {
@@ -57,20 +58,20 @@ record HttpBackend(
 
   @Override
   public CompletableFuture<Crawl> crawl() {
-    return calls.ask(2 * Crawler.LONGEST_CRAWL, core.crawler()::survey, this::crawl);
+    return calls.ask(2 * Crawler.LONGEST_CRAWL, core.crawler::survey, this::crawl);
   }
 
   private Crawl crawl(Survey survey) {
     return new Crawl(
         survey.reports().stream().map(HttpBackend::position).toList(),
-        ApiValues.legality(survey, core.overlay().topology()));
+        survey.legality(core.overlay.topology()));
   }
 
   @Override
   public Position scramble(long seed) {
     if (!config.chaos()) {
       throw new DiademException(
-          DiademException.Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
+          Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
     }
     return position(driver.call(() -> core.corrupt(new SplittableRandom(seed))));
   }
@@ -87,7 +88,7 @@ record HttpBackend(
 
   @Override
   public List<String> algorithms() {
-    return driver.call(core.algorithms()::names);
+    return driver.call(core.algorithms::names);
   }
 
   @Override

@@ -1,11 +1,12 @@
 package dev.diadem.internal.runtime.api;
 
+import dev.diadem.DeparturePolicy;
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.LeaveResult;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Change;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.concurrent.CompletableFuture;
@@ -70,7 +71,7 @@ final class Lifecycle {
               + "; choose another with --name";
       stop(
           () -> LOG.error("Stopping: {}", message),
-          new DiademException(DiademException.Reason.NAME_IN_USE, message));
+          new DiademException(Reason.NAME_IN_USE, message));
     }
   }
 
@@ -78,7 +79,7 @@ final class Lifecycle {
     String timeout = Durations.format(config.tuning().leaveTimeout());
     if (end.oracleAgreed()) {
       LOG.info("Left the cluster");
-    } else if (config.tuning().departure() == Tuning.DepartureKind.SLEEP) {
+    } else if (config.tuning().departure() == DeparturePolicy.SLEEP) {
       LOG.info("Left the cluster after sleeping for {}", timeout);
     } else {
       LOG.warn("Exiting at the leave timeout of {}, although the oracle had not agreed", timeout);

@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
@@ -45,7 +46,7 @@ final class PeerFile {
       Files.delete(Files.createTempFile(folder, "probe", ".tmp"));
     } catch (IOException e) {
       throw new DiademException(
-          DiademException.Reason.CANNOT_START,
+          Reason.CANNOT_START,
           "cannot write to "
               + folder
               + " ("

@@ -1,8 +1,8 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.Set;
@@ -12,7 +12,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** Turns the core's replies into futures that always complete, and never on the protocol thread. */
 final class PendingCalls {
@@ -34,70 +33,51 @@ final class PendingCalls {
   <T, R> CompletableFuture<R> ask(long timeout, Consumer<Reply<T>> command, Function<T, R> view) {
     var pending = new Pending<T>();
     open.add(pending);
+
     CompletableFuture<R> result =
-        pending.future.handleAsync(
+        pending.handleAsync(
             (value, error) -> {
               open.remove(pending);
               if (error != null) {
-                throw error instanceof DiademException known ? known : lost();
+                throw (DiademException) error;
               }
               return view.apply(value);
             },
             callbacks);
     try {
-      driver.execute(
-          () -> {
-            if (env.leaveAnnounced()) {
-              pending.future.completeExceptionally(
-                  new DiademException(
-                      DiademException.Reason.CLOSED, "the peer is leaving; ask another"));
-              return;
-            }
-            pending.timer =
-                driver.schedule(
-                    () -> pending.future.completeExceptionally(lost()), timeout + SLACK);
-            command.accept(pending);
-          });
+      driver.execute(() -> start(pending, timeout, command));
     } catch (DiademException e) {
-      pending.future.completeExceptionally(e);
+      pending.fail(e);
     }
     return result;
   }
 
-  private static DiademException lost() {
-    return new DiademException(
-        DiademException.Reason.OUTCOME_UNKNOWN, "the request was lost; try again");
+  @SuppressWarnings("FutureReturnValueIgnored") // Cancelling a timer cannot fail.
+  private <T> void start(Pending<T> pending, long timeout, Consumer<Reply<T>> command) {
+    if (env.leaveAnnounced()) {
+      pending.fail(Reason.CLOSED, "the peer is leaving; ask another");
+      return;
+    }
+    Runnable lost = () -> pending.fail(Reason.OUTCOME_UNKNOWN, "the request was lost; try again");
+    Future<?> timer = driver.schedule(lost, timeout + SLACK);
+    pending.whenComplete((value, error) -> timer.cancel(false));
+    command.accept(pending);
   }
 
   void close() {
     open.forEach(
-        pending ->
-            pending.future.completeExceptionally(
-                new DiademException(
-                    DiademException.Reason.OUTCOME_UNKNOWN,
-                    "the peer stopped before the answer came")));
+        call -> call.fail(Reason.OUTCOME_UNKNOWN, "the peer stopped before the answer came"));
   }
 
-  private static final class Pending<T> implements Reply<T> {
-    final CompletableFuture<T> future = new CompletableFuture<>();
-    @Nullable Future<?> timer;
-
+  private static final class Pending<T> extends CompletableFuture<T> implements Reply<T> {
     @Override
     public void succeed(T result) {
-      stopTimer();
-      future.complete(result);
+      complete(result);
     }
 
     @Override
-    public void fail(Failure failure) {
-      stopTimer();
-      future.completeExceptionally(ApiValues.exception(failure));
-    }
-
-    private void stopTimer() {
-      if (timer != null) {
-        timer.cancel(false);
-      }
+    public void fail(DiademException failure) {
+      completeExceptionally(failure);
     }
   }
 }

@@ -5,6 +5,7 @@ import static java.time.Duration.ofSeconds;
 import dev.diadem.AlgorithmResult;
 import dev.diadem.BroadcastResult;
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.LeaveResult;
@@ -82,12 +83,12 @@ public final class RunningPeer implements Peer {
         new Settings(
             config.name(), runtime.address(), runtime.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
-    config.algorithms().forEach(core.algorithms()::add);
+    config.algorithms().forEach(core.algorithms::add);
     this.events = new EventHub(core, driver, runtime.callbacks());
     driver.deliverTo(events::deliver);
     this.calls = new PendingCalls(core.env(), driver, runtime.callbacks());
-    this.messaging = new MessagingService(core.messaging(), driver, calls, events);
-    this.algorithms = new AlgorithmService(core.algorithms(), driver, calls);
+    this.messaging = new MessagingService(core.messaging, driver, calls, events);
+    this.algorithms = new AlgorithmService(core.algorithms, driver, calls);
     this.backend = new HttpBackend(config, core, driver, calls, events, messaging);
     this.meters = new Meters(core.env(), GaugeDefinition.ofPeer(core), driver::call);
     this.resolver = runtime.newResolver();
@@ -125,10 +126,10 @@ public final class RunningPeer implements Peer {
         runtime.describe());
     // Before its first step the core must know that it is not meant to be alone.
     if (!config.seeds().isEmpty()) {
-      core.discovery().contacts().setSeeds(List.of());
+      core.discovery.contacts().setSeeds(List.of());
     }
     if (!config.services().isEmpty()) {
-      core.discovery().leases().setServices(List.of());
+      core.discovery.leases().setServices(List.of());
     }
     driver.drive(
         core,
@@ -136,11 +137,11 @@ public final class RunningPeer implements Peer {
           events.publish(change);
           lifecycle.on(change);
         });
-    follow(config.seeds(), core.discovery().contacts()::setSeeds);
-    follow(config.services(), core.discovery().leases()::setServices);
+    follow(config.seeds(), core.discovery.contacts()::setSeeds);
+    follow(config.services(), core.discovery.leases()::setServices);
     if (peerFile != null) {
       List<PeerRef> remembered = peerFile.load();
-      driver.execute(() -> remembered.forEach(core.discovery().contacts()::recall));
+      driver.execute(() -> remembered.forEach(core.discovery.contacts()::recall));
       runtime.every(ofSeconds(2), this::remember);
     }
     if (config.meterRegistry() != null) {
@@ -168,7 +169,7 @@ public final class RunningPeer implements Peer {
 
   private void remember() {
     if (peerFile != null) {
-      peerFile.save(driver.call(core.discovery().contacts()::remembered));
+      peerFile.save(driver.call(core.discovery.contacts()::remembered));
     }
   }
 
@@ -204,7 +205,7 @@ public final class RunningPeer implements Peer {
   private void requireFullView() {
     if (config.tuning().localView()) {
       throw new DiademException(
-          DiademException.Reason.NEEDS_FULL_VIEW,
+          Reason.NEEDS_FULL_VIEW,
           "this peer runs with --view local and keeps no member list; use range, or --view full");
     }
   }
@@ -217,12 +218,12 @@ public final class RunningPeer implements Peer {
   @Override
   public void setTags(Map<String, String> tags) {
     Map<String, String> checked = Profile.checkedTags(tags);
-    driver.run(() -> core.setTags(checked));
+    var unused = driver.call(() -> core.setTags(checked));
   }
 
   @Override
   public Optional<Member> leader() {
-    return driver.call(() -> Optional.ofNullable(core.election().leader())).map(ApiValues::member);
+    return driver.call(() -> Optional.ofNullable(core.election.leader())).map(ApiValues::member);
   }
 
   @Override
@@ -233,7 +234,7 @@ public final class RunningPeer implements Peer {
 
   private List<Profile> profiles() {
     requireFullView();
-    return driver.call(() -> List.copyOf(core.members().alive()));
+    return driver.call(() -> List.copyOf(core.members.alive()));
   }
 
   @Override
@@ -254,7 +255,7 @@ public final class RunningPeer implements Peer {
   @Override
   public List<Member> departedMembers() {
     requireFullView();
-    return driver.call(core.members()::departed).stream()
+    return driver.call(core.members::departed).stream()
         .map(removed -> ApiValues.member(removed.member(), removed.reason()))
         .toList();
   }
@@ -262,15 +263,14 @@ public final class RunningPeer implements Peer {
   @Override
   public List<Member> neighbors() {
     return ApiValues.members(
-        driver.call(
-            () -> core.overlay().neighbors().stream().map(core.members()::describe).toList()));
+        driver.call(() -> core.overlay.neighbors().stream().map(core.members::describe).toList()));
   }
 
   @Override
   public CompletableFuture<Lookup> lookup(String key) {
     Key checked = Key.of(key);
     return calls.<Route, Lookup>ask(
-        Router.TIMEOUT, reply -> core.router().lookup(checked, reply), ApiValues::lookup);
+        Router.TIMEOUT, reply -> core.router.lookup(checked, reply), ApiValues::lookup);
   }
 
   @Override
@@ -317,7 +317,7 @@ public final class RunningPeer implements Peer {
 
   @Override
   public Optional<KeyRange> ownedRange() {
-    return driver.call(() -> ApiValues.range(core.ownership().range()));
+    return driver.call(() -> ApiValues.range(core.ownership.range()));
   }
 
   @Override
@@ -328,7 +328,7 @@ public final class RunningPeer implements Peer {
             addresses ->
                 calls.<PeerRef, Member>ask(
                     JoinRequests.TIMEOUT,
-                    reply -> core.discovery().joins().join(addresses, reply),
+                    reply -> core.discovery.joins().join(addresses, reply),
                     peer -> ApiValues.member(new Profile(peer, 0, Map.of()))));
   }
 
@@ -354,7 +354,7 @@ public final class RunningPeer implements Peer {
         () -> {
           if (!core.env().leaving()) {
             LOG.info("Leaving the cluster");
-            core.leave().start();
+            core.leave.start();
           }
         });
     return lifecycle.left().thenApplyAsync(Function.identity(), runtime.callbacks());

@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.config;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import io.netty.util.NetUtil;
@@ -67,7 +68,7 @@ public record HostPort(String host, int port) {
       return new InetSocketAddress(InetAddress.getAllByName(host)[0], port);
     } catch (UnknownHostException e) {
       throw new DiademException(
-          DiademException.Reason.CANNOT_START, "cannot resolve " + host + "; correct " + flag);
+          Reason.CANNOT_START, "cannot resolve " + host + "; correct " + flag);
     }
   }
 

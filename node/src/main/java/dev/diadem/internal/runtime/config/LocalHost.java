@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.config;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import java.io.IOException;
@@ -26,8 +27,7 @@ public final class LocalHost {
       return Name.of(
           linux ? Files.readAllLines(kernel).get(0) : InetAddress.getLocalHost().getHostName());
     } catch (IOException | BadValue e) {
-      throw new DiademException(
-          DiademException.Reason.CANNOT_START, "cannot find the host name; give --name");
+      throw new DiademException(Reason.CANNOT_START, "cannot find the host name; give --name");
     }
   }
 
@@ -46,8 +46,7 @@ public final class LocalHost {
       }
     } catch (SocketException e) {
       throw new DiademException(
-          DiademException.Reason.CANNOT_START,
-          "cannot list the network interfaces; give --advertise");
+          Reason.CANNOT_START, "cannot list the network interfaces; give --advertise");
     }
     found.sort(Comparator.comparing(ip -> ip instanceof Inet6Address));
     return found.isEmpty() ? InetAddress.getLoopbackAddress() : found.get(0);

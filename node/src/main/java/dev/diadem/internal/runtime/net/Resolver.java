@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.net;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.runtime.config.HostPort;
 import io.netty.channel.EventLoop;
@@ -88,8 +89,7 @@ public final class Resolver {
                 } else {
                   result.completeExceptionally(
                       new DiademException(
-                          DiademException.Reason.OUTCOME_UNKNOWN,
-                          "cannot resolve " + target.host()));
+                          Reason.OUTCOME_UNKNOWN, "cannot resolve " + target.host()));
                 }
               });
         });

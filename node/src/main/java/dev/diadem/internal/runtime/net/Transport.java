@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.net;
 
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.runtime.config.HostPort;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -58,7 +59,7 @@ public enum Transport {
     }
     String cause = String.valueOf(bind.cause().getMessage()).replaceFirst("^bind\\(.*: ", "");
     throw new DiademException(
-        DiademException.Reason.CANNOT_START,
+        Reason.CANNOT_START,
         "cannot listen on %s %s: %s; choose another address with %s"
             .formatted(what, address, cause, flag));
   }

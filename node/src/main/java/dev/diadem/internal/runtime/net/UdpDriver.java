@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
@@ -147,19 +148,8 @@ public final class UdpDriver implements Host {
       throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new DiademException(
-          DiademException.Reason.OUTCOME_UNKNOWN, "the caller was interrupted");
+      throw new DiademException(Reason.OUTCOME_UNKNOWN, "the caller was interrupted");
     }
-  }
-
-  /** Runs a command on the protocol thread and waits until it is done. */
-  public void run(Runnable command) {
-    var unused =
-        call(
-            () -> {
-              command.run();
-              return true;
-            });
   }
 
   /** For the protocol thread only. */
@@ -168,7 +158,7 @@ public final class UdpDriver implements Host {
   }
 
   public static DiademException closed() {
-    return new DiademException(DiademException.Reason.CLOSED, "the peer has stopped");
+    return new DiademException(Reason.CLOSED, "the peer has stopped");
   }
 
   private Protocol core() {

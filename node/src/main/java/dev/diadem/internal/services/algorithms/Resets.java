@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.algorithms;
 
+import dev.diadem.DiademException.Reason;
 import dev.diadem.algorithm.CooperativeReset;
 import dev.diadem.algorithm.CooperativeReset.State;
 import dev.diadem.algorithm.CooperativeReset.Status;
@@ -9,7 +10,6 @@ import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.kernel.Scramblable;
@@ -48,7 +48,7 @@ final class Resets<S> implements Scramblable {
 
   void request(Reply<Boolean> reply) {
     if (requests.isFull()) {
-      reply.fail(Failure.Kind.BUSY, "too many resets are waiting; try later");
+      reply.fail(Reason.BUSY, "too many resets are waiting; try later");
     } else {
       requests.put(env.random().nextLong(), new Request(reply));
     }
@@ -79,7 +79,7 @@ final class Resets<S> implements Scramblable {
         (id, request) -> {},
         request ->
             request.reply.fail(
-                Failure.Kind.UNKNOWN, "the reset did not end within 30s, and may still do so"));
+                Reason.OUTCOME_UNKNOWN, "the reset did not end within 30s, and may still do so"));
   }
 
   @Override

@@ -1,6 +1,8 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -9,7 +11,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -85,15 +86,14 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     String why = peer.name() + " is gone, and may or may not have got the message";
     sends
         .removeIf(send -> send.target != null && send.target.ref().equals(peer))
-        .forEach(send -> send.reply.fail(Failure.Kind.UNKNOWN, why));
+        .forEach(send -> send.reply.fail(Reason.OUTCOME_UNKNOWN, why));
   }
 
   void send(Unicast unicast, Reply<Profile> reply) {
     var send = new Send(unicast, reply);
     if (sends.isFull() || send.bytes() + sends.stream().mapToLong(Send::bytes).sum() > MAX_BYTES) {
       env.count(Count.REQUESTS_REFUSED);
-      reply.fail(
-          Failure.Kind.BUSY, "too many messages are under way; nothing was sent, so try later");
+      reply.fail(Reason.BUSY, "too many messages are under way; nothing was sent, so try later");
       return;
     }
     sends.put(send.id(), send);
@@ -112,7 +112,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
           }
 
           @Override
-          public void fail(Failure failure) {
+          public void fail(DiademException failure) {
             send.resolving = false;
           }
         });
@@ -121,13 +121,13 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   private void sendTo(Profile owner, Send send) {
     ByteString key = send.unicast.getKey();
     if (send.unicast.getNamed() && !owner.name().bytes().equals(key)) {
-      fail(send, Failure.Kind.NOT_FOUND, "no member is named " + key.toStringUtf8());
+      fail(send, Reason.NOT_FOUND, "no member is named " + key.toStringUtf8());
     } else if (sends.get(send.id()) != null) {
       send.target = owner;
       if (!transmit(send, owner.ref())) {
         fail(
             send,
-            Failure.Kind.BUSY,
+            Reason.BUSY,
             "the queue to " + owner.name() + " is full; nothing was sent, so try later");
       }
     }
@@ -194,13 +194,13 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       case NO_LISTENER ->
           fail(
               send,
-              Failure.Kind.NO_LISTENER,
+              Reason.NO_LISTENER,
               from.name()
                   + " has no listener for this topic; read its events, as 'diadem watch' does");
       case FULL ->
           fail(
               send,
-              Failure.Kind.BUSY,
+              Reason.BUSY,
               "the listener at "
                   + from.name()
                   + " is too far behind; nothing was delivered, so try later");
@@ -208,7 +208,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
-  private void fail(Send send, Failure.Kind kind, String message) {
+  private void fail(Send send, Reason kind, String message) {
     if (sends.remove(send.id()) != null) {
       send.reply.fail(kind, message);
     }
@@ -229,7 +229,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
   private static void timeOut(Send send) {
     send.reply.fail(
-        Failure.Kind.UNKNOWN,
+        Reason.OUTCOME_UNKNOWN,
         send.target == null
             ? "no owner was found within 10s, so nothing was sent"
             : send.target.name()

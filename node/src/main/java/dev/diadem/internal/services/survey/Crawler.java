@@ -1,11 +1,11 @@
 package dev.diadem.internal.services.survey;
 
+import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Failure;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -81,7 +81,7 @@ public final class Crawler extends OverlayComponent implements Layer {
 
   public void survey(Reply<Survey> reply) {
     if (nextCallers.size() >= MAX_CALLERS) {
-      reply.fail(Failure.Kind.BUSY, "too many checks are waiting; try later");
+      reply.fail(Reason.BUSY, "too many checks are waiting; try later");
     } else {
       nextCallers.add(reply);
     }

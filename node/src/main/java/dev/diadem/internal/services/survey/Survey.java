@@ -1,5 +1,6 @@
 package dev.diadem.internal.services.survey;
 
+import dev.diadem.Legality;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
@@ -8,12 +9,12 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.overlay.LegalOverlay;
 import dev.diadem.internal.overlay.Topology;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,70 +24,65 @@ import org.jspecify.annotations.Nullable;
  * @param silent peers that somebody named and that did not answer
  */
 public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean localView) {
-  /** One way in which the overlay differs from the legal one. */
-  public record Violation(Name peer, String kind, String detail) {}
 
   /** Compares the reports with the legal state for the peers that answered. */
-  public List<Violation> violations(Topology topology) {
-    var violations = new ArrayList<Violation>();
-    silent.forEach(
-        peer ->
-            violations.add(
-                new Violation(peer.name(), "unreachable", "no answer from " + peer.address())));
+  public Legality legality(Topology topology) {
+    var found = new Violations(new ArrayList<>());
+    silent.forEach(peer -> found.add(peer, "unreachable", "no answer from " + peer.address()));
     var byName = new TreeMap<Name, Profile>();
+    var levels = new HashMap<PeerRef, List<Level>>();
     for (PeerReport report : reports) {
-      Profile other = byName.putIfAbsent(report.peer().name(), report.peer());
+      PeerRef peer = report.peer().ref();
+      levels.putIfAbsent(peer, report.levels());
+      Profile other = byName.putIfAbsent(peer.name(), report.peer());
       if (other != null) {
-        String detail =
-            "used at " + other.ref().address() + " and " + report.peer().ref().address();
-        violations.add(new Violation(other.name(), "duplicate-name", detail));
+        found.add(
+            peer, "duplicate-name", "used at " + other.ref().address() + " and " + peer.address());
       }
     }
     List<PeerRef> everyone = byName.values().stream().map(Profile::ref).toList();
     long memberDigest = PeerReport.digest(byName.values());
     PeerRef leader = mostNamed(everyone);
-    Map<PeerRef, List<Level>> levels =
-        reports.stream()
-            .collect(
-                Collectors.toMap(
-                    report -> report.peer().ref(), PeerReport::levels, (first, again) -> first));
-    LegalOverlay legalOverlay =
+    LegalOverlay legal =
         topology.legalOverlay(everyone, peer -> levels.getOrDefault(peer, List.of()));
-    legalOverlay
-        .wrongLevels()
-        .forEach(
-            wrongLevel ->
-                violations.add(
-                    new Violation(wrongLevel.peer().name(), "wrong-level", wrongLevel.detail())));
+    legal.wrongLevels().forEach(wrong -> found.add(wrong.peer(), "wrong-level", wrong.detail()));
     for (PeerReport report : reports) {
-      Name name = report.peer().name();
-      compareNeighbors(report, legalOverlay.linksOf(report.peer().ref()), violations);
-      var range =
-          new Arc(name, Objects.requireNonNullElse(byName.higherKey(name), byName.firstKey()));
+      PeerRef peer = report.peer().ref();
+      found.compareNeighbors(peer, report.neighbors(), legal.linksOf(peer));
+      Name next = Objects.requireNonNullElse(byName.higherKey(peer.name()), byName.firstKey());
+      var range = new Arc(peer.name(), next);
       if (!range.equals(report.range())) {
-        violations.add(
-            new Violation(
-                name,
-                "wrong-range",
-                "owns " + Objects.toString(report.range(), "nothing") + " and not " + range));
+        String owned = Objects.toString(report.range(), "nothing");
+        found.add(peer, "wrong-range", "owns " + owned + " and not " + range);
       }
       if (leader == null || !leader.equals(report.leader())) {
-        violations.add(
-            new Violation(
-                name,
-                "wrong-leader",
-                "names "
-                    + Objects.toString(report.leader(), "nobody")
-                    + (leader == null ? "" : " and not " + leader)));
+        String named = Objects.toString(report.leader(), "nobody");
+        found.add(
+            peer, "wrong-leader", "names " + named + (leader == null ? "" : " and not " + leader));
       }
       if (!localView && report.memberDigest() != memberDigest) {
         String detail = "its %d members are not the %d peers found";
-        violations.add(
-            new Violation(
-                name, "wrong-members", detail.formatted(report.memberCount(), everyone.size())));
+        found.add(peer, "wrong-members", detail.formatted(report.memberCount(), everyone.size()));
       }
     }
-    return violations;
+    return new Legality(reports.size(), found.all);
+  }
+
+  private record Violations(List<Legality.Violation> all) {
+    void add(PeerRef peer, String kind, String detail) {
+      all.add(new Legality.Violation(peer.name().toString(), kind, detail));
+    }
+
+    void compareNeighbors(PeerRef peer, List<PeerRef> actual, Map<PeerRef, Integer> wanted) {
+      for (var link : wanted.entrySet()) {
+        if (!actual.contains(link.getKey())) {
+          add(peer, "missing-neighbor", link.getKey().name() + " at level " + link.getValue());
+        }
+      }
+      actual.stream()
+          .filter(neighbor -> !wanted.containsKey(neighbor))
+          .forEach(neighbor -> add(peer, "extra-neighbor", neighbor.toString()));
+    }
   }
 
   /** Of the peers that answered, the one that most name as leader. */
@@ -101,22 +97,5 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
         .max(Map.Entry.comparingByValue())
         .map(Map.Entry::getKey)
         .orElse(null);
-  }
-
-  private static void compareNeighbors(
-      PeerReport report, Map<PeerRef, Integer> wanted, List<Violation> violations) {
-    Name name = report.peer().name();
-    wanted.forEach(
-        (neighbor, level) -> {
-          if (!report.neighbors().contains(neighbor)) {
-            violations.add(
-                new Violation(name, "missing-neighbor", neighbor.name() + " at level " + level));
-          }
-        });
-    for (PeerRef neighbor : report.neighbors()) {
-      if (!wanted.containsKey(neighbor)) {
-        violations.add(new Violation(name, "extra-neighbor", neighbor.toString()));
-      }
-    }
   }
 }
