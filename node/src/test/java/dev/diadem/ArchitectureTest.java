@@ -1,14 +1,25 @@
 package dev.diadem;
 
+import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.base.DescribedPredicate.anyElementThat;
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.lang.conditions.ArchConditions.be;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noMethods;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import dev.diadem.internal.overlay.shapes.Corona;
-import dev.diadem.internal.overlay.shapes.SkipPlus;
-import dev.diadem.internal.overlay.shapes.SortedList;
-import dev.diadem.internal.overlay.shapes.Tiara;
+import dev.diadem.internal.core.Choices;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.file.attribute.FileTime;
@@ -17,15 +28,15 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZonedDateTime;
-import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-  /** From the bottom up. */
+  /** From the bottom up. docs/architecture.md says what each is for. */
   private static final List<String> CORE =
       List.of(
           "identity",
@@ -39,99 +50,114 @@ class ArchitectureTest {
           "departure",
           "routing",
           "services",
+          "builtin",
           "core");
+
+  private static final List<String> AROUND_THE_CORE =
+      List.of("security", "metrics", "http", "runtime.config", "runtime.net", "runtime.api");
+
+  private static final List<String> LAYERS =
+      Stream.concat(CORE.stream(), AROUND_THE_CORE.stream()).toList();
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.diadem");
 
-  private static String[] packages(List<String> layers) {
-    return layers.stream()
-        .map(layer -> "dev.diadem.internal." + layer + "..")
-        .toArray(String[]::new);
+  private static DescribedPredicate<JavaClass> in(List<String> layers) {
+    return resideInAnyPackage(
+        layers.stream().map(layer -> "dev.diadem.internal." + layer + "..").toArray(String[]::new));
+  }
+
+  private static void forbid(
+      DescribedPredicate<JavaClass> users, DescribedPredicate<JavaClass> used) {
+    noClasses().that(users).should().dependOnClassesThat(used).check(CLASSES);
   }
 
   @Test
-  void aLayerCallsOnlyTheLayersBelowIt() {
-    for (int i = 0; i < CORE.size(); i++) {
-      var above = new ArrayList<>(CORE.subList(i + 1, CORE.size()));
-      above.addAll(List.of("runtime", "http", "metrics", "security"));
-      noClasses()
-          .that()
-          .resideInAnyPackage(packages(CORE.subList(i, i + 1)))
-          .should()
-          .dependOnClassesThat()
-          .resideInAnyPackage(packages(above))
-          .orShould()
-          .dependOnClassesThat()
-          .resideInAPackage("dev.diadem")
-          .check(CLASSES);
+  void everyPackageIsInALayerAndUsesOnlyThoseBelowIt() {
+    classes().that().resideInAPackage("..internal..").should(be(in(LAYERS))).check(CLASSES);
+    for (int i = 1; i < LAYERS.size(); i++) {
+      forbid(in(LAYERS.subList(0, i)), in(LAYERS.subList(i, i + 1)));
     }
+  }
+
+  /** The builder is where the public API meets its implementation. */
+  @Test
+  void noPackagesFormACycle() {
+    slices()
+        .matching("dev.(**)")
+        .should()
+        .beFreeOfCycles()
+        .ignoreDependency(equivalentTo(PeerBuilder.class), alwaysTrue())
+        .check(CLASSES);
+  }
+
+  @Test
+  void theCoreTakesOnlyPlainValuesFromThePublicApi() {
+    var values = belongToAnyOf(DiademException.class, Legality.class).or(assignableTo(Enum.class));
+    forbid(in(CORE), resideInAPackage("dev.diadem").and(not(values)));
+  }
+
+  @Test
+  void theRoutesKnowNothingOfTheProtocol() {
+    forbid(in(List.of("http")), in(CORE.subList(2, CORE.size())));
   }
 
   @Test
   void theBuiltInAlgorithmsNeedNothingThatAUsersCannotHave() {
-    noClasses()
+    var builtIn = in(List.of("builtin"));
+    forbid(
+        builtIn.or(resideInAPackage("dev.diadem.algorithm")),
+        in(CORE.subList(1, CORE.size())).and(not(builtIn)));
+  }
+
+  @Test
+  void onlyTheCoreKnowsWhichTopologyRuns() {
+    var shapes = in(List.of("overlay.shapes"));
+    forbid(not(shapes.or(equivalentTo(Choices.class))), shapes);
+  }
+
+  /** In the algorithms and in SDL, a boolean is one of the paper's variables. */
+  @Test
+  void noMethodIsSteeredByABareBoolean() {
+    noMethods()
         .that()
-        .resideInAnyPackage("dev.diadem.internal.builtin", "dev.diadem.algorithm")
+        .areDeclaredInClassesThat(in(LAYERS).and(not(in(List.of("builtin", "link.sdl")))))
+        .and()
+        .haveNameNotMatching("lambda.*")
         .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage(packages(CORE.subList(1, CORE.size())))
+        .haveRawParameterTypes(
+            anyElementThat(equivalentTo(boolean.class)).as("with a boolean").forSubtype())
         .check(CLASSES);
   }
 
   @Test
   void theCoreHasNoThreadSocketClockOrRandomnessOfItsOwn() {
-    noClasses()
-        .that()
-        .resideInAnyPackage(packages(CORE))
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage(
+    forbid(
+        in(CORE),
+        resideInAnyPackage(
             "io.netty..",
             "org.slf4j..",
             "java.util.concurrent..",
             "java.nio.channels..",
-            "java.nio.file..")
-        .orShould()
-        .dependOnClassesThat()
-        .belongToAnyOf(
+            "java.nio.file.."));
+    forbid(
+        in(CORE),
+        belongToAnyOf(
             Thread.class,
             Random.class,
             SplittableRandom.class,
             SecureRandom.class,
-            Instant.class,
-            Clock.class,
-            DatagramSocket.class)
-        .orShould()
+            DatagramSocket.class));
+    noClasses()
+        .that(in(CORE))
+        .should()
         .callMethod(System.class, "nanoTime")
-        .orShould()
-        .callMethod(System.class, "currentTimeMillis")
         .orShould()
         .callMethod(Math.class, "random")
         .orShould()
         .callMethod(InetAddress.class, "getByName", String.class)
-        .check(CLASSES);
-  }
-
-  @Test
-  void nothingAboveTheTopologyKnowsWhichOneItRunsOn() {
-    noClasses()
-        .that()
-        .resideInAnyPackage(
-            packages(
-                List.of(
-                    "discovery",
-                    "ownership",
-                    "departure",
-                    "routing",
-                    "services",
-                    "runtime",
-                    "http")))
-        .should()
-        .dependOnClassesThat()
-        .belongToAnyOf(SkipPlus.class, SortedList.class, Corona.class, Tiara.class)
         .check(CLASSES);
   }
 

@@ -158,14 +158,14 @@ public final class Referee {
     leader = best();
   }
 
-  /** Every peer must have a claim, unless it is alone and still waits for its seeds. */
+  /** Every peer must be a candidate, unless it is alone and still waits for its seeds. */
   private List<Profile> best() {
-    List<LeaderCandidate> claims =
+    List<LeaderCandidate> candidates =
         sorted.stream()
             .map(peer -> peer.core().election.ownCandidate())
             .filter(Objects::nonNull)
             .toList();
-    if (claims.size() < sorted.size()) {
+    if (candidates.size() < sorted.size()) {
       return sorted.size() == 1 && sorted.get(0).core().discovery.expectsPeers()
           ? List.of()
           : everyone;
@@ -174,7 +174,7 @@ public final class Referee {
         Comparator.comparingInt(LeaderCandidate::priority)
             .reversed()
             .thenComparingLong(LeaderCandidate::rank);
-    return claims.stream().sorted(order).limit(1).map(LeaderCandidate::peer).toList();
+    return candidates.stream().sorted(order).limit(1).map(LeaderCandidate::peer).toList();
   }
 
   private @Nullable SimPeer offender(Rule rule) {

@@ -296,7 +296,7 @@ public final class Simulation {
                   List.of(freshAddress(), freshAddress()));
           core.scramble(arbitrary);
           for (int ghosts = arbitrary.upTo(12); ghosts > 0; ghosts--) {
-            peer.inject(arbitrary.ref().address(), core.wire.ghost(arbitrary));
+            peer.inject(arbitrary.ref().address(), Ghosts.datagram(core.wire, arbitrary));
           }
         });
   }

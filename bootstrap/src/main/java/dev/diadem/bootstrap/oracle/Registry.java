@@ -97,7 +97,7 @@ final class Registry implements Layer {
         Lease.newBuilder()
             .setToken(register.getToken())
             .setReleased(released)
-            .setCompany(entries.size() > 1)
+            .setOtherPeers(entries.size() > 1)
             .addAllContacts(PeerRef.toWire(contacts));
     wire.send(peer, Frame.newBuilder().setLease(lease));
   }

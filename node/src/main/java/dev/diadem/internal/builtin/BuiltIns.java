@@ -54,10 +54,8 @@ public final class BuiltIns {
   private static LocalAlgorithm<?> atMost(
       List<String> words, int parameters, LocalAlgorithm<?> algorithm) {
     if (words.size() > parameters + 1) {
-      throw new BadValue(
-          words.get(0)
-              + " takes "
-              + List.of("no parameter", "one parameter", "two parameters").get(parameters));
+      String most = List.of("no parameter", "one parameter", "two parameters").get(parameters);
+      throw new BadValue(words.get(0) + " takes " + most);
     }
     return algorithm;
   }
@@ -66,13 +64,8 @@ public final class BuiltIns {
     String word = position < words.size() ? words.get(position) : "" + otherwise;
     if (!word.matches("\\d{1,5}") || Integer.parseInt(word) < least) {
       throw new BadValue(
-          "in "
-              + String.join(":", words)
-              + ", '"
-              + word
-              + "' must be a number from "
-              + least
-              + " to 99999");
+          "in %s, '%s' must be a number from %s to 99999"
+              .formatted(String.join(":", words), word, least));
     }
     return Integer.parseInt(word);
   }

@@ -1,6 +1,6 @@
 /**
- * Internal. Puts the layers together into one peer that has no thread, socket or clock. Touches
- * every layer; only drivers touch it.
+ * Internal. Builds the layers into one peer that has no thread, socket or clock, and hands each
+ * message to its layer.
  */
 @NullMarked
 package dev.diadem.internal.core;

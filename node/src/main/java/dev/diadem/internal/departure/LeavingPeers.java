@@ -3,7 +3,6 @@ package dev.diadem.internal.departure;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.overlay.Overlay;
@@ -26,11 +25,9 @@ public final class LeavingPeers extends OverlayComponent implements Layer {
   private static final long OVERTAKING = Env.SECOND;
 
   private final Map<PeerRef, Long> lastSeen = new LinkedHashMap<>();
-  private final Deadline housekeeping;
 
   public LeavingPeers(Overlay overlay) {
     super(overlay);
-    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   public boolean contains(PeerRef peer) {
@@ -67,16 +64,13 @@ public final class LeavingPeers extends OverlayComponent implements Layer {
   }
 
   @Override
-  public void tick() {
-    if (housekeeping.restartIfNearlyDue()) {
-      long lifetime = LIFETIME + env.settings().tuning().failureTimeout().toNanos();
-      lastSeen.values().removeIf(at -> env.since(at) > lifetime);
-    }
+  public void housekeep() {
+    long lifetime = LIFETIME + env.settings().tuning().failureTimeout().toNanos();
+    lastSeen.values().removeIf(at -> env.since(at) > lifetime);
   }
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
     arbitrary.mutate(lastSeen, arbitrary::ref, unused -> arbitrary.time());
-    housekeeping.scramble(arbitrary);
   }
 }

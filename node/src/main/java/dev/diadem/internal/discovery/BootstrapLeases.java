@@ -96,7 +96,8 @@ public final class BootstrapLeases extends OverlayComponent implements Layer {
         // The lease is counted from our request, which is no later than the service counts it.
         grants.put(
             address,
-            new Grant(from, lease.getToken().getStamp(), lease.getCompany(), lease.getReleased()));
+            new Grant(
+                from, lease.getToken().getStamp(), lease.getOtherPeers(), lease.getReleased()));
         PeerRef.allOf(lease.getContactsList())
             .forEach(contact -> contacts.merge(contact, Evidence.HEARSAY));
       }

@@ -1,6 +1,6 @@
 /**
- * Internal. How peers come, go and find each other again. Touches the topology and what is below
- * it.
+ * Internal. How a peer finds its cluster, and finds it again: seeds, remembered peers, bootstrap
+ * services, {@code diadem join}, and what happens when two processes have one name.
  */
 @NullMarked
 package dev.diadem.internal.discovery;

@@ -26,14 +26,14 @@ public final class ProbeTokens implements Scramblable {
   }
 
   /**
-   * How long ago we issued this proof for this subject, or {@code Long.MAX_VALUE} if we did not.
+   * How long ago we issued this token for this subject, or {@code Long.MAX_VALUE} if we did not.
    */
   public long age(ProbeToken token, long subject) {
     boolean ours = token.getSeal() == seal(token.getStamp(), subject);
     return ours ? env.since(token.getStamp()) : Long.MAX_VALUE;
   }
 
-  /** Whether we issued this proof for this subject, recently enough to act on its answer. */
+  /** Whether we issued this token for this subject, recently enough to act on its answer. */
   public boolean fresh(ProbeToken token, long subject) {
     return age(token, subject)
         <= env.settings().tuning().failureTimeout().toNanos() + env.localHealth().allowance();

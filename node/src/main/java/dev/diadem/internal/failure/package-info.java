@@ -1,6 +1,6 @@
 /**
- * Internal. Beats, probes and failure notices: who is alive, and who is not. Touches the link and
- * what is below it.
+ * Internal. Who is alive and who is not: heartbeats, probes and suspicion. Start at {@link
+ * dev.diadem.internal.failure.FailureDetector}.
  */
 @NullMarked
 package dev.diadem.internal.failure;

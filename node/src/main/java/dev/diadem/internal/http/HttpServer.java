@@ -29,24 +29,23 @@ public final class HttpServer {
       Consumer<Count> counter,
       Function<ServerBootstrap, Channel> binder) {
     var connections = new ConnectionLimits();
+    var pipeline =
+        new ChannelInitializer<>() {
+          @Override
+          protected void initChannel(Channel channel) {
+            channel
+                .pipeline()
+                .addLast(
+                    new HttpServerCodec(),
+                    new RequestLimits(authorization, routes, connections, counter),
+                    new HttpServerKeepAliveHandler(),
+                    new HttpObjectAggregator(Payload.MAX_BYTES),
+                    new RequestHandler(routes, unanswered));
+          }
+        };
     this.listener =
         binder.apply(
-            new ServerBootstrap()
-                .option(ChannelOption.AUTO_READ, false)
-                .childHandler(
-                    new ChannelInitializer<>() {
-                      @Override
-                      protected void initChannel(Channel channel) {
-                        channel
-                            .pipeline()
-                            .addLast(
-                                new HttpServerCodec(),
-                                new RequestLimits(authorization, routes, connections, counter),
-                                new HttpServerKeepAliveHandler(),
-                                new HttpObjectAggregator(Payload.MAX_BYTES),
-                                new RequestHandler(routes, unanswered));
-                      }
-                    }));
+            new ServerBootstrap().option(ChannelOption.AUTO_READ, false).childHandler(pipeline));
   }
 
   public InetSocketAddress address() {

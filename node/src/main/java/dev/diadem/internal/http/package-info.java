@@ -1,4 +1,7 @@
-/** Internal. The HTTP API, on Netty. Touches the runtime and the public API. */
+/**
+ * Internal. The HTTP API, on Netty. It knows a peer only as {@link dev.diadem.Peer} and {@link
+ * dev.diadem.internal.http.PeerInternals}.
+ */
 @NullMarked
 package dev.diadem.internal.http;
 

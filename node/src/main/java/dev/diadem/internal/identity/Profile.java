@@ -33,10 +33,10 @@ public final class Profile {
     this.digest = hash;
   }
 
-  public static Profile of(dev.diadem.proto.Profile card) {
+  public static Profile of(dev.diadem.proto.Profile encoded) {
     var tags = new HashMap<String, String>();
-    card.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
-    return new Profile(PeerRef.of(card.getRef()), card.getHttpPort(), tags);
+    encoded.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
+    return new Profile(PeerRef.of(encoded.getRef()), encoded.getHttpPort(), tags);
   }
 
   /** An unmodifiable copy of the tags, or an exception that names the rule they break. */
@@ -59,9 +59,9 @@ public final class Profile {
   }
 
   public dev.diadem.proto.Profile wire() {
-    var card = dev.diadem.proto.Profile.newBuilder().setRef(ref.wire()).setHttpPort(httpPort);
-    tags.forEach((key, value) -> card.addTags(Tag.newBuilder().setKey(key).setValue(value)));
-    return card.build();
+    var encoded = dev.diadem.proto.Profile.newBuilder().setRef(ref.wire()).setHttpPort(httpPort);
+    tags.forEach((key, value) -> encoded.addTags(Tag.newBuilder().setKey(key).setValue(value)));
+    return encoded.build();
   }
 
   public PeerRef ref() {

@@ -114,7 +114,7 @@ public final class Env implements Scramblable {
   }
 
   /**
-   * Like {@link #wakeIn}, but it replaces its last booking, so an alarm that is put off costs no
+   * Like {@link #wakeIn}, but it replaces its last booking, so a timer that is put off costs no
    * tick.
    */
   public void setWatchdog(long delay) {

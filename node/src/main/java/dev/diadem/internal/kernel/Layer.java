@@ -9,6 +9,11 @@ public interface Layer extends Scramblable {
    */
   default void tick() {}
 
+  /**
+   * Runs about once a second, before a tick: expires entries, and recomputes what may be corrupt.
+   */
+  default void housekeep() {}
+
   /** Reacts once to everything that changed during this step. */
   default void flush() {}
 }

@@ -6,15 +6,20 @@ import java.util.List;
 public final class LayerStack implements Scramblable {
   private final Env env;
   private final List<Layer> layers;
+  private final Deadline housekeeping;
 
   public LayerStack(Env env, Layer... layers) {
     this.env = env;
     this.layers = List.of(layers);
+    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   /** See {@link Protocol#step}. */
   public long step() {
     if (env.beginTick()) {
+      if (housekeeping.restartIfNearlyDue()) {
+        layers.forEach(Layer::housekeep);
+      }
       layers.forEach(Layer::tick);
     }
     for (int i = layers.size() - 1; i >= 0; i--) {
@@ -26,6 +31,6 @@ public final class LayerStack implements Scramblable {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     layers.forEach(layer -> layer.scramble(arbitrary));
-    env.scramble(arbitrary);
+    arbitrary.scramble(env, housekeeping);
   }
 }

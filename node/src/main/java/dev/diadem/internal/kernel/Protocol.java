@@ -13,7 +13,7 @@ public interface Protocol extends Scramblable {
   /** Takes the body of a datagram whose envelope was in order. */
   void receive(ByteString body);
 
-  /** Takes the news that a knock at this address found the port closed. */
+  /** Takes the news that a port probe of this address found the port closed. */
   default void refused(Address address) {}
 
   /** Runs due timers, sends what is waiting, and returns the time of the next step. */

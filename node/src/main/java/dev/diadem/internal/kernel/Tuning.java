@@ -39,7 +39,7 @@ public record Tuning(
     public LinkType link = LinkType.WINDOW;
     public int linkCapacity = 4;
 
-    /** A pause of two seconds, just before a beat is due, must still leave time to answer. */
+    /** A pause of two seconds, just before a heartbeat is due, must still leave time to answer. */
     public Duration failureTimeout = ofMillis(3500);
 
     public DeparturePolicy departure = DeparturePolicy.SINGLE;

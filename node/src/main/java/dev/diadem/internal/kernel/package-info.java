@@ -1,6 +1,6 @@
 /**
- * Internal. What every layer of the core is written against: time, randomness, counters, output and
- * scrambling. Touches only identity.
+ * Internal. What every layer of the core is written against: time, timers, randomness, counters,
+ * output and scrambling.
  */
 @NullMarked
 package dev.diadem.internal.kernel;

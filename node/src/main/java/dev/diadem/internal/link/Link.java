@@ -47,6 +47,6 @@ public interface Link extends Scramblable {
   /** Does now whatever set-up the first chunk would have to wait for. */
   default void prepare() {}
 
-  /** Settles every chunk in flight as unknown. The link is not used again. */
+  /** Completes every chunk in flight as unknown. The link is not used again. */
   void abandon();
 }

@@ -6,7 +6,6 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.wire.Admission;
@@ -22,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Reliable messages between this peer and any other. A link never gives up by itself: it reports
- * that it has stalled, and liveness drops it if the other end is dead.
+ * that it has stalled, and the failure detector drops it if the other end is dead.
  */
 public final class Links implements Layer {
   /** A payload of 1 MiB with room for its headers. */
@@ -59,7 +58,6 @@ public final class Links implements Layer {
 
   private final Set<PeerRef> dirty = new LinkedHashSet<>();
   private final Reassembly.Budget budget = new Reassembly.Budget();
-  private final Deadline housekeeping;
 
   ;
 
@@ -70,7 +68,6 @@ public final class Links implements Layer {
     this.wire = wire;
     this.toPeers = toPeers;
     this.toServices = toServices;
-    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   /** Any datagram keeps its sender's link from expiring. */
@@ -124,7 +121,7 @@ public final class Links implements Layer {
     }
   }
 
-  /** Whether everything sent to this peer has been settled. */
+  /** Whether everything sent to this peer has an outcome. */
   public boolean idle(PeerRef remote) {
     Connection connection = connections.get(remote);
     return connection == null || !connection.sending();
@@ -198,21 +195,23 @@ public final class Links implements Layer {
   }
 
   @Override
-  public void tick() {
-    if (housekeeping.restartIfDue()) {
-      connections.values().removeIf(Connection::expired);
-      budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
-      dirty.addAll(busy);
-      for (var entry : List.copyOf(connections.entrySet())) {
-        if (entry.getValue().sending()) {
-          entry.getValue().queue().recount();
-          dirty.add(entry.getKey());
-          if (entry.getValue().stalled()) {
-            receiver.onStall(entry.getKey());
-          }
+  public void housekeep() {
+    connections.values().removeIf(Connection::expired);
+    budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
+    dirty.addAll(busy);
+    for (var entry : List.copyOf(connections.entrySet())) {
+      if (entry.getValue().sending()) {
+        entry.getValue().queue().recount();
+        dirty.add(entry.getKey());
+        if (entry.getValue().stalled()) {
+          receiver.onStall(entry.getKey());
         }
       }
     }
+  }
+
+  @Override
+  public void tick() {
     for (PeerRef remote : busy) {
       Connection connection = connections.get(remote);
       if (connection == null || connection.link().dueElseWake()) {
@@ -246,6 +245,6 @@ public final class Links implements Layer {
     arbitrary.mutate(connections, arbitrary::ref, this::create);
     arbitrary.mutate(busy, arbitrary::ref);
     arbitrary.mutate(dirty, arbitrary::ref);
-    arbitrary.scramble(budget, housekeeping);
+    budget.scramble(arbitrary);
   }
 }

@@ -6,31 +6,27 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Scramblable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.proto.Hint;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Tells each neighbour whom it would want among our neighbours, and introduces us to it. */
-final class Hints implements Scramblable {
+final class Hints extends OverlayComponent implements Scramblable {
   /**
    * A lone change is told at once. In a stream of them, most hints would be outdated on arrival.
    */
   private static final long GAP = 12 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Links links;
   private final Topology topology;
   private final Deadline next;
 
   /** The table as of the last announcement, from which follows what each neighbour was told. */
   private NeighborTable announced;
 
-  Hints(Env env, Links links, Topology topology) {
-    this.env = env;
-    this.links = links;
-    this.topology = topology;
+  Hints(Overlay overlay) {
+    super(overlay);
+    this.topology = overlay.topology();
     this.next = Deadline.adaptive(env, GAP);
     this.announced = NeighborTable.of(env.name(), List.of());
   }

@@ -104,8 +104,8 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.detector = detector;
 
     this.topology = topology;
-    this.delegations = new PendingDelegations(env, links);
-    this.hints = new Hints(env, links, topology);
+    this.delegations = new PendingDelegations(this);
+    this.hints = new Hints(this);
 
     this.selection = new NeighborSelection(this, hints);
     this.tower = topology.tower(env, links);

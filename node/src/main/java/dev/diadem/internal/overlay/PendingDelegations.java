@@ -9,7 +9,6 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.link.Links;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.DelegateAck;
 import dev.diadem.proto.Message;
@@ -25,7 +24,7 @@ import java.util.function.Predicate;
  * <p>The link's own acknowledgement is not enough: a full table may refuse the reference, and a
  * link that is still stabilizing may acknowledge what it never delivered.
  */
-public final class PendingDelegations implements Layer {
+public final class PendingDelegations extends OverlayComponent implements Layer {
   private static final int MAX_BATCHES = 1024;
   private static final int BATCH_REFS = 256;
   private static final long RETRY = 250 * Env.MILLISECOND;
@@ -33,13 +32,10 @@ public final class PendingDelegations implements Layer {
 
   private record Batch(PeerRef target, List<PeerRef> refs) {}
 
-  private final Env env;
-  private final Links links;
   private final RequestTable<Long, Batch> batches;
 
-  PendingDelegations(Env env, Links links) {
-    this.env = env;
-    this.links = links;
+  PendingDelegations(Overlay overlay) {
+    super(overlay);
     this.batches =
         new RequestTable<>(
             MAX_BATCHES, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));

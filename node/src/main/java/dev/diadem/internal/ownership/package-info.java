@@ -1,6 +1,4 @@
-/**
- * Internal. Which keys this peer owns, and how that changes hands. Touches the topology and below.
- */
+/** Internal. Which keys this peer owns, and the handshake by which they change hands. */
 @NullMarked
 package dev.diadem.internal.ownership;
 

@@ -73,7 +73,6 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
   private final Map<PeerRef, Subscription<S>> subscribers = new LinkedHashMap<>();
   private final Deadline quiet;
   private final Deadline latest;
-  private final Deadline housekeeping;
   private boolean outdated;
 
   public SpanSubscriptions(Overlay overlay, Content content, Supplier<S> newState) {
@@ -82,7 +81,6 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
     this.newState = newState;
     this.quiet = Deadline.adaptive(env, QUIET);
     this.latest = Deadline.adaptive(env, LONGEST_WAIT);
-    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   /** The span that this neighbour is the source for, by the present table. */
@@ -129,31 +127,34 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
   }
 
   @Override
-  public void tick() {
-    boolean routine = housekeeping.restartIfDue();
-    if (routine) {
-      subscribers.forEach(
-          (peer, subscription) -> {
-            if (overlay.table().contains(peer)) {
-              subscription.lease.restart();
-            }
-          });
-      subscribers.values().removeIf(subscription -> subscription.lease.isDue());
-      if (subscribers
-          .entrySet()
-          .removeIf(entry -> !isPossible(entry.getKey(), entry.getValue().span))) {
-        env.count(Count.REPAIRS);
+  public void housekeep() {
+    for (var entry : subscribers.entrySet()) {
+      if (overlay.table().contains(entry.getKey())) {
+        entry.getValue().lease.restart();
       }
     }
-    if (outdated ? quiet.wakeWhenDue().isDue() || latest.wakeWhenDue().isDue() : routine) {
+    subscribers.values().removeIf(subscription -> subscription.lease.isDue());
+    if (subscribers
+        .entrySet()
+        .removeIf(entry -> isCorrupt(entry.getKey(), entry.getValue().span))) {
+      env.count(Count.REPAIRS);
+    }
+    if (!outdated) {
+      renew();
+    }
+  }
+
+  @Override
+  public void tick() {
+    if (outdated && (quiet.wakeWhenDue().isDue() || latest.wakeWhenDue().isDue())) {
       renew();
     }
   }
 
   /** Digests compare only the bound, so they would never find another fault in a span. */
-  private boolean isPossible(PeerRef subscriber, Span span) {
-    return span.first().equals(env.name())
-        && span.direction() == Direction.of(subscriber.name(), env.name());
+  private boolean isCorrupt(PeerRef subscriber, Span span) {
+    return !span.first().equals(env.name())
+        || span.direction() != Direction.of(subscriber.name(), env.name());
   }
 
   private void renew() {
@@ -196,6 +197,6 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
         sources, arbitrary::ref, peer -> arbitrary.flip() ? spanOf(peer) : Span.ghost(arbitrary));
     arbitrary.mutate(subscribers, arbitrary::ref, unused -> subscription(Span.ghost(arbitrary)));
     outdated = arbitrary.flip();
-    arbitrary.scramble(quiet, latest, housekeeping);
+    arbitrary.scramble(quiet, latest);
   }
 }

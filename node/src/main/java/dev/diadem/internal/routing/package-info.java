@@ -1,4 +1,7 @@
-/** Internal. Carries requests along any topology. Touches churn and what is below it. */
+/**
+ * Internal. Three ways to move along any topology: a lookup goes to one owner, a fan-out visits an
+ * interval of names, and a span subscription spreads a fact about each name to everyone.
+ */
 @NullMarked
 package dev.diadem.internal.routing;
 

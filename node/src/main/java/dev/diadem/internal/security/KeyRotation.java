@@ -94,27 +94,23 @@ public final class KeyRotation {
       throw new BadValue("a fingerprint is the 8 hex digits that 'diadem keys list' shows");
     }
     return list()
-        .thenCompose(
-            keyring -> {
-              Optional<String> obstacle =
-                  keyring.holders.stream()
-                      .filter(ready.negate())
-                      .map(holder -> holder.name + " " + otherwise)
-                      .findFirst();
-              if (keyring.complete
-                  && keyring.holders.stream()
-                      .noneMatch(holder -> holder.fingerprints.contains(fingerprint))) {
-                throw new DiademException(
-                    Reason.NOT_FOUND,
-                    "nobody has the key " + fingerprint + "; see 'diadem keys list'");
-              }
-              if (!keyring.complete || obstacle.isPresent()) {
-                throw new DiademException(
-                    Reason.BUSY,
-                    "nothing was changed, because " + obstacle.orElse("not every member answered"));
-              }
-              return command(step + " " + fingerprint);
-            });
+        .thenAccept(keyring -> check(keyring, fingerprint, ready, otherwise))
+        .thenCompose(safe -> command(step + " " + fingerprint));
+  }
+
+  private static void check(
+      Keyring keyring, String key, Predicate<Holder> ready, String otherwise) {
+    if (keyring.complete
+        && keyring.holders.stream().noneMatch(holder -> holder.fingerprints.contains(key))) {
+      throw new DiademException(
+          Reason.NOT_FOUND, "nobody has the key " + key + "; see 'diadem keys list'");
+    }
+    Optional<Holder> unready = keyring.holders.stream().filter(ready.negate()).findFirst();
+    if (!keyring.complete || unready.isPresent()) {
+      String why =
+          unready.map(holder -> holder.name + " " + otherwise).orElse("not every member answered");
+      throw new DiademException(Reason.BUSY, "nothing was changed, because " + why);
+    }
   }
 
   private CompletableFuture<Keyring> command(String command) {

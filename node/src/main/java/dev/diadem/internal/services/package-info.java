@@ -1,4 +1,4 @@
-/** Internal. What the overlay does for its users. Touches routing and what is below it. */
+/** Internal. What the overlay does for its users, one package for each. */
 @NullMarked
 package dev.diadem.internal.services;
 

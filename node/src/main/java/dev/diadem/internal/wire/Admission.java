@@ -29,6 +29,9 @@ public final class Admission implements Scramblable {
 
   private static final int SMALLEST_REGISTER = 260;
 
+  private static final String TOO_MANY =
+      "Dropping first contacts: more than " + FIRST_CONTACTS_PER_SECOND + " a second arrive";
+
   /** How well we know a sender. */
   public enum Trust {
     STRANGER,
@@ -57,12 +60,7 @@ public final class Admission implements Scramblable {
     Trust known = receiver.trust(sender);
     if (known == Trust.STRANGER) {
       if (refilled.remaining() + COST > BURST * COST) {
-        env.warn(
-            Count.RATE_LIMITED,
-            () ->
-                "Dropping first contacts: more than "
-                    + FIRST_CONTACTS_PER_SECOND
-                    + " a second arrive");
+        env.warn(Count.RATE_LIMITED, () -> TOO_MANY);
         return false;
       }
       refilled.set(refilled.remaining() + COST);

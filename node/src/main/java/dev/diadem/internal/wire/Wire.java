@@ -182,22 +182,14 @@ public final class Wire implements Layer {
     }
   }
 
-  private Datagram.Builder header(long recipient) {
+  /** A datagram from this peer, with no frames yet. */
+  public Datagram.Builder header(long recipient) {
     var header =
         Datagram.newBuilder()
             .setSender(env.self().wire())
             .setRecipient(recipient)
             .setLeaving(env.leaveAnnounced());
     return settings.isEmpty() ? header : header.addAllSettings(settings);
-  }
-
-  /** The body of a datagram for this peer that nobody sent. */
-  public byte[] ghost(ArbitraryState arbitrary) {
-    Frame frame = arbitrary.frame();
-    Datagram.Builder ghost = header(arbitrary.oneIn(8) ? arbitrary.anyLong() : env.self().id());
-    ghost.setSender(arbitrary.ref().wire()).addFrames(frame).setLeaving(arbitrary.oneIn(8));
-    byte[] body = ghost.build().toByteArray();
-    return body.length <= Envelope.MAX_BODY_BYTES ? body : new byte[0];
   }
 
   @Override

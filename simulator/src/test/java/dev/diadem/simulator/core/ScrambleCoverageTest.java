@@ -13,7 +13,6 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.LayerStack;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Tuning;
@@ -51,12 +50,7 @@ public class ScrambleCoverageTest {
 
   /** These hold no state of a peer. */
   private static final Set<Class<?>> NOT_A_PEER =
-      Set.of(
-          ArbitraryState.class,
-          LayerStack.class,
-          Envelope.class,
-          Tuning.Draft.class,
-          LegalOverlay.class);
+      Set.of(ArbitraryState.class, Envelope.class, Tuning.Draft.class, LegalOverlay.class);
 
   private final Set<Field> changed = new HashSet<>();
 
@@ -65,7 +59,9 @@ public class ScrambleCoverageTest {
   }
 
   private static Stream<Field> fields(Class<?> type) {
-    return Stream.of(type.getDeclaredFields())
+    return Stream.<Class<?>>iterate(
+            type, owner -> owner != null && inCore(owner), Class::getSuperclass)
+        .flatMap(owner -> Stream.of(owner.getDeclaredFields()))
         .filter(field -> !Modifier.isStatic(field.getModifiers()) && !field.isSynthetic());
   }
 

@@ -19,6 +19,7 @@ import dev.diadem.internal.wire.Envelope;
 import dev.diadem.proto.LookupReply;
 import dev.diadem.proto.Message;
 import dev.diadem.simulator.BareLinks;
+import dev.diadem.simulator.Ghosts;
 import dev.diadem.simulator.SimProcess;
 import dev.diadem.simulator.Simulation;
 import java.util.ArrayList;
@@ -93,7 +94,7 @@ final class LinkEnd extends SimProcess {
         new ArbitraryState(random, env.now(), env.self(), List.of(other.env.self()), List.of());
     run(() -> links.scramble(arbitrary));
     for (int i = 0; i < ghosts; i++) {
-      inject(other.address(), layers.wire().ghost(arbitrary));
+      inject(other.address(), Ghosts.datagram(layers.wire(), arbitrary));
     }
   }
 

@@ -80,8 +80,8 @@ public class RoutingTest {
     assertThat(check.get())
         .extracting(Legality.Violation::peer, Legality.Violation::kind)
         .contains(
-            tuple(victim.name(), "unreachable"),
-            tuple(cluster.sortedPeers().get(7).name(), "extra-neighbor"),
-            tuple(asker.name(), "wrong-members"));
+            tuple(victim.name().toString(), "unreachable"),
+            tuple(cluster.sortedPeers().get(7).name().toString(), "extra-neighbor"),
+            tuple(asker.name().toString(), "wrong-members"));
   }
 }

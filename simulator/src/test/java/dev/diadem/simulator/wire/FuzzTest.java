@@ -3,6 +3,7 @@ package dev.diadem.simulator.wire;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.simulator.Ghosts;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.nio.ByteBuffer;
@@ -32,7 +33,7 @@ class FuzzTest {
     for (int i = 0; i < 300; i++) {
       byte[] body =
           i % 3 == 0
-              ? target.core().wire.ghost(arbitrary)
+              ? Ghosts.datagram(target.core().wire, arbitrary)
               : i % 3 == 1 ? arbitrary.frame().toByteArray() : arbitrary.message().toByteArray();
       Files.write(
           corpus.resolve("seed" + i),

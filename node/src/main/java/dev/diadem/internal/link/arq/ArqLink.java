@@ -3,11 +3,10 @@ package dev.diadem.internal.link.arq;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.ChunkInFlight;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Throttle;
+import dev.diadem.internal.link.StopAndWaitLink;
 import dev.diadem.proto.ArqAck;
 import dev.diadem.proto.ArqPacket;
 import dev.diadem.proto.Frame;
@@ -16,17 +15,16 @@ import java.util.LinkedHashMap;
 import java.util.List;
 
 /** Runs S²ARQ's sender and receiver on a port. Each chunk is one of the paper's batches. */
-public final class ArqLink implements Link {
+public final class ArqLink extends StopAndWaitLink {
   private static final int DATA_PACKETS = 4;
   private static final int PACKET_OVERHEAD = 16;
 
   private final Env env;
-  private final Link.Port port;
+
   private final BatchCode code;
-  private final Throttle throttle;
+
   private ArqSender sender;
   private ArqReceiver receiver;
-  private final ChunkInFlight inFlight;
 
   /** The other end may remember an index, so our first batch is an empty one that it may ignore. */
   private boolean primed;
@@ -37,11 +35,11 @@ public final class ArqLink implements Link {
   private int nextAckLabel;
 
   private ArqLink(Env env, Link.Port port, int capacity) {
+    super(env, port, capacity);
     this.env = env;
-    this.port = port;
-    this.inFlight = new ChunkInFlight(port);
+
     this.code = new BatchCode(capacity, DATA_PACKETS);
-    this.throttle = new Throttle(env, capacity);
+
     this.sender = new ArqSender(code, 0, List.of(), 0);
     this.receiver = ArqReceiver.fresh(code);
   }
@@ -114,16 +112,6 @@ public final class ArqLink implements Link {
   }
 
   @Override
-  public boolean dueElseWake() {
-    return throttle.dueElseWake();
-  }
-
-  @Override
-  public void abandon() {
-    inFlight.complete(Outcome.UNKNOWN);
-  }
-
-  @Override
   public void scramble(ArbitraryState arbitrary) {
     var payloads = new ArrayList<>(code.encode(arbitrary.chunk()));
     var packets = new LinkedHashMap<Slot, ByteString>();
@@ -139,10 +127,10 @@ public final class ArqLink implements Link {
         new ArqSender(
             code, Slot.ghost(arbitrary).index(), List.copyOf(payloads), arbitrary.anyLong());
     receiver = new ArqReceiver(code, Slot.ghost(arbitrary).index(), packets);
-    inFlight.scramble(arbitrary);
+
     primed = arbitrary.flip();
     nextLabel = arbitrary.anyInt();
     nextAckLabel = arbitrary.anyInt();
-    throttle.scramble(arbitrary);
+    arbitrary.scramble(inFlight, throttle);
   }
 }

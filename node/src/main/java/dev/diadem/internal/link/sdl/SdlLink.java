@@ -3,30 +3,24 @@ package dev.diadem.internal.link.sdl;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.ChunkInFlight;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Throttle;
+import dev.diadem.internal.link.StopAndWaitLink;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Runs SDL's sender and receiver on a port. Each chunk is one of the paper's messages. */
-public final class SdlLink implements Link {
+public final class SdlLink extends StopAndWaitLink {
   private static final int PACKET_OVERHEAD = 12;
 
-  private final Link.Port port;
-  private final Throttle throttle;
   private SdlSender sender;
   private SdlReceiver receiver;
-  private final ChunkInFlight inFlight;
 
   private SdlLink(Env env, Link.Port port, int capacity) {
-    this.port = port;
-    this.inFlight = new ChunkInFlight(port);
-    this.throttle = new Throttle(env, capacity);
+    super(env, port, capacity);
     this.sender = SdlSender.idle(capacity, false);
     this.receiver = new SdlReceiver(capacity, false, List.of());
   }
@@ -74,16 +68,6 @@ public final class SdlLink implements Link {
   }
 
   @Override
-  public boolean dueElseWake() {
-    return throttle.dueElseWake();
-  }
-
-  @Override
-  public void abandon() {
-    inFlight.complete(Outcome.UNKNOWN);
-  }
-
-  @Override
   public void scramble(ArbitraryState arbitrary) {
     int capacity = sender.capacity();
     var phase = arbitrary.pick(SdlSender.Phase.values());
@@ -93,7 +77,7 @@ public final class SdlLink implements Link {
     arbitrary.mutate(
         queue, () -> new SdlReceiver.Tally(Packet.ghost(arbitrary), arbitrary.anyInt()));
     receiver = new SdlReceiver(capacity, arbitrary.flip(), List.copyOf(queue));
-    inFlight.scramble(arbitrary);
-    throttle.scramble(arbitrary);
+
+    arbitrary.scramble(inFlight, throttle);
   }
 }

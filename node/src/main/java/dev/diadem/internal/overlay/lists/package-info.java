@@ -1,6 +1,6 @@
 /**
- * The deterministic topologies: a sorted list, and the lists that Corona and Tiara build on it.
- * They implement the interfaces of the package above, and use nothing higher.
+ * Internal. What the list, Corona and Tiara share: a sorted list, and levels of lists above it that
+ * follow from a status which each peer chooses.
  */
 @NullMarked
 package dev.diadem.internal.overlay.lists;

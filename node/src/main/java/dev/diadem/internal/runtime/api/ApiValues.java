@@ -61,9 +61,9 @@ public final class ApiValues {
 
   static RangeResult rangeResult(FanOutResult result) {
     var members = new ArrayList<Member>();
-    for (ByteString card : result.contributions().values()) {
+    for (ByteString encoded : result.contributions().values()) {
       try {
-        members.add(member(Profile.of(dev.diadem.proto.Profile.parseFrom(card))));
+        members.add(member(Profile.of(dev.diadem.proto.Profile.parseFrom(encoded))));
       } catch (InvalidProtocolBufferException | BadValue corrupt) {
         // The count below makes the result incomplete.
       }

@@ -26,9 +26,9 @@ final class Lifecycle {
   private final PeerConfig config;
   private final Runnable release;
   private final AtomicBoolean stopping = new AtomicBoolean();
-  private final CompletableFuture<Void> ready = new CompletableFuture<>();
-  private final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
-  private final CompletableFuture<Void> terminated = new CompletableFuture<>();
+  final CompletableFuture<Void> ready = new CompletableFuture<>();
+  final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
+  final CompletableFuture<Void> terminated = new CompletableFuture<>();
 
   /** {@code release} frees every thread and socket. */
   Lifecycle(PeerConfig config, Runnable release) {
@@ -38,18 +38,6 @@ final class Lifecycle {
 
   boolean stopping() {
     return stopping.get();
-  }
-
-  CompletableFuture<Void> ready() {
-    return ready;
-  }
-
-  CompletableFuture<LeaveResult> left() {
-    return left;
-  }
-
-  CompletableFuture<Void> terminated() {
-    return terminated;
   }
 
   void on(Change change) {
@@ -64,11 +52,8 @@ final class Lifecycle {
           null);
     } else if (change instanceof Change.NameTaken taken) {
       String message =
-          "the name "
-              + Text.printable(config.name().toString())
-              + " is in use by an older process at "
-              + taken.by()
-              + "; choose another with --name";
+          "the name %s is in use by an older process at %s; choose another with --name"
+              .formatted(Text.printable(config.name().toString()), taken.by());
       stop(
           () -> LOG.error("Stopping: {}", message),
           new DiademException(Reason.NAME_IN_USE, message));

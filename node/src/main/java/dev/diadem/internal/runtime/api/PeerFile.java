@@ -45,13 +45,10 @@ final class PeerFile {
       Files.createDirectories(folder);
       Files.delete(Files.createTempFile(folder, "probe", ".tmp"));
     } catch (IOException e) {
+      String cause = e.getClass().getSimpleName();
       throw new DiademException(
           Reason.CANNOT_START,
-          "cannot write to "
-              + folder
-              + " ("
-              + e.getClass().getSimpleName()
-              + "); choose another --data-dir");
+          "cannot write to %s (%s); choose another --data-dir".formatted(folder, cause));
     }
   }
 
@@ -66,12 +63,8 @@ final class PeerFile {
       Path aside = file.resolveSibling("peers.json.unusable");
       String cause = e instanceof BadValue ? e.getMessage() : "it is damaged";
       onError.accept(
-          "Starting without remembered peers, because "
-              + file
-              + " cannot be used: "
-              + cause
-              + ". It is kept as "
-              + aside);
+          "Starting without remembered peers, because %s cannot be used: %s. It is kept as %s"
+              .formatted(file, cause, aside));
       try {
         Files.move(file, aside, StandardCopyOption.REPLACE_EXISTING);
       } catch (IOException stuck) {

@@ -212,7 +212,7 @@ public final class RunningPeer implements Peer {
 
   @Override
   public CompletableFuture<Void> ready() {
-    return lifecycle.ready().thenApplyAsync(Function.identity(), runtime.callbacks());
+    return lifecycle.ready.thenApplyAsync(Function.identity(), runtime.callbacks());
   }
 
   @Override
@@ -357,12 +357,12 @@ public final class RunningPeer implements Peer {
             core.leave.start();
           }
         });
-    return lifecycle.left().thenApplyAsync(Function.identity(), runtime.callbacks());
+    return lifecycle.left.thenApplyAsync(Function.identity(), runtime.callbacks());
   }
 
   @Override
   public CompletableFuture<Void> termination() {
-    return lifecycle.terminated().copy();
+    return lifecycle.terminated.copy();
   }
 
   @Override
@@ -378,7 +378,7 @@ public final class RunningPeer implements Peer {
   }
 
   private void awaitTermination() {
-    lifecycle.terminated().exceptionally(alreadyLogged -> null).join();
+    lifecycle.terminated.exceptionally(alreadyLogged -> null).join();
   }
 
   private void release() {

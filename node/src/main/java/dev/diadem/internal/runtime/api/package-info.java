@@ -1,5 +1,6 @@
 /**
- * Internal. Threads, sockets and clocks: drives a core with Netty. Touches the core and the API.
+ * Internal. Implements {@link dev.diadem.Peer}: carries calls to the protocol thread, and results
+ * and events away from it.
  */
 @NullMarked
 package dev.diadem.internal.runtime.api;

@@ -8,6 +8,7 @@ import dev.diadem.internal.http.HttpServer;
 import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -20,7 +21,6 @@ import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Locale;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -33,7 +33,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The threads and sockets of one process on the network. The protocol has a thread to itself; HTTP
- * and DNS share a second, and users' code runs on a pool, so that none of them can delay a beat.
+ * and DNS share a second, and users' code runs on a pool, so that none of them can delay a
+ * heartbeat.
  */
 public final class NetworkRuntime implements AutoCloseable {
   private final Transport transport;
@@ -100,14 +101,9 @@ public final class NetworkRuntime implements AutoCloseable {
         http == null
             ? "no HTTP"
             : "HTTP on http://" + NetUtil.toSocketAddressString(http.address());
-    return "UDP on "
-        + address
-        + " ("
-        + transport.name().toLowerCase(Locale.ROOT)
-        + ", "
-        + (endpoint.keys() == null ? "not encrypted" : endpoint.keys().keys().get(0))
-        + "), "
-        + api;
+    String protection =
+        endpoint.keys() == null ? "not encrypted" : endpoint.keys().keys().get(0).toString();
+    return "UDP on " + address + " (" + Text.word(transport) + ", " + protection + "), " + api;
   }
 
   /** Begins to serve HTTP and to follow the key file. */
@@ -140,7 +136,7 @@ public final class NetworkRuntime implements AutoCloseable {
     };
   }
 
-  /** Repeats a task that may block, until the station closes. */
+  /** Repeats a task that may block, until the runtime closes. */
   @SuppressWarnings("FutureReturnValueIgnored")
   public void every(Duration period, Runnable task) {
     var idle = new Semaphore(1);

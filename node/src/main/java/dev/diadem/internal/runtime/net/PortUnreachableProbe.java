@@ -39,7 +39,7 @@ final class PortUnreachableProbe {
     this.onRefused = onRefused;
   }
 
-  // A knock that cannot be sent is as good as lost, and the probes go on without it.
+  // One that cannot be sent is as good as lost, and the other probes go on without it.
   @SuppressWarnings("FutureReturnValueIgnored")
   void probePort(Address to, byte[] datagram) {
     if (waiting.size() >= MAX_SOCKETS || !waiting.add(to)) {

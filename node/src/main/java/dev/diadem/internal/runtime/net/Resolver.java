@@ -79,21 +79,21 @@ public final class Resolver {
       return CompletableFuture.completedFuture(List.of(new Address(ip, target.port())));
     }
     var result = new CompletableFuture<List<Address>>();
-    loop.execute(
-        () -> {
-          var query = dns().resolveAll(target.host());
-          query.addListener(
-              unused -> {
-                if (query.isSuccess()) {
-                  result.complete(addresses(query.getNow(), target.port()));
-                } else {
-                  result.completeExceptionally(
-                      new DiademException(
-                          Reason.OUTCOME_UNKNOWN, "cannot resolve " + target.host()));
-                }
-              });
-        });
+    loop.execute(() -> resolve(target, result));
     return result;
+  }
+
+  private void resolve(HostPort target, CompletableFuture<List<Address>> result) {
+    var query = dns().resolveAll(target.host());
+    query.addListener(
+        unused -> {
+          if (query.isSuccess()) {
+            result.complete(addresses(query.getNow(), target.port()));
+          } else {
+            String why = "cannot resolve " + target.host();
+            result.completeExceptionally(new DiademException(Reason.OUTCOME_UNKNOWN, why));
+          }
+        });
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.
@@ -109,11 +109,8 @@ public final class Resolver {
           if (query.isSuccess()) {
             update.accept(addresses(query.getNow(), target.port()));
           } else {
-            onError.accept(
-                "Cannot resolve "
-                    + target.host()
-                    + ", and will keep trying: "
-                    + query.cause().getMessage());
+            String why = query.cause().getMessage();
+            onError.accept("Cannot resolve " + target.host() + ", and will keep trying: " + why);
           }
         });
   }

@@ -261,20 +261,15 @@ public final class UdpDriver implements Host {
       Env env = core().env();
       env.count(Count.DATAGRAMS_RECEIVED);
       env.count(Count.BYTES_RECEIVED, datagram.length);
-      ByteString body =
-          envelope.open(
-              datagram,
-              (kind, why) ->
-                  env.warn(
-                      kind,
-                      () ->
-                          "Dropped a datagram from "
-                              + NetUtil.toSocketAddressString(source)
-                              + ": "
-                              + why));
+      Envelope.Drops drops = (kind, why) -> env.warn(kind, () -> dropped(source, why));
+      ByteString body = envelope.open(datagram, drops);
       if (body != null) {
         core().receive(body);
       }
+    }
+
+    private static String dropped(InetSocketAddress source, String why) {
+      return "Dropped a datagram from " + NetUtil.toSocketAddressString(source) + ": " + why;
     }
 
     @Override

@@ -55,14 +55,10 @@ final class Sandbox<S> {
       return code.get();
     } catch (Throwable e) {
       // Also a missing class, or a checked exception from a language that has none.
+      String place = e.getStackTrace().length == 0 ? "" : " at " + e.getStackTrace()[0];
       env.warn(
           Count.ALGORITHM_ERRORS,
-          () ->
-              "The algorithm "
-                  + algorithm.name()
-                  + " threw "
-                  + e
-                  + (e.getStackTrace().length == 0 ? "" : " at " + e.getStackTrace()[0]));
+          () -> "The algorithm " + algorithm.name() + " threw " + e + place);
       return otherwise.get();
     }
   }

@@ -44,7 +44,6 @@ public final class Election extends OverlayComponent implements Layer {
   private final Deadline quiet;
   private final Deadline steady;
   private final Deadline longestWait;
-  private final Deadline housekeeping;
   private long rank = UNRANKED;
   private @Nullable LeaderCandidate leader;
 
@@ -63,7 +62,6 @@ public final class Election extends OverlayComponent implements Layer {
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = new Deadline(env, LONGEST_WAIT);
-    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   @Override
@@ -98,9 +96,15 @@ public final class Election extends OverlayComponent implements Layer {
   }
 
   @Override
+  public void housekeep() {
+    candidates.subscriptions().housekeep();
+    reconsider();
+  }
+
+  @Override
   public void tick() {
     candidates.subscriptions().tick();
-    changed |= housekeeping.restartIfDue() || waiting || (env.leaving() && !env.leaveAnnounced());
+    changed |= waiting || (env.leaving() && !env.leaveAnnounced());
   }
 
   @Override
@@ -182,6 +186,6 @@ public final class Election extends OverlayComponent implements Layer {
     contender = LeaderCandidate.ghost(arbitrary);
     changed = arbitrary.flip();
     waiting = arbitrary.flip();
-    arbitrary.scramble(candidates, quiet, steady, longestWait, housekeeping);
+    arbitrary.scramble(candidates, quiet, steady, longestWait);
   }
 }

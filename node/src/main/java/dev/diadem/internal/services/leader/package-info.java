@@ -1,4 +1,4 @@
-/** Internal. Eventual leadership. Touches the topology and what is below it. */
+/** Internal. Eventual leadership: every peer names the best candidate that it has heard of. */
 @NullMarked
 package dev.diadem.internal.services.leader;
 

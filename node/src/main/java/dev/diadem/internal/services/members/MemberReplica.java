@@ -16,7 +16,10 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** This peer's copy of the member list, exactly as its sources have it. Users see the roster. */
+/**
+ * This peer's copy of the member list, exactly as its sources have it. Users see the {@link
+ * MemberList}.
+ */
 final class MemberReplica implements Scramblable {
   static final int MAX_MEMBERS = 65_536;
   static final int MAX_BUCKETS = 64;

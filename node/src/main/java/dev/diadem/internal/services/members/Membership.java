@@ -43,7 +43,6 @@ public final class Membership extends OverlayComponent implements Layer {
   private final MemberSubscriber subscriber;
   private final Contacts contacts;
   private final LeaveGossip gossip;
-  private final Deadline housekeeping;
   private final Deadline nextRescue;
   private final Deadline repairing;
 
@@ -59,7 +58,6 @@ public final class Membership extends OverlayComponent implements Layer {
     this.subscriptions = new SpanSubscriptions<>(overlay, subscriber, MemberPublisher.Backlog::new);
     this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
     this.gossip = new LeaveGossip(overlay);
-    this.housekeeping = new Deadline(env, Env.SECOND);
     this.nextRescue = Deadline.adaptive(env, Env.SECOND);
     this.repairing = new Deadline(env, 2 * Env.SECOND);
   }
@@ -214,21 +212,25 @@ public final class Membership extends OverlayComponent implements Layer {
     }
   }
 
+  /** Without neighbours a leaver's list would drain, and its users be told that all had failed. */
   @Override
-  public void tick() {
-    if (env.leaveAnnounced()) {
-      // Without neighbours the list would drain, and users would be told that everyone had failed.
-      return;
-    }
-    if (housekeeping.restartIfDue()) {
+  public void housekeep() {
+    if (!env.leaveAnnounced()) {
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();
+      subscriptions.housekeep();
       publisher.recheck();
       memberList.reconcileAll();
     }
-    subscriptions.tick();
-    memberList.tick();
+  }
+
+  @Override
+  public void tick() {
+    if (!env.leaveAnnounced()) {
+      subscriptions.tick();
+      memberList.tick();
+    }
   }
 
   @Override
@@ -248,14 +250,6 @@ public final class Membership extends OverlayComponent implements Layer {
   @Override
   public void scramble(ArbitraryState arbitrary) {
     arbitrary.scramble(
-        replica,
-        removals,
-        memberList,
-        publisher,
-        subscriptions,
-        gossip,
-        housekeeping,
-        nextRescue,
-        repairing);
+        replica, removals, memberList, publisher, subscriptions, gossip, nextRescue, repairing);
   }
 }

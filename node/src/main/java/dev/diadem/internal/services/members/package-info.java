@@ -1,6 +1,6 @@
 /**
  * Internal. The full member list. Each fact flows one way, outward from the member that it is
- * about, so the list needs no versions. Touches the topology, churn and what is below them.
+ * about, so the list needs no versions.
  */
 @NullMarked
 package dev.diadem.internal.services.members;

@@ -4,7 +4,6 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -15,7 +14,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands each letter to the application once, and remembers what became of it for when it comes
+ * Hands each message to the application once, and remembers what became of it for when it comes
  * again.
  */
 final class Inbox implements Layer {
@@ -23,11 +22,11 @@ final class Inbox implements Layer {
 
   private static final long MAX_REPLY_BYTES = 32 << 20;
 
-  /** Longer than anybody repeats a letter. */
+  /** Longer than anybody repeats a message. */
   private static final long REMEMBERED_FOR = FanOut.LONGEST_BUDGET + 5 * Env.SECOND;
 
   /**
-   * What became of a letter.
+   * What became of a message.
    *
    * @param taken the application has confirmed the message, or replied to the query
    * @param returnTo who waits to hear that a sent message was taken
@@ -41,11 +40,9 @@ final class Inbox implements Layer {
 
   private final Env env;
   private final Map<Long, Entry> entries = new LinkedHashMap<>();
-  private final Deadline housekeeping;
 
   Inbox(Env env) {
     this.env = env;
-    this.housekeeping = new Deadline(env, Env.SECOND);
   }
 
   @Nullable Entry find(long id) {
@@ -79,7 +76,7 @@ final class Inbox implements Layer {
                     && env.since(entry.at) < Messaging.TIMEOUT);
   }
 
-  /** Marks a letter as taken. Returns its slip, or null if it is unknown or was taken before. */
+  /** Marks a message as taken. Returns its entry, or null if it is unknown or was taken before. */
   @Nullable Entry take(long id, @Nullable ByteString reply) {
     Entry entry = entries.get(id);
     if (entry == null || entry.taken) {
@@ -108,10 +105,8 @@ final class Inbox implements Layer {
   }
 
   @Override
-  public void tick() {
-    if (housekeeping.restartIfDue()) {
-      entries.values().removeIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
-    }
+  public void housekeep() {
+    entries.values().removeIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
   }
 
   @Override
@@ -126,6 +121,5 @@ final class Inbox implements Layer {
                 arbitrary.flip(),
                 arbitrary.bytes(8),
                 arbitrary.refOrNull()));
-    housekeeping.scramble(arbitrary);
   }
 }

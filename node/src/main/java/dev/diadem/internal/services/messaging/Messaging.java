@@ -147,8 +147,12 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
   }
 
   @Override
+  public void housekeep() {
+    inbox.housekeep();
+  }
+
+  @Override
   public void tick() {
-    inbox.tick();
     unicasts.tick();
     fanOut.tick();
   }

@@ -1,6 +1,4 @@
-/**
- * Internal. Applications' messages, broadcasts and queries. Touches routing and what is below it.
- */
+/** Internal. Applications' messages, broadcasts and queries. */
 @NullMarked
 package dev.diadem.internal.services.messaging;
 

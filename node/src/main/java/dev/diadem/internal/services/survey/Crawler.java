@@ -70,11 +70,12 @@ public final class Crawler extends OverlayComponent implements Layer {
 
   public PeerReport ownReport() {
     Profile leader = election.leader();
-    return PeerReport.of(
+    return new PeerReport(
         env.profile(),
         overlay.neighbors(),
         overlay.levels(),
-        members.alive(),
+        members.alive().size(),
+        PeerReport.digest(members.alive()),
         ownership.range(),
         leader == null ? null : leader.ref());
   }
@@ -183,17 +184,7 @@ public final class Crawler extends OverlayComponent implements Layer {
     arbitrary.mutate(seen, arbitrary::ref);
     arbitrary.mutate(unasked, arbitrary::ref);
     asked.scramble(arbitrary, arbitrary::ref, peer -> arbitrary.anyLong());
-    arbitrary.mutate(
-        reports,
-        arbitrary::ref,
-        unused ->
-            PeerReport.of(
-                arbitrary.profile(),
-                List.of(arbitrary.ref()),
-                List.of(),
-                List.of(),
-                null,
-                arbitrary.refOrNull()));
+    arbitrary.mutate(reports, arbitrary::ref, unused -> PeerReport.ghost(arbitrary));
     crawl = arbitrary.anyLong();
     expiry.scramble(arbitrary);
   }

@@ -6,7 +6,7 @@ import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.proto.LevelLinks;
+import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.Report;
 import java.util.Collection;
 import java.util.List;
@@ -21,15 +21,10 @@ public record PeerReport(
     long memberDigest,
     @Nullable Arc range,
     @Nullable PeerRef leader) {
-  /** A peer without the full view gives no members. */
-  public static PeerReport of(
-      Profile peer,
-      List<PeerRef> neighbors,
-      List<Level> levels,
-      Collection<Profile> members,
-      @Nullable Arc range,
-      @Nullable PeerRef leader) {
-    return new PeerReport(peer, neighbors, levels, members.size(), digest(members), range, leader);
+  static PeerReport ghost(ArbitraryState arbitrary) {
+    List<PeerRef> neighbors = List.of(arbitrary.ref());
+    return new PeerReport(
+        arbitrary.profile(), neighbors, List.of(), 0, 0, null, arbitrary.refOrNull());
   }
 
   static long digest(Collection<Profile> members) {
@@ -40,20 +35,18 @@ public record PeerReport(
     return digest;
   }
 
-  static PeerReport of(Report description) {
-    Profile peer = Profile.of(description.getProfile());
+  static PeerReport of(Report report) {
+    Profile peer = Profile.of(report.getProfile());
     return new PeerReport(
         peer,
-        PeerRef.allOf(description.getNeighborsList()),
-        description.getLevelsList().stream()
-            .map(place -> new Level(name(place.getLeft()), name(place.getRight())))
+        PeerRef.allOf(report.getNeighborsList()),
+        report.getLevelsList().stream()
+            .map(level -> new Level(name(level.getLeft()), name(level.getRight())))
             .toList(),
-        description.getMemberCount(),
-        description.getMemberDigest(),
-        description.getRangeTo().isEmpty()
-            ? null
-            : new Arc(peer.name(), Name.of(description.getRangeTo())),
-        description.hasLeader() ? PeerRef.of(description.getLeader()) : null);
+        report.getMemberCount(),
+        report.getMemberDigest(),
+        report.getRangeTo().isEmpty() ? null : new Arc(peer.name(), Name.of(report.getRangeTo())),
+        report.hasLeader() ? PeerRef.of(report.getLeader()) : null);
   }
 
   private static @Nullable Name name(ByteString bytes) {
@@ -65,19 +58,14 @@ public record PeerReport(
   }
 
   Report.Builder wire() {
-    return (leader == null ? Report.newBuilder() : Report.newBuilder().setLeader(leader.wire()))
+    var report = Report.newBuilder();
+    levels.forEach(
+        level ->
+            report.addLevelsBuilder().setLeft(bytes(level.left())).setRight(bytes(level.right())));
+    return (leader == null ? report : report.setLeader(leader.wire()))
         .setProfile(peer.wire())
         .addAllNeighbors(PeerRef.toWire(neighbors))
         .setRangeTo(range == null ? ByteString.EMPTY : range.to().bytes())
-        .addAllLevels(
-            levels.stream()
-                .map(
-                    level ->
-                        LevelLinks.newBuilder()
-                            .setLeft(bytes(level.left()))
-                            .setRight(bytes(level.right()))
-                            .build())
-                .toList())
         .setMemberCount(memberCount)
         .setMemberDigest(memberDigest);
   }

@@ -1,7 +1,4 @@
-/**
- * Internal. Crawls the overlay and compares it with the legal state. Touches the member list,
- * routing and what is below them.
- */
+/** Internal. Crawls the overlay and compares it with the legal state, for {@code diadem check}. */
 @NullMarked
 package dev.diadem.internal.services.survey;
 
