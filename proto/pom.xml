@@ -20,6 +20,28 @@
 
   <build>
     <plugins>
+      <!-- The generator leaves the classes of removed messages behind, so a changed schema starts afresh. -->
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <execution>
+            <phase>initialize</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <mkdir dir="${project.build.directory}"/>
+                <dependset>
+                  <srcfileset dir="src/main/protobuf"/>
+                  <targetfileset dir="${project.build.directory}" includes="generated-sources/**/*.java protobuf-maven-plugin/**/*.json"/>
+                </dependset>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>io.github.ascopes</groupId>
         <artifactId>protobuf-maven-plugin</artifactId>
