@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -76,6 +77,7 @@ class OverlayIT {
         .isEqualTo(new Diadem.Result(0, "Legal: 3 peers\n", ""));
   }
 
+  @Tag("slow")
   @Test
   void theDemoRunsItsTourAndLeavesNoProcess() {
     Diadem.Result demo = Diadem.run("demo", "--once");
@@ -88,6 +90,16 @@ class OverlayIT {
             "eu/berlin/orders",
             "Killing eu/berlin/2",
             "now belong to eu/berlin/1");
+    List<List<String>> tables =
+        Stream.of(demo.out().split("PEER +NEIGHBOURS +MEMBERS +OWNS +LEADER\\n", -1))
+            .skip(1)
+            .map(rest -> rest.lines().limit(7).toList())
+            .toList();
+    assertThat(tables).as(demo.out()).hasSize(2);
+    assertThat(tables.get(0)).as("the damage").anyMatch(row -> row.contains("wrong"));
+    assertThat(tables.get(1))
+        .as("the repair")
+        .allMatch(row -> row.matches("\\S+ +\\d, all right +7 +from .*"));
     assertThat(
             ProcessHandle.allProcesses().flatMap(process -> process.info().commandLine().stream()))
         .noneMatch(

@@ -10,7 +10,9 @@ import dev.diadem.cli.inspect.Drawing;
 import dev.diadem.cli.output.Table;
 import dev.diadem.internal.identity.BadValue;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -26,6 +28,13 @@ import tools.jackson.databind.JsonNode;
     description = "Runs a cluster of real processes on this machine and shows it at work.")
 public final class DemoCommand implements Callable<Integer> {
   private static final List<String> SITES = List.of("eu/paris", "us/east", "ap/tokyo", "eu/berlin");
+
+  /**
+   * Longer than the failure timeout, so that no made-up peer can still be waiting for its verdict.
+   */
+  private static final Duration MUST_HOLD = ofSeconds(4);
+
+  private static final int MOST_RELAPSES = 50;
 
   @Option(names = "--peers", paramLabel = "N", description = "3 to 64. Default: 8.")
   int size = 8;
@@ -102,19 +111,47 @@ public final class DemoCommand implements Callable<Integer> {
   private void scramble(LocalCluster cluster) throws InterruptedException {
     say(
         "%nScrambling the memory of every peer: links, neighbours, member lists, timers, all of it.");
-    List<JsonNode> results =
-        ChaosCommand.corrupt(peers.stream().map(LocalCluster.Child::api).toList(), null);
+    List<Api> apis =
+        peers.stream()
+            .sorted(Comparator.comparing(LocalCluster.Child::name))
+            .map(LocalCluster.Child::api)
+            .toList();
+    JsonNode legal = api().get("/v1/topology");
+    long start = System.nanoTime();
+    List<JsonNode> results = ChaosCommand.corrupt(apis, null);
     if (results.stream().anyMatch(result -> result.has("error"))) {
       throw cluster.failure("a peer could not be scrambled");
     }
-    long start = System.nanoTime();
-    List<String> damage = CheckCommand.summary(api().get("/v1/check")).lines().toList();
-    say(
-        "%n%s%s",
-        String.join("\n", damage.subList(0, Math.min(8, damage.size()))),
-        damage.size() > 8 ? "\nand " + (damage.size() - 8) + " more" : "");
-    awaitLegal(cluster);
-    say("%nWithout a restart, it was legal again after %s.", since(start));
+    var damage = new Beliefs(legal);
+    results.forEach(damage::addScrambled);
+    say("This is what each then believed:%n%n%s", damage);
+
+    String took = seconds(awaitLastingLegality(cluster) - start);
+    var repair = new Beliefs(legal);
+    apis.forEach(repair::addPresent);
+    say("%nWithout a restart, it was legal again after %s, and stayed so:%n%n%s", took, repair);
+  }
+
+  /**
+   * Returns when the legality began. One legal crawl is not enough: a corrupt timer may not have
+   * fired yet.
+   */
+  private long awaitLastingLegality(LocalCluster cluster) throws InterruptedException {
+    for (int relapses = 0; relapses < MOST_RELAPSES; relapses++) {
+      awaitLegal(cluster);
+      long began = System.nanoTime();
+      while (isLegal(Duration.ZERO)) {
+        if (System.nanoTime() - began > MUST_HOLD.toNanos()) {
+          return began;
+        }
+        Thread.sleep(100);
+      }
+    }
+    throw cluster.failure("the peers did not stay in a legal state");
+  }
+
+  private boolean isLegal(Duration wait) throws InterruptedException {
+    return CheckCommand.poll(api(), peers.size(), wait).path("legal").asBoolean();
   }
 
   private static boolean gone(JsonNode event, String name) {
@@ -141,16 +178,18 @@ public final class DemoCommand implements Callable<Integer> {
 
   private String awaitLegal(LocalCluster cluster) throws InterruptedException {
     long start = System.nanoTime();
-    if (!CheckCommand.poll(api(), peers.size(), ofSeconds(30L + 2L * size))
-        .path("legal")
-        .asBoolean()) {
+    if (!isLegal(ofSeconds(30L + 2L * size))) {
       throw cluster.failure("the peers did not reach a legal state");
     }
     return since(start);
   }
 
   private static String since(long start) {
-    return String.format(Locale.ROOT, "%.1f s", (double) (System.nanoTime() - start) / 1e9);
+    return seconds(System.nanoTime() - start);
+  }
+
+  private static String seconds(long nanos) {
+    return String.format(Locale.ROOT, "%.1f s", (double) nanos / 1e9);
   }
 
   private void draw() {

@@ -71,7 +71,7 @@ public final class CheckCommand extends ClientCommand {
     return result;
   }
 
-  public static String summary(JsonNode result) {
+  private static String summary(JsonNode result) {
     int peers = result.path("peers").asInt();
     String size = peers + (peers == 1 ? " peer" : " peers");
     return result.path("legal").asBoolean()
