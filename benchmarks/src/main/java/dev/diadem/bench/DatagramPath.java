@@ -1,5 +1,7 @@
 package dev.diadem.bench;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
@@ -43,7 +45,7 @@ public class DatagramPath {
   public int size;
 
   private final List<End> ends = new ArrayList<>();
-  private byte[] payload;
+  private byte[] payload = {};
   private long now;
   private long delivered;
 
@@ -62,7 +64,7 @@ public class DatagramPath {
     }
 
     ByteString open(byte[] datagram) {
-      return envelope.open(datagram, (kind, why) -> warn(kind, () -> why));
+      return requireNonNull(envelope.open(datagram, (kind, why) -> warn(kind, () -> why)));
     }
 
     void takeFrom(End other) {

@@ -12,6 +12,7 @@ import dev.diadem.internal.security.KeyFile;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A link on the daemon's own Netty runtime. */
 final class DiademPipe implements Pipe {
@@ -22,7 +23,7 @@ final class DiademPipe implements Pipe {
   private final LinkStack link;
   private final Thread protocolThread;
 
-  DiademPipe(int end, Tuning tuning, Path keyFile, Consumer<byte[]> listener) {
+  DiademPipe(int end, Tuning tuning, @Nullable Path keyFile, Consumer<byte[]> listener) {
     var endpoint =
         new Endpoint(
             "bench",

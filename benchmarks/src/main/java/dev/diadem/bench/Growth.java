@@ -3,6 +3,7 @@ package dev.diadem.bench;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
+import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
@@ -27,6 +28,7 @@ import java.util.TreeMap;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How the costs grow with the number of peers, in the simulator, with the local view and no loss.
@@ -131,13 +133,15 @@ final class Growth {
       join += (double) (joined - before) / JOINS;
       leave += (double) (messages.getAsLong() - joined) / JOINS;
     }
-    cluster.runUntilLegal(ofSeconds(10)).orElseThrow();
+    if (cluster.runUntilLegal(ofSeconds(10)).isEmpty()) {
+      throw new IllegalStateException("not legal after the joins and leaves");
+    }
     note("join", size, join);
     note("leave", size, leave);
   }
 
   private Samples of(String measure, int size) {
-    return results.get(measure).getOrDefault(size, new Samples());
+    return requireNonNull(results.get(measure)).getOrDefault(size, new Samples());
   }
 
   private static double log2(int size) {
@@ -145,11 +149,10 @@ final class Growth {
   }
 
   private Map<String, SortedMap<Integer, Double>> series(
-      IntToDoubleFunction target, String... measures) {
+      @Nullable IntToDoubleFunction target, String... measures) {
     var series = new LinkedHashMap<String, SortedMap<Integer, Double>>();
     for (String measure : measures) {
-      results
-          .get(measure)
+      requireNonNull(results.get(measure))
           .forEach(
               (size, samples) -> {
                 series

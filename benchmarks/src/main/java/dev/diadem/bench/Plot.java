@@ -68,7 +68,7 @@ final class Plot {
     return WIDTH * Math.log(peers / 32.0) / Math.log(10_000 / 32.0);
   }
 
-  @com.google.errorprone.annotations.FormatMethod
+  @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a dependency of its own.
   private void add(String format, Object... values) {
     svg.append(String.format(Locale.ROOT, format, values)).append('\n');
   }

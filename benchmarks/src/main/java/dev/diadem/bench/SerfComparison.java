@@ -2,6 +2,7 @@ package dev.diadem.bench;
 
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
+import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.time.Duration;
@@ -73,12 +74,9 @@ final class SerfComparison {
     }
     Samples.header("Measure", "Serf", "Diadem", "Ratio", "Target");
     for (Measure measure : Measure.values()) {
-      Samples.row(
-          measure.title,
-          serf.get(measure),
-          diadem.get(measure),
-          diadem.get(measure).median() / serf.get(measure).median(),
-          measure.target);
+      Samples theirs = requireNonNull(serf.get(measure));
+      Samples ours = requireNonNull(diadem.get(measure));
+      Samples.row(measure.title, theirs, ours, ours.median() / theirs.median(), measure.target);
     }
   }
 
@@ -186,12 +184,13 @@ final class SerfComparison {
     Map<Boolean, Set<Integer>> halves =
         alive.stream()
             .collect(Collectors.partitioningBy(host -> host % 2 == 0, Collectors.toSet()));
+    Set<Integer> odd = requireNonNull(halves.get(false));
     long start = System.nanoTime();
-    lan.cutOff(halves.get(false).stream().mapToInt(host -> host));
+    lan.cutOff(odd.stream().mapToInt(host -> host));
     note(Measure.SPLIT, (double) (sightings.agreement(List.copyOf(halves.values())) - start) / 1e9);
     Benchmarks.let(SPLIT.minusNanos(System.nanoTime() - start));
     long healed = System.nanoTime();
-    lan.reconnect(halves.get(false).stream().mapToInt(host -> host));
+    lan.reconnect(odd.stream().mapToInt(host -> host));
     note(Measure.HEAL, secondsToAgree(healed));
   }
 

@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.awaitility.Awaitility;
 
 /** What each daemon has reported, stamped with the time at which the benchmark read it. */
 final class Sightings {
@@ -58,7 +59,7 @@ final class Sightings {
   }
 
   private void await(BooleanSupplier condition) {
-    org.awaitility.Awaitility.await()
+    Awaitility.await()
         .atMost(ofMinutes(3))
         .pollInterval(ofMillis(100))
         .until(
@@ -90,8 +91,8 @@ final class Sightings {
   long spread(String topic, int hosts) {
     await(() -> deliveries.getOrDefault(topic, Map.of()).size() == hosts);
     synchronized (this) {
-      return Collections.max(deliveries.get(topic).values())
-          - Collections.min(deliveries.get(topic).values());
+      var times = deliveries.getOrDefault(topic, Map.of()).values();
+      return Collections.max(times) - Collections.min(times);
     }
   }
 

@@ -29,7 +29,7 @@ final class TopologyComparison {
   private static final int CRASH_TRIALS = 100;
 
   private final Map<String, Map<TopologyType, Samples>> results = new LinkedHashMap<>();
-  private TopologyType kind;
+  private TopologyType kind = TopologyType.SKIP_PLUS;
 
   private TopologyComparison() {}
 

@@ -11,6 +11,7 @@ import dev.diadem.it.Diadem;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.http.HttpResponse;
@@ -164,7 +165,7 @@ class HttpApiIT {
       try (var socket = new Socket()) {
         socket.setReceiveBufferSize(4096);
         socket.setSoTimeout(30_000);
-        socket.connect(new InetSocketAddress("127.0.0.1", peer.port() + 1));
+        socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), peer.port() + 1));
         socket
             .getOutputStream()
             .write("GET /v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n".getBytes(US_ASCII));

@@ -6,6 +6,7 @@ import dev.diadem.Event;
 import dev.diadem.Member;
 import dev.diadem.Subscription;
 import dev.diadem.internal.core.Core;
+import dev.diadem.internal.http.PeerInternals.EventReader.Item;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Change;
@@ -68,7 +69,7 @@ final class EventHub {
 
   /** Feeds a listener until its queue is empty. */
   private static void drain(EventQueue queue, Consumer<? super Event> listener) {
-    for (EventQueue.Item item = queue.poll(); item != null; item = queue.poll()) {
+    for (Item item = queue.poll(); item != null; item = queue.poll()) {
       try {
         listener.accept(item.event());
       } catch (Throwable e) {
@@ -104,8 +105,7 @@ final class EventHub {
     }
     Event event = ApiValues.event(delivery);
     Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging.confirm(delivery.id()));
-    var item =
-        delivery.query() ? EventQueue.unacknowledged(event) : new EventQueue.Item(event, confirm);
+    var item = delivery.query() ? EventQueue.unacknowledged(event) : new Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
     for (EventQueue reader : readers) {
       if (reader.wants(event)) {

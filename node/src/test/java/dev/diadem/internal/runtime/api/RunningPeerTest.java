@@ -12,6 +12,7 @@ import dev.diadem.Event;
 import dev.diadem.Member;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
+import dev.diadem.internal.http.PeerInternals.EventReader.Item;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.overlay.shapes.SkipPlusTest;
 import dev.diadem.internal.wire.Envelope;
@@ -97,7 +98,7 @@ class RunningPeerTest {
     for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
       queue.add(new Event.Updated(member), () -> snapshot);
     }
-    assertThat(Stream.generate(queue::poll).takeWhile(Objects::nonNull).map(EventQueue.Item::event))
+    assertThat(Stream.generate(queue::poll).takeWhile(Objects::nonNull).map(Item::event))
         .containsExactly(message, new Event.Gap(), snapshot);
   }
 
