@@ -9,6 +9,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
@@ -20,6 +21,7 @@ class ApplicationIT {
     return peer.get("/v1/leader").at("/leader/name").asString("");
   }
 
+  @Tag("slow")
   @Test
   void duringARollingRestartNoAcknowledgedMessageIsLostAndNoAnswerIsWrong() {
     List<Daemon> first = daemons.legalCluster(5);

@@ -62,6 +62,7 @@ class DepartureIT {
     }
   }
 
+  @Tag("slow")
   @Test
   void overlaysThatShareOnlyAServiceMergeAndItsDeathInMidDepartureDoesNoHarm() {
     int port = Daemons.freePort();

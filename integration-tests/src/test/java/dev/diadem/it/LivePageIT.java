@@ -108,6 +108,7 @@ class LivePageIT {
     Files.write(Path.of("target", name), browser.getScreenshotAs(OutputType.BYTES));
   }
 
+  @Tag("slow")
   @Test
   void itFollowsAClusterOfEight() throws IOException {
     algorithms = List.of("coloring");

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -76,6 +77,7 @@ class SecurityIT {
     daemons.awaitLegal(ofSeconds(30));
   }
 
+  @Tag("slow")
   @Test
   void aClusterUnderLoadRotatesItsKeyWithNoFailedMemberAndNoLostMessage() throws IOException {
     Path old = keygen("old");
@@ -141,6 +143,7 @@ class SecurityIT {
     daemons.awaitLegal(ofSeconds(30));
   }
 
+  @Tag("slow")
   @Test
   void aSmallHeapTakesAMillionJunkDatagramsAndHostileHttpAndStaysAHealthyMember() throws Exception {
     daemons.environment().put("DIADEM_JAVA_OPTS", "-Xmx128m -XX:+ExitOnOutOfMemoryError");
@@ -208,6 +211,7 @@ class SecurityIT {
     }
   }
 
+  @Tag("slow")
   @Test
   void theArchiveRunsTheDemoFromAFolderWithASpaceAndThroughASymlink() throws IOException {
     Path home = Files.createDirectory(folder.resolve("my tools"));

@@ -4,6 +4,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -11,6 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class TopologiesIT {
   @RegisterExtension final Daemons daemons = new Daemons();
 
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({"list, 1", "corona, 2", "tiara, 3"})
   void eachFormsAndHealsAfterALeaveAKillAndAScramble(String topology, int leastLevels) {

@@ -25,6 +25,7 @@ import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -100,6 +101,7 @@ class FieldCasesTest {
         .allMatch(peer -> peer.core().env().total(Count.WRONG_CLUSTER) > 0);
   }
 
+  @Tag("slow")
   @Property(tries = 3, seed = "1")
   void halvesMergeAfterAnHourApartWithTheirSeedDead(
       @ForAll long seed, @ForAll boolean interleaved) {

@@ -31,6 +31,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -166,6 +167,7 @@ class DepartureTest {
     assertThat(runs).anyMatch(run -> run.disconnected).anyMatch(run -> !run.wrongRulings.isEmpty());
   }
 
+  @Tag("slow")
   @Test
   void fromScrambledStatesAllLeaversGoAndTheStayersEndLegal() {
     for (long seed : on.seeds(18)) {
@@ -225,6 +227,7 @@ class DepartureTest {
     }
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource
   void ifEveryoneLeavesOrALeaverIsAloneOrCutOffAllExitByTheDeadline(DeparturePolicy policy) {

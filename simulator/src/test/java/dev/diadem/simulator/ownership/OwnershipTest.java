@@ -23,6 +23,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @OnEveryTopology
@@ -49,6 +50,7 @@ class OwnershipTest {
     }
   }
 
+  @Tag("slow")
   @Test
   void withATenthReplacedEverySecondRequestsAreServedAndNoKeyHasTwoOwners() {
     for (long seed : on.seeds(2)) {

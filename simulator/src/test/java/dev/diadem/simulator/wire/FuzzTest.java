@@ -11,12 +11,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
  * A short coverage-guided run. {@code -Dfuzz.runs=N} makes it longer; findings go to target/fuzz.
  */
 class FuzzTest {
+  @Tag("slow")
   @Test
   void noDatagramBreaksALivePeer() throws Exception {
     Path corpus =

@@ -28,6 +28,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class HostileTrafficTest {
@@ -121,6 +122,7 @@ class HostileTrafficTest {
     assertThat(mailbox.of("one")).hasSize(1);
   }
 
+  @Tag("slow")
   @Test
   void tenThousandRestartsUnderFreshNamesLeaveStateAndDatagramsFlat() {
     var cluster = Simulation.seeded(1).legalCluster(2);
