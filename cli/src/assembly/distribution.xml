@@ -21,6 +21,9 @@
       <source>${project.basedir}/../README.md</source>
     </file>
     <file>
+      <source>${project.basedir}/../CONTRIBUTING.md</source>
+    </file>
+    <file>
       <source>${project.basedir}/../LICENSE</source>
     </file>
     <file>

@@ -34,7 +34,7 @@ final class SerfComparison {
     HOST_LOST("Host lost, removed by all (s)", "0.5"),
     PAUSE("Removals caused by a 2 s pause", "none"),
     LONGEST_PAUSE("Longest pause survived (s)", ""),
-    SPLIT("Split in half, each half settled (s)", "0.4"),
+    SPLIT("Split in half, each half agrees (s)", "0.4"),
     HEAL("Healed 35 s later, one cluster again (s)", "0.3"),
     BYTES("Idle bytes sent a peer (B/s)", "1.2"),
     CPU("Idle CPU a peer (% of a core)", "2"),
