@@ -35,6 +35,7 @@ class SecurityIT {
     return Files.writeString(folder.resolve(file), Diadem.run("keygen").out());
   }
 
+  @Tag("slow")
   @Test
   void withoutTheKeyOrTheClusterNameAPeerGetsNothingInAndBothSidesSayWhy() throws IOException {
     Path key = keygen("key");

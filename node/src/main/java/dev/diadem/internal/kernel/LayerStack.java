@@ -5,7 +5,10 @@ import java.util.List;
 /** Layers, from the bottom up, that step and are scrambled together. */
 public final class LayerStack implements Scramblable {
   private final Env env;
+
+  @NotState(NotState.Reason.WIRING)
   private final List<Layer> layers;
+
   private final Deadline housekeeping;
 
   public LayerStack(Env env, Layer... layers) {

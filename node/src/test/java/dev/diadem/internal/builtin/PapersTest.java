@@ -19,6 +19,7 @@ import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -357,6 +358,7 @@ class PapersTest {
         });
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource
   void aLiarDisturbsOnlyItsContainmentArea(Metric metric) {

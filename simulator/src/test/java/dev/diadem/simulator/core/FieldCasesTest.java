@@ -24,8 +24,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 import net.jqwik.api.constraints.IntRange;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -141,6 +141,7 @@ class FieldCasesTest {
     expect(cluster).toBecomeLegalWithin(ofSeconds(8));
   }
 
+  @Tag("slow")
   @Property(tries = 3, seed = "1")
   void whenATenthAreStarvedOfCpuNoHealthyPeerIsRemoved(@ForAll long seed) {
     var cluster = Simulation.seeded(seed).legalCluster(40);

@@ -19,6 +19,7 @@ import dev.diadem.simulator.Scenario.Start;
 import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import java.util.HashSet;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -48,6 +49,7 @@ class StabilizationTest {
         .isEmpty();
   }
 
+  @Tag("slow")
   @Test
   void withALiveSeedEveryScrambledClusterHeals() {
     allHeal(
@@ -74,6 +76,7 @@ class StabilizationTest {
         9);
   }
 
+  @Tag("slow")
   @Test
   void oneScrambledPeerAmongHealthyOnesHeals() {
     for (long seed : on.seeds(6)) {
@@ -88,6 +91,7 @@ class StabilizationTest {
   }
 
   /** The larger cluster runs on several cores. */
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(ints = {20, 140})
   void theSameSeedGivesTheSameTraceAndAnotherSeedDoesNot(int size) {

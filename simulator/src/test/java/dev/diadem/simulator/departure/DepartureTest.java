@@ -199,6 +199,7 @@ class DepartureTest {
     }
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({"SINGLE, true", "SINGLE, false", "NIDEC, true", "NIDEC, false", "SLEEP, false"})
   void othersSeeLeftAndNeverFailedAtTwentyPercentLoss(DeparturePolicy policy, boolean service) {

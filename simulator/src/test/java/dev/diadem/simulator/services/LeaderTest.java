@@ -20,6 +20,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -121,6 +122,7 @@ class LeaderTest {
    * Scrambling draws priorities and ranks from the extremes, so most ghosts outrank every real
    * peer.
    */
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void peersAgreeOnOneLiveLeaderAfterAScrambleThatPlantsBetterGhosts(boolean localView) {

@@ -34,6 +34,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -225,6 +226,7 @@ class MessagingTest {
     assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.OUTCOME_UNKNOWN);
   }
 
+  @Tag("slow")
   @Test
   void afterTenTimesMoreBroadcastsThanTheFilterHoldsTrafficIsIdleAndARestartedSenderIsHeard() {
     var cluster = on.seeded(1).legalCluster(3);

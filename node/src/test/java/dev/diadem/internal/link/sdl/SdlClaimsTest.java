@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * one extra message. That one is its ghost, its duplicate and its reordering, and nothing is lost.
  */
 class SdlClaimsTest {
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(ints = {1, 2})
   void holdInEveryRunFromEveryState(int capacity) {

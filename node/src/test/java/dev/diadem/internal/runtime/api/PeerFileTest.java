@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,6 +58,7 @@ class PeerFileTest {
     assertThat(folder.resolve("peers.json.unusable")).hasContent(content);
   }
 
+  @Tag("slow")
   @Test
   void aRestartedPeerRejoinsWithoutASeedAndAnnouncesNoDeadPeer() {
     Peer a = peers.start("a");

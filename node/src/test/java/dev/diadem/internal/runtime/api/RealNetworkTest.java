@@ -30,6 +30,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -109,6 +110,7 @@ class RealNetworkTest {
         null);
   }
 
+  @Tag("slow")
   @Test
   void dnsHangsThenIsStaleThenFailsThenGivesOnlyOneselfAndThenTheTruth() throws IOException {
     RunningPeer seed = peers.start("seed");
