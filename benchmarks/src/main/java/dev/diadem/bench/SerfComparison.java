@@ -35,7 +35,7 @@ final class SerfComparison {
     PAUSE("Removals caused by a 2 s pause", "none"),
     LONGEST_PAUSE("Longest pause survived (s)", ""),
     SPLIT("Split in half, each half agrees (s)", "0.4"),
-    HEAL("Healed 35 s later, one cluster again (s)", "0.3"),
+    HEAL("One cluster again, after a split of 35 s (s)", "0.3"),
     BYTES("Idle bytes sent a peer (B/s)", "1.2"),
     CPU("Idle CPU a peer (% of a core)", "2"),
     MEMORY("Resident memory a peer (MiB)", "6"),
@@ -213,7 +213,7 @@ final class SerfComparison {
         });
   }
 
-  /** After a rest of random length, so that the fault falls anywhere between two beats. */
+  /** After a rest of random length, so that the fault falls anywhere between two heartbeats. */
   private void remove(int host, IntConsumer fault, LongConsumer measure) {
     Benchmarks.let(ofMillis(4000 + ThreadLocalRandom.current().nextInt(1000)));
     alive.remove(host);

@@ -86,7 +86,7 @@ class DocsTest {
         if (source == null
             ? !FOREIGN.contains(name.group(1))
             : name.group(2) != null
-                && find("\\w " + name.group(2) + "( ?[({])", source).isEmpty()) {
+                && find("[\\w>] " + name.group(2) + "( ?[({])", source).isEmpty()) {
           missing.add(page.getFileName() + ": " + name.group());
         }
       }

@@ -39,10 +39,11 @@ public record Daemon(String name, int port, Process process, Path log) {
     return HttpRequest.newBuilder(URI.create(api() + path)).timeout(ofSeconds(30));
   }
 
-  public HttpResponse<String> send(String method, String path, String body) {
+  public HttpResponse<String> send(String method, String path, String body, String... headers) {
+    HttpRequest.Builder request = request(path).method(method, BodyPublishers.ofString(body));
     return CLIENT
         .sendAsync(
-            request(path).method(method, BodyPublishers.ofString(body)).build(),
+            (headers.length == 0 ? request : request.headers(headers)).build(),
             BodyHandlers.ofString())
         .join();
   }

@@ -1,7 +1,4 @@
-/**
- * The service's protocol, with no thread, socket or clock. All of its state is leased. Touches the
- * link and what is below it.
- */
+/** The service's protocol, with no thread, socket or clock. All of its state is leased. */
 @NullMarked
 package dev.diadem.bootstrap.oracle;
 

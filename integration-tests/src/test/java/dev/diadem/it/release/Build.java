@@ -6,8 +6,11 @@ import dev.diadem.it.Diadem;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -52,6 +55,15 @@ record Build(String name, Path root) {
     return Stream.concat(Stream.of(first), jars().stream())
         .map(Path::toString)
         .collect(Collectors.joining(File.pathSeparator));
+  }
+
+  /** Sees this build's jars and none of the test's. */
+  URLClassLoader classLoader() throws IOException {
+    var urls = new ArrayList<URL>();
+    for (Path jar : jars()) {
+      urls.add(jar.toUri().toURL());
+    }
+    return new URLClassLoader(urls.toArray(URL[]::new), ClassLoader.getPlatformClassLoader());
   }
 
   ProcessBuilder command(List<String> args) {

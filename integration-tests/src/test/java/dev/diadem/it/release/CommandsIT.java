@@ -49,6 +49,7 @@ class CommandsIT {
     then.assertSeen("leader --json: $.leader.name is STRING", "send --peer nobody hi: exit 1");
 
     then.assertAllHoldIn(observe(release, Build.CURRENT), "the release's commands, today's peers");
+    then.assertAllHoldIn(observe(Build.CURRENT, release), "today's commands, the release's peers");
     then.assertAllHoldIn(observe(Build.CURRENT, Build.CURRENT), "today's commands, today's peers");
   }
 
@@ -64,13 +65,15 @@ class CommandsIT {
         // A sample that is newer than the build says nothing about it.
         if (!result.err().matches("(?s)diadem: unknown (command|option).*")) {
           describe(sample, result, facts);
+        } else {
+          assertThat(commands).as("%s: %s", sample, result.err()).isNotEqualTo(Build.CURRENT);
         }
         if (result.code() == 0) {
           succeeded.add("diadem " + sample + " ");
         }
       }
     }
-    assertThat(new CommandLine(commands).commands())
+    assertThat(new CommandLine(peers.equals(release) ? release : commands).commands())
         .as("commands of %s that no line of commands.txt runs with success", commands)
         .filteredOn(command -> !RUN_ELSEWHERE.contains(command))
         .allMatch(command -> succeeded.stream().anyMatch(line -> line.startsWith(command + " ")));

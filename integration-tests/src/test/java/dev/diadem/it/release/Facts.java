@@ -14,15 +14,25 @@ final class Facts {
     lines.add(subject + ": " + fact);
   }
 
-  /** Adds each field with its type. A null says only that the field is there. */
+  /**
+   * Adds each field with its type, and its value if that is a fixed word. A null says only that the
+   * field is there.
+   */
   void addFields(String subject, JsonNode json) {
     addFields(subject, "$", json);
   }
 
   private void addFields(String subject, String path, JsonNode json) {
     add(subject, path);
+    // What a scramble leaves is arbitrary, so only the names of those fields can be compared.
+    if (subject.contains("corrupt") && path.matches(".*\\.state\\.\\w+")) {
+      return;
+    }
     if (!json.isNull()) {
       add(subject, path + " is " + json.getNodeType());
+    }
+    if (json.isString() && path.matches(".*\\.(kind|status|view|topology|type)")) {
+      add(subject, path + " = " + json.asString());
     }
     if (json.isArray()) {
       json.forEach(element -> addFields(subject, path + "[]", element));

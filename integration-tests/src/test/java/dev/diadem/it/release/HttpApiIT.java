@@ -52,6 +52,9 @@ class HttpApiIT {
         "GET /v1/check while b is frozen: $.violations[].kind is STRING",
         "event failed: $.member.name is STRING",
         "event gap: $.type",
+        "violation: duplicate-name",
+        "without the token: status 401, application/json",
+        "with the token: $.view = local",
         "service metric diadem_bootstrap_leases: gauge",
         "peer metric diadem_datagrams_dropped_total: reason=\"replay\"");
 
@@ -59,7 +62,7 @@ class HttpApiIT {
   }
 
   private Facts observe(Build build) throws IOException {
-    var tour = new Tour();
+    var tour = new Tour(build);
     List<String> algorithms = new CommandLine(build).algorithms();
     try (var cluster = new SampleCluster(daemons, build, algorithms, folder)) {
       tour.parameters(cluster.a, routesOf(build));
@@ -82,6 +85,10 @@ class HttpApiIT {
       tour.request(cluster.b, "POST /v1/chaos/corrupt?seed=1");
       cluster.logOf(cluster.a).forEach(line -> tour.facts.addFields("log", line));
     }
+    observeRefusals(tour);
+    // Not every violation can be provoked at will, so their words are read from the source.
+    literals(build, "\"((?:wrong|missing|extra|duplicate)-[a-z]+)\"")
+        .forEach(kind -> tour.facts.add("violation", kind));
     assertThat(routesOf(build))
         .as("routes of %s that no line of requests.txt calls with success", build)
         .allMatch(
@@ -89,20 +96,59 @@ class HttpApiIT {
     return tour.facts;
   }
 
+  /** A peer with a token, a local view, no chaos and a seed that is not there. */
+  private void observeRefusals(Tour tour) throws IOException {
+    String token = tour.build.run("keygen").out().strip();
+    Path file = Files.writeString(folder.resolve("token"), token);
+    String nobody = "127.0.0.1:" + Daemons.freePort();
+    Daemon peer =
+        daemons.peer(
+            "alone",
+            Daemons.freePort(),
+            "--token-file",
+            file.toString(),
+            "--view",
+            "local",
+            "--seed",
+            nobody);
+    await()
+        .atMost(ofSeconds(60))
+        .ignoreExceptions()
+        .until(() -> peer.send("GET", "/healthz", "").statusCode() == 200);
+    String[] bearer = {"Authorization", "Bearer " + token};
+    tour.request(peer, "not ready", "GET /readyz");
+    tour.request(peer, "without the token", "GET /v1/self");
+    tour.request(peer, "with the token", "GET /v1/self", bearer);
+    tour.request(peer, "with a local view", "GET /v1/members", bearer);
+    tour.request(peer, "with chaos off", "POST /v1/chaos/corrupt", bearer);
+    tour.request(peer, "too large", "POST /v1/broadcast " + "x".repeat((1 << 20) + 1), bearer);
+    tour.request(peer, "unanswered", "POST /v1/join?address=" + nobody, bearer);
+    peer.kill();
+  }
+
   /** Such as {@code GET /v1/algorithms/*}, from the route tables in the source. */
   private static Set<String> routesOf(Build build) throws IOException {
-    var routes = new TreeSet<String>();
-    for (Path file : Build.files(build.root().resolve("node/src/main/java"), ".java")) {
-      CommandLine.find("(?m)^[^*\\n]*\"((?:GET|PUT|POST|DELETE) /[^\"?]*)", Files.readString(file))
-          .forEach(route -> routes.add(route.group(1)));
-    }
+    Set<String> routes = literals(build, "(?m)^[^*\\n]*\"((?:GET|PUT|POST|DELETE) /[^\"?]*)");
     assertThat(routes).contains("GET /healthz", "POST /v1/replies/*");
     return routes;
   }
 
+  private static Set<String> literals(Build build, String regex) throws IOException {
+    var found = new TreeSet<String>();
+    for (Path file : Build.files(build.root().resolve("node/src/main/java"), ".java")) {
+      CommandLine.find(regex, Files.readString(file)).forEach(match -> found.add(match.group(1)));
+    }
+    return found;
+  }
+
   private static final class Tour {
+    final Build build;
     final Facts facts = new Facts();
     final Set<String> served = new TreeSet<>();
+
+    Tour(Build build) {
+      this.build = build;
+    }
 
     void request(Daemon to, String request) {
       request(to, request, request);
@@ -111,10 +157,11 @@ class HttpApiIT {
     /**
      * A request is its method, its path and any body. One that is newer than the build is skipped.
      */
-    void request(Daemon to, String subject, String request) {
+    void request(Daemon to, String subject, String request, String... headers) {
       String[] parts = (request + " ").split(" ", 3);
-      HttpResponse<String> response = to.send(parts[0], parts[1], parts[2].strip());
+      HttpResponse<String> response = to.send(parts[0], parts[1], parts[2].strip(), headers);
       if (response.body().contains("no such route") || response.body().contains("unknown param")) {
+        assertThat(build).as("%s: %s", subject, response.body()).isNotEqualTo(Build.CURRENT);
         return;
       }
       if (response.statusCode() == 200) {

@@ -49,17 +49,19 @@ class RollingUpgradeIT {
   @CsvSource({
     "skip-plus, window, full, single",
     "list, window, full, nidec",
-    "corona, s2arq, full, single",
+    "corona, s2arq, full, sleep",
     "tiara, sdl, local, nidec"
   })
   void oldAndNewPeersAreOneClusterAtEveryStep(
       String topology, String link, String view, String departure) throws IOException {
-    Files.writeString(folder.resolve("key"), release.run("keygen").out());
+    String key = release.run("keygen").out();
     for (String name : NAMES) {
+      Files.writeString(folder.resolve(name + ".key"), key);
       Files.writeString(
           folder.resolve(name + ".yml"),
-          "key-file: key\ndata-dir: %s\nlink: %s\nview: %s\ndeparture: %s\nalgorithm: [coloring]\n"
-              .formatted(name, link, view, departure));
+          "key-file: %s.key\ndata-dir: %s\nlink: %s\nview: %s\ndeparture: %s\nleave-timeout: %s\nalgorithm: [coloring]\n"
+              .formatted(
+                  name, name, link, view, departure, departure.equals("sleep") ? "3s" : "8s"));
     }
     daemons.onTopology(topology).from(release.distribution());
     Daemon seed = start("a", Daemons.freePort());
@@ -76,7 +78,12 @@ class RollingUpgradeIT {
       start(old.name(), position == 3 ? Daemons.freePort() : old.port());
       assertOneWorkingCluster();
       assertThat(folder.resolve(old.name() + "/peers.json.unusable")).doesNotExist();
-      if (position == 1) {
+      if (position == 3) {
+        rotateTheKeyThrough(daemons.running().get(0));
+        rotateTheKeyThrough(daemons.running().get(1));
+      }
+      if (position == 1) { // A restart on what the checkout has stored.
+
         Daemon upgraded = daemons.running().get(position);
         stop(upgraded);
         start(upgraded.name(), upgraded.port());
@@ -104,6 +111,17 @@ class RollingUpgradeIT {
       awaitLegal();
       daemons.running().forEach(Daemon::kill);
     }
+  }
+
+  private void rotateTheKeyThrough(Daemon peer) {
+    String old = peer.get("/v1/keys").at("/peers/0/keys/0").asString();
+    String next =
+        post(peer, "/v1/keys/install", release.run("keygen").out()).path("fingerprint").asString();
+    post(peer, "/v1/keys/use?fingerprint=" + next, "");
+    JsonNode keys = post(peer, "/v1/keys/remove?fingerprint=" + old, "");
+    assertThat(keys.findValues("keys"))
+        .hasSize(NAMES.size())
+        .allMatch(held -> held.size() == 1 && held.get(0).asString().equals(next));
   }
 
   private static boolean isReady(Daemon daemon) {
@@ -152,6 +170,7 @@ class RollingUpgradeIT {
       assertThat(peer.get("/v1/range").findValuesAsString("step"))
           .containsExactly(NAMES.stream().map(name -> "" + step).toArray(String[]::new));
       assertThat(peer.get("/v1/algorithms/coloring?all=true").path("peers")).hasSize(NAMES.size());
+      assertThat(peer.metric("diadem_algorithm_errors_total")).isZero();
     }
     assertDigestsAgree(peers);
   }

@@ -35,7 +35,7 @@ import java.util.random.RandomGenerator;
 
 /**
  * One peer's whole protocol. It builds the layers from the bottom up. {@link Dispatcher} hands them
- * what arrives, and {@link Upcalls} answers what a layer asks of one above it.
+ * what arrives, and {@link Upcalls} answers what a layer asks of one that is built after it.
  */
 public final class Core implements Protocol {
   final Env env;

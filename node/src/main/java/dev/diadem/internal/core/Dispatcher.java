@@ -9,8 +9,8 @@ import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 
 /**
- * Which layer takes which frame and which message. The switches have no default, so the build fails
- * for a kind that has no row. A kind from a later release arrives as {@code KIND_NOT_SET}.
+ * Which layer takes which frame and which message. The switches have no default, so Error Prone
+ * refuses a kind that has no row. A kind from a later release arrives as {@code KIND_NOT_SET}.
  */
 record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
   @Override
@@ -49,8 +49,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case LOOKUP_REPLY -> core.router.onReply(message.getLookupReply());
       case FAN_OUT_REQUEST -> core.messaging.fanOut().onRequest(from, message.getFanOutRequest());
       case ECHO -> core.messaging.fanOut().onEcho(from, message.getEcho());
-      case UNICAST -> core.messaging.unicasts().onUnicast(from, message.getUnicast());
-      case UNICAST_ACK -> core.messaging.unicasts().onAck(from, message.getUnicastAck());
+      case UNICAST -> core.messaging.receiver().onUnicast(from, message.getUnicast());
+      case UNICAST_ACK -> core.messaging.sender().onAck(from, message.getUnicastAck());
       case MEMBER_SUBSCRIBE -> core.members.onSubscribe(from, message.getMemberSubscribe());
       case MEMBER_UPDATE -> core.members.onUpdate(from, message.getMemberUpdate());
       case CANDIDATE_UPDATE -> core.election.onUpdate(from, message.getCandidateUpdate());

@@ -10,7 +10,7 @@ import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.overlay.DepartureRules;
 import java.util.List;
 
-/** Every question that a layer puts to one above it. The lower layer declares each interface. */
+/** Answers the layers that are built first and need a later one. They declare the interfaces. */
 record Upcalls(Core core)
     implements LeaveStatus, MonitoredPeers, DepartureRules, KnownMembers, Leave.PendingDeliveries {
   @Override

@@ -27,7 +27,6 @@ final class AnchorDeparture extends DepartureProtocol {
 
   AnchorDeparture(Overlay overlay) {
     super(overlay);
-
     this.nextRound = Deadline.adaptive(env, ROUND);
   }
 
@@ -59,7 +58,6 @@ final class AnchorDeparture extends DepartureProtocol {
   public void tick() {
     if (!env.leaveAnnounced()) {
       dropAnchor();
-
     } else if ((anchor == null || !sleeping()) && nextRound.wakeWhenDue().restartIfDue()) {
       if (anchor != null) {
         detector.probe(anchor);
@@ -118,7 +116,6 @@ final class AnchorDeparture extends DepartureProtocol {
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-
     anchor = arbitrary.refOrNull();
     nextRound.scramble(arbitrary);
   }

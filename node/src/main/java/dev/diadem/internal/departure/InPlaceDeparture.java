@@ -26,7 +26,6 @@ final class InPlaceDeparture extends DepartureProtocol {
 
   InPlaceDeparture(Overlay overlay) {
     super(overlay);
-
     this.nextRound = new Deadline(env, ROUND);
     this.kept = NeighborTable.of(env.name(), List.of());
   }

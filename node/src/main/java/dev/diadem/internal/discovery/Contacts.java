@@ -87,7 +87,6 @@ public final class Contacts extends OverlayComponent implements Layer {
   /** Keeps greeting a peer that was lost, or that an earlier run knew. */
   public void recall(PeerRef peer) {
     remember(lost, peer);
-
     fastPeriod.restart();
     nextRound.shortenTo(JOINING_INTERVAL);
   }
@@ -148,7 +147,6 @@ public final class Contacts extends OverlayComponent implements Layer {
                   memory.replaceAll(
                       known -> known.address().equals(peer.address()) ? peer : known));
     }
-
     if (asked && (leaderId == 0 || leaderId != members.leaderId())) {
       merge(peer, direct ? Evidence.FIRST_HAND : Evidence.HEARSAY);
     }
@@ -198,7 +196,6 @@ public final class Contacts extends OverlayComponent implements Layer {
     remembered().stream()
         .filter(peer -> !members.isListed(peer))
         .forEach(peer -> nonMembers.add(peer.address()));
-
     nonMembers.remove(env.self().address());
     return List.copyOf(nonMembers);
   }
@@ -213,7 +210,6 @@ public final class Contacts extends OverlayComponent implements Layer {
         seedHolders,
         () -> seeds.isEmpty() ? arbitrary.ref().address() : arbitrary.pick(seeds),
         unused -> arbitrary.ref());
-
     arbitrary.mutate(lost, arbitrary::ref);
     arbitrary.mutate(spares, arbitrary::ref);
     cursor = arbitrary.anyInt();

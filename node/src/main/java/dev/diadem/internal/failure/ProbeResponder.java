@@ -13,7 +13,6 @@ import dev.diadem.proto.ProbeAck;
 public final class ProbeResponder {
   private final Env env;
   private final Wire wire;
-
   private final MonitoredPeers monitored;
 
   ProbeResponder(Env env, Wire wire, MonitoredPeers monitored) {

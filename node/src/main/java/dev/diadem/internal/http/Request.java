@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 public final class Request {
   private final String path;
   private final Map<String, List<String>> parameters;
-
   private final Payload payload;
 
   Request(FullHttpRequest request) {

@@ -53,7 +53,6 @@ public final class Routes {
                 new Response.Whole(200, "text/plain; version=0.0.4; charset=utf-8", metrics.get()));
   }
 
-  /** Adds a route, given as {@code "GET /path?first&second"} with every parameter that it takes. */
   private Routes add(String route, Function<Request, CompletableFuture<Response>> handler) {
     List<String> parts = List.of(route.split("[ ?&]", -1));
     table
@@ -62,15 +61,20 @@ public final class Routes {
     return this;
   }
 
-  /** Likewise for one that answers with JSON, when it has it. */
+  /**
+   * Adds a route that answers with JSON once it has it. A route is given as {@code "GET
+   * /path?first&second"}, with every parameter that it takes.
+   */
   Routes later(String route, Function<Request, CompletableFuture<? extends JsonNode>> handler) {
     return add(route, request -> handler.apply(request).thenApply(Response::json));
   }
 
+  /** Likewise for one that answers at once. */
   Routes now(String route, Function<Request, JsonNode> handler) {
     return raw(route, handler.andThen(Response::json));
   }
 
+  /** Likewise for one whose answer is no JSON. */
   Routes raw(String route, Function<Request, Response> handler) {
     return add(route, handler.andThen(CompletableFuture::completedFuture));
   }

@@ -1,6 +1,6 @@
 /**
- * Internal. The HTTP API, on Netty. It knows a peer only as {@link dev.diadem.Peer} and {@link
- * dev.diadem.internal.http.PeerInternals}.
+ * Internal. The HTTP API, on Netty. It reaches the protocol only through {@link dev.diadem.Peer}
+ * and {@link dev.diadem.internal.http.PeerInternals}.
  */
 @NullMarked
 package dev.diadem.internal.http;

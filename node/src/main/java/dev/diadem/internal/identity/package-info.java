@@ -1,4 +1,4 @@
-/** Internal. Immutable values that say who and where a peer is. Touches only the wire schema. */
+/** Internal. Immutable values that say who and where a peer is. */
 @NullMarked
 package dev.diadem.internal.identity;
 

@@ -165,7 +165,6 @@ public final class Env implements Scramblable {
     if (arbitrary.oneIn(8)) {
       self = new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.role());
     }
-
     localHealth.scramble(arbitrary);
     wake = arbitrary.time();
     watchdog = arbitrary.time();

@@ -11,9 +11,11 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * The choices that shape the protocol.
@@ -64,6 +66,7 @@ public record Tuning(
   }
 
   public Tuning {
+    Stream.of(topology, link, departure).forEach(Objects::requireNonNull);
     if (linkCapacity < 1 || linkCapacity > 32) {
       throw new BadValue("the link capacity is 1 to 32 packets, not " + linkCapacity);
     }

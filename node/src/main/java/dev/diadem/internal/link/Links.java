@@ -59,8 +59,6 @@ public final class Links implements Layer {
   private final Set<PeerRef> dirty = new LinkedHashSet<>();
   private final Reassembly.Budget budget = new Reassembly.Budget();
 
-  ;
-
   public Links(
       Env env, Wire wire, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
     this.receiver = receiver;

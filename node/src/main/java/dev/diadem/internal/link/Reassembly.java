@@ -16,7 +16,6 @@ final class Reassembly implements Scramblable {
   /** What the unfinished messages of all links hold together. It is counted afresh each second. */
   static final class Budget implements Scramblable {
     private static final long MAX_BYTES = 32 << 20;
-
     private long used;
 
     void recount(long bytes) {

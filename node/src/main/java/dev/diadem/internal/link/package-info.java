@@ -1,7 +1,4 @@
-/**
- * Internal. Reliable FIFO delivery of messages between two peers, from any state of both ends.
- * Touches the wire and what is below it.
- */
+/** Internal. Reliable FIFO delivery of messages between two peers, from any state of both ends. */
 @NullMarked
 package dev.diadem.internal.link;
 

@@ -1,4 +1,4 @@
-/** Internal. Shows the core's counters and state through Micrometer. Touches the core. */
+/** Internal. Shows the core's counters and state through Micrometer. */
 @NullMarked
 package dev.diadem.internal.metrics;
 

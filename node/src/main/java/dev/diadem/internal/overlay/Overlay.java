@@ -76,11 +76,9 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   private final Candidates candidates = new Candidates();
   private final PendingDelegations delegations;
   private final Hints hints;
-
   private final NeighborSelection selection;
   private final Tower tower;
   private final DepartureRules departure;
-
   private final Deadline reconsider;
   private final Deadline nextSelection;
 
@@ -102,15 +100,12 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.wire = wire;
     this.links = links;
     this.detector = detector;
-
     this.topology = topology;
     this.delegations = new PendingDelegations(this);
     this.hints = new Hints(this);
-
     this.selection = new NeighborSelection(this, hints);
     this.tower = topology.tower(env, links);
     this.reconsider = new Deadline(env, Env.SECOND);
-
     this.nextSelection = new Deadline(env, LONGEST_GAP);
     this.table = NeighborTable.of(env.name(), List.of());
     detector.listen(this);
@@ -168,7 +163,6 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   public Set<PeerRef> edges() {
     var edges = new LinkedHashSet<>(table.all());
     for (Candidate candidate : candidates.snapshot()) {
-
       if (candidate.held()) {
         edges.add(candidate.peer());
       }
@@ -288,7 +282,6 @@ public final class Overlay implements Layer, FailureDetector.Listener {
       NeighborTable before = table;
       table = NeighborTable.of(env.name(), neighbors);
       env.count(Count.NEIGHBOR_CHANGES);
-
       listeners.forEach(listener -> listener.onTableChanged(before, table));
     }
   }
@@ -296,18 +289,15 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   @Override
   public void tick() {
     delegations.tick();
-
     if (candidates.isEmpty()
         ? reconsider.restartIfNearlyDue()
         : reconsider.wakeWhenDue().restartIfDue()) {
-
       selectionDue = true;
     }
   }
 
   @Override
   public void flush() {
-
     if (selectionDue && nextSelection.wakeWhenDue().isDue()) {
       selectNeighbors();
     }
@@ -356,7 +346,6 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   public void scramble(ArbitraryState arbitrary) {
     table = table.mutated(arbitrary);
     selectionDue = arbitrary.flip();
-
     arbitrary.scramble(candidates, delegations, hints, tower, reconsider, nextSelection);
   }
 }

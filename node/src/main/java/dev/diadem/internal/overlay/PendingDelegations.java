@@ -58,7 +58,6 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
   private void send(Batch batch) {
     long token = env.random().nextLong();
     batches.put(token, batch);
-
     env.count(Count.TOPOLOGY_MESSAGES);
     var delegate = Delegate.newBuilder().setToken(token).addAllRefs(PeerRef.toWire(batch.refs));
     links.send(batch.target, Message.newBuilder().setDelegate(delegate));

@@ -20,7 +20,6 @@ final class OwnedRange implements Scramblable {
   static final long DEADLINE = 2 * Env.SECOND;
 
   private final Env env;
-
   private final Deadline mismatch;
 
   /**

@@ -40,7 +40,6 @@ public final class FanOut extends OverlayComponent implements Layer {
   private static final long RETRY = 100 * Env.MILLISECOND;
 
   private final FanOutHandler handler;
-
   private final RequestTable<Integer, FanOutTask> tasks;
 
   private final Deadline nextProbes;

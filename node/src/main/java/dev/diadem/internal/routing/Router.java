@@ -42,13 +42,11 @@ public final class Router extends OverlayComponent implements Layer {
   private record Request(Key key, Reply<Route> reply) {}
 
   private final Ownership ownership;
-
   private final RequestTable<Long, Request> requests;
 
   public Router(Overlay overlay, Ownership ownership) {
     super(overlay);
     this.ownership = ownership;
-
     this.requests =
         new RequestTable<>(
             MAX_REQUESTS, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));

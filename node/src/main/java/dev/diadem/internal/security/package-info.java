@@ -1,6 +1,6 @@
 /**
  * Internal. Keys, tokens and the encryption of datagrams. It lies outside the core, so scrambling
- * never touches a nonce. Touches the wire and what is below it.
+ * never touches a nonce.
  */
 @NullMarked
 package dev.diadem.internal.security;

@@ -1,7 +1,4 @@
-/**
- * Internal. Datagrams: their envelope, their header, and the frames in them. Touches identity and
- * the kernel.
- */
+/** Internal. Datagrams: their envelope, their header, and the frames in them. */
 @NullMarked
 package dev.diadem.internal.wire;
 

@@ -20,7 +20,6 @@ public final class ArqLink extends StopAndWaitLink {
   private static final int PACKET_OVERHEAD = 16;
 
   private final Env env;
-
   private final BatchCode code;
 
   private ArqSender sender;
@@ -37,9 +36,7 @@ public final class ArqLink extends StopAndWaitLink {
   private ArqLink(Env env, Link.Port port, int capacity) {
     super(env, port, capacity);
     this.env = env;
-
     this.code = new BatchCode(capacity, DATA_PACKETS);
-
     this.sender = new ArqSender(code, 0, List.of(), 0);
     this.receiver = ArqReceiver.fresh(code);
   }
@@ -127,7 +124,6 @@ public final class ArqLink extends StopAndWaitLink {
         new ArqSender(
             code, Slot.ghost(arbitrary).index(), List.copyOf(payloads), arbitrary.anyLong());
     receiver = new ArqReceiver(code, Slot.ghost(arbitrary).index(), packets);
-
     primed = arbitrary.flip();
     nextLabel = arbitrary.anyInt();
     nextAckLabel = arbitrary.anyInt();

@@ -1,7 +1,6 @@
 /**
  * Internal. S²ARQ, from Dolev, Hanemann, Schiller and Sharma, "Self-Stabilizing Automatic Repeat
  * Request Algorithms for (Bounded Capacity, Omitting, Duplicating and non-FIFO) Computer Networks".
- * Touches the link interface and the kernel.
  */
 @NullMarked
 package dev.diadem.internal.link.arq;

@@ -77,7 +77,6 @@ public final class SdlLink extends StopAndWaitLink {
     arbitrary.mutate(
         queue, () -> new SdlReceiver.Tally(Packet.ghost(arbitrary), arbitrary.anyInt()));
     receiver = new SdlReceiver(capacity, arbitrary.flip(), List.copyOf(queue));
-
     arbitrary.scramble(inFlight, throttle);
   }
 }

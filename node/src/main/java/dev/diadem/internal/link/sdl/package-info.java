@@ -1,6 +1,6 @@
 /**
  * Internal. SDL, from Dolev, Dubois, Potop-Butucaru and Tixeuil, "Stabilizing Data-Link over
- * non-FIFO Channels with Optimal Fault-Resilience". Touches the link interface and the kernel.
+ * non-FIFO Channels with Optimal Fault-Resilience".
  */
 @NullMarked
 package dev.diadem.internal.link.sdl;

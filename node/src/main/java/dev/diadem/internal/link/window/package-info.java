@@ -1,7 +1,4 @@
-/**
- * Internal. The default link: a sliding window whose runs are named by random labels. Touches the
- * link interface and the kernel.
- */
+/** Internal. The default link: a sliding window whose runs are named by random labels. */
 @NullMarked
 package dev.diadem.internal.link.window;
 

@@ -104,7 +104,8 @@ final class EventHub {
           Text.printable(delivery.topic()));
     }
     Event event = ApiValues.event(delivery);
-    Runnable confirm = () -> driver.executeIfRunning(() -> core.messaging.confirm(delivery.id()));
+    Runnable confirm =
+        () -> driver.executeIfRunning(() -> core.messaging.receiver().confirm(delivery.id()));
     var item = delivery.query() ? EventQueue.unacknowledged(event) : new Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
     for (EventQueue reader : readers) {

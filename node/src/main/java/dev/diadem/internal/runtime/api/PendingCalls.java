@@ -33,7 +33,6 @@ final class PendingCalls {
   <T, R> CompletableFuture<R> ask(long timeout, Consumer<Reply<T>> command, Function<T, R> view) {
     var pending = new Pending<T>();
     open.add(pending);
-
     CompletableFuture<R> result =
         pending.handleAsync(
             (value, error) -> {

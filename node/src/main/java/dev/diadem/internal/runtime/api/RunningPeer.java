@@ -385,7 +385,6 @@ public final class RunningPeer implements Peer {
     remember();
     meters.close();
     calls.close();
-
     runtime.close();
     events.close();
     calls.close();

@@ -46,7 +46,6 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
   private record Heard<S>(RoundState<S> published, long at) {}
 
   private final AlgorithmContext context;
-
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
   private final Map<PeerRef, Heard<S>> heard = new LinkedHashMap<>();

@@ -135,7 +135,6 @@ final class MemberList extends OverlayComponent implements Layer {
 
   /** Finds what no change has pointed to, which only corruption can cause. */
   void reconcileAll() {
-
     Iterator<Profile> listed = replica.all().iterator();
     boolean same = replica.all().size() == shown.size();
     for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {

@@ -67,7 +67,6 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   }
 
   void subscribe(PeerRef subscriber, MemberSubscribe subscribe) {
-
     int count = subscribe.getBucketsCount();
     if (count < 1 || count > MemberReplica.MAX_BUCKETS) {
       throw new BadValue("a subscription has 1 to 64 buckets");
@@ -175,7 +174,6 @@ final class MemberPublisher extends OverlayComponent implements Layer {
 
   @Override
   public void scramble(ArbitraryState arbitrary) {
-
     pending = arbitrary.flip();
   }
 }

@@ -49,11 +49,9 @@ public final class Membership extends OverlayComponent implements Layer {
   public Membership(Overlay overlay, Contacts contacts) {
     super(overlay);
     this.contacts = contacts;
-
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
     this.memberList = new MemberList(overlay, replica, removals, this::passOn);
-
     this.subscriber = new MemberSubscriber(overlay, replica, removals);
     this.subscriptions = new SpanSubscriptions<>(overlay, subscriber, MemberPublisher.Backlog::new);
     this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
@@ -87,7 +85,6 @@ public final class Membership extends OverlayComponent implements Layer {
 
   @Override
   public void onFailed(PeerRef peer) {
-
     if (memberList.doubts(peer) && memberList.get(peer) != null) {
       depart(peer, RemovalReason.FAILED, Origin.SOURCE);
     }

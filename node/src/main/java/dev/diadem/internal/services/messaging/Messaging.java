@@ -19,7 +19,6 @@ import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Unicast;
-import dev.diadem.proto.UnicastAck;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
@@ -51,7 +50,7 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
     this.fanOut = new FanOut(overlay, this);
   }
 
-  public UnicastSender unicasts() {
+  public UnicastSender sender() {
     return unicasts;
   }
 
@@ -99,12 +98,8 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
     return inbox.owesConfirmation();
   }
 
-  /** A listener has the message now. */
-  public void confirm(long id) {
-    Inbox.Entry entry = inbox.take(id, null);
-    if (entry != null && entry.returnTo() != null) {
-      unicasts.answer(entry.returnTo(), id, UnicastAck.Status.TAKEN);
-    }
+  public UnicastReceiver receiver() {
+    return unicasts.receiver;
   }
 
   /**

@@ -9,7 +9,6 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
-import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
@@ -67,15 +66,16 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   private final Router router;
-  private final Ownership ownership;
-  private final Inbox inbox;
+
+  /** It also takes what this peer sends to itself, which crosses no link. */
+  final UnicastReceiver receiver;
+
   private final RequestTable<Long, Send> sends;
 
   UnicastSender(Overlay overlay, Router router, Ownership ownership, Inbox inbox) {
     super(overlay);
     this.router = router;
-    this.ownership = ownership;
-    this.inbox = inbox;
+    this.receiver = new UnicastReceiver(overlay, ownership, inbox, ack -> onAck(env.self(), ack));
     this.sends =
         new RequestTable<>(
             MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, Messaging.TIMEOUT));
@@ -136,44 +136,10 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   private boolean transmit(Send send, PeerRef target) {
     sends.retryOf(send.id()).restart();
     if (target.equals(env.self())) {
-      onUnicast(target, send.unicast);
+      receiver.onUnicast(target, send.unicast);
       return true;
     }
     return links.offer(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
-  }
-
-  public void onUnicast(PeerRef sender, Unicast unicast) {
-    long id = unicast.getMessage().getId();
-    Key key = Key.of(unicast.getKey());
-    boolean ours =
-        unicast.getNamed() ? key.equals(env.name()) && !env.leaveAnnounced() : ownership.owns(key);
-    // A repeat gets the first answer, even if the key has moved on since.
-    if (!ours && inbox.find(id) == null) {
-      answer(sender, id, UnicastAck.Status.NOT_OWNER);
-      return;
-    }
-    Inbox.Entry entry =
-        inbox.deliver(
-            unicast.getMessage().toBuilder().setPurpose(AppMessage.Purpose.SEND).build(), sender);
-    if (entry.reception() != Delivery.Reception.QUEUED) {
-      answer(
-          sender,
-          id,
-          entry.reception() == Delivery.Reception.FULL
-              ? UnicastAck.Status.FULL
-              : UnicastAck.Status.NO_LISTENER);
-    } else if (entry.taken()) {
-      answer(sender, id, UnicastAck.Status.TAKEN);
-    }
-  }
-
-  void answer(PeerRef sender, long id, UnicastAck.Status status) {
-    var ack = UnicastAck.newBuilder().setId(id).setStatus(status);
-    if (sender.equals(env.self())) {
-      onAck(sender, ack.build());
-    } else {
-      links.send(sender, Message.newBuilder().setUnicastAck(ack));
-    }
   }
 
   public void onAck(PeerRef from, UnicastAck ack) {
@@ -208,9 +174,9 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
-  private void fail(Send send, Reason kind, String message) {
+  private void fail(Send send, Reason reason, String message) {
     if (sends.remove(send.id()) != null) {
-      send.reply.fail(kind, message);
+      send.reply.fail(reason, message);
     }
   }
 

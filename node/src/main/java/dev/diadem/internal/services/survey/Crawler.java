@@ -24,7 +24,6 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -47,9 +46,7 @@ public final class Crawler extends OverlayComponent implements Layer {
   private final Set<PeerRef> seen = new HashSet<>();
   private final Deque<PeerRef> unasked = new ArrayDeque<>();
 
-  /** For which crawl each peer was asked. */
-  private final RequestTable<PeerRef, Long> asked;
-
+  private final RequestTable<PeerRef, PeerRef> asked;
   private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
 
   private final Deadline expiry;
@@ -95,8 +92,9 @@ public final class Crawler extends OverlayComponent implements Layer {
 
   public void onReport(PeerRef from, Report received) {
     PeerReport report = PeerReport.of(received);
-    if (report.peer().ref().equals(from) && Objects.equals(asked.get(from), received.getCrawl())) {
-      asked.remove(from);
+    if (received.getCrawl() == crawl
+        && report.peer().ref().equals(from)
+        && asked.remove(from) != null) {
       record(report);
     }
   }
@@ -120,8 +118,8 @@ public final class Crawler extends OverlayComponent implements Layer {
   @Override
   public void tick() {
     asked.tick(
-        (peer, id) -> {
-          if (links.idle(peer)) {
+        (peer, same) -> {
+          if (!callers.isEmpty() && links.idle(peer)) {
             ask(peer);
           }
         },
@@ -138,7 +136,7 @@ public final class Crawler extends OverlayComponent implements Layer {
     }
     while (!asked.isFull() && !unasked.isEmpty()) {
       PeerRef peer = unasked.remove();
-      asked.put(peer, crawl);
+      asked.put(peer, peer);
       ask(peer);
     }
     if (asked.isEmpty() || expiry.wakeWhenDue().isDue()) {
@@ -151,7 +149,6 @@ public final class Crawler extends OverlayComponent implements Layer {
     callers.addAll(nextCallers);
     nextCallers.clear();
     crawl = env.random().nextLong();
-
     expiry.restart();
     seen.add(env.self());
     record(ownReport());
@@ -183,7 +180,7 @@ public final class Crawler extends OverlayComponent implements Layer {
     }
     arbitrary.mutate(seen, arbitrary::ref);
     arbitrary.mutate(unasked, arbitrary::ref);
-    asked.scramble(arbitrary, arbitrary::ref, peer -> arbitrary.anyLong());
+    asked.scramble(arbitrary, arbitrary::ref, peer -> peer);
     arbitrary.mutate(reports, arbitrary::ref, unused -> PeerReport.ghost(arbitrary));
     crawl = arbitrary.anyLong();
     expiry.scramble(arbitrary);

@@ -150,4 +150,12 @@ class RunningPeerTest {
     a.close();
     assertThat(registry.getMeters()).isEmpty();
   }
+
+  @Test
+  void aChoiceOfNullIsRefusedAtOnce() {
+    var builder = Peer.builder("c");
+    assertThatThrownBy(() -> builder.departure(null)).isInstanceOf(NullPointerException.class);
+    assertThatThrownBy(() -> builder.topology(null)).isInstanceOf(NullPointerException.class);
+    assertThatThrownBy(() -> builder.link(null)).isInstanceOf(NullPointerException.class);
+  }
 }
