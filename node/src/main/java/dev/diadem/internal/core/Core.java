@@ -72,7 +72,7 @@ public final class Core implements Protocol {
     leave = new Leave(overlay, ownership, discovery.leases(), upcalls);
     router = new Router(overlay, ownership);
     members = new Membership(overlay, discovery.contacts());
-    messaging = new Messaging(overlay, router, ownership, members);
+    messaging = new Messaging(env, overlay, router, ownership, members);
     election = new Election(overlay, discovery, ownership, members);
     algorithms = new Algorithms(env, overlay, members, election);
     crawler = new Crawler(overlay, ownership, members, election);
@@ -95,7 +95,9 @@ public final class Core implements Protocol {
             leave,
             router,
             members,
-            messaging,
+            messaging.inbox,
+            messaging.sender,
+            messaging.fanOut,
             election,
             algorithms,
             crawler);

@@ -47,10 +47,10 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case ORACLE_ANSWER -> core.leave.oracle().onAnswer(message.getOracleAnswer());
       case LOOKUP_REQUEST -> core.router.onRequest(message.getLookupRequest());
       case LOOKUP_REPLY -> core.router.onReply(message.getLookupReply());
-      case FAN_OUT_REQUEST -> core.messaging.fanOut().onRequest(from, message.getFanOutRequest());
-      case ECHO -> core.messaging.fanOut().onEcho(from, message.getEcho());
-      case UNICAST -> core.messaging.receiver().onUnicast(from, message.getUnicast());
-      case UNICAST_ACK -> core.messaging.sender().onAck(from, message.getUnicastAck());
+      case FAN_OUT_REQUEST -> core.messaging.fanOut.onRequest(from, message.getFanOutRequest());
+      case ECHO -> core.messaging.fanOut.onEcho(from, message.getEcho());
+      case UNICAST -> core.messaging.receiver.onUnicast(from, message.getUnicast());
+      case UNICAST_ACK -> core.messaging.sender.onAck(from, message.getUnicastAck());
       case MEMBER_SUBSCRIBE -> core.members.onSubscribe(from, message.getMemberSubscribe());
       case MEMBER_UPDATE -> core.members.onUpdate(from, message.getMemberUpdate());
       case CANDIDATE_UPDATE -> core.election.onUpdate(from, message.getCandidateUpdate());

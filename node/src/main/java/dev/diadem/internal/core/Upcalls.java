@@ -71,6 +71,6 @@ record Upcalls(Core core)
 
   @Override
   public boolean owesConfirmation() {
-    return core.messaging.owesConfirmation();
+    return core.messaging.inbox.owesConfirmation();
   }
 }

@@ -94,10 +94,8 @@ public final class BootstrapLeases extends OverlayComponent implements Layer {
     for (Address address : services == null ? List.<Address>of() : services) {
       if (from.isService() && tokens.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
         // The lease is counted from our request, which is no later than the service counts it.
-        grants.put(
-            address,
-            new Grant(
-                from, lease.getToken().getStamp(), lease.getOtherPeers(), lease.getReleased()));
+        long asked = lease.getToken().getStamp();
+        grants.put(address, new Grant(from, asked, lease.getOtherPeers(), lease.getReleased()));
         PeerRef.allOf(lease.getContactsList())
             .forEach(contact -> contacts.merge(contact, Evidence.HEARSAY));
       }

@@ -19,6 +19,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -141,11 +142,10 @@ public final class Contacts extends OverlayComponent implements Layer {
       }
     }
     if (direct) {
-      Stream.of(lost, spares)
-          .forEach(
-              memory ->
-                  memory.replaceAll(
-                      known -> known.address().equals(peer.address()) ? peer : known));
+      UnaryOperator<PeerRef> update =
+          known -> known.address().equals(peer.address()) ? peer : known;
+      lost.replaceAll(update);
+      spares.replaceAll(update);
     }
     if (asked && (leaderId == 0 || leaderId != members.leaderId())) {
       merge(peer, direct ? Evidence.FIRST_HAND : Evidence.HEARSAY);

@@ -22,13 +22,9 @@ public final class ProbeResponder {
   }
 
   public void onProbe(PeerRef from, Probe probe) {
-    wire.send(
-        from,
-        Frame.newBuilder()
-            .setProbeAck(
-                ProbeAck.newBuilder()
-                    .setToken(probe.getToken())
-                    .setLeader(probe.getGreeting() ? monitored.leaderId() : 0)));
+    long leader = probe.getGreeting() ? monitored.leaderId() : 0;
+    var ack = ProbeAck.newBuilder().setToken(probe.getToken()).setLeader(leader);
+    wire.send(from, Frame.newBuilder().setProbeAck(ack));
   }
 
   public void onMisdirected(PeerRef from, Datagram datagram) {

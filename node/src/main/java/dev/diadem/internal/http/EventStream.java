@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 final class EventStream extends ChannelInboundHandlerAdapter {
   /** A comment this often finds dead clients and keeps proxies from closing the stream. */
-  private static final long KEEP_ALIVE_SECONDS = 15;
+  private static final long PING_SECONDS = 15;
 
   private final PeerInternals.EventReader queue;
   private volatile @Nullable ChannelHandlerContext attached;
@@ -30,18 +30,16 @@ final class EventStream extends ChannelInboundHandlerAdapter {
 
   /** With topics, it takes messages and queries of those alone. */
   EventStream(PeerInternals peer, List<String> topics) {
-    this.queue =
-        peer.openEvents(
-            event -> {
-              String topic =
-                  event instanceof Event.Message message
-                      ? message.topic()
-                      : event instanceof Event.Query query ? query.topic() : null;
-              return topic == null
-                  || (!topic.startsWith(Delivery.RESERVED)
-                      && (topics.isEmpty() || topics.contains(topic)));
-            },
-            unused -> wake());
+    this.queue = peer.openEvents(event -> wants(event, topics), unused -> wake());
+  }
+
+  private static boolean wants(Event event, List<String> topics) {
+    String topic =
+        event instanceof Event.Message message
+            ? message.topic()
+            : event instanceof Event.Query query ? query.topic() : null;
+    return topic == null
+        || (!topic.startsWith(Delivery.RESERVED) && (topics.isEmpty() || topics.contains(topic)));
   }
 
   private void wake() {
@@ -58,11 +56,9 @@ final class EventStream extends ChannelInboundHandlerAdapter {
     RequestHandler.describe(head.headers(), "text/event-stream; charset=utf-8");
     HttpUtil.setTransferEncodingChunked(head, true);
     context.write(head);
+    var loop = context.executor();
     keepAlive =
-        context
-            .executor()
-            .scheduleAtFixedRate(
-                () -> ping(context), KEEP_ALIVE_SECONDS, KEEP_ALIVE_SECONDS, TimeUnit.SECONDS);
+        loop.scheduleAtFixedRate(() -> ping(context), PING_SECONDS, PING_SECONDS, TimeUnit.SECONDS);
     context.channel().closeFuture().addListener(closed -> stop());
     context.channel().config().setAutoRead(true);
     drain(context);

@@ -16,6 +16,7 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -150,18 +151,12 @@ final class RequestLimits extends ChannelDuplexHandler {
 
   private void expect(ChannelHandlerContext context, long seconds, @Nullable Count otherwise) {
     stopTimer();
-    timer =
-        context
-            .executor()
-            .schedule(
-                () -> {
-                  if (otherwise != null) {
-                    counter.accept(otherwise);
-                  }
-                  context.close();
-                },
-                seconds,
-                TimeUnit.SECONDS);
+    Runnable close =
+        () -> {
+          Optional.ofNullable(otherwise).ifPresent(counter);
+          context.close();
+        };
+    timer = context.executor().schedule(close, seconds, TimeUnit.SECONDS);
   }
 
   private void stopTimer() {

@@ -22,6 +22,8 @@ import tools.jackson.databind.JsonNode;
 public final class Routes {
   private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
 
+  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
+
   private record Target(
       Set<String> parameters, Function<Request, CompletableFuture<Response>> handler) {}
 
@@ -31,26 +33,22 @@ public final class Routes {
   /** The routes that every Diadem process has. */
   public static Routes basic(Supplier<@Nullable String> whyNotReady, Supplier<String> metrics) {
     return new Routes()
-        .now(
-            "GET /healthz",
-            request -> {
-              // Asking makes a round trip to the protocol thread, which is what must be alive.
-              var unused = whyNotReady.get();
-              return Json.object().put("status", "ok");
-            })
-        .now(
-            "GET /readyz",
-            request -> {
-              String why = whyNotReady.get();
-              if (why != null) {
-                throw new HttpError(503, why);
-              }
-              return Json.object().put("status", "ready");
-            })
-        .raw(
-            "GET /metrics",
-            request ->
-                new Response.Whole(200, "text/plain; version=0.0.4; charset=utf-8", metrics.get()));
+        .now("GET /healthz", request -> health(whyNotReady))
+        .now("GET /readyz", request -> readiness(whyNotReady.get()))
+        .raw("GET /metrics", request -> new Response.Whole(200, PROMETHEUS_TEXT, metrics.get()));
+  }
+
+  private static JsonNode health(Supplier<@Nullable String> whyNotReady) {
+    // Asking makes a round trip to the protocol thread, which is what must be alive.
+    var unused = whyNotReady.get();
+    return Json.object().put("status", "ok");
+  }
+
+  private static JsonNode readiness(@Nullable String whyNot) {
+    if (whyNot != null) {
+      throw new HttpError(503, whyNot);
+    }
+    return Json.object().put("status", "ready");
   }
 
   private Routes add(String route, Function<Request, CompletableFuture<Response>> handler) {

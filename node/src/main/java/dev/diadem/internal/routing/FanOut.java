@@ -19,7 +19,6 @@ import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.AppMessage;
-import dev.diadem.proto.Contribution;
 import dev.diadem.proto.Echo;
 import dev.diadem.proto.FanOutRequest;
 import dev.diadem.proto.Message;
@@ -181,12 +180,9 @@ public final class FanOut extends OverlayComponent implements Layer {
             .setBranch(branch)
             .setComplete(result.complete())
             .setReached(result.reached());
-    result
-        .contributions()
-        .forEach(
-            (name, payload) ->
-                echo.addContributions(
-                    Contribution.newBuilder().setName(name.bytes()).setPayload(payload)));
+    for (var part : result.contributions().entrySet()) {
+      echo.addContributionsBuilder().setName(part.getKey().bytes()).setPayload(part.getValue());
+    }
     links.send(parent, Message.newBuilder().setEcho(echo));
   }
 
@@ -221,19 +217,15 @@ public final class FanOut extends OverlayComponent implements Layer {
   public void tick() {
     tasks.tick((number, task) -> advance(task), FanOutTask::finish);
     if (!tasks.isEmpty() && nextProbes.wakeWhenDue().restartIfDue()) {
-      tasks.stream()
-          .flatMap(task -> task.sent.values().stream())
-          .map(Branches.Branch::neighbor)
-          .filter(Objects::nonNull)
-          .toList()
-          .forEach(
-              peer -> {
-                if (overlay.isLeaving(peer)) {
-                  recall(peer);
-                } else {
-                  detector.probe(peer);
-                }
-              });
+      var awaited = tasks.stream().flatMap(task -> task.sent.values().stream());
+      for (PeerRef peer :
+          awaited.map(Branches.Branch::neighbor).filter(Objects::nonNull).toList()) {
+        if (overlay.isLeaving(peer)) {
+          recall(peer);
+        } else {
+          detector.probe(peer);
+        }
+      }
     }
   }
 

@@ -36,7 +36,7 @@ public final class Mailbox {
             Consumer<Core> answer =
                 delivery.query()
                     ? core -> core.messaging.reply(delivery.id(), peer.name().bytes())
-                    : core -> core.messaging.receiver().confirm(delivery.id());
+                    : core -> core.messaging.receiver.confirm(delivery.id());
             cluster
                 .scheduler()
                 .at(cluster.scheduler().now() + Env.MILLISECOND, () -> peer.command(answer));

@@ -63,6 +63,10 @@ record ListPosition(Status status, Side left, Side right) {
     return (far.unlike == null ? told : told.setUnlike(far.unlike.wire())).build();
   }
 
+  static ListPosition ghost(ArbitraryState random) {
+    return new ListPosition(random.pick(Status.values()), Side.ghost(random), Side.ghost(random));
+  }
+
   Level level() {
     return new Level(
         left.next == null ? null : left.next.name(), right.next == null ? null : right.next.name());

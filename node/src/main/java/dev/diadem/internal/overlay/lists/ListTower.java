@@ -220,13 +220,7 @@ final class ListTower implements Tower {
     positions.replaceAll(
         position ->
             new ListPosition(arbitrary.pick(Status.values()), position.left(), position.right()));
-    arbitrary.mutate(
-        positions,
-        () ->
-            new ListPosition(
-                arbitrary.pick(Status.values()),
-                ListPosition.Side.ghost(arbitrary),
-                ListPosition.Side.ghost(arbitrary)));
+    arbitrary.mutate(positions, () -> ListPosition.ghost(arbitrary));
     arbitrary.mutate(
         heard, arbitrary::ref, unused -> arbitrary.fill(LevelReport.newBuilder()).build());
     arbitrary.mutate(told, arbitrary::ref, this::reportFor);

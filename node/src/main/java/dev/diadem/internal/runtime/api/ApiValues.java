@@ -74,12 +74,10 @@ public final class ApiValues {
 
   static QueryResult queryResult(FanOutResult result) {
     var replies = new ArrayList<QueryResult.Reply>();
-    result
-        .contributions()
-        .forEach(
-            (name, reply) ->
-                replies.add(
-                    new QueryResult.Reply(name.toString(), Payload.of(reply.toByteArray()))));
+    for (var reply : result.contributions().entrySet()) {
+      Payload payload = Payload.of(reply.getValue().toByteArray());
+      replies.add(new QueryResult.Reply(reply.getKey().toString(), payload));
+    }
     return new QueryResult(replies, result.complete());
   }
 

@@ -105,7 +105,7 @@ final class EventHub {
     }
     Event event = ApiValues.event(delivery);
     Runnable confirm =
-        () -> driver.executeIfRunning(() -> core.messaging.receiver().confirm(delivery.id()));
+        () -> driver.executeIfRunning(() -> core.messaging.receiver.confirm(delivery.id()));
     var item = delivery.query() ? EventQueue.unacknowledged(event) : new Item(event, confirm);
     var reception = Delivery.Reception.NO_LISTENER;
     for (EventQueue reader : readers) {

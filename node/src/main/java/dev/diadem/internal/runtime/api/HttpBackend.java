@@ -8,6 +8,7 @@ import dev.diadem.QueryResult;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.services.survey.Crawler;
@@ -31,14 +32,10 @@ record HttpBackend(
     implements PeerInternals {
   @Override
   public Status status() {
+    Env env = core.env();
+    String cluster = config.endpoint().cluster();
     return driver.call(
-        () ->
-            new Status(
-                config.endpoint().cluster(),
-                core.env().self(),
-                config.tuning(),
-                config.chaos(),
-                core.env().leaving()));
+        () -> new Status(cluster, env.self(), config.tuning(), config.chaos(), env.leaving()));
   }
 
   @Override

@@ -105,12 +105,12 @@ final class PeerFile {
     ObjectNode root =
         JsonNodeFactory.instance.objectNode().put("version", VERSION).put("cluster", cluster);
     ArrayNode list = root.putArray("peers");
-    peers.forEach(
-        peer ->
-            list.addObject()
-                .put("name", peer.name().toString())
-                .put("incarnation", HexFormat.of().toHexDigits(peer.incarnation()))
-                .put("address", peer.address().toString()));
+    for (PeerRef peer : peers) {
+      list.addObject()
+          .put("name", peer.name().toString())
+          .put("incarnation", HexFormat.of().toHexDigits(peer.incarnation()))
+          .put("address", peer.address().toString());
+    }
     Path draft = file.resolveSibling("peers.json.tmp");
     try {
       Files.writeString(

@@ -94,13 +94,9 @@ public final class RunningPeer implements Peer {
     this.resolver = runtime.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
     Path folder = config.dataDir();
+    Consumer<String> onError = error -> driver.report(Count.STORAGE_ERRORS, error);
     this.peerFile =
-        folder == null
-            ? null
-            : new PeerFile(
-                folder,
-                config.endpoint().cluster(),
-                error -> driver.report(Count.STORAGE_ERRORS, error));
+        folder == null ? null : new PeerFile(folder, config.endpoint().cluster(), onError);
   }
 
   public static RunningPeer start(PeerConfig config) {

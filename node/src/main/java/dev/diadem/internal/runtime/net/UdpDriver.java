@@ -104,11 +104,11 @@ public final class UdpDriver implements Host {
 
   /** Counts and logs a problem from any thread. */
   public void report(Count kind, String text) {
-    executeIfRunning(() -> core().env().warn(kind, () -> text));
+    executeIfRunning(() -> env().warn(kind, () -> text));
   }
 
   void count(Count kind) {
-    executeIfRunning(() -> core().env().count(kind));
+    executeIfRunning(() -> env().count(kind));
   }
 
   /** Starts the protocol. Changes are published on its thread. */
@@ -161,6 +161,10 @@ public final class UdpDriver implements Host {
     return new DiademException(Reason.CLOSED, "the peer has stopped");
   }
 
+  private Env env() {
+    return core().env();
+  }
+
   private Protocol core() {
     return requireNonNull(core);
   }
@@ -168,13 +172,13 @@ public final class UdpDriver implements Host {
   /** A bug must not stop the peer: what it leaves behind is one more state to heal from. */
   private void guarded(Runnable action) {
     try {
-      core().env().setTime(System.nanoTime() - started);
+      env().setTime(System.nanoTime() - started);
       action.run();
     } catch (RuntimeException | LinkageError | StackOverflowError e) {
-      if (core().env().total(Count.INTERNAL_ERRORS) < 10) {
+      if (env().total(Count.INTERNAL_ERRORS) < 10) {
         LOG.error("A bug was hit; please report it with this trace", e);
       }
-      core().env().count(Count.INTERNAL_ERRORS);
+      env().count(Count.INTERNAL_ERRORS);
     }
   }
 
@@ -182,7 +186,7 @@ public final class UdpDriver implements Host {
     stepQueued = false;
     guarded(core()::step);
     channel.flush();
-    long wake = core().env().wake();
+    long wake = env().wake();
     if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20)
         && !loop.isShuttingDown()) {
       if (timer != null) {
@@ -206,15 +210,15 @@ public final class UdpDriver implements Host {
 
   private byte[] seal(byte[] body) {
     byte[] datagram = envelope.seal(body);
-    core().env().count(Count.DATAGRAMS_SENT);
-    core().env().count(Count.BYTES_SENT, datagram.length);
+    env().count(Count.DATAGRAMS_SENT);
+    env().count(Count.BYTES_SENT, datagram.length);
     return datagram;
   }
 
   @Override
   public void send(Address to, byte[] body) {
     if (!channel.isWritable()) {
-      core().env().count(Count.SEND_ERRORS);
+      env().count(Count.SEND_ERRORS);
       return;
     }
     byte[] datagram = seal(body);
@@ -224,9 +228,7 @@ public final class UdpDriver implements Host {
         .addListener(
             sent -> {
               if (!sent.isSuccess() && channel.isOpen()) {
-                core()
-                    .env()
-                    .warn(Count.SEND_ERRORS, () -> "Cannot send to " + to + ": " + sent.cause());
+                env().warn(Count.SEND_ERRORS, () -> "Cannot send to " + to + ": " + sent.cause());
               }
             });
   }
@@ -258,7 +260,7 @@ public final class UdpDriver implements Host {
     }
 
     private void receive(byte[] datagram, InetSocketAddress source) {
-      Env env = core().env();
+      Env env = env();
       env.count(Count.DATAGRAMS_RECEIVED);
       env.count(Count.BYTES_RECEIVED, datagram.length);
       Envelope.Drops drops = (kind, why) -> env.warn(kind, () -> dropped(source, why));

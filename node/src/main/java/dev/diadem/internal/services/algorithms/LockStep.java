@@ -132,12 +132,9 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
 
   void advance() {
     if (refresh.wakeWhenDue().restartIfDue()) {
-      heard
-          .entrySet()
-          .removeIf(
-              entry ->
-                  env.since(entry.getValue().at) > LEASE + env.localHealth().allowance()
-                      || !overlay.table().contains(entry.getKey()));
+      long lease = LEASE + env.localHealth().allowance();
+      heard.values().removeIf(neighbor -> env.since(neighbor.at) > lease);
+      heard.keySet().retainAll(overlay.neighbors());
       overlay.neighbors().stream()
           .filter(peer -> (!heard.containsKey(peer) || slow.isDue()) && links.idle(peer))
           .forEach(this::tell);
@@ -179,12 +176,9 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
       Heard<S> neighbor = heard.get(peer);
       if (neighbor != null) {
         names.add(peer.name().toString());
-        states.put(
-            peer.name().toString(),
-            (neighbor.published.round == own.round
-                    ? neighbor.published.now
-                    : neighbor.published.before)
-                .state());
+        RoundState<S> theirs = neighbor.published;
+        Value<S> ofOurRound = theirs.round == own.round ? theirs.now : theirs.before;
+        states.put(peer.name().toString(), ofOurRound.state());
       }
     }
     var view = new RoundView<>(context, self, List.copyOf(names), states);

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Hands each message to the application once, and remembers what became of it for when it comes
  * again.
  */
-final class Inbox implements Layer {
+public final class Inbox implements Layer {
   static final int MAX_MESSAGES = 16_384;
 
   private static final long MAX_REPLY_BYTES = 32 << 20;
@@ -66,7 +66,7 @@ final class Inbox implements Layer {
   }
 
   /** Whether a sender is still waiting to hear that a listener has taken its message. */
-  boolean owesConfirmation() {
+  public boolean owesConfirmation() {
     return entries.values().stream()
         .anyMatch(
             entry ->

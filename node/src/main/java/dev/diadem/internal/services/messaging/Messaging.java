@@ -4,13 +4,10 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.overlay.Overlay;
-import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOut;
 import dev.diadem.internal.routing.FanOutHandler;
@@ -22,7 +19,7 @@ import dev.diadem.proto.Unicast;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
-public final class Messaging extends OverlayComponent implements Layer, FanOutHandler {
+public final class Messaging implements FanOutHandler {
   /**
    * For a message, a broadcast or a range. Long enough to find a dead forwarder and go round it.
    */
@@ -38,24 +35,20 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
   }
 
   private final Membership members;
-  private final Inbox inbox;
-  private final UnicastSender unicasts;
-  private final FanOut fanOut;
+  private final Env env;
+  public final Inbox inbox;
+  public final UnicastSender sender;
+  public final UnicastReceiver receiver;
+  public final FanOut fanOut;
 
-  public Messaging(Overlay overlay, Router router, Ownership ownership, Membership members) {
-    super(overlay);
+  public Messaging(
+      Env env, Overlay overlay, Router router, Ownership ownership, Membership members) {
+    this.env = env;
     this.members = members;
     this.inbox = new Inbox(env);
-    this.unicasts = new UnicastSender(overlay, router, ownership, inbox);
+    this.sender = new UnicastSender(overlay, router, ownership, inbox);
+    this.receiver = sender.receiver;
     this.fanOut = new FanOut(overlay, this);
-  }
-
-  public UnicastSender sender() {
-    return unicasts;
-  }
-
-  public FanOut fanOut() {
-    return fanOut;
   }
 
   /** Each contribution is that member's {@code Profile}. */
@@ -75,7 +68,7 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
 
   public void send(
       Key key, Recipient recipient, String topic, ByteString payload, Reply<Profile> reply) {
-    unicasts.send(
+    sender.send(
         Unicast.newBuilder()
             .setKey(key.bytes())
             .setNamed(recipient == Recipient.NAMED_PEER)
@@ -92,14 +85,6 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
         .setTopic(topic)
         .setPayload(payload)
         .build();
-  }
-
-  public boolean owesConfirmation() {
-    return inbox.owesConfirmation();
-  }
-
-  public UnicastReceiver receiver() {
-    return unicasts.receiver;
   }
 
   /**
@@ -139,21 +124,5 @@ public final class Messaging extends OverlayComponent implements Layer, FanOutHa
   @Override
   public boolean vacant(Interval interval) {
     return members.vacant(interval);
-  }
-
-  @Override
-  public void housekeep() {
-    inbox.housekeep();
-  }
-
-  @Override
-  public void tick() {
-    unicasts.tick();
-    fanOut.tick();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.scramble(inbox, unicasts, fanOut);
   }
 }
