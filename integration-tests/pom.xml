@@ -62,6 +62,9 @@
         <configuration>
           <!-- Failsafe by itself ignores -DskipTests. -->
           <skipTests>${skipTests}</skipTests>
+          <systemPropertyVariables>
+            <fork>$${surefire.forkNumber}</fork>
+          </systemPropertyVariables>
         </configuration>
         <executions>
           <execution>

@@ -30,8 +30,12 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** The real processes of one test, on loopback. Their logs stay in {@code target/logs}. */
 public final class Daemons implements BeforeEachCallback, AfterEachCallback {
-  /** Below the range from which the kernel picks ports, so that no other socket takes one first. */
-  private static final AtomicInteger NEXT_PORT = new AtomicInteger(21_000);
+  /**
+   * Below the range from which the kernel picks ports, so that no other socket takes one first.
+   * Each forked JVM has its own part.
+   */
+  private static final AtomicInteger NEXT_PORT =
+      new AtomicInteger(17_000 + 4000 * Integer.getInteger("fork", 1));
 
   private String cluster = "test-" + UUID.randomUUID();
   private final List<Daemon> all = new ArrayList<>();
