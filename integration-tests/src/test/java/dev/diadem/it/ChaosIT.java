@@ -80,7 +80,9 @@ class ChaosIT {
               + " with -Dchaos.seed="
               + SEED
               + "; the logs are in "
-              + Fleet.LOGS.toAbsolutePath(),
+              + Fleet.LOGS.toAbsolutePath()
+              + ": "
+              + e.getMessage(),
           e);
     }
   }
@@ -137,6 +139,11 @@ class ChaosIT {
       case LOSE_THE_SERVICE -> {
         fleet.killService();
         stopGracefully(some(size / 4), alone);
+        if (!alone) {
+          // These peers have no seed. Without a service, nothing would lead one that a later fault
+          // restarts or scrambles back to the others, and the promise assumes that something does.
+          fleet.startService();
+        }
       }
     }
   }

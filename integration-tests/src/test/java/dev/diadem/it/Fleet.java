@@ -92,13 +92,17 @@ final class Fleet implements AutoCloseable {
   /** Starts whatever is missing: the service, and peers with new names. */
   void replenish() {
     if (service == null) {
-      service = container("bootstrap", 7473).withNetworkAliases("bootstrap");
-      service.start();
+      startService();
     }
     start(
         Stream.generate(() -> "p" + Integer.toHexString(++names * 0x9e3779b9))
             .limit(Math.max(0, SIZE - peers.size()))
             .toList());
+  }
+
+  void startService() {
+    service = container("bootstrap", 7473).withNetworkAliases("bootstrap");
+    service.start();
   }
 
   void start(List<String> newNames) {
