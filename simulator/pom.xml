@@ -27,12 +27,6 @@
       <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
-  <dependency>
-      <groupId>com.code-intelligence</groupId>
-      <artifactId>jazzer</artifactId>
-      <version>0.30.0</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   

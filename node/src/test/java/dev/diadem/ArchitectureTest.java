@@ -54,7 +54,14 @@ class ArchitectureTest {
           "core");
 
   private static final List<String> AROUND_THE_CORE =
-      List.of("security", "metrics", "http", "runtime.config", "runtime.net", "runtime.api");
+      List.of(
+          "scramble",
+          "security",
+          "metrics",
+          "http",
+          "runtime.config",
+          "runtime.net",
+          "runtime.api");
 
   private static final List<String> LAYERS =
       Stream.concat(CORE.stream(), AROUND_THE_CORE.stream()).toList();

@@ -66,4 +66,48 @@ class SimIT {
             .parse(svg.toFile());
     assertThat(picture.getElementsByTagName("polyline").getLength()).isEqualTo(2);
   }
+
+  /** A lost host is not found within the limit, since the failure timeout is longer. */
+  @Test
+  void aViolationIsShrunkAndToldWithACommandThatReplaysIt() {
+    Diadem.Result campaign =
+        Diadem.run(
+            "sim",
+            "--peers",
+            "6",
+            "--faults",
+            "crash, loss",
+            "--failure-timeout",
+            "1m",
+            "--limit",
+            "20s",
+            "--seeds",
+            "3");
+
+    assertThat(campaign.code()).isEqualTo(1);
+    assertThat(campaign.err())
+        .contains("had to be excused", "failed: heals: not legal", "loses its host");
+    String replay =
+        campaign
+            .err()
+            .lines()
+            .filter(line -> line.contains("replay: diadem "))
+            .findFirst()
+            .orElseThrow();
+    assertThat(replay).containsPattern("--peers 2 --only-faults \\d+ --seed");
+    Diadem.Result again = Diadem.run(replay.replace("  replay: diadem ", "").split(" ", -1));
+    assertThat(again.code()).isEqualTo(1);
+    assertThat(campaign.err()).contains(again.err().substring(again.err().indexOf("diadem: seed")));
+  }
+
+  @Test
+  void tooManyExcusedCallsFailARun() {
+    Diadem.Result campaign =
+        Diadem.run(
+            "sim", "--peers", "4", "--faults", "split", "--seeds", "3", "--max-excused", "0");
+
+    assertThat(campaign.out()).contains("3 runs, 0 failed");
+    assertThat(campaign.err()).contains("than --max-excused allows");
+    assertThat(campaign.code()).isEqualTo(1);
+  }
 }

@@ -3,7 +3,6 @@ package dev.diadem.simulator;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.core.Choices;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.LayerStack;
@@ -70,10 +69,5 @@ public class BareLinks implements Protocol, Wire.Receiver {
   @Override
   public long step() {
     return stack.step();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    stack.scramble(arbitrary);
   }
 }

@@ -1,7 +1,7 @@
 package dev.diadem.simulator;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.scramble.ArbitraryState;
 import dev.diadem.internal.wire.Envelope;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;

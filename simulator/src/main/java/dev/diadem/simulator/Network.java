@@ -23,6 +23,16 @@ public final class Network {
     @Nullable SimProcess process;
   }
 
+  /** What happens to datagrams from one address to another. */
+  public interface Paths {
+    Faults between(Address from, Address to);
+
+    /** For how much longer than its usual delay the next datagram is held up, in nanoseconds. */
+    default long holdUp(Address from, Address to) {
+      return 0;
+    }
+  }
+
   /** Sees every datagram that is sent. */
   public interface Tap {
     void sent(Address from, Address to, byte[] datagram);
@@ -34,6 +44,7 @@ public final class Network {
   private final Map<Address, Socket> sockets = new HashMap<>();
   private final Map<Channel, Integer> inFlight = new HashMap<>();
   private Faults faults = Faults.NONE;
+  private Paths paths = (from, to) -> faults;
   private BiPredicate<Address, Address> blocked = (from, to) -> false;
   private Tap tap = (from, to, datagram) -> {};
   private long datagrams;
@@ -56,6 +67,11 @@ public final class Network {
   public void setFaults(Faults value) {
     faults = value;
     scheduler.setShortestDelay(value.delay().toNanos() / 2);
+  }
+
+  /** Gives each pair its own faults. No delay may be shorter than that of {@link #faults}. */
+  public void setPaths(Paths value) {
+    paths = value;
   }
 
   /** Drops every datagram for which the rule holds. It is asked for each direction by itself. */
@@ -121,25 +137,29 @@ public final class Network {
     trace =
         Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + ProbeTokens.subject(to));
     Socket socket = socket(to);
-    for (int copies = chance(faults.duplication()) ? 2 : 1; copies > 0; copies--) {
+    for (int copies = chance(paths.between(from, to).duplication()) ? 2 : 1; copies > 0; copies--) {
       carry(new Channel(from, to), socket.agenda, () -> arrive(from, socket, datagram, onRefused));
     }
   }
 
   private void carry(Channel channel, Scheduler.Agenda recipient, Runnable arrival) {
+    Faults path = paths.between(channel.from, channel.to);
     long start = serviceTime == 0 ? scheduler.now() : Math.max(busyUntil, scheduler.now());
     if (blocked.test(channel.from, channel.to)
-        || chance(faults.loss())
+        || chance(path.loss())
         || start - scheduler.now() > longestWait) {
       return;
     }
     busyUntil = start + serviceTime;
-    long longest = faults.delay().toNanos() * (chance(faults.stragglers()) ? 20 : 1);
-    long due = start + random.nextLong(faults.delay().toNanos() / 2, longest + 1);
+    long longest = path.delay().toNanos() * (chance(path.stragglers()) ? 20 : 1);
+    long due =
+        start
+            + random.nextLong(path.delay().toNanos() / 2, longest + 1)
+            + paths.holdUp(channel.from, channel.to);
 
-    if (faults.capacity() == 0) {
+    if (path.capacity() == 0) {
       recipient.at(due, arrival);
-    } else if (inFlight.getOrDefault(channel, 0) < faults.capacity()) {
+    } else if (inFlight.getOrDefault(channel, 0) < path.capacity()) {
       inFlight.merge(channel, 1, Integer::sum);
       recipient.at(
           due,

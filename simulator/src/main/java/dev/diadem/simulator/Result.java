@@ -3,6 +3,7 @@ package dev.diadem.simulator;
 import dev.diadem.internal.kernel.Count;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,4 +49,10 @@ public record Result(
 
   /** How many peers had the right neighbours, and how many the right member list, at one time. */
   public record Sample(Duration time, int peers, int linked, int informed) {}
+
+  /** An exception from a core, with its place unless the JIT has dropped that. */
+  public static String describe(RuntimeException thrown) {
+    return thrown
+        + Stream.of(thrown.getStackTrace()).findFirst().map(place -> " at " + place).orElse("");
+  }
 }

@@ -14,7 +14,7 @@ import java.util.random.RandomGenerator;
 public record Scenario(
     Spread peers,
     Start start,
-    boolean scramble,
+    Corruption corruption,
     double crash,
     Spread loss,
     Faults faults,
@@ -38,7 +38,7 @@ public record Scenario(
       return new Spread(value, value);
     }
 
-    double uniform(RandomGenerator random) {
+    public double uniform(RandomGenerator random) {
       return least + (most - least) * random.nextDouble();
     }
 
@@ -46,7 +46,7 @@ public record Scenario(
      * A whole number with a density of n^-1.5. Small clusters have the corner cases and are cheap,
      * so most runs are small and the time is still spent mostly on large ones.
      */
-    int mostlySmall(RandomGenerator random) {
+    public int mostlySmall(RandomGenerator random) {
       double drawn = new Spread(Math.pow(most + 1, -0.5), Math.pow(least, -0.5)).uniform(random);
       return (int) Math.max(least, Math.min(most, Math.pow(drawn, -2)));
     }

@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.wire.Envelope;
@@ -41,6 +42,11 @@ public final class SimPeer extends SimProcess {
     run(() -> command.accept(core));
   }
 
+  /** For listeners, which may not call into the core that is calling them. */
+  public void soon(Consumer<Core> command) {
+    runAfter(Env.MILLISECOND, () -> command.accept(core));
+  }
+
   /** As SIGTERM does. */
   public void leave() {
     run(core.leave::start);
@@ -63,7 +69,7 @@ public final class SimPeer extends SimProcess {
     listener = listener.andThen(more);
   }
 
-  /** Stands in for the application. It may confirm or reply through {@link #command}, later. */
+  /** Stands in for the application. It may confirm or reply through {@link #soon}. */
   public void onDelivery(Function<Delivery, Delivery.Reception> listener) {
     application = listener;
   }

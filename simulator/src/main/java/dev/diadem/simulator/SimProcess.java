@@ -19,6 +19,9 @@ public abstract class SimProcess implements Host {
   /** What a socket buffers for a paused process. */
   private static final int RECEIVE_BUFFER = 256;
 
+  /** A step takes no time, so a core that always asks for another at once would stop the clock. */
+  private static final int MOST_SPINS = 100_000;
+
   private enum State {
     RUNNING,
     KILLED,
@@ -29,11 +32,19 @@ public abstract class SimProcess implements Host {
   private final Network network;
   private final Envelope envelope;
   private final Address address;
-  private final long started;
+
   private final Deque<Runnable> backlog = new ArrayDeque<>();
   private final Map<Count, String> warnings = new EnumMap<>(Count.class);
   private State state = State.RUNNING;
   private long pausedUntil;
+  private long lastTimer;
+  private int spins;
+
+  /** The clock has run at this rate since a time at which it showed {@code clockThen}. */
+  private double clockRate = 1;
+
+  private long rateSince;
+  private long clockThen;
   private long booked = Long.MAX_VALUE;
 
   protected SimProcess(Network network, Envelope envelope, Address address) {
@@ -41,7 +52,7 @@ public abstract class SimProcess implements Host {
     this.network = network;
     this.envelope = envelope;
     this.address = address;
-    this.started = agenda.now();
+    this.rateSince = agenda.now();
   }
 
   public abstract Protocol protocol();
@@ -70,7 +81,7 @@ public abstract class SimProcess implements Host {
 
   /** Freezes the process while its clock runs on. */
   public final void pause(Duration duration) {
-    pausedUntil = agenda.now() + duration.toNanos();
+    pausedUntil = Math.max(pausedUntil, agenda.now() + duration.toNanos());
     agenda.at(
         pausedUntil,
         () -> {
@@ -79,6 +90,28 @@ public abstract class SimProcess implements Host {
           }
           run(() -> {});
         });
+  }
+
+  public final boolean paused() {
+    return agenda.now() < pausedUntil;
+  }
+
+  /** From now on its clock runs this many times as fast as true time. */
+  public final void setClockRate(double rate) {
+    clockThen = clock();
+    rateSince = agenda.now();
+    clockRate = rate;
+  }
+
+  private long clock() {
+    return clockThen + (long) ((double) (agenda.now() - rateSince) * clockRate);
+  }
+
+  /** The true time by which the clock has reached a reading. */
+  private long timeAt(long reading) {
+    return rateSince
+        + (long) Math.ceil((double) (reading - clockThen) / clockRate)
+        + (clockRate == 1 ? 0 : 1);
   }
 
   /** The first warning of each kind that an operator would have read. */
@@ -107,23 +140,33 @@ public abstract class SimProcess implements Host {
     if (!running()) {
       return;
     }
-    if (agenda.now() < pausedUntil) {
+    if (paused()) {
       if (backlog.size() < RECEIVE_BUFFER) {
         backlog.add(input);
       }
       return;
     }
-    protocol().env().setTime(agenda.now() - started);
+    protocol().env().setTime(clock());
     input.run();
-    long wake = started + protocol().step();
+    long wake = timeAt(protocol().step());
     if (wake < booked || booked <= agenda.now()) {
       booked = wake;
       agenda.at(wake, () -> onTimer(wake));
     }
   }
 
+  /** Gives the core an input later. */
+  public final void runAfter(long delay, Runnable input) {
+    agenda.at(agenda.now() + delay, () -> run(input));
+  }
+
   private void onTimer(long wake) {
     if (booked == wake) {
+      spins = agenda.now() == lastTimer ? spins + 1 : 0;
+      lastTimer = agenda.now();
+      if (spins > MOST_SPINS) {
+        throw new IllegalStateException("the core at " + address + " never sleeps");
+      }
       run(() -> {});
     }
   }

@@ -6,7 +6,6 @@ import static java.time.Duration.ofSeconds;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Settings;
@@ -15,6 +14,8 @@ import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.routing.Route;
+import dev.diadem.internal.scramble.ArbitraryState;
+import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,6 +30,7 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -44,6 +46,7 @@ public final class Simulation {
   private final List<SimPeer> peers = new ArrayList<>();
   private List<Address> services = List.of();
   private Tuning tuning = Tuning.DEFAULTS;
+  private Consumer<SimPeer> onStart = peer -> {};
   private int addresses;
   private final LongAdder changes = new LongAdder();
 
@@ -88,6 +91,11 @@ public final class Simulation {
     return this;
   }
 
+  /** Shows each peer that starts from now on to an observer, before its first step. */
+  public void onStart(Consumer<SimPeer> observer) {
+    onStart = onStart.andThen(observer);
+  }
+
   /** The running peers, in the order in which they started. */
   public List<SimPeer> peers() {
     peers.removeIf(peer -> !peer.running());
@@ -122,6 +130,7 @@ public final class Simulation {
     var settings = new Settings(Name.of(name), address, 0, Map.of(), tuning);
     var peer = new SimPeer(network, new Envelope(cluster), settings, random.split());
     network.attach(peer);
+    onStart.accept(peer);
     peers.add(peer);
     peer.listen(change -> changes.increment());
     peer.core()
@@ -284,6 +293,12 @@ public final class Simulation {
    * Scrambles one peer. Its state will name only these peers, rightly or wrongly, and made-up ones.
    */
   public void scramble(SimPeer peer, List<SimPeer> known) {
+    corrupt(peer, known, Corruption.SCRAMBLE);
+  }
+
+  /** Likewise for any kind of corruption. Returns what was singled out, if anything. */
+  public String corrupt(SimPeer peer, List<SimPeer> known, Corruption kind) {
+    var what = new StringBuilder();
     peer.command(
         core -> {
           List<PeerRef> refs = known.stream().map(SimPeer::ref).toList();
@@ -294,11 +309,23 @@ public final class Simulation {
                   peer.ref(),
                   refs,
                   List.of(freshAddress(), freshAddress()));
-          core.scramble(arbitrary);
-          for (int ghosts = arbitrary.upTo(12); ghosts > 0; ghosts--) {
+          for (int ghosts = kind == Corruption.FLIP ? 0 : arbitrary.upTo(12);
+              ghosts > 0;
+              ghosts--) {
             peer.inject(arbitrary.ref().address(), Ghosts.datagram(core.wire, arbitrary));
           }
+          switch (kind) {
+            case NONE -> {}
+            case FLIP -> what.append(Scrambler.flip(core, arbitrary));
+            case SCRAMBLE -> Scrambler.scramble(core, arbitrary);
+            case SCRAMBLE_ALL -> {
+              String table = arbitrary.pick(Scrambler.tables(core, arbitrary));
+              Scrambler.scrambleAndFill(core, arbitrary, table);
+              what.append("fill ").append(table);
+            }
+          }
         });
+    return what.toString();
   }
 
   /** The sum of a counter over the running peers. */

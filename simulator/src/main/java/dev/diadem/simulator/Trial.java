@@ -36,6 +36,7 @@ final class Trial {
   private @Nullable Duration linked;
   private Duration legal = Duration.ZERO;
   private double idleBytes;
+  private String singledOut = "";
 
   Trial(Scenario scenario, long seed, Consumer<Result.Sample> progress) {
     this.scenario = scenario;
@@ -57,9 +58,13 @@ final class Trial {
         cluster
             .lookUpRandomNames(Math.min(MOST_LOOKUPS, 4 * cluster.peers().size()))
             .forEach(route -> hops.accept(route.hops()));
+        failure =
+            scenario.corruption() == Corruption.NONE
+                ? null
+                : ServiceCheck.flaw(cluster, scenario.limit());
       }
     } catch (RuntimeException e) {
-      failure = e + " at " + e.getStackTrace()[0];
+      failure = Result.describe(e);
     }
     var degrees =
         cluster.peers().stream()
@@ -69,7 +74,7 @@ final class Trial {
         cluster.seed(),
         size,
         loss,
-        failure,
+        failure == null || singledOut.isEmpty() ? failure : failure + " (" + singledOut + ")",
         linked == null ? legal : linked,
         legal,
         traffic,
@@ -95,8 +100,12 @@ final class Trial {
                   cluster.random(),
                   (from, to) -> edges.add(List.of(from, to)));
     }
-    if (scenario.scramble()) {
+    if (scenario.corruption() == Corruption.SCRAMBLE
+        || scenario.corruption() == Corruption.SCRAMBLE_ALL) {
       scramble(edges);
+    }
+    if (scenario.corruption() == Corruption.SCRAMBLE_ALL) {
+      corruptOnePeer();
     }
     edges.forEach(edge -> cluster.introduce(edge.get(0), edge.get(1)));
     if (scenario.crash() > 0) {
@@ -105,6 +114,9 @@ final class Trial {
           .shuffled(cluster.peers())
           .subList(0, (int) (size * scenario.crash()))
           .forEach(SimPeer::crash);
+    }
+    if (scenario.corruption() == Corruption.FLIP) {
+      flipWhileInUse();
     }
     began = cluster.now();
     atStart = Result.Traffic.of(cluster);
@@ -132,6 +144,20 @@ final class Trial {
                 .toList());
       }
     }
+  }
+
+  private void corruptOnePeer() {
+    singledOut =
+        cluster.corrupt(
+            cluster.shuffled(cluster.peers()).get(0), cluster.peers(), scenario.corruption());
+  }
+
+  /** With calls under way, so that queues and requests have values to flip. */
+  private void flipWhileInUse() {
+    cluster.stabilize();
+    ServiceCheck.startCalls(cluster);
+    cluster.runFor(ofMillis(cluster.random().nextInt(40)));
+    corruptOnePeer();
   }
 
   private @Nullable String converge() {

@@ -2,7 +2,7 @@ package dev.diadem.bootstrap.oracle;
 
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -34,7 +34,10 @@ final class Registry implements Layer {
   private final Wire wire;
   private final Links links;
   private final Consumer<PeerRef> onGone;
+
+  @Capacity(MAX_PEERS)
   private final NavigableMap<PeerRef, Entry> entries = new TreeMap<>();
+
   private final Deadline nextSweep;
 
   Registry(Env env, Wire wire, Links links, Consumer<PeerRef> onGone) {
@@ -136,15 +139,5 @@ final class Registry implements Layer {
         }
       }
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        entries,
-        arbitrary::ref,
-        unused ->
-            new Entry(arbitrary.time(), arbitrary.flip(), arbitrary.flip(), arbitrary.flip()));
-    nextSweep.scramble(arbitrary);
   }
 }

@@ -3,7 +3,6 @@ package dev.diadem.bootstrap.oracle;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.LayerStack;
@@ -106,10 +105,5 @@ public final class ServiceCore implements Protocol, Wire.Receiver, Links.Receive
   @Override
   public long step() {
     return stack.step();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    stack.scramble(arbitrary);
   }
 }

@@ -2,7 +2,7 @@ package dev.diadem.bootstrap.oracle;
 
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -43,8 +43,13 @@ final class Waves implements Layer {
   private final Env env;
   private final Links links;
   private final Registry registry;
+
+  @Capacity(MAX_QUESTIONS)
   private final Map<PeerRef, Question> queued = new LinkedHashMap<>();
+
+  @Capacity(MAX_QUESTIONS)
   private final Map<PeerRef, Question> current = new LinkedHashMap<>();
+
   private final Set<PeerRef> watchers = new LinkedHashSet<>();
   private final Set<PeerRef> awaited = new LinkedHashSet<>();
   private final Deadline deadline;
@@ -144,21 +149,5 @@ final class Waves implements Layer {
         Message.newBuilder()
             .setOracleAnswer(
                 OracleAnswer.newBuilder().setQuestion(question.id).setVerdict(verdict)));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    Stream.of(queued, current)
-        .forEach(
-            questions ->
-                arbitrary.mutate(
-                    questions,
-                    arbitrary::ref,
-                    unused -> new Question(arbitrary.anyLong(), arbitrary.refOrNull())));
-    arbitrary.mutate(watchers, arbitrary::ref);
-    arbitrary.mutate(awaited, arbitrary::ref);
-    wave = arbitrary.anyLong();
-    second = arbitrary.flip();
-    arbitrary.scramble(deadline, nextWave);
   }
 }

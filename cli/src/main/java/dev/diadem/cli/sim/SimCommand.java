@@ -6,25 +6,27 @@ import dev.diadem.cli.options.ProtocolOptions;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
-import dev.diadem.internal.kernel.Env;
+import dev.diadem.simulator.Corruption;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Result;
 import dev.diadem.simulator.Scenario;
+import dev.diadem.simulator.history.HistoryResult;
+import dev.diadem.simulator.history.HistoryScenario;
+import dev.diadem.simulator.history.Shrinker;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -36,15 +38,26 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "sim",
     description =
-        "Runs the real protocol on a simulated network until it is legal, and measures it.",
+        "Runs the real protocol on a simulated network until it is legal, and measures it. Under faults, it checks every answer.",
     sortOptions = false,
     abbreviateSynopsis = true,
     footer = {
       "%nExamples:",
       "  diadem sim --peers 200 --shape line --loss 0.1 --svg convergence.svg",
-      "  diadem sim --peers 2-200 --shape seed --scramble --loss 0-0.3 --seeds 100"
+      "  diadem sim --peers 2-200 --shape seed --scramble --loss 0-0.3 --seeds 100",
+      "  diadem sim --peers 2-16 --faults mixed --seeds 100"
     })
 public final class SimCommand implements Callable<Integer> {
+  private static final int MOST_REPORTED = 10;
+
+  /** The share of excused calls is taken of this many at least. */
+  private static final int FEWEST_CALLS = 1000;
+
+  private static final Set<String> NOT_FOR_HISTORIES =
+      Set.of("--shape", "--scramble", "--scramble-all", "--flip", "--crash", "--svg");
+  private static final Set<String> ONLY_FOR_HISTORIES =
+      Set.of("--duration", "--only-faults", "--max-excused");
+
   @Option(
       names = "--peers",
       paramLabel = "N[-M]",
@@ -62,6 +75,14 @@ public final class SimCommand implements Callable<Integer> {
       names = "--scramble",
       description = "Scramble every peer, and put ghost packets in flight.")
   boolean scramble;
+
+  @Option(
+      names = "--scramble-all",
+      description = "Likewise, and fill one table of one peer to its bound.")
+  boolean scrambleAll;
+
+  @Option(names = "--flip", description = "Change one value in one peer of a legal cluster.")
+  boolean flip;
 
   @Option(
       names = "--crash",
@@ -96,6 +117,8 @@ public final class SimCommand implements Callable<Integer> {
       description = "Datagrams that a channel really holds. Default: no limit.")
   int channelCapacity;
 
+  @Mixin HistoryOptions history;
+
   @Mixin ProtocolOptions protocol;
 
   @Option(
@@ -124,18 +147,100 @@ public final class SimCommand implements Callable<Integer> {
 
   @Spec CommandSpec spec;
 
-  private final AtomicLong lastProgress = new AtomicLong(System.nanoTime());
-
   @Override
   public Integer call() {
     Scenario scenario = scenario();
-    List<Result> results =
-        seeds == 1 ? List.of(scenario.run(seed, this::show)) : campaign(scenario);
+    var campaign = new Campaign(seed, seeds, err());
+    if (history.given()) {
+      refuse(NOT_FOR_HISTORIES, "does not go with --faults or --workload");
+      return check(history.scenario(scenario), campaign);
+    }
+    refuse(ONLY_FOR_HISTORIES, "needs --faults or --workload");
+    return converge(scenario, campaign);
+  }
+
+  private void refuse(Set<String> flags, String why) {
+    for (var option : spec.commandLine().getParseResult().matchedOptions()) {
+      if (flags.contains(option.longestName())) {
+        throw new BadValue(option.longestName() + " " + why);
+      }
+    }
+  }
+
+  private Corruption corruption() {
+    if (flip && (scramble || scrambleAll)) {
+      throw new BadValue("--flip needs a legal cluster, so it does not go with --scramble");
+    }
+    return flip
+        ? Corruption.FLIP
+        : scrambleAll ? Corruption.SCRAMBLE_ALL : scramble ? Corruption.SCRAMBLE : Corruption.NONE;
+  }
+
+  private <R> void print(SimReport<R> report, List<R> results) {
     spec.commandLine()
         .getOut()
-        .println(SimReport.render(results, json ? SimReport.Format.JSON : format));
+        .println(report.render(results, json ? SimReport.Format.JSON : format));
+  }
+
+  private int check(HistoryScenario scenario, Campaign campaign) {
+    double bound = spread("--max-excused", history.maxExcused, 0, 1).most();
+    if (scenario.only() != null && seeds > 1) {
+      throw new BadValue("--only-faults replays one run, so it does not go with --seeds");
+    }
+    List<HistoryResult> results =
+        seeds == 1
+            ? List.of(scenario.run(seed))
+            : campaign.run(scenario::run, result -> result.violation() != null);
+    print(SimReport.HISTORY, results);
+    var tally =
+        results.stream()
+            .map(HistoryResult::tally)
+            .reduce(HistoryResult.Tally.NONE, HistoryResult.Tally::plus);
+    err()
+        .printf(
+            Locale.ROOT,
+            "Of %d calls, %d were ranges, broadcasts and queries. Of those, %.2f%% were complete and %.2f%% had to be excused.%n",
+            tally.calls(),
+            tally.fanOuts(),
+            100 * tally.completeShare(),
+            100 * tally.excusedShare());
+    List<HistoryResult> failures =
+        results.stream().filter(result -> result.violation() != null).toList();
+    for (HistoryResult failed : failures.subList(0, Math.min(MOST_REPORTED, failures.size()))) {
+      HistoryResult shrunk = Shrinker.shrink(scenario, failed);
+      err()
+          .println(
+              "diadem: seed "
+                  + failed.seed()
+                  + " failed: "
+                  + Text.printable(String.valueOf(shrunk.violation())));
+      shrunk.story().forEach(line -> err().println("  " + Text.printable(line)));
+      String kept =
+          shrunk.faults().isEmpty()
+              ? "none"
+              : shrunk.faults().stream().map(String::valueOf).collect(Collectors.joining(","));
+      err()
+          .println(
+              "  replay: "
+                  + replay(failed.seed(), "--peers " + shrunk.peers(), "--only-faults " + kept));
+    }
+    // One short run in a split may have little else than excused calls.
+    boolean tooMany = tally.excused() > bound * (double) Math.max(tally.fanOuts(), FEWEST_CALLS);
+    if (tooMany) {
+      err().println("diadem: more calls had to be excused than --max-excused allows");
+    }
+    return failures.isEmpty() && !tooMany ? 0 : 1;
+  }
+
+  private int converge(Scenario scenario, Campaign campaign) {
+    List<Result> results =
+        seeds == 1
+            ? List.of(scenario.run(seed, sample -> campaign.progress(describe(sample))))
+            : campaign.run(
+                each -> scenario.run(each, sample -> {}), result -> result.failure() != null);
+    print(SimReport.CONVERGENCE, results);
     List<Result> failures = results.stream().filter(result -> result.failure() != null).toList();
-    for (Result failed : failures.subList(0, Math.min(10, failures.size()))) {
+    for (Result failed : failures.subList(0, Math.min(MOST_REPORTED, failures.size()))) {
       err()
           .println(
               "diadem: seed "
@@ -170,7 +275,7 @@ public final class SimCommand implements Callable<Integer> {
     return new Scenario(
         size,
         shape,
-        scramble,
+        corruption(),
         share("--crash", crash),
         spread("--loss", loss, 0, 0.99),
         faults,
@@ -206,52 +311,25 @@ public final class SimCommand implements Callable<Integer> {
             + plain.format(most));
   }
 
-  private List<Result> campaign(Scenario scenario) {
-    var done = new AtomicInteger();
-    var failed = new AtomicInteger();
-    var next = new AtomicInteger();
-    var results = new Result[seeds];
-    Runnable worker =
-        () -> {
-          for (int i = next.getAndIncrement(); i < seeds; i = next.getAndIncrement()) {
-            results[i] = scenario.run(seed + i, sample -> {});
-            failed.addAndGet(results[i].failure() == null ? 0 : 1);
-            progress(done.incrementAndGet() + " of " + seeds + " runs, " + failed + " failed");
-          }
-        };
-    Stream.generate(() -> CompletableFuture.runAsync(worker, task -> new Thread(task).start()))
-        .limit(Runtime.getRuntime().availableProcessors())
-        .toList()
-        .forEach(CompletableFuture::join);
-    return List.of(results);
+  private static String describe(Result.Sample sample) {
+    return "at %d ms: %d of %d peers have the right neighbours, %d the right members"
+        .formatted(sample.time().toMillis(), sample.linked(), sample.peers(), sample.informed());
   }
 
-  private void show(Result.Sample sample) {
-    progress(
-        "at %d ms: %d of %d peers have the right neighbours, %d the right members"
-            .formatted(
-                sample.time().toMillis(), sample.linked(), sample.peers(), sample.informed()));
-  }
-
-  private void progress(String line) {
-    long last = lastProgress.get();
-    if (System.nanoTime() - last > Env.SECOND
-        && lastProgress.compareAndSet(last, System.nanoTime())) {
-      err().println(line);
-    }
-  }
-
-  private String replay(long failed) {
+  /** The command line of one run, with some flags replaced. */
+  private String replay(long failed, String... replaced) {
+    var omitted = new HashSet<>(Set.of("--seed", "--seeds", "--format", "--json", "--svg"));
+    Stream.of(replaced).forEach(flag -> omitted.add(flag.substring(0, flag.indexOf(' '))));
     var line = new StringJoiner(" ").add("diadem sim");
     for (var option : spec.commandLine().getParseResult().matchedOptions()) {
-      if (!Set.of("--seed", "--seeds", "--format", "--json", "--svg")
-          .contains(option.longestName())) {
+      if (!omitted.contains(option.longestName())) {
         line.add(option.longestName());
         if (option.arity().max() > 0) {
           line.add(option.originalStringValues().get(0).replace(" ", ""));
         }
       }
     }
+    Stream.of(replaced).forEach(line::add);
     return line.add("--seed " + failed).toString();
   }
 

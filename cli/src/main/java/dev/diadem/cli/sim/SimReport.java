@@ -3,6 +3,7 @@ package dev.diadem.cli.sim;
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.output.Table;
 import dev.diadem.simulator.Result;
+import dev.diadem.simulator.history.HistoryResult;
 import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
@@ -12,38 +13,71 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The results of simulated runs, for people and for programs. */
-final class SimReport {
+final class SimReport<R> {
   enum Format {
     TABLE,
     JSON,
     CSV
   }
 
-  private record Column(String key, String title, Function<Result, Number> value) {}
+  private record Column<R>(String key, String title, Function<R, Number> value) {}
 
-  private static final List<Column> COLUMNS =
-      List.of(
-          new Column("peers", "peers", Result::peers),
-          new Column("loss", "loss", Result::loss),
-          new Column(
-              "linkedMillis",
-              "time to right neighbours (ms)",
-              result -> result.linked().toMillis()),
-          new Column("legalMillis", "time to legality (ms)", result -> result.legal().toMillis()),
-          new Column("messages", "messages", result -> result.traffic().messages()),
-          new Column("datagrams", "datagrams", result -> result.traffic().datagrams()),
-          new Column("bytes", "bytes", result -> result.traffic().bytes()),
-          new Column("meanDegree", "mean degree", Result::meanDegree),
-          new Column("maxDegree", "greatest degree", Result::maxDegree),
-          new Column("meanHops", "mean hops", Result::meanHops),
-          new Column("maxHops", "most hops", Result::maxHops),
-          new Column("idleBytesPerSecond", "bytes/s a peer once legal", Result::idleBytes));
+  static final SimReport<Result> CONVERGENCE =
+      new SimReport<>(
+          "legal",
+          result -> new Run(result.seed(), result.failure() == null, result.trace()),
+          List.of(
+              new Column<>("peers", "peers", Result::peers),
+              new Column<>("loss", "loss", Result::loss),
+              new Column<>(
+                  "linkedMillis",
+                  "time to right neighbours (ms)",
+                  result -> result.linked().toMillis()),
+              new Column<>(
+                  "legalMillis", "time to legality (ms)", result -> result.legal().toMillis()),
+              new Column<>("messages", "messages", result -> result.traffic().messages()),
+              new Column<>("datagrams", "datagrams", result -> result.traffic().datagrams()),
+              new Column<>("bytes", "bytes", result -> result.traffic().bytes()),
+              new Column<>("meanDegree", "mean degree", Result::meanDegree),
+              new Column<>("maxDegree", "greatest degree", Result::maxDegree),
+              new Column<>("meanHops", "mean hops", Result::meanHops),
+              new Column<>("maxHops", "most hops", Result::maxHops),
+              new Column<>("idleBytesPerSecond", "bytes/s a peer once legal", Result::idleBytes)));
 
-  private SimReport() {}
+  static final SimReport<HistoryResult> HISTORY =
+      new SimReport<>(
+          "passed",
+          result -> new Run(result.seed(), result.violation() == null, result.trace()),
+          List.of(
+              new Column<>("peers", "peers", HistoryResult::peers),
+              new Column<>("faults", "faults", result -> result.faults().size()),
+              new Column<>("calls", "calls", result -> result.tally().calls()),
+              new Column<>(
+                  "fanOuts", "ranges, broadcasts and queries", result -> result.tally().fanOuts()),
+              new Column<>("complete", "of those, complete", result -> result.tally().complete()),
+              new Column<>("excused", "of those, excused", result -> result.tally().excused()),
+              new Column<>("expiries", "hand-overs that expired", HistoryResult::expiries),
+              new Column<>(
+                  "overlapMillis",
+                  "two owners after the last fault (ms)",
+                  result -> result.longestOverlap().toMillis())));
 
-  static String render(List<Result> results, Format format) {
-    List<ObjectNode> rows = results.stream().map(SimReport::row).toList();
-    long failed = results.stream().filter(result -> result.failure() != null).count();
+  /** What every kind of run has. */
+  private record Run(long seed, boolean passed, long trace) {}
+
+  private final String verdict;
+  private final Function<R, Run> runOf;
+  private final List<Column<R>> columns;
+
+  private SimReport(String verdict, Function<R, Run> runOf, List<Column<R>> columns) {
+    this.verdict = verdict;
+    this.runOf = runOf;
+    this.columns = columns;
+  }
+
+  String render(List<R> results, Format format) {
+    List<ObjectNode> rows = results.stream().map(this::row).toList();
+    long failed = results.stream().filter(result -> !runOf.apply(result).passed).count();
     return switch (format) {
       case JSON ->
           Api.JSON
@@ -62,13 +96,10 @@ final class SimReport {
     };
   }
 
-  private static ObjectNode row(Result result) {
-    ObjectNode row =
-        Api.JSON
-            .createObjectNode()
-            .put("seed", result.seed())
-            .put("legal", result.failure() == null);
-    for (Column column : COLUMNS) {
+  private ObjectNode row(R result) {
+    Run run = runOf.apply(result);
+    ObjectNode row = Api.JSON.createObjectNode().put("seed", run.seed).put(verdict, run.passed);
+    for (Column<R> column : columns) {
       Number value = column.value.apply(result);
       if (value instanceof Double) {
         row.put(column.key, (double) Math.round(value.doubleValue() * 100) / 100);
@@ -76,18 +107,18 @@ final class SimReport {
         row.put(column.key, value.longValue());
       }
     }
-    return row.put("trace", HexFormat.of().toHexDigits(result.trace()));
+    return row.put("trace", HexFormat.of().toHexDigits(run.trace));
   }
 
-  private static String single(ObjectNode row) {
-    var table = new Table().row("seed", row.path("seed")).row("legal", row.path("legal"));
-    COLUMNS.forEach(column -> table.row(column.title, row.path(column.key)));
+  private String single(ObjectNode row) {
+    var table = new Table().row("seed", row.path("seed")).row(verdict, row.path(verdict));
+    columns.forEach(column -> table.row(column.title, row.path(column.key)));
     return table.row("trace", row.path("trace")).toString();
   }
 
-  private static Table summary(List<ObjectNode> rows) {
+  private Table summary(List<ObjectNode> rows) {
     Table table = Table.withHeader("", "LEAST", "MEDIAN", "99%", "MOST");
-    for (Column column : COLUMNS) {
+    for (Column<R> column : columns) {
       List<JsonNode> values =
           rows.stream()
               .map(row -> row.path(column.key))

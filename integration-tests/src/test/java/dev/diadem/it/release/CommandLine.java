@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A build's commands, flags and choices, as its completion script and its errors list them. */
-final class CommandLine {
+public final class CommandLine {
   private final List<String> commands = new ArrayList<>();
   private final List<String> algorithms;
   private final Facts facts = new Facts();

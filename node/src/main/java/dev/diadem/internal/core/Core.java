@@ -8,8 +8,6 @@ import dev.diadem.internal.discovery.Discovery;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.LayerStack;
@@ -26,10 +24,7 @@ import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.internal.services.survey.Crawler;
-import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.wire.Wire;
-import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
 
@@ -73,7 +68,7 @@ public final class Core implements Protocol {
     router = new Router(overlay, ownership);
     members = new Membership(overlay, discovery.contacts());
     messaging = new Messaging(env, overlay, router, ownership, members);
-    election = new Election(overlay, discovery, ownership, members);
+    election = new Election(overlay, discovery, ownership, members, messaging);
     algorithms = new Algorithms(env, overlay, members, election);
     crawler = new Crawler(overlay, ownership, members, election);
     antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
@@ -118,29 +113,12 @@ public final class Core implements Protocol {
     return stack.step();
   }
 
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    stack.scramble(arbitrary);
-  }
-
   /** Returns the profile with them. */
   public Profile setTags(Map<String, String> value) {
     env.setTags(value);
     members.refreshSelf();
     election.reconsider();
     return env.profile();
-  }
-
-  /**
-   * Scrambles everything, using no address but those of the peers that this one knows. Returns the
-   * state that this leaves.
-   */
-  public PeerReport corrupt(RandomGenerator random) {
-    var known = new LinkedHashSet<>(overlay.neighbors());
-    members.alive().forEach(member -> known.add(member.ref()));
-    scramble(new ArbitraryState(random, env.now(), env.self(), List.copyOf(known), List.of()));
-    env.warn(Count.CORRUPTIONS, () -> "All protocol state has been scrambled on request");
-    return crawler.ownReport();
   }
 
   /** Joined, or given nobody else to join, and not leaving. */

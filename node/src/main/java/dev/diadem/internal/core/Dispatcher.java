@@ -51,6 +51,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case ECHO -> core.messaging.fanOut.onEcho(from, message.getEcho());
       case UNICAST -> core.messaging.receiver.onUnicast(from, message.getUnicast());
       case UNICAST_ACK -> core.messaging.sender.onAck(from, message.getUnicastAck());
+      case WATERMARK_QUERY -> core.messaging.watermarks.onQuery(from, message.getWatermarkQuery());
+      case WATERMARK_REPLY -> core.messaging.watermarks.onReply(from, message.getWatermarkReply());
       case MEMBER_SUBSCRIBE -> core.members.onSubscribe(from, message.getMemberSubscribe());
       case MEMBER_UPDATE -> core.members.onUpdate(from, message.getMemberUpdate());
       case CANDIDATE_UPDATE -> core.election.onUpdate(from, message.getCandidateUpdate());
@@ -73,6 +75,11 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
   @Override
   public void onMisdirected(PeerRef from, Datagram datagram) {
     core.detector.responder().onMisdirected(from, datagram);
+  }
+
+  @Override
+  public void onSent(PeerRef to) {
+    core.detector.onSent(to);
   }
 
   @Override

@@ -12,7 +12,7 @@ import java.util.List;
 
 /** Answers the layers that are built first and need a later one. They declare the interfaces. */
 record Upcalls(Core core)
-    implements LeaveStatus, MonitoredPeers, DepartureRules, KnownMembers, Leave.PendingDeliveries {
+    implements LeaveStatus, MonitoredPeers, DepartureRules, KnownMembers, Leave.PendingWork {
   @Override
   public boolean leaving() {
     return core.leave.phase() != LeavePhase.STAYING;
@@ -70,7 +70,7 @@ record Upcalls(Core core)
   }
 
   @Override
-  public boolean owesConfirmation() {
-    return core.messaging.inbox.owesConfirmation();
+  public boolean isBusy() {
+    return core.router.isBusy() || core.messaging.inbox.owesConfirmation();
   }
 }

@@ -2,7 +2,6 @@ package dev.diadem.internal.departure;
 
 import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.Candidates.Candidate;
@@ -112,11 +111,5 @@ final class AnchorDeparture extends DepartureProtocol {
       rest.forEach(candidates::remove);
       delegations.delegate(rest, anchor);
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    anchor = arbitrary.refOrNull();
-    nextRound.scramble(arbitrary);
   }
 }

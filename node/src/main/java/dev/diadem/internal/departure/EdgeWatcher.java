@@ -2,11 +2,10 @@ package dev.diadem.internal.departure;
 
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Message;
@@ -17,7 +16,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * A peer's part in a service's two waves. From the first to the second it notes every edge that it
@@ -27,7 +25,7 @@ import java.util.stream.Stream;
 public final class EdgeWatcher extends OverlayComponent implements Layer {
   private static final int MAX_WATCHES = 16;
 
-  private static final class Watch implements Scramblable {
+  private static final class Watch {
     final long wave;
     final Set<PeerRef> leavers;
     final Set<PeerRef> held = new LinkedHashSet<>();
@@ -39,15 +37,11 @@ public final class EdgeWatcher extends OverlayComponent implements Layer {
       this.leavers = new LinkedHashSet<>(leavers);
       this.expiry = Deadline.after(env, BootstrapLeases.LEASE);
     }
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      Stream.of(leavers, held, passed).forEach(refs -> arbitrary.mutate(refs, arbitrary::ref));
-      expiry.scramble(arbitrary);
-    }
   }
 
   private final LeavingPeers leavingPeers;
+
+  @Capacity(MAX_WATCHES)
   private final Map<PeerRef, Watch> watches = new LinkedHashMap<>();
 
   public EdgeWatcher(Overlay overlay, LeavingPeers leavingPeers) {
@@ -97,13 +91,5 @@ public final class EdgeWatcher extends OverlayComponent implements Layer {
       watches.values().removeIf(watch -> watch.expiry.isDue());
       watches.values().forEach(this::observe);
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        watches,
-        arbitrary::ref,
-        unused -> new Watch(env, arbitrary.anyLong(), List.of(arbitrary.ref())));
   }
 }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.departure;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.Candidates.Candidate;
@@ -104,11 +103,5 @@ final class InPlaceDeparture extends DepartureProtocol {
   @Override
   public void onFailed(PeerRef peer) {
     keep(kept.all().stream().filter(other -> !other.equals(peer)).toList());
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    kept = kept.mutated(arbitrary);
-    nextRound.scramble(arbitrary);
   }
 }

@@ -8,7 +8,6 @@ import static dev.diadem.internal.departure.LeavePhase.STAYING;
 
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
@@ -28,18 +27,24 @@ public final class Leave extends OverlayComponent implements Layer {
   /** How long to wait for services to confirm the end of a lease. */
   private static final long RELEASE_TIMEOUT = 500 * Env.MILLISECOND;
 
-  /** What a leave asks of the messaging service above it. */
-  public interface PendingDeliveries {
-    /** Whether the application has yet to take a message that this peer accepted. */
-    boolean owesConfirmation();
+  /** What a leave asks of routing and messaging, which are above it. */
+  public interface PendingWork {
+    /**
+     * Whether a request is passing through, or the application has yet to take a message that this
+     * peer accepted.
+     */
+    boolean isBusy();
   }
 
   private final Ownership ownership;
   private final BootstrapLeases leases;
-  private final PendingDeliveries deliveries;
+  private final PendingWork work;
   private final DepartureProtocol protocol;
   private final Oracle oracle;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final long timeout;
+
   private final Deadline releaseEnds;
 
   /** Former neighbours that may not have heard of the leave yet. */
@@ -51,12 +56,11 @@ public final class Leave extends OverlayComponent implements Layer {
   @NotState(NotState.Reason.INPUT)
   private long askedAt = -1;
 
-  public Leave(
-      Overlay overlay, Ownership ownership, BootstrapLeases leases, PendingDeliveries deliveries) {
+  public Leave(Overlay overlay, Ownership ownership, BootstrapLeases leases, PendingWork work) {
     super(overlay);
     this.ownership = ownership;
     this.leases = leases;
-    this.deliveries = deliveries;
+    this.work = work;
     this.protocol =
         overlay.topology().leavesInPlace(env.settings().tuning().departure())
             ? new InPlaceDeparture(overlay)
@@ -147,7 +151,7 @@ public final class Leave extends OverlayComponent implements Layer {
       oracle.withdraw();
       return false;
     }
-    return oracle.agrees() && !deliveries.owesConfirmation();
+    return oracle.agrees() && !work.isBusy();
   }
 
   /**
@@ -157,7 +161,8 @@ public final class Leave extends OverlayComponent implements Layer {
     boolean agreed = phase == RELEASING_LEASES;
     if (hasLasted(timeout - RELEASE_TIMEOUT / 2) || agreed) {
       boolean released = leases.release();
-      if (hasLasted(timeout) || (agreed && (released || releaseEnds.wakeWhenDue().isDue()))) {
+      if (hasLasted(timeout)
+          || (agreed && !work.isBusy() && (released || releaseEnds.wakeWhenDue().isDue()))) {
         env.host().publish(new Change.Left(agreed));
       }
     }
@@ -168,12 +173,5 @@ public final class Leave extends OverlayComponent implements Layer {
     long left = duration - env.since(askedAt);
     env.wakeIn(left > 0 ? left : Long.MAX_VALUE);
     return left <= 0;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    phase = arbitrary.pick(LeavePhase.values());
-    arbitrary.mutate(unnotified, arbitrary::ref);
-    arbitrary.scramble(protocol, oracle, releaseEnds);
   }
 }

@@ -1,7 +1,7 @@
 package dev.diadem.internal.departure;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -24,6 +24,7 @@ public final class LeavingPeers extends OverlayComponent implements Layer {
   /** An answer that comes sooner than this after a leaver's datagram may be older than it. */
   private static final long OVERTAKING = Env.SECOND;
 
+  @Capacity(MAX)
   private final Map<PeerRef, Long> lastSeen = new LinkedHashMap<>();
 
   public LeavingPeers(Overlay overlay) {
@@ -67,10 +68,5 @@ public final class LeavingPeers extends OverlayComponent implements Layer {
   public void housekeep() {
     long lifetime = LIFETIME + env.settings().tuning().failureTimeout().toNanos();
     lastSeen.values().removeIf(at -> env.since(at) > lifetime);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(lastSeen, arbitrary::ref, unused -> arbitrary.time());
   }
 }

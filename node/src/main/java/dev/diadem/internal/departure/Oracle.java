@@ -3,11 +3,9 @@ package dev.diadem.internal.departure;
 import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.discovery.BootstrapLeases;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Datagram;
@@ -25,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * its anchor, and NIDEC none. A service answers if there is one. Otherwise the leaver uses the
  * papers' timeout form: a peer that held it would have been in touch by now.
  */
-public final class Oracle extends OverlayComponent implements Scramblable {
+public final class Oracle extends OverlayComponent {
   /** Longer than the time between heartbeats, and than the longest wait for a retransmission. */
   private static final long QUIET = 1200 * Env.MILLISECOND;
 
@@ -129,14 +127,5 @@ public final class Oracle extends OverlayComponent implements Scramblable {
     var ask = OracleQuery.newBuilder().setQuestion(question);
     Optional.ofNullable(partner()).ifPresent(partner -> ask.setPartner(partner.wire()));
     links.send(service, Message.newBuilder().setOracleQuery(ask));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    question = arbitrary.anyLong();
-    askedWithAnchor = arbitrary.refOrNull();
-    granted = arbitrary.flip();
-    turn = arbitrary.anyInt();
-    arbitrary.scramble(quiet, nextQuestion);
   }
 }

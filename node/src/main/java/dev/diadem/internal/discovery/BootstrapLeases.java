@@ -3,7 +3,6 @@ package dev.diadem.internal.discovery;
 import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -152,18 +151,5 @@ public final class BootstrapLeases extends OverlayComponent implements Layer {
                   + addresses
                   + ". Check that one runs there with the same --cluster and key");
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        grants,
-        () ->
-            services == null || services.isEmpty()
-                ? arbitrary.ref().address()
-                : arbitrary.pick(services),
-        unused -> new Grant(arbitrary.ref(), arbitrary.time(), arbitrary.flip(), arbitrary.flip()));
-    releasing = arbitrary.flip();
-    arbitrary.scramble(nextRound, nextSlowRound);
   }
 }

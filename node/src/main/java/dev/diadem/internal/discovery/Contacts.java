@@ -2,7 +2,7 @@ package dev.diadem.internal.discovery;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -37,9 +37,17 @@ public final class Contacts extends OverlayComponent implements Layer {
   private static final int FAST_GREETINGS = 4;
   private static final long WARN_ALONE_AFTER = 3 * Env.SECOND;
 
+  /** Long enough to greet each remembered peer twice, before starting a cluster without them. */
+  private static final long TRY_REMEMBERED_FOR =
+      2 * JOINING_INTERVAL * MAX_REMEMBERED / FAST_GREETINGS;
+
   private final KnownMembers members;
   private final Map<Address, PeerRef> seedHolders = new LinkedHashMap<>();
+
+  @Capacity(MAX_REMEMBERED)
   private final List<PeerRef> lost = new ArrayList<>();
+
+  @Capacity(MAX_REMEMBERED)
   private final List<PeerRef> spares = new ArrayList<>();
 
   private final Deadline nextRound;
@@ -51,6 +59,9 @@ public final class Contacts extends OverlayComponent implements Layer {
 
   @NotState(NotState.Reason.INPUT)
   private boolean seeded;
+
+  @NotState(NotState.Reason.INPUT)
+  private boolean resumed;
 
   @NotState(NotState.Reason.INPUT)
   private boolean enabled = true;
@@ -85,8 +96,14 @@ public final class Contacts extends OverlayComponent implements Layer {
     enabled = false;
   }
 
-  /** Keeps greeting a peer that was lost, or that an earlier run knew. */
-  public void recall(PeerRef peer) {
+  /** Takes the peers that an earlier run knew, before the first step. */
+  public void resume(List<PeerRef> remembered) {
+    remembered.forEach(this::recall);
+    resumed = !remembered.isEmpty();
+  }
+
+  /** Keeps greeting a peer. */
+  private void recall(PeerRef peer) {
     remember(lost, peer);
     fastPeriod.restart();
     nextRound.shortenTo(JOINING_INTERVAL);
@@ -116,7 +133,8 @@ public final class Contacts extends OverlayComponent implements Layer {
 
   /** Whether there is a cluster to join, as opposed to being the first peer of a new one. */
   public boolean expectsPeers() {
-    return seeded && (seeds.isEmpty() || !seeds.stream().allMatch(this::isOurs));
+    return (seeded && (seeds.isEmpty() || !seeds.stream().allMatch(this::isOurs)))
+        || (resumed && env.now() < TRY_REMEMBERED_FOR);
   }
 
   private boolean isOurs(Address seed) {
@@ -202,17 +220,5 @@ public final class Contacts extends OverlayComponent implements Layer {
 
   public List<PeerRef> remembered() {
     return Stream.concat(lost.stream(), spares.stream()).toList();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        seedHolders,
-        () -> seeds.isEmpty() ? arbitrary.ref().address() : arbitrary.pick(seeds),
-        unused -> arbitrary.ref());
-    arbitrary.mutate(lost, arbitrary::ref);
-    arbitrary.mutate(spares, arbitrary::ref);
-    cursor = arbitrary.anyInt();
-    arbitrary.scramble(nextRound, fastPeriod);
   }
 }

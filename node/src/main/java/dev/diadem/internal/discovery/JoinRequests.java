@@ -3,7 +3,7 @@ package dev.diadem.internal.discovery;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -24,6 +24,8 @@ public final class JoinRequests extends OverlayComponent implements Layer {
   private record Join(List<Address> addresses, Reply<PeerRef> reply) {}
 
   private final Contacts contacts;
+
+  @Capacity(MAX_JOINS)
   private final RequestTable<Long, Join> joins;
 
   JoinRequests(Overlay overlay, Contacts contacts) {
@@ -64,13 +66,5 @@ public final class JoinRequests extends OverlayComponent implements Layer {
         "no other peer answers at "
             + join.addresses
             + "; check the UDP port, --cluster and the key");
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    joins.scramble(
-        arbitrary,
-        arbitrary::anyLong,
-        id -> new Join(List.of(arbitrary.ref().address()), Reply.ignored()));
   }
 }

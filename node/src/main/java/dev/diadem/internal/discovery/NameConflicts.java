@@ -2,7 +2,7 @@ package dev.diadem.internal.discovery;
 
 import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
@@ -29,6 +29,7 @@ public final class NameConflicts extends OverlayComponent implements Layer {
   private final ProbeTokens tokens;
 
   /** When each challenge began. */
+  @Capacity(MAX_CHALLENGES)
   private final RequestTable<PeerRef, Long> challenges;
 
   public NameConflicts(Overlay overlay) {
@@ -91,10 +92,5 @@ public final class NameConflicts extends OverlayComponent implements Layer {
   private void challenge(PeerRef rival) {
     var challenge = NameChallenge.newBuilder().setToken(tokens.issue(~rival.id()));
     wire.send(rival, Frame.newBuilder().setNameChallenge(challenge));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    challenges.scramble(arbitrary, arbitrary::ref, unused -> arbitrary.time());
   }
 }

@@ -2,7 +2,7 @@ package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -39,11 +39,17 @@ public final class FailureDetector implements Layer {
   /** However slow round trips are, a verdict waits for this many. */
   private static final int FEWEST_PROBES = 4;
 
+  /** Five probes in a row are hardly ever lost. */
+  private static final long PRESUMED_DEAD_AFTER = 5 * ProbeState.PROBE_INTERVAL;
+
   /** Told the results of all probes, whoever asked for them. */
   public interface Listener {
     default void onAnswered(PeerRef peer) {}
 
     default void onFailed(PeerRef peer) {}
+
+    /** What this peer knows of the cluster may be out of date. */
+    default void onAbsence(Absence absence) {}
 
     /**
      * A peer answered a greeting, or a probe that was meant for somebody else.
@@ -58,16 +64,23 @@ public final class FailureDetector implements Layer {
   private final Wire wire;
   private final Links links;
   private final MonitoredPeers monitored;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final long failureTimeout;
+
   private final ProbeTokens tokens;
   private final ProbeResponder responder;
+  private final Absences absences;
   private final Heartbeats heartbeats;
   private final Suspicions suspicions;
+
+  @Capacity(MAX_PROBING)
   private final Map<PeerRef, ProbeState> probing = new LinkedHashMap<>();
+
   private final Deadline pulse;
   private final Deadline nextSweep;
 
-  @NotState(NotState.Reason.WIRING)
+  @NotState(NotState.Reason.CONFIGURATION)
   private final List<Listener> listeners = new ArrayList<>();
 
   public FailureDetector(Env env, Wire wire, Links links, MonitoredPeers monitored) {
@@ -78,7 +91,9 @@ public final class FailureDetector implements Layer {
     this.failureTimeout = env.settings().tuning().failureTimeout().toNanos();
     this.tokens = new ProbeTokens(env);
     this.responder = new ProbeResponder(env, wire, monitored);
-    this.heartbeats = new Heartbeats(env, wire, monitored, this::suspect);
+    this.absences =
+        new Absences(env, absence -> listeners.forEach(listener -> listener.onAbsence(absence)));
+    this.heartbeats = new Heartbeats(env, wire, monitored, absences, this::suspect);
     this.suspicions = new Suspicions(env, wire, monitored);
     this.pulse = new Deadline(env, PULSE);
     this.nextSweep = Deadline.adaptive(env, Env.SECOND);
@@ -92,6 +107,18 @@ public final class FailureDetector implements Layer {
   public void onDatagram(PeerRef from) {
     heartbeats.heard(from);
     suspicions.heard();
+    if (!from.isService()) {
+      absences.heard();
+    }
+  }
+
+  public void onSent(PeerRef to) {
+    absences.sent(to);
+  }
+
+  /** Whether this peer is in an {@link Absence#OUT_OF_TOUCH} now. */
+  public boolean outOfTouch() {
+    return absences.outOfTouch();
   }
 
   public void listen(Listener listener) {
@@ -133,10 +160,10 @@ public final class FailureDetector implements Layer {
             || env.since(state.began) >= ProbeState.SUSPECT_AFTER + env.localHealth().allowance());
   }
 
-  /** For how long a peer has left probes unanswered. */
-  public long silence(PeerRef peer) {
+  /** Whether a peer has left so many probes unanswered that nothing should wait for it. */
+  public boolean isPresumedDead(PeerRef peer) {
     ProbeState state = probing.get(peer);
-    return state == null ? 0 : env.since(state.began);
+    return state != null && env.since(state.began) >= PRESUMED_DEAD_AFTER;
   }
 
   public boolean isProbing(PeerRef peer) {
@@ -262,6 +289,7 @@ public final class FailureDetector implements Layer {
   @Override
   public void tick() {
     discountOwnPause();
+    absences.tick();
     heartbeats.tick();
     if (!probing.isEmpty() && pulse.wakeWhenDue().restartIfDue()) {
       for (PeerRef peer : List.copyOf(probing.keySet())) {
@@ -325,11 +353,5 @@ public final class FailureDetector implements Layer {
     env.count(Count.FAILURES, monitored.neighbors().contains(peer) ? 1 : 0);
     links.drop(peer);
     listeners.forEach(listener -> listener.onFailed(peer));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(probing, arbitrary::ref, unused -> new ProbeState(env));
-    arbitrary.scramble(tokens, heartbeats, suspicions, pulse, nextSweep);
   }
 }

@@ -1,8 +1,8 @@
 package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.wire.Wire;
@@ -19,11 +19,12 @@ import java.util.function.ObjLongConsumer;
  */
 final class Heartbeats implements Layer {
   private static final long INTERVAL = Env.SECOND;
-  private static final long LATE_AFTER = INTERVAL + 200 * Env.MILLISECOND;
+  static final long LATE_AFTER = INTERVAL + 200 * Env.MILLISECOND;
 
   private final Env env;
   private final Wire wire;
   private final MonitoredPeers monitored;
+  private final Absences absences;
   private final ObjLongConsumer<PeerRef> onLate;
   private final Map<PeerRef, Deadline> expected = new LinkedHashMap<>();
   private final Deadline nextHeartbeat;
@@ -33,10 +34,16 @@ final class Heartbeats implements Layer {
    *
    * @param onLate told who is late and for how long it has been silent
    */
-  Heartbeats(Env env, Wire wire, MonitoredPeers monitored, ObjLongConsumer<PeerRef> onLate) {
+  Heartbeats(
+      Env env,
+      Wire wire,
+      MonitoredPeers monitored,
+      Absences absences,
+      ObjLongConsumer<PeerRef> onLate) {
     this.env = env;
     this.wire = wire;
     this.monitored = monitored;
+    this.absences = absences;
     this.onLate = onLate;
     this.nextHeartbeat = new Deadline(env, INTERVAL);
   }
@@ -62,9 +69,10 @@ final class Heartbeats implements Layer {
   public void tick() {
     if (nextHeartbeat.wakeWhenDue().restartIfDue()) {
       List<PeerRef> watched = monitored.nearest();
+      absences.beat(watched);
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
-        expected.computeIfAbsent(peer, unused -> Deadline.adaptive(env, LATE_AFTER).started());
+        expected.computeIfAbsent(peer, unused -> newDeadline());
         wire.send(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
       }
     }
@@ -79,9 +87,8 @@ final class Heartbeats implements Layer {
     watch();
   }
 
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(expected, arbitrary::ref, unused -> new Deadline(env, LATE_AFTER));
-    nextHeartbeat.scramble(arbitrary);
+  @EntryFactory
+  private Deadline newDeadline() {
+    return Deadline.adaptive(env, LATE_AFTER).started();
   }
 }

@@ -1,12 +1,10 @@
 package dev.diadem.internal.failure;
 
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 
 /** The open question whether one peer is alive. Only a fresh answer or the verdict closes it. */
-final class ProbeState implements Scramblable {
+final class ProbeState {
   static final long PROBE_INTERVAL = 100 * Env.MILLISECOND;
   static final long SUSPECT_AFTER = 2 * PROBE_INTERVAL;
   static final long SUSPICION_INTERVAL = 4 * PROBE_INTERVAL;
@@ -33,14 +31,5 @@ final class ProbeState implements Scramblable {
     nextIndirectProbe.set(SUSPECT_AFTER);
     nextSuspicion = Deadline.adaptive(env, 2 * SUSPICION_INTERVAL);
     nextSuspicion.set(SUSPICION_INTERVAL);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.scramble(timeout, nextProbe, nextIndirectProbe, nextSuspicion);
-    began = arbitrary.time();
-    refused = arbitrary.flip();
-    refusedElsewhere = arbitrary.flip();
-    extended = arbitrary.flip();
   }
 }

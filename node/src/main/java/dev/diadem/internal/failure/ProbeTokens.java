@@ -2,9 +2,7 @@ package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.ProbeToken;
 import java.util.Arrays;
 
@@ -12,7 +10,7 @@ import java.util.Arrays;
  * Challenges that need no stored state. A stored nonce could be corrupted to match a ghost packet;
  * a seal over the time and the subject can only have been made by this process, at that time.
  */
-public final class ProbeTokens implements Scramblable {
+public final class ProbeTokens {
   private final Env env;
   private long secret;
 
@@ -46,10 +44,5 @@ public final class ProbeTokens implements Scramblable {
 
   private long seal(long stamp, long subject) {
     return Digests.mix(Digests.mix(secret, stamp), subject);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    secret = arbitrary.anyLong();
   }
 }

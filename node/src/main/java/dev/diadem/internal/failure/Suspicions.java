@@ -1,9 +1,7 @@
 package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.IndirectProbe;
@@ -15,7 +13,7 @@ import java.util.ArrayList;
  * Spreads suspicion of a neighbour among its other neighbours, so that far links need no
  * heartbeats, and knows whether this peer can still hear anybody.
  */
-final class Suspicions implements Scramblable {
+final class Suspicions {
   private static final int HELPERS = 3;
 
   /** A peer with two neighbours hears a heartbeat at least twice in this time. */
@@ -69,10 +67,5 @@ final class Suspicions implements Scramblable {
       PeerRef helper = helpers.remove(env.random().nextInt(helpers.size()));
       wire.send(helper, Frame.newBuilder().setIndirectProbe(indirect));
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    lastHeard = arbitrary.time();
   }
 }

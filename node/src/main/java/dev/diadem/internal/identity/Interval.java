@@ -24,6 +24,11 @@ public record Interval(Key from, @Nullable Key until) {
     return new Interval(from, Key.of(ByteString.copyFrom(until)));
   }
 
+  /** Only this name. */
+  public static Interval of(Name name) {
+    return new Interval(name, name.next());
+  }
+
   public boolean isEmpty() {
     return until != null && !from.isBefore(until);
   }

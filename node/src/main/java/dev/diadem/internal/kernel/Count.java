@@ -31,7 +31,9 @@ public enum Count {
       "Split messages dropped because they, or all of them together, were too large"),
   PACKETS_SENT("link.packets.sent", "Data packets sent by links, including retransmissions"),
   RETRANSMISSIONS("link.retransmissions", "Data packets sent again"),
-  LINK_RESETS("link.resets", "Runs of a link that ended because its ends disagreed"),
+  LINK_RESETS(
+      "link.resets",
+      "Runs of a link that ended because its ends disagreed, or it made no progress"),
 
   PROBES("liveness.probes", "Probes sent"),
   SUSPICIONS("liveness.suspicions", "Neighbours that stayed silent long enough to warn others"),
@@ -52,7 +54,7 @@ public enum Count {
   HANDOVERS("churn.handovers", "Key-range handshakes that this peer completed as their handler"),
   HANDOVER_EXPIRIES(
       "churn.handover.expiries",
-      "Times that the key range changed by deadline and not by handshake"),
+      "Times that the key range, or the owner before it, changed by deadline and not by handshake"),
   NAME_CONFLICTS(
       "churn.name.conflicts", "Challenges won against a younger process with this peer's name"),
   ORACLE_QUESTIONS("oracle.questions", "Questions put to a bootstrap service"),
@@ -65,6 +67,10 @@ public enum Count {
 
   LOOKUPS("routing.requests", "Routed requests started here"),
   LOOKUP_HOPS("routing.hops", "Hops taken by routed requests that were answered"),
+  LOOKUP_REPEATS(
+      "routing.repeats", "Routed requests that were started again because no answer had come"),
+  LOOKUP_REPLIES(
+      "routing.replies", "Answers to routed requests that were started here, repeats included"),
   LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),
 
   FAN_OUT_MESSAGES(
@@ -75,6 +81,9 @@ public enum Count {
   DELIVERIES("messaging.delivered", "Messages and queries queued for a listener here"),
   DELIVERIES_REFUSED(
       "messaging.undelivered", "Messages and queries that found no listener here, or a full queue"),
+  DELIVERIES_DOUBTED(
+      "messaging.doubted",
+      "Times that a message was held back because it might repeat one that is forgotten"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
 
   ALGORITHM_ROUNDS("algorithm.rounds", "Steps taken by local algorithms"),

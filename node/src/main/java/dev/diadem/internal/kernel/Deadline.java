@@ -1,7 +1,7 @@
 package dev.diadem.internal.kernel;
 
 /** A timer that cannot be stuck: further off than its longest legal delay, it counts as due. */
-public final class Deadline implements Scramblable {
+public final class Deadline {
   /** Ticks that are a second apart may be this much closer, as their rounding and lateness vary. */
   private static final long SLACK = 50 * Env.MILLISECOND;
 
@@ -11,8 +11,13 @@ public final class Deadline implements Scramblable {
   }
 
   private final Env env;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final long longest;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Pace pace;
+
   private long at;
 
   /** A deadline that is due at once. */
@@ -98,6 +103,11 @@ public final class Deadline implements Scramblable {
     env.wakeIn(bounded);
   }
 
+  /** Makes it due, and books no tick. */
+  public void expire() {
+    at = 0;
+  }
+
   /** Brings the deadline forward, and never back. */
   public void shortenTo(long delay) {
     if (isDue()) {
@@ -114,10 +124,5 @@ public final class Deadline implements Scramblable {
     if (at > 0 && at - env.now() <= longest) {
       set(at - env.now() + delay);
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    at = arbitrary.time();
   }
 }

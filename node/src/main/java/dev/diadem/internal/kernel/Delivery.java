@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Payloads;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.proto.AppMessage;
 
@@ -47,5 +48,15 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
         message.getTopic(),
         Name.of(message.getSender()),
         message.getPayload());
+  }
+
+  /** Whether {@link #of} takes a message, and its origin can be read. */
+  public static boolean isWellFormed(AppMessage message) {
+    try {
+      var unused = of(message);
+      return !message.hasOrigin() || !PeerRef.of(message.getOrigin()).isService();
+    } catch (BadValue e) {
+      return false;
+    }
   }
 }

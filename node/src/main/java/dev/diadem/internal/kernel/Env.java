@@ -12,7 +12,7 @@ import java.util.random.RandomGenerator;
  * nanoseconds of a monotonic clock since this peer started.
  */
 @SuppressWarnings("EnumOrdinal") // The counts are a plain array, and no ordinal leaves this class.
-public final class Env implements Scramblable {
+public final class Env {
   public static final long MILLISECOND = 1_000_000;
   public static final long SECOND = 1000 * MILLISECOND;
 
@@ -22,10 +22,17 @@ public final class Env implements Scramblable {
   /** Timers are rounded up to about 2 ms, so that those close together share a tick. */
   private static final long GRAIN_MASK = (1 << 21) - 1;
 
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Settings settings;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Host host;
+
   private final LeaveStatus leave;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final RandomGenerator random;
+
   private final LocalHealth localHealth = new LocalHealth(this);
 
   @NotState(NotState.Reason.METRIC)
@@ -37,7 +44,7 @@ public final class Env implements Scramblable {
   @NotState(NotState.Reason.INPUT)
   private Map<String, String> tags;
 
-  private PeerRef self;
+  @ClusterWide private PeerRef self;
   private long wake;
   private long watchdog = Long.MAX_VALUE;
   private long lateness;
@@ -128,6 +135,7 @@ public final class Env implements Scramblable {
 
   /** Says whether timers are due, and if so forgets all bookings so that they are made afresh. */
   public boolean beginTick() {
+    repairSelf();
     long due = wake();
     if (due > now && wake - now <= LONGEST_SLEEP) {
       return false;
@@ -160,14 +168,13 @@ public final class Env implements Scramblable {
     host.warn(kind, text);
   }
 
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    if (arbitrary.oneIn(8)) {
-      self = new PeerRef(settings.name(), arbitrary.anyLong(), settings.address(), settings.role());
+  /** Any incarnation will do, but the rest of our own reference follows from the settings. */
+  private void repairSelf() {
+    if (!self.name().equals(settings.name())
+        || !self.address().equals(settings.address())
+        || self.isService() != (settings.role() == PeerRef.Role.SERVICE)) {
+      count(Count.REPAIRS);
+      self = new PeerRef(settings.name(), self.incarnation(), settings.address(), settings.role());
     }
-    localHealth.scramble(arbitrary);
-    wake = arbitrary.time();
-    watchdog = arbitrary.time();
-    lateness = arbitrary.anyLong();
   }
 }

@@ -1,7 +1,7 @@
 package dev.diadem.internal.kernel;
 
 /** A part of the core. Each step runs the timers from the bottom up and then flushes downward. */
-public interface Layer extends Scramblable {
+public interface Layer {
   /**
    * Acts on due timers. Runs whenever any timer of the core is due, so it must be cheap when its
    * own are not, and it must call {@link Deadline#wakeWhenDue} on each timer that it is waiting

@@ -3,10 +3,10 @@ package dev.diadem.internal.kernel;
 import java.util.List;
 
 /** Layers, from the bottom up, that step and are scrambled together. */
-public final class LayerStack implements Scramblable {
+public final class LayerStack {
   private final Env env;
 
-  @NotState(NotState.Reason.WIRING)
+  @NotState(NotState.Reason.CONFIGURATION)
   private final List<Layer> layers;
 
   private final Deadline housekeeping;
@@ -29,11 +29,5 @@ public final class LayerStack implements Scramblable {
       layers.get(i).flush();
     }
     return env.wake();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    layers.forEach(layer -> layer.scramble(arbitrary));
-    arbitrary.scramble(env, housekeeping);
   }
 }

@@ -4,7 +4,7 @@ package dev.diadem.internal.kernel;
  * How slow round trips have lately been, to any peer. When hosts or the network are overloaded,
  * repeating requests at the usual rate would keep them so for ever, so those timers stretch.
  */
-public final class LocalHealth implements Scramblable {
+public final class LocalHealth {
   /** Round trips up to this long stretch nothing. */
   private static final long HEALTHY = 100 * Env.MILLISECOND;
 
@@ -40,11 +40,5 @@ public final class LocalHealth implements Scramblable {
   /** How much longer than usual to wait for an answer. */
   public long allowance() {
     return smoothed <= HEALTHY ? 0 : 3 * Math.max(0, lag() - HEALTHY);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    smoothed = arbitrary.anyLong();
-    sampledAt = arbitrary.time();
   }
 }

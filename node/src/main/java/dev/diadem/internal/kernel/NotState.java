@@ -5,7 +5,7 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
-/** Marks a mutable field of the core that scrambling rightly leaves alone. */
+/** Marks a field of the core that scrambling leaves alone. Every other field is state. */
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.FIELD)
 public @interface NotState {
@@ -14,9 +14,9 @@ public @interface NotState {
 
   /** The only excuses. */
   enum Reason {
-    /** Handlers that are registered while the core is built. They are program, not data. */
-    WIRING,
-    /** Configuration or a command, which the operator or the driver supplies. */
+    /** Fixed when the peer is built: settings, limits, and the wiring of its layers. */
+    CONFIGURATION,
+    /** What the operator, the application or the driver supplies while the peer runs. */
     INPUT,
     /** Written for operators and never read by the protocol. */
     METRIC

@@ -7,7 +7,7 @@ import dev.diadem.internal.identity.Address;
  * A protocol as its driver sees it. The driver sets the time on {@link #env}, hands in datagrams
  * and commands, and then calls {@link #step}.
  */
-public interface Protocol extends Scramblable {
+public interface Protocol {
   Env env();
 
   /** Takes the body of a datagram whose envelope was in order. */

@@ -2,6 +2,7 @@ package dev.diadem.internal.kernel;
 
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import java.util.function.Consumer;
 
 /** Where the core puts the result of a command. Scrambling may lose it, so drivers keep a timer. */
 public interface Reply<T> {
@@ -13,11 +14,13 @@ public interface Reply<T> {
     fail(new DiademException(reason, message));
   }
 
-  /** For requests that only scrambling made. */
-  static <T> Reply<T> ignored() {
+  /** For a request whose failure nobody needs to hear of. */
+  static <T> Reply<T> onSuccess(Consumer<T> action) {
     return new Reply<>() {
       @Override
-      public void succeed(T result) {}
+      public void succeed(T result) {
+        action.accept(result);
+      }
 
       @Override
       public void fail(DiademException failure) {}

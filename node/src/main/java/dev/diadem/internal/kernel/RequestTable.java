@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -19,17 +18,11 @@ import org.jspecify.annotations.Nullable;
  * @param <R> what the owner keeps of a request
  */
 public final class RequestTable<K, R> {
-  private record Entry<R>(R request, Deadline retry, Deadline timeout) implements Scramblable {
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      arbitrary.scramble(retry, timeout);
-      if (request instanceof Scramblable state) {
-        state.scramble(arbitrary);
-      }
-    }
-  }
+  private record Entry<R>(R request, Deadline retry, Deadline timeout) {}
 
+  @NotState(NotState.Reason.CONFIGURATION)
   private final int capacity;
+
   private final Supplier<Deadline> retry;
   private final Supplier<Deadline> timeout;
   private final Map<K, Entry<R>> entries = new LinkedHashMap<>();
@@ -55,6 +48,7 @@ public final class RequestTable<K, R> {
     entries.put(id, entry(request));
   }
 
+  @EntryFactory
   private Entry<R> entry(R request) {
     return new Entry<>(request, retry.get().started(), timeout.get().started());
   }
@@ -81,6 +75,11 @@ public final class RequestTable<K, R> {
     return entries.values().stream().map(Entry::request);
   }
 
+  /** A copy of the keys, oldest first. */
+  public List<K> ids() {
+    return List.copyOf(entries.keySet());
+  }
+
   /** The timer for the next attempt at a request. That of an unknown one is due. */
   public Deadline retryOf(K id) {
     Entry<R> entry = entries.get(id);
@@ -97,7 +96,10 @@ public final class RequestTable<K, R> {
    * Acts on due timers. A request is removed before it times out, and both may change the table.
    */
   public void tick(BiConsumer<K, R> onRetry, Consumer<R> onTimeout) {
-    for (K id : entries.isEmpty() ? List.<K>of() : List.copyOf(entries.keySet())) {
+    if (entries.isEmpty()) {
+      return;
+    }
+    for (K id : ids()) {
       Entry<R> entry = entries.get(id);
       if (entry != null && entry.timeout.wakeWhenDue().isDue()) {
         entries.remove(id);
@@ -106,10 +108,5 @@ public final class RequestTable<K, R> {
         onRetry.accept(id, entry.request);
       }
     }
-  }
-
-  /** As {@link Scramblable#scramble}, given a source of arbitrary requests. */
-  public void scramble(ArbitraryState arbitrary, Supplier<K> ids, Function<K, R> requests) {
-    arbitrary.mutate(entries, ids, id -> entry(requests.apply(id)));
   }
 }

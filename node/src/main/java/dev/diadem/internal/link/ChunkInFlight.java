@@ -1,12 +1,10 @@
 package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
 import org.jspecify.annotations.Nullable;
 
 /** The one chunk in flight, for a link that carries one at a time. */
-public final class ChunkInFlight implements Scramblable {
+public final class ChunkInFlight {
   private final Link.Port port;
   private @Nullable OutgoingChunk outgoing;
 
@@ -30,10 +28,5 @@ public final class ChunkInFlight implements Scramblable {
     if (done != null) {
       port.complete(done, outcome);
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    outgoing = arbitrary.flip() ? outgoing : OutgoingChunk.ghost(arbitrary);
   }
 }

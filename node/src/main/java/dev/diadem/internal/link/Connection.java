@@ -3,11 +3,9 @@ package dev.diadem.internal.link;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Frame;
@@ -18,7 +16,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that is kept for one remote peer: a queue, a link, and a half-received message. */
-final class Connection implements Link.Port, Scramblable {
+final class Connection implements Link.Port {
   /** Longer than a neighbour takes to check all of its own, so links to neighbours stay. */
   private static final long IDLE_LIFETIME = 120 * Env.SECOND;
 
@@ -27,7 +25,15 @@ final class Connection implements Link.Port, Scramblable {
    */
   private static final long UNVERIFIED_LIFETIME = 5 * Env.SECOND;
 
+  /** The other end may have expired already, and would reject what we sent in the old run. */
+  private static final long NEARLY_EXPIRED = 10 * Env.SECOND;
+
   private static final long STALL_AFTER = 500 * Env.MILLISECOND;
+
+  /**
+   * Peers of the release 46989d7 filter repeats for 65 s, so no call may wait in a link that long.
+   */
+  private static final long GIVE_UP_AFTER = 30 * Env.SECOND;
 
   private final Env env;
   private final Wire wire;
@@ -37,7 +43,9 @@ final class Connection implements Link.Port, Scramblable {
   private final Reassembly reassembly;
   private final Deadline expiry;
   private final Deadline stall;
+  private final Deadline givingUp;
   private final Link link;
+  private boolean holdsCall;
 
   Connection(
       Env env,
@@ -53,6 +61,7 @@ final class Connection implements Link.Port, Scramblable {
     this.inbox = inbox;
     this.expiry = Deadline.after(env, IDLE_LIFETIME);
     this.stall = Deadline.adaptive(env, STALL_AFTER).started();
+    this.givingUp = Deadline.after(env, GIVE_UP_AFTER);
     this.link = protocol.apply(this);
   }
 
@@ -67,6 +76,11 @@ final class Connection implements Link.Port, Scramblable {
   void enqueue(ByteString message, Receipt receipt) {
     if (!sending()) {
       stall.restart();
+      givingUp.restart();
+      holdsCall = false;
+      if (expiry.remaining() < NEARLY_EXPIRED) {
+        link.abandon();
+      }
     }
     queue.add(message, receipt);
     touch();
@@ -79,6 +93,15 @@ final class Connection implements Link.Port, Scramblable {
   /** Whether the link has had work and made no progress for a while. */
   boolean stalled() {
     return sending() && stall.isDue();
+  }
+
+  void markCall() {
+    holdsCall = true;
+  }
+
+  /** Whether it is corrupt, or has held a call for so long that it must start afresh. */
+  boolean isUselessFor(PeerRef peer) {
+    return (holdsCall && sending() && givingUp.isDue()) || !peer.equals(remote);
   }
 
   void touch() {
@@ -113,6 +136,9 @@ final class Connection implements Link.Port, Scramblable {
   public void complete(OutgoingChunk outgoing, Outcome outcome) {
     if (outcome == Outcome.ACKNOWLEDGED) {
       stall.restart();
+      if (!outgoing.receipts().isEmpty()) {
+        givingUp.restart();
+      }
     } else {
       queue.rewind();
     }
@@ -151,10 +177,5 @@ final class Connection implements Link.Port, Scramblable {
   @Override
   public void emitAlone(Frame.Builder frame) {
     wire.sendAlone(remote, frame);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.scramble(queue, reassembly, expiry, stall, link);
   }
 }

@@ -1,12 +1,11 @@
 package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Frame;
 import org.jspecify.annotations.Nullable;
 
 /** One end of a data-link protocol: it sends chunks to one peer and receives chunks from it. */
-public interface Link extends Scramblable {
+public interface Link {
   /** What a link is plugged into. */
   interface Port {
     /** The next chunk to carry, of at most this many bytes, or null if nothing is waiting. */
@@ -47,6 +46,6 @@ public interface Link extends Scramblable {
   /** Does now whatever set-up the first chunk would have to wait for. */
   default void prepare() {}
 
-  /** Completes every chunk in flight as unknown. The link is not used again. */
+  /** Completes every chunk in flight as unknown. An idle link may be used again after that. */
   void abandon();
 }

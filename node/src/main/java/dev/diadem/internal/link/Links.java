@@ -1,13 +1,17 @@
 package dev.diadem.internal.link;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
@@ -20,8 +24,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reliable messages between this peer and any other. A link never gives up by itself: it reports
- * that it has stalled, and the failure detector drops it if the other end is dead.
+ * Reliable messages between this peer and any other. A link reports that it has stalled, and the
+ * failure detector drops it if the other end is dead.
  */
 public final class Links implements Layer {
   /** A payload of 1 MiB with room for its headers. */
@@ -49,14 +53,23 @@ public final class Links implements Layer {
   private final Env env;
   private final Wire wire;
   private final Receiver receiver;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final LinkProtocol toPeers;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final LinkProtocol toServices;
+
+  @Capacity(MAX_CONNECTIONS)
   private final Map<PeerRef, Connection> connections = new LinkedHashMap<>();
 
   /** Those with timers to serve, and those with something to send in this step. */
+  @Capacity(MAX_CONNECTIONS)
   private final Set<PeerRef> busy = new LinkedHashSet<>();
 
+  @Capacity(MAX_CONNECTIONS)
   private final Set<PeerRef> dirty = new LinkedHashSet<>();
+
   private final Reassembly.Budget budget = new Reassembly.Budget();
 
   public Links(
@@ -78,7 +91,12 @@ public final class Links implements Layer {
 
   /** Sends a message whose sender recovers from a refusal or a loss by a timer or a digest. */
   public void send(PeerRef to, Message.Builder message) {
-    enqueue(to, message.build(), Receipt.NONE, SendQueue.MAX_BYTES);
+    send(to, message, Receipt.NONE);
+  }
+
+  /** Likewise with a receipt, which does not come if the message is refused. */
+  public void send(PeerRef to, Message.Builder message, Receipt receipt) {
+    enqueue(to, message.build(), receipt, SendQueue.MAX_BYTES);
   }
 
   /**
@@ -95,6 +113,18 @@ public final class Links implements Layer {
                     .sum()
                 > MAX_OFFERED_BYTES;
     return enqueue(to, built, receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
+  }
+
+  /**
+   * Likewise for an application's message, which its recipient may have had before. If the link
+   * then delivers no message for half a minute, it gives up all that it holds.
+   */
+  public boolean offerCall(PeerRef to, Message.Builder message, Receipt receipt) {
+    boolean taken = offer(to, message, receipt);
+    if (taken) {
+      requireNonNull(connections.get(to)).markCall();
+    }
+    return taken;
   }
 
   private boolean enqueue(PeerRef to, Message built, Receipt receipt, int limit) {
@@ -158,6 +188,7 @@ public final class Links implements Layer {
     return connection;
   }
 
+  @EntryFactory
   private Connection create(PeerRef remote) {
     return new Connection(
         env,
@@ -198,7 +229,10 @@ public final class Links implements Layer {
     budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
     dirty.addAll(busy);
     for (var entry : List.copyOf(connections.entrySet())) {
-      if (entry.getValue().sending()) {
+      if (entry.getValue().isUselessFor(entry.getKey())) {
+        env.count(Count.LINK_RESETS);
+        drop(entry.getKey());
+      } else if (entry.getValue().sending()) {
         entry.getValue().queue().recount();
         dirty.add(entry.getKey());
         if (entry.getValue().stalled()) {
@@ -236,13 +270,5 @@ public final class Links implements Layer {
         }
       }
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(connections, arbitrary::ref, this::create);
-    arbitrary.mutate(busy, arbitrary::ref);
-    arbitrary.mutate(dirty, arbitrary::ref);
-    budget.scramble(arbitrary);
   }
 }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
 import java.util.List;
 
 /**
@@ -9,8 +8,4 @@ import java.util.List;
  *
  * @param receipts of the messages that end in this chunk
  */
-public record OutgoingChunk(ByteString chunk, List<Receipt> receipts) {
-  public static OutgoingChunk ghost(ArbitraryState arbitrary) {
-    return new OutgoingChunk(arbitrary.chunk(), List.of());
-  }
-}
+public record OutgoingChunk(ByteString chunk, List<Receipt> receipts) {}

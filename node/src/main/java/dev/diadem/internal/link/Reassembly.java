@@ -2,29 +2,22 @@ package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Piece;
 import org.jspecify.annotations.Nullable;
 
 /** Turns delivered chunks back into messages. A piece that does not fit is ignored. */
-final class Reassembly implements Scramblable {
+final class Reassembly {
   private ByteString partial = ByteString.EMPTY;
 
   /** What the unfinished messages of all links hold together. It is counted afresh each second. */
-  static final class Budget implements Scramblable {
+  static final class Budget {
     private static final long MAX_BYTES = 32 << 20;
     private long used;
 
     void recount(long bytes) {
       used = bytes;
-    }
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      used = arbitrary.anyLong();
     }
   }
 
@@ -62,10 +55,5 @@ final class Reassembly implements Scramblable {
     }
     keep(piece.getMore() ? joined : ByteString.EMPTY);
     return !piece.getMore() && Digests.crc(joined) == piece.getChecksum() ? joined : null;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    partial = arbitrary.bytes(40);
   }
 }

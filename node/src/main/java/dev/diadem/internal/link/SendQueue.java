@@ -2,8 +2,7 @@ package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Piece;
 import java.util.ArrayDeque;
@@ -13,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The messages that wait for a link. Small ones share a chunk, and large ones are split. */
-final class SendQueue implements Scramblable {
+final class SendQueue {
   static final int MAX_BYTES = 8 << 20;
 
   /** What a queued message costs besides its bytes, which also bounds their number. */
@@ -24,7 +23,9 @@ final class SendQueue implements Scramblable {
 
   private record Entry(ByteString message, Receipt receipt) {}
 
+  @Capacity(MAX_BYTES / 1024)
   private final Deque<Entry> entries = new ArrayDeque<>(2);
+
   private int headOffset;
   private long bytes;
 
@@ -102,12 +103,5 @@ final class SendQueue implements Scramblable {
     headOffset = 0;
     bytes -= head.message.size() + ENTRY_BYTES;
     return head.receipt;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(entries, () -> new Entry(arbitrary.message().toByteString(), Receipt.NONE));
-    headOffset = arbitrary.anyInt();
-    bytes = arbitrary.anyLong();
   }
 }

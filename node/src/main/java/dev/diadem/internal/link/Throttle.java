@@ -1,21 +1,23 @@
 package dev.diadem.internal.link;
 
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.NotState;
 
 /**
  * Paces a protocol that would send "for ever", so that it keeps no more packets in flight than the
  * capacity that it assumes. Each reply frees a place, and silence frees them all.
  */
-public final class Throttle implements Scramblable {
+public final class Throttle {
   private static final long SHORTEST_SILENCE = 20 * Env.MILLISECOND;
   private static final long LONGEST_SILENCE = 500 * Env.MILLISECOND;
 
   private final Env env;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final int capacity;
+
   private final Deadline silence;
   private int inFlight;
   private long timeout = 100 * Env.MILLISECOND;
@@ -61,13 +63,5 @@ public final class Throttle implements Scramblable {
 
   private long timeout() {
     return Math.max(SHORTEST_SILENCE, Math.min(timeout, LONGEST_SILENCE));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    inFlight = arbitrary.anyInt();
-    timeout = arbitrary.anyLong();
-    filledAt = arbitrary.time();
-    silence.scramble(arbitrary);
   }
 }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -29,7 +28,7 @@ public final class AntiEntropy extends OverlayComponent implements Layer {
     UNANSWERED
   }
 
-  @NotState(NotState.Reason.WIRING)
+  @NotState(NotState.Reason.CONFIGURATION)
   private final List<DigestSource> slots;
 
   /** Neighbours that have yet to agree, and what became of our last check to each. */
@@ -164,14 +163,6 @@ public final class AntiEntropy extends OverlayComponent implements Layer {
     var check = DigestCheck.newBuilder();
     slots.forEach(slot -> check.addDigests(slot.digestFor(neighbor)));
     wire.send(neighbor, Frame.newBuilder().setDigestCheck(check));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(pending, arbitrary::ref, unused -> arbitrary.pick(Check.values()));
-    cursor = arbitrary.anyInt();
-    unanswered = arbitrary.refOrNull();
-    arbitrary.scramble(nextRound, nextRoutine, nextSweep);
   }
 
   /** Slot 0: the two neighbour tables fit together. */

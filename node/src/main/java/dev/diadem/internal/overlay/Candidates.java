@@ -1,8 +1,7 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.Capacity;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,7 +9,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** References that are neither neighbours nor handed on yet. */
-public final class Candidates implements Scramblable {
+public final class Candidates {
   private static final int MAX = 8192;
 
   /**
@@ -21,34 +20,40 @@ public final class Candidates implements Scramblable {
    */
   public record Candidate(PeerRef peer, boolean held, boolean answered) {}
 
-  private final Map<PeerRef, Candidate> candidates = new LinkedHashMap<>();
+  private record Standing(boolean held, boolean answered) {
+    Candidate of(PeerRef peer) {
+      return new Candidate(peer, held, answered);
+    }
+  }
+
+  @Capacity(MAX)
+  private final Map<PeerRef, Standing> candidates = new LinkedHashMap<>();
 
   boolean hasRoomFor(int more) {
     return candidates.size() + more <= MAX;
   }
 
   public void addEdge(PeerRef peer, Evidence evidence) {
-    add(new Candidate(peer, true, evidence == Evidence.FIRST_HAND));
+    add(peer, new Standing(true, evidence == Evidence.FIRST_HAND));
   }
 
   void addHint(PeerRef peer, Evidence evidence) {
-    add(new Candidate(peer, false, evidence == Evidence.FIRST_HAND));
+    add(peer, new Standing(false, evidence == Evidence.FIRST_HAND));
   }
 
   /** A second reference to the same peer fuses with the first. */
-  private void add(Candidate candidate) {
+  private void add(PeerRef peer, Standing standing) {
     candidates.merge(
-        candidate.peer,
-        candidate,
-        (a, b) -> new Candidate(a.peer, a.held || b.held, a.answered || b.answered));
+        peer, standing, (a, b) -> new Standing(a.held || b.held, a.answered || b.answered));
   }
 
-  @Nullable Candidate get(PeerRef peer) {
-    return candidates.get(peer);
+  boolean contains(PeerRef peer) {
+    return candidates.containsKey(peer);
   }
 
   public @Nullable Candidate remove(PeerRef peer) {
-    return candidates.remove(peer);
+    Standing standing = candidates.remove(peer);
+    return standing == null ? null : standing.of(peer);
   }
 
   int size() {
@@ -61,19 +66,13 @@ public final class Candidates implements Scramblable {
 
   /** A copy, so that callers may add and remove as they go. */
   public List<Candidate> snapshot() {
-    return new ArrayList<>(candidates.values());
+    var all = new ArrayList<Candidate>(candidates.size());
+    candidates.forEach((peer, standing) -> all.add(standing.of(peer)));
+    return all;
   }
 
   /** Likewise a copy. */
   public List<PeerRef> peers() {
     return List.copyOf(candidates.keySet());
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        candidates,
-        arbitrary::ref,
-        peer -> new Candidate(peer, arbitrary.flip(), arbitrary.flip()));
   }
 }

@@ -1,18 +1,16 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Hint;
 import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Tells each neighbour whom it would want among our neighbours, and introduces us to it. */
-final class Hints extends OverlayComponent implements Scramblable {
+final class Hints extends OverlayComponent {
   /**
    * A lone change is told at once. In a stream of them, most hints would be outdated on arrival.
    */
@@ -80,11 +78,5 @@ final class Hints extends OverlayComponent implements Scramblable {
   private void send(PeerRef to, List<PeerRef> hints, Hint.Builder hint) {
     env.count(Count.TOPOLOGY_MESSAGES);
     links.send(to, Message.newBuilder().setHint(hint.addAllRefs(PeerRef.toWire(hints))));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    announced = announced.mutated(arbitrary);
-    next.scramble(arbitrary);
   }
 }

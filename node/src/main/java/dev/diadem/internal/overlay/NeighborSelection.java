@@ -1,7 +1,6 @@
 package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.Candidates.Candidate;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,8 +14,6 @@ import java.util.function.Predicate;
  * that have answered, and hands every other reference toward its place in the order.
  */
 final class NeighborSelection extends OverlayComponent {
-  /** Five probes in a row are hardly ever lost. */
-  private static final long PRESUMED_DEAD_AFTER = 500 * Env.MILLISECOND;
 
   private final Candidates candidates;
   private final PendingDelegations delegations;
@@ -133,10 +130,7 @@ final class NeighborSelection extends OverlayComponent {
   /** Whether an edge is on its way to a table, leaving out those that wait for a silent peer. */
   boolean underWay(Predicate<PeerRef> gone) {
     Predicate<PeerRef> promising =
-        peer ->
-            detector.silence(peer) < PRESUMED_DEAD_AFTER
-                && !overlay.isLeaving(peer)
-                && !gone.test(peer);
+        peer -> !detector.isPresumedDead(peer) && !overlay.isLeaving(peer) && !gone.test(peer);
     return delegations.anyTo(promising)
         || candidates.snapshot().stream()
             .anyMatch(edge -> edge.held() && promising.test(edge.peer()));

@@ -3,7 +3,7 @@ package dev.diadem.internal.overlay;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.NotState;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** An immutable neighbour table: sorted by name, one entry a name, and never the peer's own. */
 public final class NeighborTable {
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Name self;
+
   private final List<PeerRef> peers;
 
   /** How many of them sort before us. */
@@ -96,7 +98,7 @@ public final class NeighborTable {
 
   /** The peer's position in {@link #all}, or -1. */
   public int indexOf(PeerRef peer) {
-    for (int i = 0; i < ids.length; i++) {
+    for (int i = 0; i < Math.min(ids.length, peers.size()); i++) {
       if (ids[i] == peer.id()) {
         return i;
       }
@@ -111,22 +113,22 @@ public final class NeighborTable {
   }
 
   public @Nullable PeerRef left() {
-    return at(lefts - 1);
+    return at(lefts() - 1);
   }
 
   public @Nullable PeerRef right() {
-    return at(lefts);
+    return at(lefts());
   }
 
   /** The closest neighbour on each side. */
   public List<PeerRef> nearest() {
-    return peers.subList(Math.max(0, lefts - 1), Math.min(peers.size(), lefts + 1));
+    return peers.subList(Math.max(0, lefts() - 1), Math.min(peers.size(), lefts() + 1));
   }
 
   /** The next neighbour on the same side, further from us. */
   public @Nullable PeerRef beyond(PeerRef neighbor) {
     int position = indexOf(neighbor);
-    return position < 0 ? null : at(position < lefts ? position - 1 : position + 1);
+    return position < 0 ? null : at(position < lefts() ? position - 1 : position + 1);
   }
 
   /** The neighbour that is closest to the key without passing it, or null if we are. */
@@ -137,7 +139,7 @@ public final class NeighborTable {
   public @Nullable PeerRef toward(Key key, Predicate<PeerRef> usable) {
     int position = search(peers, key);
     if (key.isBefore(self)) {
-      for (int i = position < 0 ? -position - 1 : position; i < lefts; i++) {
+      for (int i = position < 0 ? -position - 1 : position; i < lefts(); i++) {
         if (usable.test(peers.get(i))) {
           return peers.get(i);
         }
@@ -154,11 +156,11 @@ public final class NeighborTable {
 
   /** The furthest neighbour to the left. */
   public @Nullable PeerRef towardStart() {
-    return lefts == 0 ? null : peers.get(0);
+    return lefts() == 0 ? null : peers.get(0);
   }
 
   private @Nullable PeerRef greatestUpTo(int last, Predicate<PeerRef> usable) {
-    for (int i = last; i >= lefts; i--) {
+    for (int i = last; i >= lefts(); i--) {
       if (usable.test(peers.get(i))) {
         return peers.get(i);
       }
@@ -170,11 +172,15 @@ public final class NeighborTable {
     return position >= 0 && position < peers.size() ? peers.get(position) : null;
   }
 
-  /** A wrong table: part of this one, with strangers added. */
-  public NeighborTable mutated(ArbitraryState arbitrary) {
-    var refs = new ArrayList<>(peers);
-    arbitrary.mutate(refs, arbitrary::ref);
-    Collections.reverse(refs);
-    return of(self, refs);
+  private int lefts() {
+    return Math.max(0, Math.min(lefts, peers.size()));
+  }
+
+  /** This table, or after corruption one that is sorted and indexed afresh. */
+  NeighborTable repaired() {
+    NeighborTable fresh = of(self, peers);
+    return fresh.peers.equals(peers) && fresh.lefts == lefts && Arrays.equals(fresh.ids, ids)
+        ? this
+        : fresh;
   }
 }

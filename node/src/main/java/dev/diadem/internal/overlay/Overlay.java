@@ -3,7 +3,6 @@ package dev.diadem.internal.overlay;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -75,6 +74,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   private final Topology topology;
   private final Candidates candidates = new Candidates();
   private final PendingDelegations delegations;
+  private final AcceptedDelegations accepted;
   private final Hints hints;
   private final NeighborSelection selection;
   private final Tower tower;
@@ -85,7 +85,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   private NeighborTable table;
   private boolean selectionDue;
 
-  @NotState(NotState.Reason.WIRING)
+  @NotState(NotState.Reason.CONFIGURATION)
   private final List<Listener> listeners = new ArrayList<>();
 
   public Overlay(
@@ -102,6 +102,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.detector = detector;
     this.topology = topology;
     this.delegations = new PendingDelegations(this);
+    this.accepted = new AcceptedDelegations(env);
     this.hints = new Hints(this);
     this.selection = new NeighborSelection(this, hints);
     this.tower = topology.tower(env, links);
@@ -240,18 +241,22 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   public void onDelegate(PeerRef from, Delegate delegate) {
     List<PeerRef> refs = PeerRef.allOf(delegate.getRefsList());
     if (candidates.hasRoomFor(refs.size()) && departure.acceptsReferences()) {
-      refs.forEach(peer -> hold(peer, peer.equals(from) ? Evidence.FIRST_HAND : Evidence.HEARSAY));
+
       wire.send(
           from,
           Frame.newBuilder()
               .setDelegateAck(DelegateAck.newBuilder().setToken(delegate.getToken())));
-      listeners.forEach(listener -> listener.onDelegated(refs));
+      if (accepted.add(from, delegate.getSeries(), refs)) {
+        refs.forEach(
+            peer -> hold(peer, peer.equals(from) ? Evidence.FIRST_HAND : Evidence.HEARSAY));
+        listeners.forEach(listener -> listener.onDelegated(refs));
+      }
     }
   }
 
   @Override
   public void onAnswered(PeerRef peer) {
-    if (candidates.get(peer) != null) {
+    if (candidates.contains(peer)) {
       suggest(peer, Evidence.FIRST_HAND);
     } else if (table.contains(peer)) {
       selection.rejectSameNameAs(peer, table);
@@ -284,6 +289,18 @@ public final class Overlay implements Layer, FailureDetector.Listener {
       env.count(Count.NEIGHBOR_CHANGES);
       listeners.forEach(listener -> listener.onTableChanged(before, table));
     }
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality") // A sound table is returned as it is.
+  public void housekeep() {
+    NeighborTable repaired = table.repaired();
+    if (repaired != table) {
+      env.count(Count.REPAIRS);
+      table = repaired;
+      selectionDue = true;
+    }
+    accepted.expire();
   }
 
   @Override
@@ -340,12 +357,5 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     var known = new ArrayList<>(table.all());
     known.addAll(tower.sparesBehind(neighbor));
     return topology.wanted(neighbor.name(), NeighborTable.of(env.name(), known).all());
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    table = table.mutated(arbitrary);
-    selectionDue = arbitrary.flip();
-    arbitrary.scramble(candidates, delegations, hints, tower, reconsider, nextSelection);
   }
 }

@@ -3,7 +3,7 @@ package dev.diadem.internal.overlay;
 import static java.util.Objects.requireNonNull;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -30,8 +30,9 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
   private static final long RETRY = 250 * Env.MILLISECOND;
   private static final long TIMEOUT = 3600 * Env.SECOND;
 
-  private record Batch(PeerRef target, List<PeerRef> refs) {}
+  private record Batch(PeerRef target, List<PeerRef> refs, long series) {}
 
+  @Capacity(MAX_BATCHES)
   private final RequestTable<Long, Batch> batches;
 
   PendingDelegations(Overlay overlay) {
@@ -48,7 +49,7 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
   public void delegate(List<PeerRef> refs, PeerRef target) {
     for (int from = 0; from < refs.size(); from += BATCH_REFS) {
       var part = List.copyOf(refs.subList(from, Math.min(refs.size(), from + BATCH_REFS)));
-      send(new Batch(target, part));
+      send(new Batch(target, part, env.random().nextLong()));
     }
   }
 
@@ -59,7 +60,11 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
     long token = env.random().nextLong();
     batches.put(token, batch);
     env.count(Count.TOPOLOGY_MESSAGES);
-    var delegate = Delegate.newBuilder().setToken(token).addAllRefs(PeerRef.toWire(batch.refs));
+    var delegate =
+        Delegate.newBuilder()
+            .setToken(token)
+            .setSeries(batch.series)
+            .addAllRefs(PeerRef.toWire(batch.refs));
     links.send(batch.target, Message.newBuilder().setDelegate(delegate));
   }
 
@@ -128,13 +133,5 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
         },
         this::send);
     overdue.forEach(token -> send(requireNonNull(batches.remove(token))));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    batches.scramble(
-        arbitrary,
-        arbitrary::anyLong,
-        token -> new Batch(arbitrary.ref(), List.of(arbitrary.ref(), arbitrary.ref())));
   }
 }

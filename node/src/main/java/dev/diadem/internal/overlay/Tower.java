@@ -2,8 +2,6 @@ package dev.diadem.internal.overlay;
 
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.LevelReport;
 import java.util.List;
 import java.util.Set;
@@ -12,7 +10,7 @@ import java.util.Set;
  * One peer's place in the levels of the overlay. Where names alone do not fix that, it is state
  * which the peer works out with its neighbours. The defaults are for a tower with no such state.
  */
-public interface Tower extends Scramblable {
+public interface Tower {
   /** The levels in which the peer has a neighbour, level 0 first. */
   List<Level> levels(NeighborTable table);
 
@@ -45,7 +43,4 @@ public interface Tower extends Scramblable {
 
   /** Asks a neighbour to tell us everything again. */
   default void repair(PeerRef neighbor) {}
-
-  @Override
-  default void scramble(ArbitraryState arbitrary) {}
 }

@@ -2,11 +2,9 @@ package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeStep;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One run of the five-stage handshake of Foreback, Nesterenko and Tixeuil. The handler's range ends
@@ -21,6 +19,12 @@ record Handshake(long id, Kind kind, PeerRef handler, PeerRef subject, PeerRef s
 
   /** Stage 1.1 of a join, where the joiner agrees. */
   static final int OFFER = 1;
+
+  /** Stage 1.2 of a join, where the successor learns of the joiner. */
+  static final int INTRODUCE = 2;
+
+  /** Stage 3.2 of a leave, where the successor learns that the leaver owns nothing. */
+  static final int BYPASS = 4;
 
   /** Stage 3.1 of a leave, where the leaver gives its range up. */
   static final int RELEASE = 3;
@@ -55,17 +59,6 @@ record Handshake(long id, Kind kind, PeerRef handler, PeerRef subject, PeerRef s
         PeerRef.of(step.getHandler()),
         PeerRef.of(step.getSubject()),
         PeerRef.of(step.getSuccessor()));
-  }
-
-  static @Nullable Handshake ghost(ArbitraryState arbitrary) {
-    return arbitrary.flip()
-        ? null
-        : new Handshake(
-            arbitrary.anyLong(),
-            arbitrary.pick(Kind.values()),
-            arbitrary.ref(),
-            arbitrary.ref(),
-            arbitrary.ref());
   }
 
   /** The paper's Figure 2, with the two halves of a stage as steps of their own. */

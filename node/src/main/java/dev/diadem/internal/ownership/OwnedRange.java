@@ -3,12 +3,10 @@ package dev.diadem.internal.ownership;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The key range itself, and the rule that heals it: when it has differed from the sorted list for
  * the length of a deadline, or its end has crashed, it follows the list.
  */
-final class OwnedRange implements Scramblable {
+final class OwnedRange {
   static final long DEADLINE = 2 * Env.SECOND;
 
   private final Env env;
@@ -61,7 +59,7 @@ final class OwnedRange implements Scramblable {
 
   /** A handshake is the better authority, so the list is not followed any further. */
   void stopFollowing() {
-    following.set(0);
+    following.expire();
   }
 
   /** Says whether the deadline has just expired. */
@@ -93,13 +91,5 @@ final class OwnedRange implements Scramblable {
       published = range();
       env.host().publish(new Change.RangeChanged(published));
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    successor = arbitrary.refOrNull();
-    awaited = arbitrary.refOrNull();
-    published = arbitrary.flip() ? null : new Arc(env.name(), arbitrary.name());
-    arbitrary.scramble(mismatch, following);
   }
 }

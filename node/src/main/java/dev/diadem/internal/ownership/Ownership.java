@@ -1,10 +1,12 @@
 package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.discovery.Discovery;
+import dev.diadem.internal.failure.Absence;
 import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -44,9 +46,14 @@ public final class Ownership extends OverlayComponent implements Layer {
   private final Discovery discovery;
   private final Ring ring;
   private final OwnedRange owned;
+  private final Predecessor predecessor;
+
+  @Capacity(MAX_WAITING)
   private final Map<PeerRef, Waiting> waiting = new LinkedHashMap<>();
+
   private final Deadline nextRequest;
   private final Deadline busyUntil;
+  private final Deadline unsettled;
 
   /** The handshake that we are the handler or the subject of. */
   private @Nullable Handshake busy;
@@ -55,6 +62,8 @@ public final class Ownership extends OverlayComponent implements Layer {
     super(overlay);
     this.discovery = discovery;
     this.owned = new OwnedRange(env);
+    this.predecessor = new Predecessor(env);
+    this.unsettled = new Deadline(env, DEADLINE);
     this.ring = new Ring(overlay, this::isStayingOwner, this::yieldTo);
     this.nextRequest = Deadline.adaptive(env, ASK_AGAIN);
     this.busyUntil = new Deadline(env, DEADLINE);
@@ -82,6 +91,35 @@ public final class Ownership extends OverlayComponent implements Layer {
       busy = null;
       owned.followList();
     }
+    if (predecessor.is(peer)) {
+      predecessor.followList();
+    }
+  }
+
+  @Override
+  public void onAbsence(Absence absence) {
+    unsettled.restart();
+  }
+
+  /**
+   * Whether, by the handshakes that we took part in, no member has its name in an interval that
+   * lies to one side of us. That is certain under joins and leaves. After another fault, see {@link
+   * #settled}.
+   */
+  public boolean vouchesFor(Interval interval) {
+    Arc range = owned.range();
+    if (range == null) {
+      return false;
+    }
+    if (interval.from().isBefore(env.name())) {
+      return predecessor.precedes(interval);
+    }
+    return !env.name().isBefore(range.to()) || interval.onwardFrom(range.to()).isEmpty();
+  }
+
+  /** Whether our bounds have, for the length of a deadline, changed by handshakes alone. */
+  public boolean settled() {
+    return unsettled.isDue();
   }
 
   public @Nullable Arc range() {
@@ -109,6 +147,7 @@ public final class Ownership extends OverlayComponent implements Layer {
         && !owner.name().equals(env.name())
         && !overlay.isLeaving(owner)) {
       owned.endAt(owner);
+      unsettled.restart();
     }
   }
 
@@ -181,6 +220,9 @@ public final class Ownership extends OverlayComponent implements Layer {
   }
 
   private void onStep(Handshake handshake, int step) {
+    if (handshake.successor().equals(env.self())) {
+      asSuccessor(handshake, step);
+    }
     boolean proceed;
     if (handshake.subject().equals(env.self())) {
       proceed = asSubject(handshake, step);
@@ -195,6 +237,16 @@ public final class Ownership extends OverlayComponent implements Layer {
     }
     if (proceed && step != Handshake.DECLINE && step != Handshake.FINISH) {
       send(handshake, step + 1);
+    }
+  }
+
+  private void asSuccessor(Handshake handshake, int step) {
+    if (!handshake.leave() && step == Handshake.INTRODUCE) {
+      predecessor.onJoin(handshake.subject());
+    } else if (handshake.leave()
+        && step == Handshake.BYPASS
+        && predecessor.is(handshake.subject())) {
+      predecessor.become(handshake.handler());
     }
   }
 
@@ -229,6 +281,7 @@ public final class Ownership extends OverlayComponent implements Layer {
       }
       owned.stopFollowing();
       owned.endAt(null);
+      predecessor.become(handshake.handler());
       engage(handshake);
     } else if (step == Handshake.FINISH && handshake.equals(busy)) {
       owned.endAt(handshake.leave() ? null : handshake.successor());
@@ -268,15 +321,31 @@ public final class Ownership extends OverlayComponent implements Layer {
     } else {
       keep();
     }
+    if (!unsettled.isDue()
+        && overlay.candidates().peers().stream().anyMatch(detector::isPresumedDead)) {
+      // The peers behind a failed one are silent too, so the repair is not over.
+      unsettled.set(Math.max(unsettled.remaining(), DEADLINE / 8));
+    }
     owned.publish();
   }
 
   private void keep() {
-    if (owned.successor() == null && overlay.table().isEmpty()) {
+    Arc before = owned.range();
+    if (before == null && overlay.table().isEmpty()) {
       // Nobody can hand us a range, so the first peer of a cluster takes it all.
       owned.endAt(discovery.expectsPeers() ? null : env.self());
-    } else if (owned.compareWithList(ring.next())) {
-      busy = null;
+      predecessor.become(env.self());
+    } else {
+      busy = owned.compareWithList(ring.next()) ? null : busy;
+      if (!Objects.equals(before, owned.range())) {
+        unsettled.restart();
+        if (before == null) {
+          predecessor.followList();
+        }
+      }
+      if (owned.successor() != null && predecessor.compareWithList(overlay.table().left())) {
+        unsettled.restart();
+      }
     }
     if (!waiting.isEmpty()) {
       serve();
@@ -292,13 +361,5 @@ public final class Ownership extends OverlayComponent implements Layer {
     } else if (owned.successor() != null && busy == null) {
       requestIfDue();
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        waiting, arbitrary::ref, unused -> new Waiting(arbitrary.refOrNull(), arbitrary.time()));
-    busy = Handshake.ghost(arbitrary);
-    arbitrary.scramble(ring, owned, nextRequest, busyUntil);
   }
 }

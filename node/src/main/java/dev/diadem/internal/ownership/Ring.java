@@ -2,7 +2,6 @@ package dev.diadem.internal.ownership;
 
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -50,7 +49,7 @@ public final class Ring extends OverlayComponent implements Layer {
   }
 
   /** The peer after us in the sorted list, taken as a ring, or null while that is not known. */
-  @Nullable PeerRef next() {
+  public @Nullable PeerRef next() {
     NeighborTable table = overlay.table();
     if (table.isEmpty()) {
       return env.self();
@@ -91,11 +90,5 @@ public final class Ring extends OverlayComponent implements Layer {
     if (overlay.table().right() == null && nextQuestion.wakeWhenDue().restartIfDue()) {
       onWrap(own(Direction.LEFT));
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    smallest = arbitrary.refOrNull();
-    arbitrary.scramble(nextQuestion, lease);
   }
 }

@@ -2,11 +2,13 @@ package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.ClusterWide;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
@@ -18,6 +20,7 @@ import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.routing.FanOutTask.Gathered;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Echo;
 import dev.diadem.proto.FanOutRequest;
@@ -25,11 +28,16 @@ import dev.diadem.proto.Message;
 import java.util.List;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
  * back. A branch whose peer fails or leaves is cut afresh from the repaired table.
+ *
+ * <p>A result is complete when each peer in the interval has done its part, and for each gap
+ * between two of them one of the two has vouched that it is {@linkplain FanOutHandler#vacant
+ * vacant}. After a crash or a merge they may vouch wrongly, so the caller also asks each of its
+ * members directly that the tree did not reach.
  */
 public final class FanOut extends OverlayComponent implements Layer {
   public static final long LONGEST_BUDGET = 60 * Env.SECOND;
@@ -39,6 +47,10 @@ public final class FanOut extends OverlayComponent implements Layer {
   private static final long RETRY = 100 * Env.MILLISECOND;
 
   private final FanOutHandler handler;
+
+  /** By a number that is also the high half of each branch's token. */
+  @Capacity(MAX_TASKS)
+  @ClusterWide
   private final RequestTable<Integer, FanOutTask> tasks;
 
   private final Deadline nextProbes;
@@ -67,7 +79,11 @@ public final class FanOut extends OverlayComponent implements Layer {
    */
   public void start(Interval interval, AppMessage message, long budget, Reply<FanOutResult> reply) {
     if (hasRoomFor(message, 2)) {
-      begin(interval, message, budget, reply::succeed);
+      var task =
+          new FanOutTask(message, Reply.onSuccess(gathered -> reply.succeed(gathered.result())));
+      task.missing.addAll(handler.membersIn(interval));
+      task.missing.remove(env.self());
+      begin(task, interval, budget);
     } else {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, "too many broadcasts and queries are under way; try later");
@@ -82,7 +98,9 @@ public final class FanOut extends OverlayComponent implements Layer {
   }
 
   public void onRequest(PeerRef parent, FanOutRequest request) {
-    var unused = Delivery.of(request.getMessage());
+    if (!Delivery.isWellFormed(request.getMessage())) {
+      throw new BadValue("a fan-out needs a sender, and a valid topic and payload");
+    }
     var interval =
         new Interval(
             Key.of(request.getFrom()),
@@ -93,31 +111,33 @@ public final class FanOut extends OverlayComponent implements Layer {
       return;
     }
     if (budget > 0 && hasRoomFor(request.getMessage(), 1)) {
-      begin(
-          interval,
-          request.getMessage(),
-          budget,
-          result -> echo(parent, request.getBranch(), result));
+      Reply<Gathered> echo =
+          Reply.onSuccess(gathered -> echo(parent, request.getBranch(), gathered));
+      begin(new FanOutTask(request.getMessage(), echo), interval, budget);
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      echo(parent, request.getBranch(), FanOutResult.REFUSED);
+      echo(parent, request.getBranch(), Gathered.REFUSED);
     }
   }
 
-  private void begin(
-      Interval interval, AppMessage message, long budget, Consumer<FanOutResult> done) {
+  private void begin(FanOutTask task, Interval interval, long budget) {
     if (tasks.isEmpty()) {
       nextProbes.restart();
     }
-    var task = new FanOutTask(env.random().nextInt(), message, done);
-    tasks.put(task.number, task);
-    tasks.timeoutOf(task.number).set(budget);
+    int number = env.random().nextInt();
+    tasks.put(number, task);
+    tasks.timeoutOf(number).set(budget);
     task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
-    advance(task);
+    advance(number, task);
   }
 
-  private void advance(FanOutTask task) {
+  private void retry(int number, FanOutTask task) {
+    task.missing.stream().filter(peer -> !handler.isMember(peer)).toList().forEach(task::recall);
+    advance(number, task);
+  }
+
+  private void advance(int number, FanOutTask task) {
     List<Interval> intervals = List.copyOf(task.unsent);
     task.unsent.clear();
     for (Interval interval : intervals) {
@@ -127,7 +147,7 @@ public final class FanOut extends OverlayComponent implements Layer {
         PeerRef neighbor = branch.neighbor();
         if (neighbor == null
             ? !handler.vacant(branch.interval())
-            : !send(task, branch, neighbor, branches.size())) {
+            : !send(number, task, branch, neighbor, branches.size())) {
           task.unsent.add(branch.interval());
         }
       }
@@ -135,10 +155,30 @@ public final class FanOut extends OverlayComponent implements Layer {
     FanOutResult part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;
-      task.add(part);
+      task.add(
+          part,
+          env.settings().tuning().localView()
+              ? List.of()
+              : List.of(FanOutTask.fingerprint(env.self())));
     }
-    if (task.finished()) {
-      tasks.remove(task.number);
+    if (task.answered()) {
+      finishOrAskMissing(number, task);
+    }
+  }
+
+  private void finishOrAskMissing(int number, FanOutTask task) {
+    task.account();
+    task.missing.removeIf(peer -> !handler.isMember(peer) || overlay.isLeaving(peer));
+    for (PeerRef peer : task.missing) {
+      send(
+          number,
+          task,
+          new Branches.Branch(Interval.of(peer.name()), peer),
+          peer,
+          task.missing.size());
+    }
+    if (task.missing.isEmpty()) {
+      tasks.remove(number);
       task.finish();
     }
   }
@@ -148,9 +188,10 @@ public final class FanOut extends OverlayComponent implements Layer {
    * Where the tree forks that is a twentieth. A chain can be long, so there it is only a round
    * trip.
    */
-  private boolean send(FanOutTask task, Branches.Branch branch, PeerRef neighbor, int branches) {
-    long token = (long) task.number << 32 | Integer.toUnsignedLong(env.random().nextInt());
-    long left = tasks.timeoutOf(task.number).remaining() / Env.MILLISECOND;
+  private boolean send(
+      int number, FanOutTask task, Branches.Branch branch, PeerRef neighbor, int branches) {
+    long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
+    long left = tasks.timeoutOf(number).remaining() / Env.MILLISECOND;
     long budget = Math.max(0, left - 5 - (branches > 1 ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var request =
@@ -166,7 +207,7 @@ public final class FanOut extends OverlayComponent implements Layer {
             task.unsent.add(branch.interval());
           }
         };
-    if (!links.offer(neighbor, Message.newBuilder().setFanOutRequest(request), receipt)) {
+    if (!links.offerCall(neighbor, Message.newBuilder().setFanOutRequest(request), receipt)) {
       return false;
     }
     env.count(Count.FAN_OUT_MESSAGES);
@@ -174,28 +215,45 @@ public final class FanOut extends OverlayComponent implements Layer {
     return true;
   }
 
-  private void echo(PeerRef parent, long branch, FanOutResult result) {
+  private void echo(PeerRef parent, long branch, Gathered gathered) {
+    FanOutResult result = gathered.result();
     var echo =
         Echo.newBuilder()
             .setBranch(branch)
             .setComplete(result.complete())
-            .setReached(result.reached());
+            .setReached(result.reached())
+            .addAllVisited(gathered.visited());
     for (var part : result.contributions().entrySet()) {
       echo.addContributionsBuilder().setName(part.getKey().bytes()).setPayload(part.getValue());
     }
-    links.send(parent, Message.newBuilder().setEcho(echo));
+    // Nobody asks for an echo again, so it goes once more if its link starts afresh.
+    Message.Builder message = Message.newBuilder().setEcho(echo);
+    links.send(
+        parent,
+        message,
+        outcome -> {
+          if (outcome == Outcome.UNKNOWN) {
+            links.send(parent, message);
+          }
+        });
   }
 
   public void onEcho(PeerRef child, Echo echo) {
-    FanOutTask task = tasks.get((int) (echo.getBranch() >> 32));
+    int number = (int) (echo.getBranch() >> 32);
+    FanOutTask task = tasks.get(number);
     Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
     if (task != null && branch != null && child.equals(branch.neighbor())) {
       var contributions = new TreeMap<Name, ByteString>();
       echo.getContributionsList()
           .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
       task.sent.remove(echo.getBranch());
-      task.add(new FanOutResult(echo.getComplete(), echo.getReached(), contributions));
-      advance(task);
+      task.add(
+          new FanOutResult(echo.getComplete(), echo.getReached(), contributions),
+          echo.getVisitedList());
+      if (branch.interval().equals(Interval.of(child.name()))) {
+        task.found(child);
+      }
+      advance(number, task);
     }
   }
 
@@ -210,12 +268,22 @@ public final class FanOut extends OverlayComponent implements Layer {
 
   /** Our own part of this message may have become ready. */
   public void revisit(long message) {
-    tasks.stream().filter(task -> task.message.getId() == message).toList().forEach(this::advance);
+    for (int number : tasks.ids()) {
+      FanOutTask task = tasks.get(number);
+      if (task != null && task.message.getId() == message) {
+        advance(number, task);
+      }
+    }
+  }
+
+  /** The messages of the tasks that are open, our own and those of others. */
+  public Stream<AppMessage> messages() {
+    return tasks.stream().map(task -> task.message);
   }
 
   @Override
   public void tick() {
-    tasks.tick((number, task) -> advance(task), FanOutTask::finish);
+    tasks.tick(this::retry, FanOutTask::finish);
     if (!tasks.isEmpty() && nextProbes.wakeWhenDue().restartIfDue()) {
       var awaited = tasks.stream().flatMap(task -> task.sent.values().stream());
       for (PeerRef peer :
@@ -227,13 +295,5 @@ public final class FanOut extends OverlayComponent implements Layer {
         }
       }
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    AppMessage ghost = AppMessage.newBuilder().setSender(arbitrary.name().bytes()).build();
-    tasks.scramble(
-        arbitrary, arbitrary::anyInt, number -> new FanOutTask(number, ghost, result -> {}));
-    nextProbes.scramble(arbitrary);
   }
 }

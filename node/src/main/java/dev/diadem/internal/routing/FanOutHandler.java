@@ -1,7 +1,9 @@
 package dev.diadem.internal.routing;
 
 import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.proto.AppMessage;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a fan-out does at each peer. */
@@ -14,8 +16,13 @@ public interface FanOutHandler {
   @Nullable FanOutResult visit(AppMessage message);
 
   /**
-   * Whether nobody is in an interval in which we have no neighbour. During a repair somebody may
-   * be.
+   * Whether we can vouch that nobody is in an interval in which we have no neighbour. While a peer
+   * joins or the overlay is repaired, somebody may be.
    */
   boolean vacant(Interval interval);
+
+  /** The peers that the member list has in an interval. Without one, that is this peer at most. */
+  List<PeerRef> membersIn(Interval interval);
+
+  boolean isMember(PeerRef peer);
 }

@@ -4,71 +4,107 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
+import dev.diadem.internal.kernel.ClusterWide;
+import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.link.Links;
 import dev.diadem.proto.AppMessage;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 
 /** One peer's share of one fan-out: its own visit, and the branches that have yet to echo. */
-final class FanOutTask implements Scramblable {
-  /** What all contributions may add up to, so that an echo fits in a message. */
-  private static final int MAX_CONTRIBUTION_BYTES = Links.MAX_MESSAGE_BYTES - (1 << 12);
+final class FanOutTask {
+  /** What all contributions and fingerprints may add up to, so that an echo fits in a message. */
+  private static final int MAX_ECHO_BYTES = Links.MAX_MESSAGE_BYTES - (1 << 12);
 
   private static final int CONTRIBUTION_OVERHEAD = 12;
 
-  /** Its key in the table, and the high half of each branch's token. */
-  final int number;
+  /**
+   * What a task has gathered.
+   *
+   * @param visited the {@link #fingerprint}s of the peers that are known to have been reached
+   */
+  record Gathered(FanOutResult result, Set<Integer> visited) {
+    static final Gathered REFUSED = new Gathered(FanOutResult.REFUSED, Set.of());
+  }
 
   final AppMessage message;
-  private final Consumer<FanOutResult> done;
+  private final Reply<Gathered> done;
 
   /** By the token that each was sent with. */
-  final Map<Long, Branches.Branch> sent = new LinkedHashMap<>();
+  @ClusterWide final Map<Long, Branches.Branch> sent = new LinkedHashMap<>();
 
   /** Intervals that have no branch yet, or have lost theirs. */
-  final List<Interval> unsent = new ArrayList<>();
+  @ClusterWide final List<Interval> unsent = new ArrayList<>();
+
+  /** At the caller: those of its members in range that no echo has accounted for. */
+  final Set<PeerRef> missing = new LinkedHashSet<>();
 
   boolean ownPartOwed;
-
   private final SortedMap<Name, ByteString> contributions = new TreeMap<>();
+  private final Set<Integer> visited = new HashSet<>();
   private boolean complete = true;
   private int reached;
+  private int askedDirectly;
 
-  FanOutTask(int number, AppMessage message, Consumer<FanOutResult> done) {
-    this.number = number;
+  FanOutTask(AppMessage message, Reply<Gathered> done) {
     this.message = message;
     this.done = done;
   }
 
-  void add(FanOutResult part) {
+  static int fingerprint(PeerRef peer) {
+    return (int) (peer.id() >>> 32);
+  }
+
+  void add(FanOutResult part, Collection<Integer> fingerprints) {
     complete &= part.complete();
     reached += part.reached();
     contributions.putAll(part.contributions());
+    visited.addAll(fingerprints);
   }
 
-  /** Takes back the branches that went to a peer. */
+  /** Takes the echo of a member that was asked for itself alone, which needs no fingerprint. */
+  void found(PeerRef peer) {
+    if (missing.remove(peer)) {
+      askedDirectly++;
+      visited.add(fingerprint(peer));
+    }
+  }
+
+  /** Takes back the branches that went to a peer, and no longer expects it. */
   void recall(PeerRef gone) {
+    missing.remove(gone);
     sent.values().stream()
         .filter(branch -> gone.equals(branch.neighbor()))
         .forEach(branch -> unsent.add(branch.interval()));
     sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
   }
 
-  boolean finished() {
+  /** Whether the tree has answered, which may still leave some members {@link #missing}. */
+  boolean answered() {
     return !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
+  }
+
+  /** Works out who is still missing, once the tree has answered. */
+  void account() {
+    missing.removeIf(
+        peer ->
+            !complete
+                || visited.contains(fingerprint(peer))
+                || contributions.containsKey(peer.name()));
   }
 
   /** Hands over what has been gathered, whether or not that is everything. */
   void finish() {
     var kept = new TreeMap<Name, ByteString>();
-    int room = MAX_CONTRIBUTION_BYTES;
+    int room = MAX_ECHO_BYTES - Integer.BYTES * visited.size();
     for (var entry : contributions.entrySet()) {
       int size = entry.getKey().bytes().size() + entry.getValue().size() + CONTRIBUTION_OVERHEAD;
       if (size <= room) {
@@ -76,30 +112,11 @@ final class FanOutTask implements Scramblable {
         kept.put(entry.getKey(), entry.getValue());
       }
     }
-    done.accept(
-        new FanOutResult(
-            complete && finished() && kept.size() == contributions.size(),
-            Math.max(0, reached),
-            kept));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        sent,
-        arbitrary::anyLong,
-        unused ->
-            new Branches.Branch(new Interval(arbitrary.name(), arbitrary.name()), arbitrary.ref()));
-    // Mostly one name wide: a broadcast from every peer at once would drown all other faults.
-    arbitrary.mutate(
-        unsent,
-        () -> {
-          Name from = arbitrary.name();
-          return new Interval(from, arbitrary.oneIn(64) ? arbitrary.name() : from.next());
-        });
-    arbitrary.mutate(contributions, arbitrary::name, unused -> arbitrary.bytes(8));
-    ownPartOwed = arbitrary.flip();
-    complete = arbitrary.flip();
-    reached = arbitrary.anyInt();
+    boolean whole =
+        complete && answered() && missing.isEmpty() && kept.size() == contributions.size();
+    // Where the tree has passed through the release 46989d7, it may have counted those asked
+    // directly.
+    int count = Math.max(reached - askedDirectly, Math.max(visited.size(), contributions.size()));
+    done.succeed(new Gathered(new FanOutResult(whole, count, kept), visited));
   }
 }

@@ -1,18 +1,19 @@
 package dev.diadem.internal.routing;
 
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -22,12 +23,14 @@ import dev.diadem.proto.LookupRequest;
 import dev.diadem.proto.LookupRequestOrBuilder;
 import dev.diadem.proto.Message;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a key's owner. Each hop goes to the neighbour closest to the key without passing it. The
- * asker repeats its request until it is answered, so no other peer keeps state for it, and one that
- * arrives while its key is changing hands is simply dropped.
+ * Finds a key's owner. Each hop goes to the neighbour closest to the key without passing it. No
+ * join or leave drops a request: one whose key is changing hands waits, and a leaver passes on
+ * those that still reach it. The asker repeats its request all the same, since a peer may crash
+ * while it has it.
  */
 public final class Router extends OverlayComponent implements Layer {
   public static final long TIMEOUT = 5 * Env.SECOND;
@@ -35,6 +38,12 @@ public final class Router extends OverlayComponent implements Layer {
   private static final long RETRY = 300 * Env.MILLISECOND;
 
   private static final int MAX_REQUESTS = 8192;
+  private static final long RETRY_WAITING = 10 * Env.MILLISECOND;
+
+  /**
+   * Time for what we sent to arrive, and for the message that often follows a lookup to reach us.
+   */
+  private static final long LINGER = 200 * Env.MILLISECOND;
 
   /** Only a bare sorted list has routes this long. */
   private static final int MAX_HOPS = 1024;
@@ -42,7 +51,15 @@ public final class Router extends OverlayComponent implements Layer {
   private record Request(Key key, Reply<Route> reply) {}
 
   private final Ownership ownership;
+
+  @Capacity(MAX_REQUESTS)
   private final RequestTable<Long, Request> requests;
+
+  /** Anybody's requests that can go no further just now. */
+  @Capacity(MAX_REQUESTS)
+  private final RequestTable<Long, LookupRequest> waiting;
+
+  private final Deadline lingering;
 
   public Router(Overlay overlay, Ownership ownership) {
     super(overlay);
@@ -50,6 +67,12 @@ public final class Router extends OverlayComponent implements Layer {
     this.requests =
         new RequestTable<>(
             MAX_REQUESTS, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
+    this.waiting =
+        new RequestTable<>(
+            MAX_REQUESTS,
+            () -> Deadline.adaptive(env, RETRY_WAITING),
+            () -> new Deadline(env, TIMEOUT));
+    this.lingering = Deadline.adaptive(env, LINGER);
   }
 
   public void lookup(Key key, Reply<Route> reply) {
@@ -64,34 +87,78 @@ public final class Router extends OverlayComponent implements Layer {
   }
 
   private void start(long id, Key key) {
-    forward(
-        LookupRequest.newBuilder().setRequest(id).setOrigin(env.self().wire()).setKey(key.bytes()));
+    onRequest(
+        LookupRequest.newBuilder()
+            .setRequest(id)
+            .setOrigin(env.self().wire())
+            .setKey(key.bytes())
+            .build());
   }
 
-  public void onRequest(LookupRequest lookup) {
-    forward(lookup.toBuilder());
-  }
-
-  private void forward(LookupRequest.Builder lookup) {
-    if (lookup.getPathCount() >= MAX_HOPS) {
-      return;
+  public void onRequest(LookupRequest arrived) {
+    if (arrived.getPathCount() < MAX_HOPS) {
+      LookupRequest.Builder lookup = arrived.toBuilder().addPath(env.name().bytes());
+      if (!forward(lookup)) {
+        hold(lookup.build());
+      }
     }
-    lookup.addPath(env.name().bytes());
+  }
+
+  /** Whether a leaver must stay a little longer, so that no request is lost with it. */
+  public boolean isBusy() {
+    return !waiting.isEmpty() || !lingering.wakeWhenDue().isDue();
+  }
+
+  private void hold(LookupRequest lookup) {
+    if (waiting.isFull()) {
+      env.count(Count.OVERFLOWS);
+    } else {
+      waiting.put(env.random().nextLong(), lookup);
+    }
+  }
+
+  /** Passes a request on or answers it. Says whether it could. */
+  private boolean forward(LookupRequest.Builder lookup) {
     Key key = Key.of(lookup.getKey());
-    NeighborTable table = overlay.table();
-    if (key.isBefore(env.name()) && table.left() == null) {
+    PeerRef next = env.leaveAnnounced() ? wayBack(lookup) : nextHop(key, lookup);
+    if (next != null) {
+      LookupRequest onward = lookup.build();
+      lingering.restart();
+      return links.offer(
+          next,
+          Message.newBuilder().setLookupRequest(onward),
+          outcome -> {
+            if (outcome == Outcome.UNKNOWN) {
+              hold(onward);
+            }
+          });
+    }
+    if (!ownership.owns(key)) {
+      return false;
+    }
+    lingering.restart();
+    answer(lookup);
+    return true;
+  }
+
+  /** A leaver has no table to route by. It turns to a peer that stays, or else to the asker. */
+  private @Nullable PeerRef wayBack(LookupRequest.Builder lookup) {
+    lookup.setWrapped(false);
+    return Stream.concat(overlay.edges().stream(), Stream.of(PeerRef.of(lookup.getOrigin())))
+        .filter(
+            peer ->
+                !peer.equals(env.self()) && !overlay.isLeaving(peer) && !detector.isSuspect(peer))
+        .findFirst()
+        .orElse(null);
+  }
+
+  private @Nullable PeerRef nextHop(Key key, LookupRequest.Builder lookup) {
+    if (key.isBefore(env.name()) && overlay.table().left() == null) {
       lookup.setWrapped(true);
     }
     PeerRef next = nextHop(key, lookup, hop -> !detector.isSuspect(hop));
-    if (next == null) {
-      // Only a suspect is closer. Claiming its keys would be wrong, so the request waits for it.
-      next = nextHop(key, lookup, hop -> true);
-    }
-    if (next != null) {
-      links.offer(next, Message.newBuilder().setLookupRequest(lookup), Receipt.NONE);
-    } else if (ownership.owns(key)) {
-      answer(lookup);
-    }
+    // If only a suspect is closer, claiming its keys would be wrong, so the request waits for it.
+    return next != null ? next : nextHop(key, lookup, hop -> true);
   }
 
   private @Nullable PeerRef nextHop(
@@ -126,6 +193,7 @@ public final class Router extends OverlayComponent implements Layer {
     var route =
         new Route(
             Profile.of(reply.getOwner()), reply.getPathList().stream().map(Name::of).toList());
+    env.count(Count.LOOKUP_REPLIES);
     Request request = requests.remove(reply.getRequest());
     if (request != null) {
       env.count(Count.LOOKUP_HOPS, route.hops());
@@ -135,18 +203,35 @@ public final class Router extends OverlayComponent implements Layer {
 
   @Override
   public void tick() {
-    requests.tick((id, request) -> start(id, request.key), this::timeOut);
+    requests.tick(this::repeat, this::timeOut);
+    waiting.tick(this::resume, lookup -> {});
+  }
+
+  private void repeat(long id, Request request) {
+    env.count(Count.LOOKUP_REPEATS);
+    start(id, request.key);
+  }
+
+  private void resume(long token, LookupRequest lookup) {
+    try {
+      if (forward(lookup.toBuilder().setWrapped(lookup.getWrapped() && isBelowAllNames(lookup)))) {
+        waiting.remove(token);
+      }
+    } catch (BadValue corrupt) {
+      env.count(Count.REPAIRS);
+      waiting.remove(token);
+    }
+  }
+
+  /** The peer that took it to be so may have been a joiner with no left neighbour yet. */
+  private boolean isBelowAllNames(LookupRequest lookup) {
+    PeerRef next = ownership.ring().next();
+    return next == null || Key.of(lookup.getKey()).isBefore(next.name());
   }
 
   private void timeOut(Request request) {
     env.count(Count.LOOKUP_TIMEOUTS);
     request.reply.fail(
         Reason.OUTCOME_UNKNOWN, "the key's owner did not answer within 5s; try again");
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    requests.scramble(
-        arbitrary, arbitrary::anyLong, id -> new Request(arbitrary.name(), Reply.ignored()));
   }
 }

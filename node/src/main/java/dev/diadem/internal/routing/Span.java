@@ -6,7 +6,6 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.overlay.NeighborTable;
 import java.util.Collections;
 import java.util.NavigableMap;
@@ -70,10 +69,5 @@ public record Span(Name first, @Nullable Name until, Direction direction) {
 
   public long digest() {
     return Digests.mix(first.bits(), until == null ? 0 : until.bits());
-  }
-
-  public static Span ghost(ArbitraryState arbitrary) {
-    var span = new Span(arbitrary.name(), arbitrary.name(), arbitrary.pick(Direction.values()));
-    return span.contains(span.first) ? span : new Span(span.first, null, span.direction);
   }
 }

@@ -3,12 +3,12 @@ package dev.diadem.internal.routing;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
@@ -26,8 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <S> what a source keeps for each subscriber
  */
-public final class SpanSubscriptions<S extends Scramblable> extends OverlayComponent
-    implements Layer, DigestSource {
+public final class SpanSubscriptions<S> extends OverlayComponent implements Layer, DigestSource {
   private static final int MAX_SUBSCRIBERS = 1024;
 
   /** While the table keeps changing, spans would be fetched only to be fetched again. */
@@ -59,18 +58,15 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
   }
 
   /** One subscriber, at its source. */
-  public record Subscription<S extends Scramblable>(Span span, S state, Deadline lease)
-      implements Scramblable {
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      arbitrary.scramble(state, lease);
-    }
-  }
+  public record Subscription<S>(Span span, S state, Deadline lease) {}
 
   private final Content content;
   private final Supplier<S> newState;
   private final Map<PeerRef, Span> sources = new LinkedHashMap<>();
+
+  @Capacity(MAX_SUBSCRIBERS)
   private final Map<PeerRef, Subscription<S>> subscribers = new LinkedHashMap<>();
+
   private final Deadline quiet;
   private final Deadline latest;
   private boolean outdated;
@@ -103,6 +99,7 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
     return span;
   }
 
+  @EntryFactory
   private Subscription<S> subscription(Span span) {
     return new Subscription<>(span, newState.get(), Deadline.after(env, NON_NEIGHBOR_LIFETIME));
   }
@@ -157,6 +154,12 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
         || span.direction() != Direction.of(subscriber.name(), env.name());
   }
 
+  /** Asks every source afresh. */
+  public void resubscribe() {
+    sources.clear();
+    renew();
+  }
+
   private void renew() {
     outdated = false;
     NeighborTable table = overlay.table();
@@ -188,15 +191,5 @@ public final class SpanSubscriptions<S extends Scramblable> extends OverlayCompo
       sources.put(source, spanOf(source));
       content.subscribe(source, spanOf(source));
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    // The right span for a neighbour that was never asked is the lie that looks consistent.
-    arbitrary.mutate(
-        sources, arbitrary::ref, peer -> arbitrary.flip() ? spanOf(peer) : Span.ghost(arbitrary));
-    arbitrary.mutate(subscribers, arbitrary::ref, unused -> subscription(Span.ghost(arbitrary)));
-    outdated = arbitrary.flip();
-    arbitrary.scramble(quiet, latest);
   }
 }

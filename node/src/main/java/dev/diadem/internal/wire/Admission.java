@@ -2,11 +2,9 @@ package dev.diadem.internal.wire;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.HashMap;
@@ -17,7 +15,7 @@ import java.util.Map;
  * and replies of at most three times the request. Otherwise a forged sender would turn it into an
  * amplifier.
  */
-public final class Admission implements Scramblable {
+public final class Admission {
   static final int FIRST_CONTACTS_PER_SECOND = 1000;
 
   private static final int BURST = 2 * FIRST_CONTACTS_PER_SECOND;
@@ -108,11 +106,5 @@ public final class Admission implements Scramblable {
             ? plain
             : datagram.setPadding(ByteString.copyFrom(new byte[missing])).build())
         .toByteArray();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(allowances, arbitrary::ref, unused -> arbitrary.anyInt());
-    refilled.scramble(arbitrary);
   }
 }

@@ -5,7 +5,6 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -43,15 +42,20 @@ public final class Wire implements Layer {
 
     /** The datagram was meant for somebody else, and its frames will not be handled. */
     default void onMisdirected(PeerRef from, Datagram datagram) {}
+
+    /** A datagram has gone out. */
+    default void onSent(PeerRef to) {}
   }
 
   private final Env env;
   private final Receiver receiver;
 
-  @NotState(NotState.Reason.INPUT)
+  @NotState(NotState.Reason.CONFIGURATION)
   private final List<Tag> settings;
 
+  @NotState(NotState.Reason.CONFIGURATION)
   private final int frameRoom;
+
   private final Admission admission;
   private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 
@@ -179,6 +183,7 @@ public final class Wire implements Layer {
     byte[] body = Admission.padded(datagram);
     if (admission.spend(to, body.length)) {
       env.host().send(to.address(), body);
+      receiver.onSent(to);
     }
   }
 
@@ -190,11 +195,5 @@ public final class Wire implements Layer {
             .setRecipient(recipient)
             .setLeaving(env.leaveAnnounced());
     return settings.isEmpty() ? header : header.addAllSettings(settings);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    admission.scramble(arbitrary);
-    arbitrary.mutate(outbox, arbitrary::ref, unused -> new ArrayList<>(List.of(arbitrary.frame())));
   }
 }

@@ -10,6 +10,8 @@ import dev.diadem.LinkType;
 import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.scramble.Scrambler;
+import dev.diadem.simulator.Corruption;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.OnEveryTopology;
 import dev.diadem.simulator.Result;
@@ -22,6 +24,7 @@ import java.util.HashSet;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -36,7 +39,14 @@ class StabilizationTest {
 
   private static Scenario scrambled(Start start, int most, Tuning tuning, Faults faults) {
     return new Scenario(
-        new Spread(2, most), start, true, 0, new Spread(0, 0.3), faults, tuning, ofMinutes(2));
+        new Spread(2, most),
+        start,
+        Corruption.SCRAMBLE,
+        0,
+        new Spread(0, 0.3),
+        faults,
+        tuning,
+        ofMinutes(2));
   }
 
   private void allHeal(Scenario scenario, int runs) {
@@ -99,7 +109,7 @@ class StabilizationTest {
         new Scenario(
             Spread.exactly(on.large(size)),
             Start.TREE,
-            size == 20,
+            size == 20 ? Corruption.SCRAMBLE : Corruption.NONE,
             0,
             Spread.exactly(0.2),
             Faults.NONE,
@@ -119,7 +129,9 @@ class StabilizationTest {
     cluster.network().tap((from, to, datagram) -> targets.add(to));
 
     for (int round = 0; round < 30; round++) {
-      cluster.peers().forEach(peer -> peer.command(core -> core.corrupt(cluster.random())));
+      cluster
+          .peers()
+          .forEach(peer -> peer.command(core -> Scrambler.corrupt(core, cluster.random())));
       cluster.runFor(ofMillis(700));
     }
 
@@ -135,5 +147,22 @@ class StabilizationTest {
   @Test
   void withNoSeedShortLinesHealToo() {
     allHeal(scrambled(Start.LINE, 6, on.tuning(), Faults.NONE), 210);
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @CsvSource({"FLIP, 150", "SCRAMBLE_ALL, 9"})
+  void oneFlippedValueOrOneFullTableHeals(Corruption corruption, int runs) {
+    allHeal(
+        new Scenario(
+            new Spread(2, 8),
+            Start.SEED,
+            corruption,
+            0,
+            Spread.exactly(0),
+            Faults.NONE,
+            on.tuning(),
+            ofMinutes(2)),
+        runs);
   }
 }

@@ -9,12 +9,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.diadem.DeparturePolicy;
 import dev.diadem.TopologyType;
 import dev.diadem.internal.departure.LeavePhase;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.scramble.ArbitraryState;
+import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.EdgeGraph;
 import dev.diadem.simulator.Faults;
@@ -183,15 +184,14 @@ class DepartureTest {
       Env env = service.core().env();
       service.run(
           () ->
-              service
-                  .core()
-                  .scramble(
-                      new ArbitraryState(
-                          cluster.random(),
-                          env.now(),
-                          env.self(),
-                          peers.stream().map(SimPeer::ref).toList(),
-                          List.of())));
+              Scrambler.scramble(
+                  service.core(),
+                  new ArbitraryState(
+                      cluster.random(),
+                      env.now(),
+                      env.self(),
+                      peers.stream().map(SimPeer::ref).toList(),
+                      List.of())));
 
       cluster.runFor(Tuning.DEFAULTS.leaveTimeout().plusMillis(5));
       assertThat(leavers).noneMatch(SimPeer::running);

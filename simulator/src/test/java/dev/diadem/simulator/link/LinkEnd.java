@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
@@ -15,6 +14,8 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.scramble.ArbitraryState;
+import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.wire.Envelope;
 import dev.diadem.proto.LookupReply;
 import dev.diadem.proto.Message;
@@ -83,6 +84,10 @@ final class LinkEnd extends SimProcess {
     return taken.get();
   }
 
+  void prepare(LinkEnd other) {
+    run(() -> links.prepare(other.env.self()));
+  }
+
   /** Loses all link state, as if it had expired or the other end had been taken for dead. */
   void forget(LinkEnd other) {
     run(() -> links.drop(other.env.self()));
@@ -92,7 +97,7 @@ final class LinkEnd extends SimProcess {
   void corrupt(LinkEnd other, RandomGenerator random, int ghosts) {
     var arbitrary =
         new ArbitraryState(random, env.now(), env.self(), List.of(other.env.self()), List.of());
-    run(() -> links.scramble(arbitrary));
+    run(() -> Scrambler.scramble(layers, arbitrary));
     for (int i = 0; i < ghosts; i++) {
       inject(other.address(), Ghosts.datagram(layers.wire(), arbitrary));
     }

@@ -98,4 +98,26 @@ class WindowLinkTest {
     assertThat(link.a.total(Count.RETRANSMISSIONS))
         .isLessThan(link.a.total(Count.PACKETS_SENT) / 20);
   }
+
+  @Test
+  void aLinkThatWasPreparedLongBeforeItsUseLosesNothing() {
+    LinkPair link = pair(1, Faults.NONE);
+    link.a.prepare(link.b);
+    link.world.runFor(ofSeconds(20));
+    link.sendOneByOne(0, 1);
+
+    assertThat(link.b.delivered).containsExactly(0L);
+  }
+
+  @Test
+  void aLinkThatIsUsedAsItsEndsExpireLosesNothing() {
+    for (int millis = 119_000; millis < 123_000; millis += 100) {
+      LinkPair link = pair(1, Faults.NONE.withDelay(ofMillis(400)));
+      link.sendOneByOne(0, 1);
+      link.world.runFor(ofMillis(millis));
+      link.sendOneByOne(1, 2);
+
+      assertThat(link.b.delivered).as("after %d ms", millis).containsExactly(0L, 1L);
+    }
+  }
 }

@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
@@ -19,8 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class SpanSubscriptionsTest {
   /** Its bound stays, and that is all that the digests of the two ends compare of a span. */
-  private static <S extends Scramblable> void reverseOneSpan(
-      SpanSubscriptions<S> subscriptions, PeerRef subscriber) {
+  private static <S> void reverseOneSpan(SpanSubscriptions<S> subscriptions, PeerRef subscriber) {
     var right = subscriptions.subscribers().get(subscriber);
     assertThat(right.span().direction()).isEqualTo(Direction.RIGHT);
     var reversed = new Span(right.span().first(), right.span().until(), Direction.LEFT);

@@ -37,9 +37,7 @@ public final class Mailbox {
                 delivery.query()
                     ? core -> core.messaging.reply(delivery.id(), peer.name().bytes())
                     : core -> core.messaging.receiver.confirm(delivery.id());
-            cluster
-                .scheduler()
-                .at(cluster.scheduler().now() + Env.MILLISECOND, () -> peer.command(answer));
+            peer.soon(answer);
             return Delivery.Reception.QUEUED;
           });
     }

@@ -1,8 +1,8 @@
 package dev.diadem.internal.link.arq;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
 import dev.diadem.internal.link.Outcome;
@@ -10,8 +10,6 @@ import dev.diadem.internal.link.StopAndWaitLink;
 import dev.diadem.proto.ArqAck;
 import dev.diadem.proto.ArqPacket;
 import dev.diadem.proto.Frame;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 
 /** Runs S²ARQ's sender and receiver on a port. Each chunk is one of the paper's batches. */
@@ -19,7 +17,7 @@ public final class ArqLink extends StopAndWaitLink {
   private static final int DATA_PACKETS = 4;
   private static final int PACKET_OVERHEAD = 16;
 
-  private final Env env;
+  @NotState(NotState.Reason.CONFIGURATION)
   private final BatchCode code;
 
   private ArqSender sender;
@@ -35,7 +33,7 @@ public final class ArqLink extends StopAndWaitLink {
 
   private ArqLink(Env env, Link.Port port, int capacity) {
     super(env, port, capacity);
-    this.env = env;
+
     this.code = new BatchCode(capacity, DATA_PACKETS);
     this.sender = new ArqSender(code, 0, List.of(), 0);
     this.receiver = ArqReceiver.fresh(code);
@@ -71,6 +69,12 @@ public final class ArqLink extends StopAndWaitLink {
 
   @Override
   public void advance() {
+    if (sender.payloads().stream()
+        .anyMatch(symbols -> symbols.size() > port.frameRoom() - PACKET_OVERHEAD)) {
+      giveUpCorruptChunk();
+      sender = new ArqSender(code, sender.index(), List.of(), 0);
+      primed = false;
+    }
     if (!sender.busy() && !fetch()) {
       return;
     }
@@ -106,27 +110,5 @@ public final class ArqLink extends StopAndWaitLink {
   @Override
   public boolean busy() {
     return inFlight.loaded() || sender.busy();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    var payloads = new ArrayList<>(code.encode(arbitrary.chunk()));
-    var packets = new LinkedHashMap<Slot, ByteString>();
-    int index = arbitrary.upTo(2);
-    for (int label = arbitrary.upTo(code.packets()); label < code.packets(); label++) {
-      packets.put(new Slot(index, label), payloads.get(label));
-    }
-    if (arbitrary.flip()) {
-      arbitrary.mutate(packets, () -> Slot.ghost(arbitrary), unused -> arbitrary.bytes(20));
-      arbitrary.mutate(payloads, () -> arbitrary.bytes(20));
-    }
-    sender =
-        new ArqSender(
-            code, Slot.ghost(arbitrary).index(), List.copyOf(payloads), arbitrary.anyLong());
-    receiver = new ArqReceiver(code, Slot.ghost(arbitrary).index(), packets);
-    primed = arbitrary.flip();
-    nextLabel = arbitrary.anyInt();
-    nextAckLabel = arbitrary.anyInt();
-    arbitrary.scramble(inFlight, throttle);
   }
 }

@@ -1,6 +1,7 @@
 package dev.diadem.internal.link.arq;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.NotState;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Map;
@@ -12,7 +13,10 @@ import org.jspecify.annotations.Nullable;
  * @param lastDelivered the index that every acknowledgement carries
  * @param packets the latest payload for each slot of the other indexes
  */
-record ArqReceiver(BatchCode code, int lastDelivered, Map<Slot, ByteString> packets) {
+record ArqReceiver(
+    @NotState(NotState.Reason.CONFIGURATION) BatchCode code,
+    int lastDelivered,
+    Map<Slot, ByteString> packets) {
   /** The next state, and the batch that is delivered on the way to it. */
   record Step(ArqReceiver next, @Nullable ByteString delivered) {}
 

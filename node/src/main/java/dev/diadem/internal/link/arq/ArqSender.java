@@ -1,6 +1,7 @@
 package dev.diadem.internal.link.arq;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.NotState;
 import java.util.List;
 
 /**
@@ -9,7 +10,11 @@ import java.util.List;
  * @param payloads the coded batch by label, or nothing while idle
  * @param acks bit i is set once label i has acknowledged this index
  */
-record ArqSender(BatchCode code, int index, List<ByteString> payloads, long acks) {
+record ArqSender(
+    @NotState(NotState.Reason.CONFIGURATION) BatchCode code,
+    int index,
+    List<ByteString> payloads,
+    long acks) {
   /** A state that no run could reach is reset, as the paper's sender resets its data. */
   boolean busy() {
     return payloads.size() == code.packets() && new Slot(index, 0).within(1);

@@ -1,17 +1,12 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.SdlPacket;
 
 /** A message with its alternating bit. The empty message is the paper's SYNCHRO. */
 record Packet(ByteString message, boolean bit) {
   static Packet of(SdlPacket wire) {
     return new Packet(wire.getChunk(), wire.getBit());
-  }
-
-  static Packet ghost(ArbitraryState arbitrary) {
-    return new Packet(arbitrary.flip() ? ByteString.EMPTY : arbitrary.chunk(), arbitrary.flip());
   }
 
   SdlPacket.Builder wire() {

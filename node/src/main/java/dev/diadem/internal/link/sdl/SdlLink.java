@@ -1,7 +1,6 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
@@ -9,12 +8,14 @@ import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.StopAndWaitLink;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
-import java.util.ArrayList;
 import java.util.List;
 
 /** Runs SDL's sender and receiver on a port. Each chunk is one of the paper's messages. */
 public final class SdlLink extends StopAndWaitLink {
   private static final int PACKET_OVERHEAD = 12;
+
+  /** The acknowledgement repeats the chunk, behind a header that may be the longest there is. */
+  private static final int CHUNK_ROOM = Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD;
 
   private SdlSender sender;
   private SdlReceiver receiver;
@@ -48,10 +49,15 @@ public final class SdlLink extends StopAndWaitLink {
 
   @Override
   public void advance() {
+    if (sender.message().size() > CHUNK_ROOM) {
+      // It is corrupt, and its acknowledgement would fit no datagram.
+      giveUpCorruptChunk();
+      sender = SdlSender.idle(sender.capacity(), sender.bit());
+    }
     if (sender.phase() == SdlSender.Phase.IDLE) {
       inFlight.complete(Outcome.ACKNOWLEDGED);
-      // The acknowledgement repeats the chunk, behind a header that may be the longest there is.
-      ByteString chunk = inFlight.load(Wire.SMALLEST_FRAME_ROOM - PACKET_OVERHEAD);
+
+      ByteString chunk = inFlight.load(CHUNK_ROOM);
       if (chunk == null) {
         return;
       }
@@ -65,18 +71,5 @@ public final class SdlLink extends StopAndWaitLink {
   @Override
   public boolean busy() {
     return inFlight.loaded() || sender.phase() != SdlSender.Phase.IDLE;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    int capacity = sender.capacity();
-    var phase = arbitrary.pick(SdlSender.Phase.values());
-    sender =
-        new SdlSender(capacity, phase, arbitrary.chunk(), arbitrary.flip(), arbitrary.anyInt());
-    var queue = new ArrayList<>(receiver.queue());
-    arbitrary.mutate(
-        queue, () -> new SdlReceiver.Tally(Packet.ghost(arbitrary), arbitrary.anyInt()));
-    receiver = new SdlReceiver(capacity, arbitrary.flip(), List.copyOf(queue));
-    arbitrary.scramble(inFlight, throttle);
   }
 }

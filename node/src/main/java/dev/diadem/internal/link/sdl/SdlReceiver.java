@@ -1,6 +1,7 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.NotState;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param queue the counts of the c+1 latest distinct packets, latest first
  */
-record SdlReceiver(int capacity, boolean lastDelivered, List<Tally> queue) {
+record SdlReceiver(
+    @NotState(NotState.Reason.CONFIGURATION) int capacity,
+    boolean lastDelivered,
+    List<Tally> queue) {
   record Tally(Packet packet, int copies) {}
 
   /** The next state, and the message that is delivered on the way to it. */

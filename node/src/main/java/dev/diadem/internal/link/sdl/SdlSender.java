@@ -1,9 +1,15 @@
 package dev.diadem.internal.link.sdl;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.kernel.NotState;
 
 /** The paper's Send as an immutable state, with its place in the procedure as {@code phase}. */
-record SdlSender(int capacity, Phase phase, ByteString message, boolean bit, int acks) {
+record SdlSender(
+    @NotState(NotState.Reason.CONFIGURATION) int capacity,
+    Phase phase,
+    ByteString message,
+    boolean bit,
+    int acks) {
   enum Phase {
     IDLE,
     SYNCHRO,

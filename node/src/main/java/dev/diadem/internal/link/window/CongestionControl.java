@@ -1,14 +1,12 @@
 package dev.diadem.internal.link.window;
 
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 
 /**
  * How fast a sender may go: a round-trip estimate as in RFC 6298, and a congestion window that
  * grows additively and shrinks multiplicatively. Every value is clamped when it is read.
  */
-final class CongestionControl implements Scramblable {
+final class CongestionControl {
   static final long LONGEST_TIMEOUT = Env.SECOND;
 
   private static final long SHORTEST_TIMEOUT = 5 * Env.MILLISECOND;
@@ -114,16 +112,5 @@ final class CongestionControl implements Scramblable {
   private void reduce() {
     window = fullWindow() * 7 / 10;
     threshold = window;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    smoothed = arbitrary.time();
-    variation = arbitrary.anyLong();
-    backoffs = arbitrary.anyInt();
-    window = arbitrary.anyInt();
-    threshold = arbitrary.anyInt();
-    growth = arbitrary.anyInt();
-    reducedAt = arbitrary.anyInt();
   }
 }

@@ -2,7 +2,6 @@ package dev.diadem.internal.link.window;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.LinkProtocol;
@@ -78,10 +77,5 @@ public final class WindowLink implements Link {
   @Override
   public void abandon() {
     sender.endRun();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.scramble(sender, receiver);
   }
 }

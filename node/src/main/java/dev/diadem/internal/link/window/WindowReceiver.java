@@ -1,10 +1,9 @@
 package dev.diadem.internal.link.window;
 
 import com.google.protobuf.ByteString;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Link;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.WindowAck;
@@ -20,7 +19,7 @@ import java.util.Map;
  * Delivers the chunks of one run in order. It changes runs only for data that shows its current
  * nonce, and then draws another, so no stale or replayed packet can reset it.
  */
-final class WindowReceiver implements Scramblable {
+final class WindowReceiver {
   /** Chunks behind a gap are forgotten after this, so that a ghost cannot wait there for ever. */
   private static final long BUFFER_LIFETIME = 5 * Env.SECOND;
 
@@ -29,7 +28,10 @@ final class WindowReceiver implements Scramblable {
 
   private final Env env;
   private final Link.Port port;
+
+  @Capacity(WindowLink.WINDOW)
   private final Map<Integer, ByteString> buffered = new HashMap<>();
+
   private final Deadline bufferExpiry;
   private long nonce;
   private long label;
@@ -123,20 +125,5 @@ final class WindowReceiver implements Scramblable {
       ack.setBuffered(ByteString.copyFrom(bits.toByteArray()));
     }
     port.emit(Frame.newBuilder().setWindowAck(ack));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    nonce = arbitrary.anyLong();
-    // Keeping the label and shifting the counter is the harder case: the run looks alive.
-    label = arbitrary.flip() ? label : arbitrary.anyLong();
-    next = arbitrary.flip() ? next + arbitrary.upTo(4) - 2 : arbitrary.anyInt();
-    chain = arbitrary.flip() ? chain : arbitrary.anyInt();
-    unacknowledged = arbitrary.anyInt();
-    arbitrary.mutate(
-        buffered,
-        () -> arbitrary.flip() ? next + arbitrary.upTo(4) : arbitrary.anyInt(),
-        unused -> arbitrary.chunk());
-    bufferExpiry.scramble(arbitrary);
   }
 }

@@ -1,10 +1,9 @@
 package dev.diadem.internal.link.window;
 
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.OutgoingChunk;
@@ -25,9 +24,15 @@ import org.jspecify.annotations.Nullable;
  * Sends chunks in a run of the link, and starts a new run whenever the receiver's acknowledgements
  * could not have come from this one. Loss alone never ends a run.
  */
-final class WindowSender implements Scramblable {
+final class WindowSender {
   /** The most that the data frame adds to a chunk. */
   private static final int DATA_OVERHEAD = 32;
+
+  /**
+   * A receiver soon forgets a run that was prepared and never used, and would reject its first
+   * chunks.
+   */
+  private static final long NONCE_LIFETIME = 3 * Env.SECOND;
 
   private enum Phase {
     CLOSED,
@@ -35,7 +40,7 @@ final class WindowSender implements Scramblable {
     RUNNING
   }
 
-  private static final class Segment implements Scramblable {
+  private static final class Segment {
     OutgoingChunk outgoing;
     int chain;
     int transmission;
@@ -48,23 +53,15 @@ final class WindowSender implements Scramblable {
       this.outgoing = outgoing;
       this.chain = chain;
     }
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      outgoing = arbitrary.flip() ? outgoing : OutgoingChunk.ghost(arbitrary);
-      chain = arbitrary.flip() ? chain : arbitrary.anyInt();
-      transmission = arbitrary.anyInt();
-      sentAt = arbitrary.time();
-      repeated = arbitrary.flip();
-      buffered = arbitrary.flip();
-      lost = arbitrary.flip();
-    }
   }
 
   private final Env env;
   private final Link.Port port;
   private final CongestionControl congestion = new CongestionControl();
+
+  @Capacity(WindowLink.WINDOW)
   private final Deque<Segment> flight = new ArrayDeque<>(2);
+
   private final Deadline timeout;
   private final Deadline reordering;
   private Phase phase = Phase.CLOSED;
@@ -128,6 +125,7 @@ final class WindowSender implements Scramblable {
       base = (int) label;
       baseChain = 0;
       measured(env.since(openedAt));
+      openedAt = env.now();
       congestion.progress();
     }
   }
@@ -155,7 +153,8 @@ final class WindowSender implements Scramblable {
     if (phase != Phase.RUNNING || ack.getLabel() != label || count < 0) {
       return;
     }
-    if (count > flight.size() || ack.getChain() != chainAfter(count)) {
+    BitSet buffered = BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer());
+    if (count > flight.size() - buffered.length() || ack.getChain() != chainAfter(count)) {
       reset();
       return;
     }
@@ -169,7 +168,7 @@ final class WindowSender implements Scramblable {
       newest = arrived(segment, newest);
       completed.add(segment.outgoing);
     }
-    newest = markBuffered(BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer()), newest);
+    newest = markBuffered(buffered, newest);
     if (newest != null) {
       measured(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
       // An acknowledgement that comes very soon after a repeat is for the earlier copy.
@@ -244,6 +243,17 @@ final class WindowSender implements Scramblable {
   }
 
   void advance() {
+    if (!flight.isEmpty() && flight.element().outgoing.chunk().size() > chunkRoom()) {
+      // No datagram can carry it, so it is corrupt, and nothing behind it would ever be delivered.
+      env.count(Count.REPAIRS);
+      reset();
+    }
+    if (phase == Phase.RUNNING
+        && nonce != 0
+        && flight.isEmpty()
+        && env.since(openedAt) > NONCE_LIFETIME) {
+      endRun();
+    }
     if (phase == Phase.RUNNING) {
       if (!flight.isEmpty() && timeout.wakeWhenDue().isDue()) {
         timedOut();
@@ -262,6 +272,7 @@ final class WindowSender implements Scramblable {
   }
 
   private void timedOut() {
+
     congestion.backOff();
     flight.element().buffered = false;
     flight.forEach(segment -> segment.lost = !segment.buffered);
@@ -285,7 +296,7 @@ final class WindowSender implements Scramblable {
       index++;
     }
     for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
-      OutgoingChunk outgoing = port.fetch(port.frameRoom() - DATA_OVERHEAD);
+      OutgoingChunk outgoing = port.fetch(chunkRoom());
       if (outgoing == null) {
         return;
       }
@@ -313,20 +324,7 @@ final class WindowSender implements Scramblable {
     port.emit(Frame.newBuilder().setWindowData(data));
   }
 
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    if (arbitrary.flip()) {
-      phase = arbitrary.pick(Phase.values());
-      label = arbitrary.anyLong();
-    }
-    nonce = arbitrary.anyLong();
-    openedAt = arbitrary.time();
-    base = arbitrary.flip() ? base + arbitrary.upTo(4) - 2 : arbitrary.anyInt();
-    baseChain = arbitrary.flip() ? baseChain : arbitrary.anyInt();
-    transmissions = arbitrary.anyInt();
-    latestArrived = arbitrary.anyInt();
-    arbitrary.mutate(flight, () -> new Segment(OutgoingChunk.ghost(arbitrary), arbitrary.anyInt()));
-    flight.forEach(segment -> segment.scramble(arbitrary));
-    arbitrary.scramble(congestion, timeout, reordering);
+  private int chunkRoom() {
+    return port.frameRoom() - DATA_OVERHEAD;
   }
 }

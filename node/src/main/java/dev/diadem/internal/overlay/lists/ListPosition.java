@@ -3,7 +3,6 @@ package dev.diadem.internal.overlay.lists;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.LevelStatus;
 import org.jspecify.annotations.Nullable;
 
@@ -45,10 +44,6 @@ record ListPosition(Status status, Side left, Side right) {
     private static @Nullable PeerRef unlike(LevelStatus reported) {
       return reported.hasUnlike() ? PeerRef.of(reported.getUnlike()) : null;
     }
-
-    static Side ghost(ArbitraryState arbitrary) {
-      return new Side(arbitrary.refOrNull(), arbitrary.refOrNull(), arbitrary.flip());
-    }
   }
 
   /** What an adjacent peer is told, which concerns only us and the side away from it. */
@@ -61,10 +56,6 @@ record ListPosition(Status status, Side left, Side right) {
             .setLast(far.next == null)
             .setKnown(far.known);
     return (far.unlike == null ? told : told.setUnlike(far.unlike.wire())).build();
-  }
-
-  static ListPosition ghost(ArbitraryState random) {
-    return new ListPosition(random.pick(Status.values()), Side.ghost(random), Side.ghost(random));
   }
 
   Level level() {

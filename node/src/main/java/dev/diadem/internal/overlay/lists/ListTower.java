@@ -4,7 +4,7 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -40,7 +40,10 @@ final class ListTower implements Tower {
   private final Env env;
   private final Links links;
   private final NestedLists rule;
+
+  @Capacity(MAX_LEVELS)
   private final List<ListPosition> positions = new ArrayList<>();
+
   private final Map<PeerRef, LevelReport> heard = new LinkedHashMap<>();
   private final Map<PeerRef, LevelReport> told = new LinkedHashMap<>();
   private final Deadline next;
@@ -213,19 +216,5 @@ final class ListTower implements Tower {
     heard.remove(neighbor);
     told.remove(neighbor);
     outdated = true;
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    positions.replaceAll(
-        position ->
-            new ListPosition(arbitrary.pick(Status.values()), position.left(), position.right()));
-    arbitrary.mutate(positions, () -> ListPosition.ghost(arbitrary));
-    arbitrary.mutate(
-        heard, arbitrary::ref, unused -> arbitrary.fill(LevelReport.newBuilder()).build());
-    arbitrary.mutate(told, arbitrary::ref, this::reportFor);
-    table = table.mutated(arbitrary);
-    outdated = arbitrary.flip();
-    arbitrary.scramble(next, housekeeping);
   }
 }

@@ -11,6 +11,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
+import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.services.survey.Survey;
@@ -70,7 +71,12 @@ record HttpBackend(
       throw new DiademException(
           Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
     }
-    return position(driver.call(() -> core.corrupt(new SplittableRandom(seed))));
+    return position(
+        driver.call(
+            () -> {
+              Scrambler.corrupt(core, new SplittableRandom(seed));
+              return core.crawler.ownReport();
+            }));
   }
 
   @Override

@@ -34,13 +34,13 @@ final class PeerFile {
 
   private final Path file;
   private final String cluster;
-  private final Consumer<String> onError;
+
   private List<PeerRef> saved = List.of();
 
-  PeerFile(Path folder, String cluster, Consumer<String> onError) {
+  PeerFile(Path folder, String cluster) {
     this.file = folder.resolve("peers.json");
     this.cluster = cluster;
-    this.onError = onError;
+
     try {
       Files.createDirectories(folder);
       Files.delete(Files.createTempFile(folder, "probe", ".tmp"));
@@ -53,7 +53,7 @@ final class PeerFile {
   }
 
   /** A file that cannot be used is set aside and not overwritten. */
-  List<PeerRef> load() {
+  List<PeerRef> load(Consumer<String> onError) {
     if (!Files.exists(file)) {
       return List.of();
     }
@@ -98,7 +98,7 @@ final class PeerFile {
   }
 
   /** Replaces the file in one step, so that a crash leaves either the old list or the new one. */
-  synchronized void save(List<PeerRef> peers) {
+  synchronized void save(List<PeerRef> peers, Consumer<String> onError) {
     if (peers.equals(saved)) {
       return;
     }

@@ -47,6 +47,7 @@ import dev.diadem.internal.services.messaging.Messaging;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -94,9 +95,8 @@ public final class RunningPeer implements Peer {
     this.resolver = runtime.newResolver();
     this.lifecycle = new Lifecycle(config, this::release);
     Path folder = config.dataDir();
-    Consumer<String> onError = error -> driver.report(Count.STORAGE_ERRORS, error);
-    this.peerFile =
-        folder == null ? null : new PeerFile(folder, config.endpoint().cluster(), onError);
+
+    this.peerFile = folder == null ? null : new PeerFile(folder, config.endpoint().cluster());
   }
 
   public static RunningPeer start(PeerConfig config) {
@@ -127,17 +127,21 @@ public final class RunningPeer implements Peer {
     if (!config.services().isEmpty()) {
       core.discovery.leases().setServices(List.of());
     }
+    var problems = new ArrayList<String>();
+    if (peerFile != null) {
+      core.discovery.contacts().resume(peerFile.load(problems::add));
+    }
     driver.drive(
         core,
         change -> {
           events.publish(change);
           lifecycle.on(change);
         });
+    problems.forEach(problem -> driver.report(Count.STORAGE_ERRORS, problem));
     follow(config.seeds(), core.discovery.contacts()::setSeeds);
     follow(config.services(), core.discovery.leases()::setServices);
     if (peerFile != null) {
-      List<PeerRef> remembered = peerFile.load();
-      driver.execute(() -> remembered.forEach(core.discovery.contacts()::recall));
+
       runtime.every(ofSeconds(2), this::remember);
     }
     if (config.meterRegistry() != null) {
@@ -165,7 +169,9 @@ public final class RunningPeer implements Peer {
 
   private void remember() {
     if (peerFile != null) {
-      peerFile.save(driver.call(core.discovery.contacts()::remembered));
+      peerFile.save(
+          driver.call(core.discovery.contacts()::remembered),
+          problem -> driver.report(Count.STORAGE_ERRORS, problem));
     }
   }
 

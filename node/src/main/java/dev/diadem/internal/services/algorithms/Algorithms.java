@@ -3,7 +3,6 @@ package dev.diadem.internal.services.algorithms;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
@@ -55,11 +54,6 @@ public final class Algorithms implements Layer {
     if (!running.isEmpty() && !context.env().leaveAnnounced()) {
       running.values().forEach(LockStep::advance);
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    running.values().forEach(algorithm -> algorithm.scramble(arbitrary));
   }
 
   /** Throws unless this algorithm can run beside the others. */

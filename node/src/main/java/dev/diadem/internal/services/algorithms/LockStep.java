@@ -1,14 +1,13 @@
 package dev.diadem.internal.services.algorithms;
 
-import com.google.protobuf.ByteString;
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.services.algorithms.Sandbox.Value;
@@ -20,7 +19,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 
 /**
  * Gives one algorithm synchronous rounds. A peer publishes its round with its last two states, and
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * round. A peer that finds a neighbour further behind drops back to it. The least round thus wins,
  * and no corrupt number can outlast that, however large.
  */
-public final class LockStep<S> extends OverlayComponent implements Scramblable {
+public final class LockStep<S> extends OverlayComponent {
   /** Rounds stay quick for this many after a change, which the news of it also travels as hops. */
   private static final int FAST_ROUNDS = 64;
 
@@ -109,10 +109,12 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
       return;
     }
     Heard<S> last = heard.get(from);
-    Value<S> before = read(round.getBefore(), last == null ? null : last.published.now, from);
-    var published =
-        new RoundState<>(
-            round.getNumber(), round.getFastRounds(), read(round.getState(), before, from), before);
+    Value<S> before = sandbox.read(round.getBefore(), from.name());
+    Value<S> now =
+        round.getState().equals(before.bytes())
+            ? before
+            : sandbox.read(round.getState(), from.name());
+    var published = new RoundState<>(round.getNumber(), round.getFastRounds(), now, before);
     if (heard.isEmpty() && published.round > own.round) {
       // A newcomer takes the cluster's round, so that it need not drag everybody back to its own.
       moveTo(published.round);
@@ -122,12 +124,6 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
       speedUp();
       tell(from);
     }
-  }
-
-  private Value<S> read(ByteString bytes, @Nullable Value<S> likely, PeerRef from) {
-    return likely != null && likely.bytes().equals(bytes)
-        ? likely
-        : sandbox.read(bytes, from.name());
   }
 
   void advance() {
@@ -209,20 +205,10 @@ public final class LockStep<S> extends OverlayComponent implements Scramblable {
     links.send(peer, Message.newBuilder().setRound(round));
   }
 
-  private RoundState<S> ghost(ArbitraryState arbitrary) {
-    return new RoundState<>(
-        arbitrary.flip() ? own.round + arbitrary.upTo(4) - 2 : arbitrary.anyInt(),
-        arbitrary.anyInt(),
-        sandbox.ghost(arbitrary),
-        sandbox.ghost(arbitrary));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    own = ghost(arbitrary);
-    arbitrary.mutate(
-        heard, arbitrary::ref, unused -> new Heard<>(ghost(arbitrary), arbitrary.time()));
-    neighbors = arbitrary.flip() ? neighbors : List.of(arbitrary.name().toString());
-    arbitrary.scramble(resets, quick, slow, refresh);
+  /** Only the algorithm's codec knows what its states are. They may name any of these peers. */
+  @EntryFactory
+  S arbitraryState(RandomGenerator random, List<Name> others) {
+    return sandbox.arbitrary(
+        random, Stream.concat(Stream.of(env.name()), others.stream()).map(Name::toString).toList());
   }
 }

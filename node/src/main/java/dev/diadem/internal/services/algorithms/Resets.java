@@ -6,37 +6,36 @@ import dev.diadem.algorithm.CooperativeReset.State;
 import dev.diadem.algorithm.CooperativeReset.Status;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.kernel.Scramblable;
 import java.util.function.Supplier;
 
 /**
  * Serves {@code diadem reset}. A request waits until this peer is in no reset, and starts the next.
  */
-final class Resets<S> implements Scramblable {
+final class Resets<S> {
   private static final int MAX_REQUESTS = 256;
 
-  private static final class Request implements Scramblable {
+  private static final class Request {
     final Reply<Boolean> reply;
     boolean started;
 
     Request(Reply<Boolean> reply) {
       this.reply = reply;
     }
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      started = arbitrary.flip();
-    }
   }
 
   private final Env env;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final LocalAlgorithm<S> algorithm;
+
+  @Capacity(MAX_REQUESTS)
   private final RequestTable<Long, Request> requests;
 
   Resets(Env env, LocalAlgorithm<S> algorithm) {
@@ -80,10 +79,5 @@ final class Resets<S> implements Scramblable {
         request ->
             request.reply.fail(
                 Reason.OUTCOME_UNKNOWN, "the reset did not end within 30s, and may still do so"));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    requests.scramble(arbitrary, arbitrary::anyLong, id -> new Request(Reply.ignored()));
   }
 }

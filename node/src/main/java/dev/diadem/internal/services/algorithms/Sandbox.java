@@ -7,12 +7,12 @@ import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
 import java.util.List;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.random.RandomGenerator;
 
 /** Calls an algorithm's code. Whatever that throws, the result is a state that can be sent. */
 final class Sandbox<S> {
@@ -22,8 +22,14 @@ final class Sandbox<S> {
   record Value<S>(S state, ByteString bytes) {}
 
   private final Env env;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final LocalAlgorithm<S> algorithm;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Codec<S> codec;
+
+  @NotState(NotState.Reason.CONFIGURATION)
   private final Value<S> initial;
 
   /** Only here does an exception get out, which stops the peer from starting. */
@@ -79,12 +85,11 @@ final class Sandbox<S> {
         () -> step(() -> algorithm.initial(peer.toString())));
   }
 
-  Value<S> ghost(ArbitraryState arbitrary) {
-    List<String> names = Stream.generate(() -> arbitrary.name().toString()).limit(8).toList();
+  S arbitrary(RandomGenerator random, List<String> names) {
     try {
-      return checked(codec.arbitrary(arbitrary.random(), names));
+      return checked(codec.arbitrary(random, names)).state;
     } catch (Throwable noState) {
-      return initial;
+      return initial.state;
     }
   }
 }

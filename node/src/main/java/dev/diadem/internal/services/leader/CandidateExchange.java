@@ -4,8 +4,6 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Direction;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -25,13 +23,9 @@ import org.jspecify.annotations.Nullable;
  * What a peer tells to one side depends only on itself and on the other side, so a candidate flows
  * away from its owner.
  */
-final class CandidateExchange extends OverlayComponent
-    implements SpanSubscriptions.Content, Scramblable {
+final class CandidateExchange extends OverlayComponent implements SpanSubscriptions.Content {
   /** The best candidate in a span. */
   private record Offer(Span span, @Nullable LeaderCandidate best) {
-    static Offer ghost(ArbitraryState arbitrary) {
-      return new Offer(Span.ghost(arbitrary), LeaderCandidate.ghost(arbitrary));
-    }
 
     long digest() {
       return Digests.mix(
@@ -40,13 +34,8 @@ final class CandidateExchange extends OverlayComponent
   }
 
   /** What one subscriber was last told. */
-  static final class Told implements Scramblable {
+  static final class Told {
     private @Nullable Offer offer;
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      offer = arbitrary.flip() ? null : Offer.ghost(arbitrary);
-    }
   }
 
   /**
@@ -95,6 +84,12 @@ final class CandidateExchange extends OverlayComponent
   @Override
   public void prune(NeighborTable table) {
     heard.keySet().removeIf(source -> !table.contains(source));
+  }
+
+  /** Drops all that we have heard, and asks again. */
+  void forget() {
+    heard.clear();
+    subscriptions.resubscribe();
   }
 
   /** Ourselves and every span. */
@@ -173,13 +168,5 @@ final class CandidateExchange extends OverlayComponent
   @Override
   public long digestOfOriginal(Span span) {
     return new Offer(span, sums().within(span.direction(), span.until()).best).digest();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    // An answer for the right span is the lie that looks consistent.
-    heard.replaceAll((source, offer) -> new Offer(offer.span, LeaderCandidate.ghost(arbitrary)));
-    arbitrary.mutate(heard, arbitrary::ref, unused -> Offer.ghost(arbitrary));
-    subscriptions.scramble(arbitrary);
   }
 }

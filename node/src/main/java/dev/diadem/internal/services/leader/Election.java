@@ -1,27 +1,31 @@
 package dev.diadem.internal.services.leader;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.diadem.internal.discovery.Discovery;
+import dev.diadem.internal.failure.Absence;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.services.members.Membership;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.CandidateUpdate;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Names the best peer as leader. A newcomer takes a rank behind the leader that it finds, so it
- * unseats nobody unless its priority is higher. This is eventual leadership and not a lock.
+ * Names the best peer as leader. Each peer chooses its own {@link Rank} so that a leader stays in
+ * place. This is eventual leadership and not a lock.
  */
 public final class Election extends OverlayComponent implements Layer {
   /** While the table keeps changing, its spans say little. */
@@ -35,16 +39,20 @@ public final class Election extends OverlayComponent implements Layer {
   /** After this we go on with what we have. Longer than it takes to find a crashed neighbour. */
   private static final long LONGEST_WAIT = 5 * Env.SECOND;
 
-  private static final long UNRANKED = -1;
+  /** How long a leader that still answers is kept, although no neighbour offers it any more. */
+  private static final long LONGEST_HOLD = 2 * Env.SECOND;
 
   private final Ownership ownership;
   private final Discovery discovery;
   private final Membership members;
   private final CandidateExchange candidates;
+  private final Rank rank;
+  private final PartSize partSize;
+  private final Deadline hold;
   private final Deadline quiet;
   private final Deadline steady;
   private final Deadline longestWait;
-  private long rank = UNRANKED;
+
   private @Nullable LeaderCandidate leader;
 
   /** The best candidate since {@code steady} was started. */
@@ -53,12 +61,20 @@ public final class Election extends OverlayComponent implements Layer {
   private boolean changed = true;
   private boolean waiting;
 
-  public Election(Overlay overlay, Discovery discovery, Ownership ownership, Membership members) {
+  public Election(
+      Overlay overlay,
+      Discovery discovery,
+      Ownership ownership,
+      Membership members,
+      Messaging messaging) {
     super(overlay);
     this.discovery = discovery;
     this.ownership = ownership;
     this.members = members;
     this.candidates = new CandidateExchange(overlay, this::ownCandidate);
+    this.rank = new Rank(env);
+    this.partSize = new PartSize(env, members, messaging);
+    this.hold = new Deadline(env, LONGEST_HOLD);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = new Deadline(env, LONGEST_WAIT);
@@ -67,7 +83,37 @@ public final class Election extends OverlayComponent implements Layer {
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
     quiet.restart();
+    partSize.countSoon();
     reconsider();
+  }
+
+  /** Passing on a leader that has gone meanwhile would unseat the one that took over. */
+  @Override
+  public void onAbsence(Absence absence) {
+    if (env.leaveAnnounced()) {
+      return;
+    }
+    if (absence == Absence.PAUSED) {
+      rank.wake(leader == null ? null : leader.peer().ref());
+      if (leads() && !overlay.table().isEmpty()) {
+        name(null);
+      }
+    } else {
+      rank.loseTouch();
+    }
+    candidates.forget();
+    reconsider();
+  }
+
+  @Override
+  public void onNeighborLost(PeerRef peer, RemovalReason reason) {
+    if (reason == RemovalReason.FAILED && overlay.table().isEmpty()) {
+      rank.loseTouch();
+    }
+  }
+
+  private boolean leads() {
+    return leader != null && leader.peer().name().equals(env.name());
   }
 
   public void onUpdate(PeerRef from, CandidateUpdate update) {
@@ -85,9 +131,9 @@ public final class Election extends OverlayComponent implements Layer {
 
   /** Null while this peer is joining or leaving. */
   public @Nullable LeaderCandidate ownCandidate() {
-    return rank < 0 || env.leaving()
+    return !rank.exists() || env.leaving()
         ? null
-        : new LeaderCandidate(env.profile(), env.settings().tuning().priority(), rank);
+        : new LeaderCandidate(env.profile(), env.settings().tuning().priority(), rank.value());
   }
 
   /** Something that the election depends on has changed. */
@@ -109,9 +155,7 @@ public final class Election extends OverlayComponent implements Layer {
 
   @Override
   public void flush() {
-    if (env.leaving()
-        && leader != null
-        && (env.leaveAnnounced() || leader.peer().name().equals(env.name()))) {
+    if (env.leaving() && leader != null && (env.leaveAnnounced() || leads())) {
       // Before anyone else hears of it, so that no successor is named while we still lead.
       name(null);
     }
@@ -119,6 +163,9 @@ public final class Election extends OverlayComponent implements Layer {
       return;
     }
     changed = false;
+    if (detector.outOfTouch()) {
+      rank.loseTouch();
+    }
     boolean impatient = waiting && longestWait.wakeWhenDue().isDue();
     boolean stillWaiting = true;
     if (quiet.isDue() && overlay.relinking(members::hasDeparted)) {
@@ -143,31 +190,68 @@ public final class Election extends OverlayComponent implements Layer {
     if (tally.unanswered() > mostUnanswered) {
       return false;
     }
-    if (rank < 0 && !(alone && ownership.range() == null && discovery.expectsPeers())) {
-      rank =
-          tally.best() == null
-              ? 0
-              : Math.max(0, Math.min(tally.best().rank(), Long.MAX_VALUE - 1)) + 1;
-    } else if (rank > Integer.MAX_VALUE && Objects.equals(tally.best(), ownCandidate())) {
-      // Only corruption gives such a rank, and it could leave newcomers no room behind us.
-      env.count(Count.REPAIRS);
-      rank = 0;
+    if (!rank.exists() && !(alone && ownership.range() == null && discovery.expectsPeers())) {
+      rank.enter(tally.best());
     }
+    LeaderCandidate own = ownCandidate();
     LeaderCandidate best =
-        LeaderCandidate.beats(tally.best(), ownCandidate()) || rank < 0
-            ? tally.best()
-            : ownCandidate();
-    if (!Objects.equals(best, contender)) {
-      contender = best;
-      steady.set(
-          alone || (best != null && leader != null && !LeaderCandidate.beats(leader, best))
-              ? 0
-              : STEADY);
+        own == null || LeaderCandidate.beats(tally.best(), own) ? tally.best() : own;
+    boolean worse =
+        leader != null && !isSamePeer(best, leader) && LeaderCandidate.beats(leader, best);
+    if (!isSamePeer(best, contender)) {
+      steady.set((leader == null ? alone : !worse) ? 0 : STEADY);
+      hold.restart();
     }
-    if (!Objects.equals(best, leader) && steady.wakeWhenDue().isDue()) {
+    contender = best;
+    if (isSamePeer(best, leader)
+        || (steady.wakeWhenDue().isDue() && (!worse || mayReplaceLeaderWith(best)))) {
       name(best);
     }
-    return Objects.equals(best, leader);
+    if (!isSamePeer(best, leader)) {
+      return false;
+    }
+    if (tally.unanswered() < overlay.neighbors().size()) {
+      adjustRank();
+    }
+    return true;
+  }
+
+  private static boolean isSamePeer(
+      @Nullable LeaderCandidate one, @Nullable LeaderCandidate other) {
+    return (one == null || other == null)
+        ? (one == null && other == null)
+        : one.peer().ref().equals(other.peer().ref());
+  }
+
+  /** While edges move, the leader may be behind none of our neighbours. So we ask it first. */
+  private boolean mayReplaceLeaderWith(@Nullable LeaderCandidate best) {
+    PeerRef old = requireNonNull(leader).peer().ref();
+    if (leads()
+        || members.hasDeparted(old)
+        || overlay.isLeaving(old)
+        || detector.isPresumedDead(old)
+        || hold.isDue()
+        || (best != null && Rank.isInOffice(best.rank()))) {
+      return true;
+    }
+    detector.probe(old);
+    steady.set(STEADY / 2);
+    return false;
+  }
+
+  /** Only once a neighbour has answered: one that does not may have given us up. */
+  private void adjustRank() {
+    if (leads() && !detector.outOfTouch()) {
+      rank.lead(partSize.get());
+      return;
+    }
+    partSize.forget();
+    if (leader != null
+        && !leads()
+        && !detector.outOfTouch()
+        && !members.hasDeparted(leader.peer().ref())) {
+      rank.follow(leader);
+    }
   }
 
   private void name(@Nullable LeaderCandidate next) {
@@ -177,15 +261,5 @@ public final class Election extends OverlayComponent implements Layer {
       env.count(Count.LEADER_CHANGES);
       env.host().publish(new Change.LeaderChanged(leader()));
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    rank = arbitrary.anyLong();
-    leader = LeaderCandidate.ghost(arbitrary);
-    contender = LeaderCandidate.ghost(arbitrary);
-    changed = arbitrary.flip();
-    waiting = arbitrary.flip();
-    arbitrary.scramble(candidates, quiet, steady, longestWait);
   }
 }

@@ -2,7 +2,6 @@ package dev.diadem.internal.services.leader;
 
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.CandidateUpdate;
 import org.jspecify.annotations.Nullable;
 
@@ -23,12 +22,6 @@ public record LeaderCandidate(Profile peer, int priority, long rank) {
     return best == null
         ? update
         : update.setBest(best.peer.wire()).setPriority(best.priority).setRank(best.rank);
-  }
-
-  static @Nullable LeaderCandidate ghost(ArbitraryState arbitrary) {
-    return arbitrary.oneIn(4)
-        ? null
-        : new LeaderCandidate(arbitrary.profile(), arbitrary.anyInt(), arbitrary.anyLong());
   }
 
   /** Any candidate is better than none. */

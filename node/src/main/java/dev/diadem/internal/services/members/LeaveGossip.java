@@ -1,7 +1,6 @@
 package dev.diadem.internal.services.members;
 
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.Overlay;
@@ -47,10 +46,5 @@ final class LeaveGossip extends OverlayComponent implements Layer {
     fresh.clear();
     updates.forEach(
         (target, update) -> links.send(target, Message.newBuilder().setMemberUpdate(update)));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(fresh, arbitrary::ref);
   }
 }

@@ -5,9 +5,10 @@ import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
@@ -45,8 +46,12 @@ final class MemberList extends OverlayComponent implements Layer {
   /** Told of each member that is removed for a known reason. */
   private final BiConsumer<PeerRef, RecentRemovals.Entry> onExplained;
 
+  @Capacity(MemberReplica.MAX_MEMBERS)
   private final NavigableMap<Key, Profile> shown = new TreeMap<>();
+
+  @Capacity(MemberReplica.MAX_MEMBERS)
   private final Map<Name, Deadline> doubts = new LinkedHashMap<>();
+
   private final Deadline pulse;
 
   MemberList(
@@ -73,6 +78,17 @@ final class MemberList extends OverlayComponent implements Layer {
   boolean anyIn(Interval interval) {
     Key next = shown.ceilingKey(interval.from());
     return next != null && interval.contains(next);
+  }
+
+  List<PeerRef> in(Interval interval) {
+    return shown.tailMap(interval.from(), true).values().stream()
+        .takeWhile(member -> interval.contains(member.name()))
+        .map(Profile::ref)
+        .toList();
+  }
+
+  void dropMisfiled() {
+    MemberReplica.dropMisfiled(shown, env);
   }
 
   boolean doubts(PeerRef peer) {
@@ -105,10 +121,15 @@ final class MemberList extends OverlayComponent implements Layer {
     } else if (listed == null && current == null) {
       doubts.remove(name);
     } else if (!doubts.containsKey(name)) {
-      var deadline = Deadline.adaptive(env, ASK_AGAIN);
-      deadline.set(GRACE);
-      doubts.put(name, deadline);
+      doubts.put(name, newDoubt());
     }
+  }
+
+  @EntryFactory
+  private Deadline newDoubt() {
+    var deadline = Deadline.adaptive(env, ASK_AGAIN);
+    deadline.set(GRACE);
+    return deadline;
   }
 
   private void show(Profile member, @Nullable Profile current) {
@@ -140,7 +161,7 @@ final class MemberList extends OverlayComponent implements Layer {
     for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {
       same = seen.next().equals(listed.next());
     }
-    if (!same) {
+    if (!same || (env.settings().tuning().localView() && shown.size() > 1)) {
       var names = new TreeSet<Name>();
       Stream.concat(shown.values().stream(), replica.all().stream())
           .forEach(member -> names.add(member.name()));
@@ -165,12 +186,5 @@ final class MemberList extends OverlayComponent implements Layer {
         }
       }
     }
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    Membership.mutate(shown, arbitrary);
-    arbitrary.mutate(doubts, arbitrary::name, unused -> new Deadline(env, ASK_AGAIN));
-    pulse.scramble(arbitrary);
   }
 }

@@ -4,10 +4,9 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.Span;
@@ -32,15 +31,12 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   private static final int MAX_PENDING = 1024;
 
   /** What one subscriber has yet to be told. */
-  static final class Backlog implements Scramblable {
+  static final class Backlog {
+    @Capacity(MAX_PENDING)
     final Set<Name> changed = new LinkedHashSet<>();
-    final List<Removal> removals = new ArrayList<>();
 
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      arbitrary.mutate(changed, arbitrary::name);
-      arbitrary.mutate(removals, () -> arbitrary.fill(Removal.newBuilder()).build());
-    }
+    @Capacity(MAX_PENDING)
+    final List<Removal> removals = new ArrayList<>();
   }
 
   private final MemberReplica replica;
@@ -170,10 +166,5 @@ final class MemberPublisher extends OverlayComponent implements Layer {
 
   private void send(PeerRef subscriber, MemberUpdate.Builder update) {
     links.send(subscriber, Message.newBuilder().setMemberUpdate(update));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    pending = arbitrary.flip();
   }
 }

@@ -1,17 +1,18 @@
 package dev.diadem.internal.services.members;
 
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.Span;
 import java.util.Collection;
-import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,12 +21,14 @@ import org.jspecify.annotations.Nullable;
  * This peer's copy of the member list, exactly as its sources have it. Users see the {@link
  * MemberList}.
  */
-final class MemberReplica implements Scramblable {
+final class MemberReplica {
   static final int MAX_MEMBERS = 65_536;
   static final int MAX_BUCKETS = 64;
 
   private final Env env;
   private final Consumer<Name> onChange;
+
+  @Capacity(MAX_MEMBERS)
   private final NavigableMap<Name, Profile> members = new TreeMap<>();
 
   MemberReplica(Env env, Consumer<Name> onChange) {
@@ -68,13 +71,12 @@ final class MemberReplica implements Scramblable {
     }
     PeerRef left = table.left();
     PeerRef right = table.right();
-    NavigableMap<Name, Profile> gap = left == null ? members : members.tailMap(left.name(), false);
-    for (Name name :
-        List.copyOf((right == null ? gap : gap.headMap(right.name(), false)).keySet())) {
-      if (!name.equals(env.name())) {
-        remove(name);
-      }
-    }
+    Set<Name> onward = (left == null ? members : members.tailMap(left.name(), false)).keySet();
+    onward.stream()
+        .takeWhile(name -> right == null || name.isBefore(right.name()))
+        .filter(name -> !name.equals(env.name()))
+        .toList()
+        .forEach(this::remove);
   }
 
   long digest(Span span) {
@@ -93,8 +95,14 @@ final class MemberReplica implements Scramblable {
     return (int) Long.remainderUnsigned(name.bits(), count);
   }
 
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    Membership.mutate(members, arbitrary);
+  void dropMisfiled() {
+    dropMisfiled(members, env);
+  }
+
+  /** Digests cover the entries and not their keys, so they never point to a wrong key. */
+  static void dropMisfiled(Map<? extends Key, Profile> table, Env env) {
+    if (table.entrySet().removeIf(entry -> !entry.getKey().equals(entry.getValue().name()))) {
+      env.count(Count.REPAIRS);
+    }
   }
 }

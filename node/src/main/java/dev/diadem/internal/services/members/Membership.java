@@ -7,7 +7,6 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -22,8 +21,8 @@ import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.proto.Removal;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -44,7 +43,6 @@ public final class Membership extends OverlayComponent implements Layer {
   private final Contacts contacts;
   private final LeaveGossip gossip;
   private final Deadline nextRescue;
-  private final Deadline repairing;
 
   public Membership(Overlay overlay, Contacts contacts) {
     super(overlay);
@@ -57,7 +55,6 @@ public final class Membership extends OverlayComponent implements Layer {
     this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
     this.gossip = new LeaveGossip(overlay);
     this.nextRescue = Deadline.adaptive(env, Env.SECOND);
-    this.repairing = new Deadline(env, 2 * Env.SECOND);
   }
 
   @Override
@@ -80,7 +77,6 @@ public final class Membership extends OverlayComponent implements Layer {
     if (isListed(peer)) {
       replica.remove(peer.name());
     }
-    repairing.restart();
   }
 
   @Override
@@ -123,13 +119,19 @@ public final class Membership extends OverlayComponent implements Layer {
         : new Profile(peer, 0, Map.of());
   }
 
-  /**
-   * Whether nobody can be in an interval where we have no neighbour. The member list keeps a member
-   * until its end is confirmed. Without one, we can only wait until a repair has had time to
-   * finish.
-   */
-  public boolean vacant(Interval interval) {
-    return env.settings().tuning().localView() ? repairing.isDue() : !memberList.anyIn(interval);
+  /** Whether users see a member there. They do until its end is confirmed. */
+  public boolean anyIn(Interval interval) {
+    return memberList.anyIn(interval);
+  }
+
+  /** The members that users see there. */
+  public List<PeerRef> in(Interval interval) {
+    return memberList.in(interval);
+  }
+
+  /** Whether users see this run of a peer as a member. */
+  public boolean isShown(PeerRef peer) {
+    return memberList.get(peer) != null;
   }
 
   /** Whether this run of a peer has left or failed lately, as far as we have heard. */
@@ -213,6 +215,8 @@ public final class Membership extends OverlayComponent implements Layer {
   @Override
   public void housekeep() {
     if (!env.leaveAnnounced()) {
+      replica.dropMisfiled();
+      memberList.dropMisfiled();
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();
@@ -234,19 +238,5 @@ public final class Membership extends OverlayComponent implements Layer {
   public void flush() {
     publisher.flush();
     gossip.flush();
-  }
-
-  /** Each entry stays under its own name, as the map's type of key and value demands. */
-  static void mutate(Map<? super Name, Profile> members, ArbitraryState arbitrary) {
-    var profiles = new ArrayList<>(members.values());
-    arbitrary.mutate(profiles, arbitrary::profile);
-    members.clear();
-    profiles.forEach(member -> members.put(member.name(), member));
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.scramble(
-        replica, removals, memberList, publisher, subscriptions, gossip, nextRescue, repairing);
   }
 }

@@ -3,10 +3,9 @@ package dev.diadem.internal.services.members;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.RemovalReason;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.proto.Removal;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -17,7 +16,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Why recent members are gone. It only explains removals; the list is right without it. */
-final class RecentRemovals implements Scramblable {
+final class RecentRemovals {
   private static final int MAX = 2048;
   private static final long KEPT_FOR = 300 * Env.SECOND;
 
@@ -40,6 +39,8 @@ final class RecentRemovals implements Scramblable {
   record Entry(RemovalReason reason, long at, @Nullable Profile member, Origin origin) {}
 
   private final Env env;
+
+  @Capacity(MAX)
   private final Map<PeerRef, Entry> entries = new LinkedHashMap<>();
 
   RecentRemovals(Env env) {
@@ -93,18 +94,5 @@ final class RecentRemovals implements Scramblable {
 
   Collection<Entry> all() {
     return entries.values();
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        entries,
-        arbitrary::ref,
-        peer ->
-            new Entry(
-                arbitrary.pick(RemovalReason.values()),
-                arbitrary.time(),
-                arbitrary.flip() ? null : arbitrary.profile(),
-                arbitrary.pick(Origin.values())));
   }
 }

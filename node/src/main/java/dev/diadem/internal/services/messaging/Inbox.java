@@ -1,8 +1,10 @@
 package dev.diadem.internal.services.messaging;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
@@ -15,54 +17,118 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Hands each message to the application once, and remembers what became of it for when it comes
- * again.
+ * again. What it has forgotten, the {@link Watermarks} keep out.
  */
 public final class Inbox implements Layer {
-  static final int MAX_MESSAGES = 16_384;
-
+  private static final int MAX_MESSAGES = 16_384;
   private static final long MAX_REPLY_BYTES = 32 << 20;
 
-  /** Longer than anybody repeats a message. */
+  /** Longer than any call is open. */
   private static final long REMEMBERED_FOR = FanOut.LONGEST_BUDGET + 5 * Env.SECOND;
 
-  /**
-   * What became of a message.
-   *
-   * @param taken the application has confirmed the message, or replied to the query
-   * @param returnTo who waits to hear that a sent message was taken
-   */
-  record Entry(
-      long at,
-      Delivery.Reception reception,
-      boolean taken,
-      @Nullable ByteString reply,
-      @Nullable PeerRef returnTo) {}
+  /** What became of a message. */
+  enum Fate {
+    QUEUED,
+
+    /** The application has confirmed the message, or replied to the query. */
+    TAKEN,
+    NO_LISTENER,
+    FULL,
+
+    /** Its sender was told to look elsewhere, so no later copy may be delivered here. */
+    NOT_OWNER
+  }
+
+  /** A message that is remembered. */
+  static final class Entry {
+    private final long at;
+
+    /** Null if its sender is of the release 46989d7. */
+    private final @Nullable PeerRef origin;
+
+    private final long sentAt;
+
+    /** Who waits to hear that a sent message was taken. */
+    final @Nullable PeerRef returnTo;
+
+    Fate fate = Fate.NOT_OWNER;
+    @Nullable ByteString reply;
+
+    private Entry(long at, @Nullable PeerRef origin, long sentAt, @Nullable PeerRef returnTo) {
+      this.at = at;
+      this.origin = origin;
+      this.sentAt = sentAt;
+      this.returnTo = returnTo;
+    }
+
+    private long replyBytes() {
+      return reply == null ? 0 : reply.size();
+    }
+  }
 
   private final Env env;
+  private final Watermarks watermarks;
+
+  @Capacity(MAX_MESSAGES)
   private final Map<Long, Entry> entries = new LinkedHashMap<>();
 
-  Inbox(Env env) {
+  Inbox(Env env, Watermarks watermarks) {
     this.env = env;
+    this.watermarks = watermarks;
   }
 
-  @Nullable Entry find(long id) {
-    return entries.get(id);
-  }
-
-  Entry deliver(AppMessage message, @Nullable PeerRef returnTo) {
+  /**
+   * Returns the entry of the first copy, or null if this may be the repeat of a forgotten message.
+   */
+  @Nullable Entry deliver(AppMessage message, @Nullable PeerRef returnTo) {
     Entry entry = entries.get(message.getId());
-    if (entry == null) {
-      if (entries.size() >= MAX_MESSAGES) {
-        entries.remove(entries.keySet().iterator().next());
-      }
-      entry = new Entry(env.now(), env.host().deliver(Delivery.of(message)), false, null, returnTo);
-      entries.put(message.getId(), entry);
-      env.count(
-          entry.reception == Delivery.Reception.QUEUED
-              ? Count.DELIVERIES
-              : Count.DELIVERIES_REFUSED);
+    if (entry != null) {
+      return entry;
+    }
+    Delivery delivery = Delivery.of(message);
+    entry = admit(message, returnTo);
+    if (entry != null) {
+      entry.fate =
+          switch (env.host().deliver(delivery)) {
+            case QUEUED -> Fate.QUEUED;
+            case NO_LISTENER -> Fate.NO_LISTENER;
+            case FULL -> Fate.FULL;
+          };
+      env.count(entry.fate == Fate.QUEUED ? Count.DELIVERIES : Count.DELIVERIES_REFUSED);
     }
     return entry;
+  }
+
+  /**
+   * Likewise for a message to a key that is not ours. A repeat gets the first answer, even if the
+   * key has moved since.
+   */
+  @Nullable Entry refuse(AppMessage message) {
+    Entry entry = entries.get(message.getId());
+    if (entry != null) {
+      return entry;
+    }
+    // The release 46989d7 comes back with the same id once the key is ours.
+    return message.hasOrigin() ? admit(message, null) : new Entry(env.now(), null, 0, null);
+  }
+
+  private @Nullable Entry admit(AppMessage message, @Nullable PeerRef returnTo) {
+    PeerRef origin = message.hasOrigin() ? PeerRef.of(message.getOrigin()) : null;
+    if (origin != null && !watermarks.admits(origin, message.getSentAt())) {
+      return null;
+    }
+    if (entries.size() >= MAX_MESSAGES) {
+      forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
+    }
+    var entry = new Entry(env.now(), origin, message.getSentAt(), returnTo);
+    entries.put(message.getId(), entry);
+    return entry;
+  }
+
+  private void forget(Entry entry) {
+    if (entry.origin != null) {
+      watermarks.raise(entry.origin, entry.sentAt);
+    }
   }
 
   /** Whether a sender is still waiting to hear that a listener has taken its message. */
@@ -71,55 +137,42 @@ public final class Inbox implements Layer {
         .anyMatch(
             entry ->
                 entry.returnTo != null
-                    && !entry.taken
-                    && entry.reception == Delivery.Reception.QUEUED
+                    && entry.fate == Fate.QUEUED
                     && env.since(entry.at) < Messaging.TIMEOUT);
   }
 
-  /** Marks a message as taken. Returns its entry, or null if it is unknown or was taken before. */
+  /** Marks a message as taken. Returns its entry, or null if it was not waiting for that. */
   @Nullable Entry take(long id, @Nullable ByteString reply) {
     Entry entry = entries.get(id);
-    if (entry == null || entry.taken) {
+    if (entry == null || entry.fate != Fate.QUEUED) {
       return null;
     }
     if (reply != null) {
       forgetRepliesBeyond(MAX_REPLY_BYTES - reply.size());
     }
-    entries.put(id, new Entry(entry.at, entry.reception, true, reply, entry.returnTo));
+    entry.fate = Fate.TAKEN;
+    entry.reply = reply;
     return entry;
   }
 
   /** A reply is kept only in case a repair asks for it again, so the oldest can go. */
   private void forgetRepliesBeyond(long limit) {
-    long bytes = entries.values().stream().mapToLong(Inbox::replyBytes).sum();
-    for (var each = entries.entrySet().iterator(); bytes > limit && each.hasNext(); ) {
-      var next = each.next();
-      Entry entry = next.getValue();
-      bytes -= replyBytes(entry);
-      next.setValue(new Entry(entry.at, entry.reception, entry.taken, null, entry.returnTo));
+    long bytes = entries.values().stream().mapToLong(Entry::replyBytes).sum();
+    for (var each = entries.values().iterator(); bytes > limit && each.hasNext(); ) {
+      Entry entry = each.next();
+      bytes -= entry.replyBytes();
+      entry.reply = null;
     }
-  }
-
-  private static long replyBytes(Entry entry) {
-    return entry.reply == null ? 0 : entry.reply.size();
   }
 
   @Override
   public void housekeep() {
-    entries.values().removeIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    arbitrary.mutate(
-        entries,
-        arbitrary::anyLong,
-        unused ->
-            new Entry(
-                arbitrary.time(),
-                arbitrary.pick(Delivery.Reception.values()),
-                arbitrary.flip(),
-                arbitrary.bytes(8),
-                arbitrary.refOrNull()));
+    for (var each = entries.values().iterator(); each.hasNext(); ) {
+      Entry entry = each.next();
+      if (env.since(entry.at) > REMEMBERED_FOR) {
+        each.remove();
+        forget(entry);
+      }
+    }
   }
 }

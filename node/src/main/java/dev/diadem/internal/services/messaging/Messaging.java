@@ -3,7 +3,9 @@ package dev.diadem.internal.services.messaging;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
@@ -16,6 +18,8 @@ import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Unicast;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
@@ -28,6 +32,9 @@ public final class Messaging implements FanOutHandler {
   /** Every peer answers queries of this topic itself. */
   public static final String PING = "ping";
 
+  /** A broadcast that no release has a listener for. */
+  private static final String COUNT = Delivery.RESERVED + "count";
+
   /** Who takes a message that is sent to a key. */
   public enum Recipient {
     OWNER,
@@ -35,7 +42,9 @@ public final class Messaging implements FanOutHandler {
   }
 
   private final Membership members;
+  private final Ownership ownership;
   private final Env env;
+  public final Watermarks watermarks;
   public final Inbox inbox;
   public final UnicastSender sender;
   public final UnicastReceiver receiver;
@@ -45,7 +54,9 @@ public final class Messaging implements FanOutHandler {
       Env env, Overlay overlay, Router router, Ownership ownership, Membership members) {
     this.env = env;
     this.members = members;
-    this.inbox = new Inbox(env);
+    this.ownership = ownership;
+    this.watermarks = new Watermarks(overlay, this::oldestOpenCall);
+    this.inbox = new Inbox(env, watermarks);
     this.sender = new UnicastSender(overlay, router, ownership, inbox);
     this.receiver = sender.receiver;
     this.fanOut = new FanOut(overlay, this);
@@ -54,6 +65,15 @@ public final class Messaging implements FanOutHandler {
   /** Each contribution is that member's {@code Profile}. */
   public void range(Interval names, Reply<FanOutResult> reply) {
     fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
+  }
+
+  /** Visits every peer, only to learn how many there are. */
+  public void count(Reply<FanOutResult> reply) {
+    fanOut.start(
+        Interval.ALL,
+        message(AppMessage.Purpose.BROADCAST, COUNT, ByteString.EMPTY),
+        TIMEOUT,
+        reply);
   }
 
   public void broadcast(
@@ -78,13 +98,29 @@ public final class Messaging implements FanOutHandler {
   }
 
   private AppMessage message(AppMessage.Purpose purpose, String topic, ByteString payload) {
-    return AppMessage.newBuilder()
+    return stamp(
+        AppMessage.newBuilder()
+            .setPurpose(purpose)
+            .setSender(env.name().bytes())
+            .setTopic(topic)
+            .setPayload(payload),
+        env);
+  }
+
+  /** Gives a message what tells it from every other. */
+  static AppMessage stamp(AppMessage.Builder message, Env env) {
+    return message
         .setId(env.random().nextLong())
-        .setPurpose(purpose)
-        .setSender(env.name().bytes())
-        .setTopic(topic)
-        .setPayload(payload)
+        .setOrigin(env.self().wire())
+        .setSentAt(env.now())
         .build();
+  }
+
+  private long oldestOpenCall() {
+    return Stream.concat(sender.messages(), fanOut.messages())
+        .filter(message -> message.getOrigin().equals(env.self().wire()))
+        .mapToLong(AppMessage::getSentAt)
+        .reduce(env.now(), Math::min);
   }
 
   /**
@@ -98,12 +134,16 @@ public final class Messaging implements FanOutHandler {
 
   @Override
   public @Nullable FanOutResult visit(AppMessage message) {
+    if (!Delivery.isWellFormed(message)) {
+      env.count(Count.REPAIRS);
+      return FanOutResult.NOT_DONE;
+    }
     return switch (message.getPurpose()) {
       case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
-          inbox.deliver(message, null).reception() == Delivery.Reception.FULL
-              ? FanOutResult.NOT_DONE
-              : FanOutResult.DONE;
+          message.getTopic().equals(COUNT)
+              ? FanOutResult.DONE
+              : receiptOf(inbox.deliver(message, null));
       case QUERY ->
           message.getTopic().equals(PING)
               ? FanOutResult.reply(env.name(), ByteString.copyFromUtf8("pong"))
@@ -112,17 +152,39 @@ public final class Messaging implements FanOutHandler {
     };
   }
 
-  private @Nullable FanOutResult answerOf(Inbox.Entry entry) {
-    if (entry.reception() == Delivery.Reception.QUEUED && !entry.taken()) {
+  private static @Nullable FanOutResult receiptOf(Inbox.@Nullable Entry entry) {
+    if (entry == null) {
       return null;
     }
-    return entry.reply() == null
+    return entry.fate == Inbox.Fate.FULL ? FanOutResult.NOT_DONE : FanOutResult.DONE;
+  }
+
+  private @Nullable FanOutResult answerOf(Inbox.@Nullable Entry entry) {
+    if (entry == null || entry.fate == Inbox.Fate.QUEUED) {
+      return null;
+    }
+    return entry.reply == null
         ? FanOutResult.NOT_DONE
-        : FanOutResult.reply(env.name(), entry.reply());
+        : FanOutResult.reply(env.name(), entry.reply);
+  }
+
+  /**
+   * Handshakes prove it under joins and leaves. After a fault, a list must agree, or time must
+   * pass.
+   */
+  @Override
+  public boolean vacant(Interval interval) {
+    return ownership.vouchesFor(interval)
+        && (env.settings().tuning().localView() ? ownership.settled() : !members.anyIn(interval));
   }
 
   @Override
-  public boolean vacant(Interval interval) {
-    return members.vacant(interval);
+  public List<PeerRef> membersIn(Interval interval) {
+    return members.in(interval);
+  }
+
+  @Override
+  public boolean isMember(PeerRef peer) {
+    return members.isShown(peer);
   }
 }

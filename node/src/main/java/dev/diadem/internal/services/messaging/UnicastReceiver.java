@@ -2,7 +2,6 @@ package dev.diadem.internal.services.messaging;
 
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
@@ -33,30 +32,32 @@ public final class UnicastReceiver extends OverlayComponent {
     Key key = Key.of(unicast.getKey());
     boolean ours =
         unicast.getNamed() ? key.equals(env.name()) && !env.leaveAnnounced() : ownership.owns(key);
-    // A repeat gets the first answer, even if the key has moved on since.
-    if (!ours && inbox.find(message.getId()) == null) {
-      answer(sender, message.getId(), Status.NOT_OWNER);
-      return;
-    }
-    Inbox.Entry entry = inbox.deliver(message, sender);
-    if (entry.reception() != Delivery.Reception.QUEUED) {
-      boolean full = entry.reception() == Delivery.Reception.FULL;
-      answer(sender, message.getId(), full ? Status.FULL : Status.NO_LISTENER);
-    } else if (entry.taken()) {
-      answer(sender, message.getId(), Status.TAKEN);
+    Inbox.Entry entry = ours ? inbox.deliver(message, sender) : inbox.refuse(message);
+    Status status =
+        entry == null
+            ? null
+            : switch (entry.fate) {
+              case QUEUED -> null;
+              case TAKEN -> Status.TAKEN;
+              case NO_LISTENER -> Status.NO_LISTENER;
+              case FULL -> Status.FULL;
+              case NOT_OWNER -> Status.NOT_OWNER;
+            };
+    if (status != null) {
+      answer(sender, message.getId(), status);
     }
   }
 
   /** A listener has the message now. */
   public void confirm(long id) {
     Inbox.Entry entry = inbox.take(id, null);
-    if (entry != null && entry.returnTo() != null) {
-      answer(entry.returnTo(), id, Status.TAKEN);
+    if (entry != null && entry.returnTo != null) {
+      answer(entry.returnTo, id, Status.TAKEN);
     }
   }
 
   private void answer(PeerRef sender, long id, Status status) {
-    var ack = UnicastAck.newBuilder().setId(id).setStatus(status);
+    var ack = UnicastAck.newBuilder().setId(id).setStatus(status).setRemembered(true);
     if (sender.equals(env.self())) {
       ownSender.accept(ack.build());
     } else {

@@ -6,14 +6,14 @@ import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
-import dev.diadem.internal.kernel.Scramblable;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -24,6 +24,7 @@ import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Unicast;
 import dev.diadem.proto.UnicastAck;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,8 +37,8 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 500 * Env.MILLISECOND;
 
-  private static final class Send implements Scramblable {
-    final Unicast unicast;
+  private static final class Send {
+    Unicast unicast;
     final Reply<Profile> reply;
 
     /** Who may have the message, or null while we are sure that nobody has. */
@@ -57,12 +58,6 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     long id() {
       return unicast.getMessage().getId();
     }
-
-    @Override
-    public void scramble(ArbitraryState arbitrary) {
-      target = arbitrary.flip() ? null : arbitrary.profile();
-      resolving = arbitrary.flip();
-    }
   }
 
   private final Router router;
@@ -70,6 +65,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   /** It also takes what this peer sends to itself, which crosses no link. */
   final UnicastReceiver receiver;
 
+  @Capacity(MAX_SENDS)
   private final RequestTable<Long, Send> sends;
 
   UnicastSender(Overlay overlay, Router router, Ownership ownership, Inbox inbox) {
@@ -139,7 +135,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       receiver.onUnicast(target, send.unicast);
       return true;
     }
-    return links.offer(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
+    return links.offerCall(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
   }
 
   public void onAck(PeerRef from, UnicastAck ack) {
@@ -154,6 +150,9 @@ public final class UnicastSender extends OverlayComponent implements Layer {
         send.reply.succeed(target);
       }
       case NOT_OWNER -> {
+        if (ack.getRemembered()) {
+          renew(ack.getId(), send);
+        }
         send.target = null;
         sends.retryOf(send.id()).set(RETRY / 10);
       }
@@ -174,6 +173,23 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
+  /** The peer that refused it will refuse every copy, so it goes on as a new message. */
+  private void renew(long id, Send send) {
+    long left = sends.timeoutOf(id).remaining();
+    sends.remove(id);
+    send.unicast =
+        send.unicast.toBuilder()
+            .setMessage(Messaging.stamp(send.unicast.getMessage().toBuilder(), env))
+            .build();
+    sends.put(send.id(), send);
+    sends.timeoutOf(send.id()).set(left);
+  }
+
+  /** The messages that have no outcome yet. */
+  Stream<AppMessage> messages() {
+    return sends.stream().map(send -> send.unicast.getMessage());
+  }
+
   private void fail(Send send, Reason reason, String message) {
     if (sends.remove(send.id()) != null) {
       send.reply.fail(reason, message);
@@ -182,11 +198,16 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
   @Override
   public void tick() {
-    sends.tick((id, send) -> retry(send), UnicastSender::timeOut);
+    sends.tick(this::retry, UnicastSender::timeOut);
   }
 
-  private void retry(Send send) {
-    if (send.target == null && !send.resolving) {
+  private void retry(long id, Send send) {
+    if (id != send.id()
+        || send.unicast.getKey().size() > Key.MAX_BYTES
+        || !Delivery.isWellFormed(send.unicast.getMessage())) {
+      env.count(Count.REPAIRS);
+      sends.remove(id);
+    } else if (send.target == null && !send.resolving) {
       resolve(send);
     } else if (send.target != null && links.idle(send.target.ref())) {
       transmit(send, send.target.ref());
@@ -200,17 +221,5 @@ public final class UnicastSender extends OverlayComponent implements Layer {
             ? "no owner was found within 10s, so nothing was sent"
             : send.target.name()
                 + " did not confirm within 10s, and may or may not have got the message");
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    sends.scramble(
-        arbitrary,
-        arbitrary::anyLong,
-        id -> {
-          var message = AppMessage.newBuilder().setId(id).setSender(arbitrary.name().bytes());
-          var unicast = Unicast.newBuilder().setKey(arbitrary.name().bytes()).setMessage(message);
-          return new Send(unicast.build(), Reply.ignored());
-        });
   }
 }

@@ -3,7 +3,8 @@ package dev.diadem.internal.services.survey;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
+import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.ClusterWide;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -41,12 +42,24 @@ public final class Crawler extends OverlayComponent implements Layer {
   private final Ownership ownership;
   private final Membership members;
   private final Election election;
+
+  @Capacity(MAX_CALLERS)
   private final List<Reply<Survey>> callers = new ArrayList<>();
+
+  @Capacity(MAX_CALLERS)
+  @ClusterWide
   private final List<Reply<Survey>> nextCallers = new ArrayList<>();
+
+  @Capacity(MAX_PEERS)
   private final Set<PeerRef> seen = new HashSet<>();
+
+  @Capacity(MAX_PEERS)
   private final Deque<PeerRef> unasked = new ArrayDeque<>();
 
+  @Capacity(MAX_IN_FLIGHT)
   private final RequestTable<PeerRef, PeerRef> asked;
+
+  @Capacity(MAX_PEERS)
   private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
 
   private final Deadline expiry;
@@ -168,21 +181,5 @@ public final class Crawler extends OverlayComponent implements Layer {
   private void clear() {
     Stream.of(callers, seen, unasked, reports.keySet()).forEach(Collection::clear);
     asked.removeIf(any -> true);
-  }
-
-  @Override
-  public void scramble(ArbitraryState arbitrary) {
-    // A ghost caller starts a whole crawl. If every peer had one, that would drown all other
-    // faults.
-    arbitrary.mutate(callers, Reply::ignored);
-    if (arbitrary.oneIn(16)) {
-      arbitrary.mutate(nextCallers, Reply::ignored);
-    }
-    arbitrary.mutate(seen, arbitrary::ref);
-    arbitrary.mutate(unasked, arbitrary::ref);
-    asked.scramble(arbitrary, arbitrary::ref, peer -> peer);
-    arbitrary.mutate(reports, arbitrary::ref, unused -> PeerReport.ghost(arbitrary));
-    crawl = arbitrary.anyLong();
-    expiry.scramble(arbitrary);
   }
 }

@@ -6,7 +6,6 @@ import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.proto.Report;
 import java.util.Collection;
 import java.util.List;
@@ -21,11 +20,6 @@ public record PeerReport(
     long memberDigest,
     @Nullable Arc range,
     @Nullable PeerRef leader) {
-  static PeerReport ghost(ArbitraryState arbitrary) {
-    List<PeerRef> neighbors = List.of(arbitrary.ref());
-    return new PeerReport(
-        arbitrary.profile(), neighbors, List.of(), 0, 0, null, arbitrary.refOrNull());
-  }
 
   static long digest(Collection<Profile> members) {
     long digest = 0;

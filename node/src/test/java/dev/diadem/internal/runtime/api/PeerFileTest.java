@@ -29,10 +29,10 @@ class PeerFileTest {
   @Test
   void versionOneIsReadAndWritten() throws IOException {
     Files.writeString(folder.resolve("peers.json"), VERSION_ONE.formatted(7470));
-    var file = new PeerFile(folder, "test", errors::add);
+    var file = new PeerFile(folder, "test");
 
-    List<PeerRef> loaded = file.load();
-    file.save(loaded);
+    List<PeerRef> loaded = file.load(errors::add);
+    file.save(loaded, errors::add);
 
     assertThat(loaded).singleElement().hasToString("b at [::1]:7470");
     assertThat(new JsonMapper().readTree(folder.resolve("peers.json")))
@@ -52,7 +52,7 @@ class PeerFileTest {
   void aFileThatCannotBeUsedIsReportedAndKept(String content) throws IOException {
     Files.writeString(folder.resolve("peers.json"), content);
 
-    assertThat(new PeerFile(folder, "test", errors::add).load()).isEmpty();
+    assertThat(new PeerFile(folder, "test").load(errors::add)).isEmpty();
 
     assertThat(errors).singleElement().asString().contains("peers.json cannot be used");
     assertThat(folder.resolve("peers.json.unusable")).hasContent(content);

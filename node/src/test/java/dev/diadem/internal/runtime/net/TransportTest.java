@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.ArbitraryState;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.LeaveStatus;
@@ -70,9 +69,6 @@ class TransportTest {
       env.beginTick();
       return env.wake();
     }
-
-    @Override
-    public void scramble(ArbitraryState chaos) {}
   }
 
   private static NetworkRuntime runtime(Transport transport) {

@@ -1,27 +1,26 @@
-package dev.diadem.internal.kernel;
+package dev.diadem.internal.scramble;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.wire.Envelope;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Piece;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
-import org.jspecify.annotations.Nullable;
 
 /**
- * A source of arbitrary protocol state that favours the values most likely to break something.
- * Every address in its output is one that it was given, so scrambled state cannot name a stranger.
+ * A source of arbitrary values that favours the values most likely to break something. Every
+ * address in its output is one that it was given, so scrambled state cannot name a stranger.
  */
 public final class ArbitraryState {
   private static final long[] NASTY = {
@@ -51,6 +50,11 @@ public final class ArbitraryState {
     addresses.addAll(vacant);
   }
 
+  /** How many peers it may name. */
+  int peers() {
+    return real.size();
+  }
+
   public RandomGenerator random() {
     return random;
   }
@@ -70,10 +74,6 @@ public final class ArbitraryState {
 
   public <T> T pick(List<T> values) {
     return values.get(random.nextInt(values.size()));
-  }
-
-  public <T extends Enum<T>> T pick(T[] constants) {
-    return pick(List.of(constants));
   }
 
   /** Often a value given before, so that ghost packets match scrambled labels and tokens. */
@@ -99,6 +99,57 @@ public final class ArbitraryState {
     return oneIn(3) ? anyLong() : now + random.nextLong(-range, range);
   }
 
+  /** A number of any meaning, which is often close to the one that it replaces. */
+  long numberLike(long old) {
+    return switch (random.nextInt(6)) {
+      case 0 -> old + upTo(4) - 2;
+      case 1, 2, 3 -> time();
+      default -> anyLong();
+    };
+  }
+
+  /** Never a variant of real bytes, in which one changed bit could make up an address. */
+  ByteString anyBytes() {
+    return switch (random.nextInt(10)) {
+      case 0 -> ByteString.EMPTY;
+      case 1 -> bytes(40);
+      case 2 -> bytes(2 * Envelope.MAX_DATAGRAM_BYTES);
+      case 3, 4, 5 -> chunk();
+      default -> message().toByteString();
+    };
+  }
+
+  /** Too long for a key, as often as not. */
+  private ByteString anyNoise() {
+    return bytes(flip() ? 4 : 700);
+  }
+
+  Key key() {
+    return switch (random.nextInt(8)) {
+      case 0 -> Key.of(bytes(4));
+      case 1 -> name().next();
+      default -> name();
+    };
+  }
+
+  /** One of so many that a table can be filled with them. */
+  Name rareName() {
+    return Name.of((flip() ? "ghost" : shortName()) + "~" + Integer.toHexString(random.nextInt()));
+  }
+
+  private String shortName() {
+    String near = pick(real).name().toString();
+    return near.length() > 28 ? "" : near;
+  }
+
+  PeerRef rareRef() {
+    return new PeerRef(rareName(), random.nextLong(), address());
+  }
+
+  Address address() {
+    return pick(addresses);
+  }
+
   public ByteString bytes(int longest) {
     var bytes = new byte[upTo(longest)];
     random.nextBytes(bytes);
@@ -110,10 +161,7 @@ public final class ArbitraryState {
       case 0 -> self.name();
       case 1 -> Name.of(flip() ? " " : Character.toString(Character.MAX_CODE_POINT).repeat(32));
       case 2 -> Name.of("ghost-" + random.nextInt(1000));
-      case 3, 4 -> {
-        String near = pick(real).name().toString();
-        yield Name.of((near.length() > 30 ? "" : near) + "~" + random.nextInt(10));
-      }
+      case 3, 4 -> Name.of(shortName() + "~" + random.nextInt(10));
       default -> pick(real).name();
     };
   }
@@ -130,42 +178,18 @@ public final class ArbitraryState {
     };
   }
 
-  public @Nullable PeerRef refOrNull() {
-    return oneIn(4) ? null : ref();
+  Profile profile(Name name) {
+    PeerRef like = ref();
+    return profile(
+        like.name().equals(name) ? like : new PeerRef(name, like.incarnation(), like.address()));
   }
 
   public Profile profile() {
-    return new Profile(ref(), upTo(1), flip() ? Map.of() : Map.of("ghost", "" + upTo(9)));
+    return profile(ref());
   }
 
-  /** Drops some or all of a collection's elements and adds a few arbitrary ones. */
-  public <T> void mutate(Collection<T> values, Supplier<T> source) {
-    int odds = 1 + upTo(3);
-    values.removeIf(unused -> oneIn(odds));
-    for (int i = upTo(4); i > 0; i--) {
-      values.add(source.get());
-    }
-  }
-
-  /** Likewise for a map. Values that are {@link Scramblable} are then scrambled, old and new. */
-  public <K, V> void mutate(Map<K, V> map, Supplier<K> keys, Function<K, V> values) {
-    int odds = 1 + upTo(3);
-    map.keySet().removeIf(unused -> oneIn(odds));
-    for (int i = upTo(4); i > 0; i--) {
-      K key = keys.get();
-      map.put(key, values.apply(key));
-    }
-    for (V value : map.values()) {
-      if (value instanceof Scramblable part) {
-        part.scramble(this);
-      }
-    }
-  }
-
-  public void scramble(Scramblable... parts) {
-    for (Scramblable part : parts) {
-      part.scramble(this);
-    }
+  private Profile profile(PeerRef ref) {
+    return new Profile(ref, upTo(1), flip() ? Map.of() : Map.of("ghost", "" + upTo(9)));
   }
 
   /** A well-formed message of any kind with arbitrary content. */
@@ -218,7 +242,8 @@ public final class ArbitraryState {
       case DOUBLE -> (double) anyLong();
       case ENUM -> pick(field.getEnumType().getValues());
       case STRING -> "ghost" + upTo(9);
-      case BYTE_STRING -> field.getName().equals("chunk") ? chunk() : name().bytes();
+      case BYTE_STRING ->
+          field.getName().equals("chunk") ? chunk() : oneIn(16) ? anyNoise() : name().bytes();
       case MESSAGE ->
           switch (field.getMessageType().getName()) {
             case "Ref" -> ref().wire();

@@ -1,0 +1,71 @@
+package dev.diadem.internal.services.leader;
+
+import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.routing.FanOutResult;
+import dev.diadem.internal.services.members.Membership;
+import dev.diadem.internal.services.messaging.Messaging;
+
+/**
+ * How many peers the leader leads. It reads that from its member list, or without one it counts
+ * them now and then. A change must last before it is taken: while parts merge, each leader sees the
+ * members of the other before it hears who leads them.
+ */
+final class PartSize {
+  private static final long MUST_LAST = 2 * Env.SECOND;
+  private static final long COUNT_INTERVAL = 20 * Env.SECOND;
+
+  private final Env env;
+  private final Membership members;
+  private final Messaging messaging;
+  private final Deadline nextSample;
+  private final Deadline nextCount;
+  private int counted;
+  private int sample;
+  private int size;
+
+  PartSize(Env env, Membership members, Messaging messaging) {
+    this.env = env;
+    this.members = members;
+    this.messaging = messaging;
+    this.nextSample = new Deadline(env, MUST_LAST);
+    this.nextCount = new Deadline(env, COUNT_INTERVAL);
+  }
+
+  /** A neighbour has come or gone, and others may have. */
+  void countSoon() {
+    if (!nextCount.isDue()) {
+      nextCount.shortenTo(MUST_LAST);
+    }
+  }
+
+  /** For a peer that does not lead. */
+  void forget() {
+    counted = 0;
+    sample = 0;
+    size = 0;
+  }
+
+  /** The size, or 0 while it is not known. The leader asks about once a second. */
+  int get() {
+    boolean local = env.settings().tuning().localView();
+    if (local && counted <= 0) {
+      countSoon();
+    }
+    if (local && nextCount.restartIfDue()) {
+      messaging.count(Reply.onSuccess(this::onCount));
+    }
+    if (nextSample.restartIfNearlyDue()) {
+      int latest = local ? counted : members.alive().size();
+      // Of all values between the last two samples, the one closest to the size so far.
+      size = Math.max(Math.min(sample, latest), Math.min(size, Math.max(sample, latest)));
+      sample = latest;
+    }
+    return Math.max(0, size);
+  }
+
+  private void onCount(FanOutResult result) {
+    counted = result.complete() ? result.reached() : Math.max(counted, result.reached());
+  }
+}

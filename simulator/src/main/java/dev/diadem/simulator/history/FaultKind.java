@@ -1,0 +1,31 @@
+package dev.diadem.simulator.history;
+
+/** What can happen to a cluster while it is in use. */
+public enum FaultKind {
+  JOIN,
+  LEAVE,
+
+  /** The process is killed, or its host is lost. */
+  CRASH,
+
+  /** A crash or a leave, and then a new process with that name at the same address. */
+  RESTART,
+
+  /** Likewise at another address. */
+  MOVE,
+  PAUSE,
+  SPLIT,
+
+  /** One peer is cut off again and again. */
+  FLAP,
+
+  /** Each direction of each pair loses its own share, of up to 30%. */
+  LOSS,
+  DUPLICATION,
+
+  /** Some datagrams are held up for long, or else all those of one peer for a few seconds. */
+  DELAY,
+
+  /** One peer's clock runs at 0.8 to 1.25 times the true rate from then on. */
+  DRIFT
+}

@@ -1,0 +1,62 @@
+package dev.diadem.simulator.history;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes a failing run as small as it can, by dropping faults and peers while the same guarantee
+ * breaks.
+ */
+public final class Shrinker {
+  private final HistoryScenario scenario;
+  private HistoryResult smallest;
+
+  private Shrinker(HistoryScenario scenario, HistoryResult failed) {
+    this.scenario = scenario;
+    this.smallest = failed;
+  }
+
+  /** The result names the peers and the faults that replay it. */
+  public static HistoryResult shrink(HistoryScenario scenario, HistoryResult failed) {
+    var shrinker = new Shrinker(scenario, failed);
+    while (shrinker.dropFaults() || shrinker.dropPeers()) {
+      // Each success may allow another.
+    }
+    return shrinker.smallest;
+  }
+
+  private boolean dropFaults() {
+    boolean dropped = false;
+    var order = new ArrayList<>(smallest.faults());
+    Collections.reverse(order);
+    for (int number : order) {
+      dropped |=
+          stillFails(
+              smallest.peers(),
+              smallest.faults().stream().filter(other -> other != number).toList());
+    }
+    return dropped;
+  }
+
+  private boolean dropPeers() {
+    int size = smallest.peers();
+    return IntStream.concat(
+            IntStream.range(2, Math.min(size, 8)),
+            IntStream.of(size / 2, size - 1).filter(fewer -> fewer >= 8))
+        .anyMatch(fewer -> stillFails(fewer, smallest.faults()));
+  }
+
+  private boolean stillFails(int peers, List<Integer> faults) {
+    HistoryResult result = scenario.reducedTo(peers, faults).run(smallest.seed());
+    boolean same = guarantee(result) == guarantee(smallest);
+    smallest = same ? result : smallest;
+    return same;
+  }
+
+  private static @Nullable Guarantee guarantee(HistoryResult result) {
+    return result.violation() == null ? null : result.violation().guarantee();
+  }
+}

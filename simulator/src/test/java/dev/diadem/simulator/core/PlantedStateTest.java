@@ -1,0 +1,116 @@
+package dev.diadem.simulator.core;
+
+import static dev.diadem.simulator.ClusterAssert.expect;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.internal.link.OutgoingChunk;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.routing.SpanSubscriptions;
+import dev.diadem.simulator.Fields;
+import dev.diadem.simulator.SimPeer;
+import dev.diadem.simulator.Simulation;
+import dev.diadem.simulator.services.Mailbox;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Single corrupt values that no digest or timer points to. Each needs a repair of its own. */
+class PlantedStateTest {
+  @Test
+  void aChunkInFlightThatFitsNoDatagramIsGivenUp() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    SimPeer b = cluster.peers().get(1);
+    cluster.isolate(List.of(a));
+    a.command(core -> core.setTags(Map.of("changed", "yes")));
+    cluster.runFor(ofMillis(50));
+    Map<PeerRef, Object> connections = Fields.read(a.core().links, "connections");
+    Deque<Object> flight = Fields.read(connections.get(b.ref()), "link.sender.flight");
+    Fields.write(
+        flight.element(),
+        "outgoing",
+        new OutgoingChunk(ByteString.copyFrom(new byte[1200]), List.of()));
+    cluster.network().heal();
+
+    expect(cluster).toBecomeLegalWithin(ofSeconds(5)).andToStayUnchangedFor(ofSeconds(10));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "replica.members, 3",
+    "replica.members, 5",
+    "memberList.shown, 3",
+    "memberList.shown, 5"
+  })
+  void aMemberUnderAnotherNameIsPutRight(String table, int place) {
+    var cluster = Simulation.seeded(1).legalCluster(6);
+    List<SimPeer> sorted = cluster.sortedPeers();
+    Map<Name, Profile> members = Fields.read(sorted.get(0).core().members, table);
+    Profile member = sorted.get(4).core().env().profile();
+    members.put(sorted.get(place).name(), member);
+    members.put(Name.of(sorted.get(place).name() + "~"), member);
+    cluster.runFor(ofSeconds(10));
+
+    assertThat(members)
+        .hasSize(6)
+        .allSatisfy((name, entry) -> assertThat(entry.name()).isEqualTo(name));
+    expect(cluster).andToStayUnchangedFor(ofSeconds(10));
+  }
+
+  @Test
+  void aNeighbourAmongTheMembersOfALocalViewIsDropped() {
+    var cluster =
+        Simulation.seeded(1)
+            .tuned(Tuning.DEFAULTS.with(draft -> draft.localView = true))
+            .legalCluster(2);
+    Profile neighbor = cluster.peers().get(1).core().env().profile();
+    Fields.<Map<Name, Profile>>read(cluster.peers().get(0).core().members, "memberList.shown")
+        .put(neighbor.name(), neighbor);
+
+    expect(cluster).toBecomeLegalWithin(ofSeconds(2));
+  }
+
+  @Test
+  void aNeighborTableThatIsOutOfOrderIsSorted() {
+    var cluster = Simulation.seeded(1).legalCluster(8);
+    NeighborTable table = cluster.sortedPeers().get(3).core().overlay.table();
+    var reversed = new ArrayList<>(table.all());
+    Collections.reverse(reversed);
+    Fields.write(table, "peers", reversed);
+    cluster
+        .sortedPeers()
+        .get(3)
+        .command(
+            core -> Fields.<SpanSubscriptions<?>>read(core.members, "subscriptions").resubscribe());
+
+    expect(cluster).toBecomeLegalWithin(ofSeconds(5));
+  }
+
+  @Test
+  void anEchoThatALinkLosesAsItRecoversIsSentAgain() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    cluster.runFor(ofSeconds(5));
+    Object receiver =
+        Fields.read(
+            Fields.<Map<?, ?>>read(a.core().links, "connections").get(cluster.peers().get(1).ref()),
+            "link.receiver");
+    Fields.write(receiver, "next", Fields.<Integer>read(receiver, "next") + 1);
+
+    assertThat(Mailbox.broadcast(a, "", "t").in(cluster).complete()).isTrue();
+    assertThat(cluster.total(Count.LINK_RESETS)).isOne();
+  }
+}

@@ -1,0 +1,74 @@
+package dev.diadem.simulator.history;
+
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
+
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.simulator.Corruption;
+import dev.diadem.simulator.Faults;
+import dev.diadem.simulator.Scenario;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.LongStream;
+
+/** Checked runs as {@code diadem sim --faults} makes them by default. */
+public final class Histories {
+  private Histories() {}
+
+  static HistoryScenario scenario(Tuning tuning, Set<FaultKind> faults, int mostPeers) {
+    return new HistoryScenario(
+        new Scenario.Spread(2, mostPeers),
+        faults,
+        null,
+        5,
+        ofSeconds(20),
+        Faults.NONE,
+        Scenario.Spread.exactly(0),
+        tuning,
+        ofMinutes(2));
+  }
+
+  /**
+   * The first violation in mixed runs, shrunk. It takes and gives only what two class loaders
+   * share.
+   */
+  public static List<String> firstViolation() {
+    HistoryScenario scenario = scenario(Tuning.DEFAULTS, EnumSet.allOf(FaultKind.class), 8);
+    return LongStream.rangeClosed(1, 200)
+        .mapToObj(scenario::run)
+        .filter(result -> result.violation() != null)
+        .findFirst()
+        .map(
+            failed -> {
+              HistoryResult shrunk = Shrinker.shrink(scenario, failed);
+              HistoryResult replayed =
+                  scenario.reducedTo(shrunk.peers(), shrunk.faults()).run(shrunk.seed());
+              return List.of(
+                  shrunk.violation().toString(),
+                  replayed.equals(shrunk) ? "replays" : "does not replay",
+                  shrunk.faults().size() + " faults");
+            })
+        .orElse(List.of());
+  }
+
+  /** Likewise for scrambled runs. */
+  public static List<String> firstFailureToHeal() {
+    var scenario =
+        new Scenario(
+            new Scenario.Spread(2, 6),
+            Scenario.Start.SEED,
+            Corruption.SCRAMBLE,
+            0,
+            Scenario.Spread.exactly(0),
+            Faults.NONE,
+            Tuning.DEFAULTS,
+            ofSeconds(40));
+    return LongStream.rangeClosed(1, 200)
+        .mapToObj(seed -> scenario.run(seed, sample -> {}).failure())
+        .filter(Objects::nonNull)
+        .limit(1)
+        .toList();
+  }
+}

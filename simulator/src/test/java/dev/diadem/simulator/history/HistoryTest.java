@@ -1,0 +1,65 @@
+package dev.diadem.simulator.history;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.diadem.TopologyType;
+import dev.diadem.View;
+import dev.diadem.simulator.OnEveryTopology;
+import dev.diadem.simulator.Setting;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A slice of the mixed-fault campaigns in docs/guarantees.md. */
+@OnEveryTopology
+class HistoryTest {
+  private final Setting on;
+
+  HistoryTest(TopologyType topology) {
+    on = new Setting(topology);
+  }
+
+  private List<HistoryResult> passing(View view, Set<FaultKind> faults, int runs) {
+    HistoryScenario scenario =
+        Histories.scenario(on.tuning(draft -> draft.localView = view == View.LOCAL), faults, 12);
+    List<HistoryResult> results = on.seeds(runs).parallelStream().map(scenario::run).toList();
+    assertThat(results)
+        .allSatisfy(
+            result ->
+                assertThat(result.violation())
+                    .as("seed %d: %s", result.seed(), result.story())
+                    .isNull());
+    return results;
+  }
+
+  private static HistoryResult.Tally sum(List<HistoryResult> results) {
+    return results.stream()
+        .map(HistoryResult::tally)
+        .reduce(HistoryResult.Tally.NONE, HistoryResult.Tally::plus);
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource
+  void everyGuaranteeHoldsUnderMixedFaults(View view) {
+    HistoryResult.Tally tally = sum(passing(view, EnumSet.allOf(FaultKind.class), 150));
+
+    assertThat(tally.calls()).isGreaterThan(5000);
+    assertThat(tally.excusedShare()).isLessThan(0.05);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void withOnlyJoinsAndLeavesNearlyEveryAnswerIsCompleteAndNoneIsExcused(View view) {
+    List<HistoryResult> results = passing(view, Set.of(FaultKind.JOIN, FaultKind.LEAVE), 15);
+    HistoryResult.Tally tally = sum(results);
+
+    assertThat(tally.fanOuts()).isGreaterThan(200);
+    assertThat(tally.completeShare()).isGreaterThanOrEqualTo(0.99);
+    assertThat(tally.excused()).isZero();
+    assertThat(results).allMatch(result -> result.expiries() == 0);
+  }
+}

@@ -1,0 +1,161 @@
+package dev.diadem.simulator.services;
+
+import static dev.diadem.simulator.ClusterAssert.expect;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.diadem.View;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.simulator.ClusterAssert;
+import dev.diadem.simulator.SimPeer;
+import dev.diadem.simulator.Simulation;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The peer that comes back is called "a", so that it would win every tie. */
+@ParameterizedClass
+@EnumSource(View.class)
+class SteadyLeaderTest {
+  private final Tuning tuning;
+
+  SteadyLeaderTest(View view) {
+    tuning = Tuning.DEFAULTS.with(draft -> draft.localView = view == View.LOCAL);
+  }
+
+  private Simulation ledByA(int size) {
+    var cluster = Simulation.seeded(size).tuned(tuning);
+    SimPeer a = cluster.start("a");
+    IntStream.range(1, size).forEach(i -> cluster.start("p" + i, a));
+    cluster.stabilize().runFor(ofSeconds(6));
+    assertThat(leaderOf(cluster)).isEqualTo("a");
+    return cluster;
+  }
+
+  private static String leaderOf(Simulation cluster) {
+    return cluster
+        .sortedPeers()
+        .get(cluster.peers().size() - 1)
+        .core()
+        .election
+        .leader()
+        .name()
+        .toString();
+  }
+
+  /** Runs the return of "a", during which none of the others may name another leader. */
+  private static void assertUnseatsNobody(Simulation cluster, Runnable comeBack) {
+    List<SimPeer> others =
+        cluster.peers().stream().filter(peer -> !peer.name().toString().equals("a")).toList();
+    String leader = leaderOf(cluster);
+    assertThat(leader).isNotEqualTo("a");
+    List<Change> events = ClusterAssert.record(others);
+    comeBack.run();
+    expect(cluster).toBecomeLegalWithin(ofSeconds(15));
+    cluster.runFor(ofSeconds(8));
+    assertThat(events).noneMatch(Change.LeaderChanged.class::isInstance);
+    assertThat(cluster.peers())
+        .allMatch(peer -> peer.core().election.leader().name().toString().equals(leader));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {2, 3, 8})
+  void aRestartWithNoSeedUnseatsNobody(int size) {
+    Simulation cluster = ledByA(size);
+    for (int round = 0; round < 4; round++) {
+      SimPeer a = cluster.sortedPeers().get(0);
+      a.kill();
+      cluster.stabilize();
+      assertUnseatsNobody(
+          cluster, () -> cluster.start("a", a.address(), Simulation.CLUSTER, List.of()));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2, 5000", "3, 4200", "8, 4200", "8, 600000"})
+  void aLeaderThatWakesUnseatsNobody(int size, int millis) {
+    Simulation cluster = ledByA(size);
+    for (int round = 0; round < 3; round++) {
+      cluster.sortedPeers().get(0).pause(ofMillis(millis));
+      cluster.runFor(ofMillis(millis - 1));
+      assertUnseatsNobody(cluster, () -> cluster.runFor(ofMillis(2)));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"3, 4500", "3, 30000", "8, 4500", "8, 7500", "8, 90000"})
+  void aLeaderThatWasCutOffUnseatsNobody(int size, int millis) {
+    Simulation cluster = ledByA(size);
+    for (int round = 0; round < 3; round++) {
+      cluster.isolate(cluster.sortedPeers().subList(0, 1));
+      cluster.runFor(ofMillis(millis));
+      assertUnseatsNobody(cluster, cluster.network()::heal);
+    }
+  }
+
+  @Test
+  void aLeaderGoesOnLeadingAfterAShortPauseOrOneOfTheWholeCluster() {
+    Simulation cluster = ledByA(5);
+    List<Change> events = ClusterAssert.record(cluster.peers());
+    cluster.sortedPeers().get(0).pause(ofSeconds(2));
+    cluster.runFor(ofSeconds(10));
+    assertThat(events).isEmpty();
+
+    cluster.start("0", cluster.peers().get(0));
+    cluster.stabilize().peers().forEach(peer -> peer.pause(ofSeconds(60)));
+    cluster.runFor(ofSeconds(70));
+    assertThat(leaderOf(cluster.stabilize())).isEqualTo("a");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2, p2", "3, p3", "4, a", "5, a"})
+  void whenPartsMergeTheLeaderOfTheLargerStays(int withA, String leader) {
+    Simulation cluster = ledByA(7);
+    cluster.isolate(cluster.sortedPeers().subList(0, withA));
+    cluster.runFor(ofSeconds(40));
+    cluster.network().heal();
+
+    assertThat(leaderOf(cluster.stabilize())).isEqualTo(leader);
+  }
+
+  @Test
+  void aHigherPriorityLeadsAgainWhenItComesBack() {
+    Simulation cluster = ledByA(4);
+    SimPeer boss =
+        cluster
+            .tuned(tuning.with(draft -> draft.priority = 1))
+            .start("boss", cluster.peers().get(0));
+    cluster.stabilize();
+    boss.pause(ofSeconds(20));
+    cluster.runFor(ofSeconds(19));
+    assertThat(leaderOf(cluster)).isNotEqualTo("boss");
+    cluster.runFor(ofSeconds(2));
+
+    assertThat(leaderOf(cluster.stabilize())).isEqualTo("boss");
+  }
+
+  /**
+   * The others count from its last datagram, which may be nearly a second later than its last
+   * heartbeat.
+   */
+  @ParameterizedTest
+  @ValueSource(ints = {0, 250, 500, 750})
+  void aBusyLeaderGoesOnLeadingAfterAPauseThatNobodyTookForAFailure(int phase) {
+    Simulation cluster = ledByA(4);
+    SimPeer a = cluster.sortedPeers().get(0);
+    cluster.runFor(ofMillis(phase));
+    Mailbox.broadcast(a, "", "t").in(cluster);
+    List<Change> events = ClusterAssert.record(cluster.peers());
+    a.pause(ofMillis(3200));
+    cluster.runFor(ofSeconds(12));
+
+    assertThat(events).isEmpty();
+  }
+}
