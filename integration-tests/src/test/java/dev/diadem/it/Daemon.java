@@ -2,6 +2,7 @@ package dev.diadem.it;
 
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -13,6 +14,7 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -117,6 +119,28 @@ public record Daemon(String name, int port, Process process, Path log) {
             Diadem.run(new ProcessBuilder("sh", "-c", "kill -" + signal + " " + process.pid()))
                 .code())
         .isZero();
+    if (signal.equals("STOP")) {
+      // Until the thread that got the signal is scheduled, the others go on answering.
+      await().atMost(ofSeconds(30)).pollDelay(Duration.ZERO).until(this::isStopped);
+    }
+  }
+
+  /** Without Linux's /proc it cannot tell, and says yes. */
+  private boolean isStopped() {
+    Path threads = Path.of("/proc", Long.toString(process.pid()), "task");
+    if (!Files.isDirectory(threads)) {
+      return true;
+    }
+    try (Stream<Path> each = Files.list(threads)) {
+      for (Path thread : each.toList()) {
+        if (!Files.readString(thread.resolve("status")).contains("State:\tT")) {
+          return false;
+        }
+      }
+      return true;
+    } catch (IOException threadHasEnded) {
+      return false;
+    }
   }
 
   public int awaitExit() {

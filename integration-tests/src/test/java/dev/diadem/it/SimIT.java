@@ -3,6 +3,7 @@ package dev.diadem.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
@@ -68,6 +69,7 @@ class SimIT {
   }
 
   /** A lost host is not found within the limit, since the failure timeout is longer. */
+  @Tag("slow")
   @Test
   void aViolationIsShrunkAndToldWithACommandThatReplaysIt() {
     Diadem.Result campaign =
@@ -100,6 +102,7 @@ class SimIT {
     assertThat(campaign.err()).contains(again.err().substring(again.err().indexOf("diadem: seed")));
   }
 
+  @Tag("slow")
   @Test
   void tooManyExcusedCallsFailARun() {
     Diadem.Result campaign =

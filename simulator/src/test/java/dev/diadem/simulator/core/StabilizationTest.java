@@ -122,6 +122,7 @@ class StabilizationTest {
     assertThat(scenario.run(8, sample -> {}).trace()).isNotEqualTo(first.trace());
   }
 
+  @Tag("slow")
   @Test
   void corruptingARealPeerUsesNoAddressThatItDidNotKnow() {
     var cluster = on.seeded(1).legalCluster(8);
@@ -144,6 +145,7 @@ class StabilizationTest {
   /**
    * In a short line each reference is a bridge, and corrupt state may have condemned it already.
    */
+  @Tag("slow")
   @Test
   void withNoSeedShortLinesHealToo() {
     allHeal(scrambled(Start.LINE, 6, on.tuning(), Faults.NONE), 210);

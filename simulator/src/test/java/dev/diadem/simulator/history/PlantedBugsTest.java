@@ -95,12 +95,8 @@ class PlantedBugsTest {
   }
 
   @Test
-  void aReturningPeerThatKeepsItsRank() throws Exception {
-    assertCaught(
-        "steady-leader",
-        "services/leader/Election.java",
-        "rank.wake(",
-        "java.util.Objects.hashCode(");
+  void aLeaderThatKeepsItsRankWhileItIsCutOff() throws Exception {
+    assertCaught("steady-leader", "services/leader/Rank.java", "value = LEADER_OUT_OF_TOUCH;", "");
   }
 
   @Test

@@ -117,6 +117,7 @@ class PromisesTest {
     return events;
   }
 
+  @Tag("slow")
   @Test
   void aFirstPeerWithNoSeedThatRestartsLeavesItsSuccessorInTheLead() {
     Peer a = peers.start("a");
@@ -152,6 +153,7 @@ class PromisesTest {
     assertThat(a.ownedRange()).contains(new KeyRange("a", "b"));
   }
 
+  @Tag("slow")
   @Test
   void aPeerWhoseRememberedPeersAreGoneStartsAlone(@TempDir Path folder) {
     RunningPeer first = peers.start(LocalPeers.builder("a").dataDir(folder));
