@@ -33,7 +33,7 @@ public final class LocalHealth {
    * Without samples it halves every second, or more slowly if round trips take longer than that.
    */
   private long lag() {
-    long lag = Math.max(0, Math.min(smoothed, WORST));
+    long lag = smoothed < 0 || smoothed > WORST ? 0 : smoothed;
     return lag >> Math.min(32, env.since(sampledAt) / Math.max(Env.SECOND, lag));
   }
 

@@ -6,15 +6,19 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.OutgoingChunk;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.SpanSubscriptions;
+import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Fields;
+import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import dev.diadem.simulator.services.Mailbox;
@@ -23,6 +27,7 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -112,5 +117,31 @@ class PlantedStateTest {
 
     assertThat(Mailbox.broadcast(a, "", "t").in(cluster).complete()).isTrue();
     assertThat(cluster.total(Count.LINK_RESETS)).isOne();
+  }
+
+  /**
+   * Its stretched timers keep it from asking for the leader, and from answering those who ask it.
+   */
+  @ParameterizedTest
+  @CsvSource({"1, 4000000000", "2, 4000000000", "1, 549000000000"})
+  void aPeerThatTakesRoundTripsForVerySlowUnseatsNobody(int place, long roundTrip) {
+    var cluster = new Setting(TopologyType.LIST).seeded(1);
+    SimPeer a = cluster.start("a");
+    Stream.of("b", "c").forEach(name -> cluster.start(name, a));
+    SimPeer slow = cluster.stabilize().sortedPeers().get(place);
+    List<Change> events = ClusterAssert.record(cluster.peers());
+    slow.command(
+        core -> {
+          Fields.write(core.env().localHealth(), "smoothed", roundTrip);
+          Fields.write(core.env().localHealth(), "sampledAt", core.env().now());
+          Fields.<Map<?, ?>>read(core.election, "candidates.heard").clear();
+          NeighborTable table = core.overlay.table();
+          core.election.onTableChanged(table, table);
+          Fields.<SpanSubscriptions<?>>read(core.election, "candidates.subscriptions")
+              .onTableChanged(table, table);
+        });
+    cluster.runFor(ofSeconds(40));
+
+    assertThat(events).isEmpty();
   }
 }

@@ -77,7 +77,7 @@ public final class Election extends OverlayComponent implements Layer {
     this.hold = new Deadline(env, LONGEST_HOLD);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
-    this.longestWait = new Deadline(env, LONGEST_WAIT);
+    this.longestWait = Deadline.adaptive(env, LONGEST_WAIT);
   }
 
   @Override
@@ -204,7 +204,8 @@ public final class Election extends OverlayComponent implements Layer {
     }
     contender = best;
     if (isSamePeer(best, leader)
-        || (steady.wakeWhenDue().isDue() && (!worse || mayReplaceLeaderWith(best)))) {
+        || (steady.wakeWhenDue().isDue()
+            && (!worse || mayReplaceLeaderWith(best, tally.unanswered())))) {
       name(best);
     }
     if (!isSamePeer(best, leader)) {
@@ -223,14 +224,17 @@ public final class Election extends OverlayComponent implements Layer {
         : one.peer().ref().equals(other.peer().ref());
   }
 
-  /** While edges move, the leader may be behind none of our neighbours. So we ask it first. */
-  private boolean mayReplaceLeaderWith(@Nullable LeaderCandidate best) {
+  /**
+   * While edges move, the leader may be behind none of our neighbours. So we ask it first, and keep
+   * it while it answers and some neighbour has yet to.
+   */
+  private boolean mayReplaceLeaderWith(@Nullable LeaderCandidate best, int unanswered) {
     PeerRef old = requireNonNull(leader).peer().ref();
     if (leads()
         || members.hasDeparted(old)
         || overlay.isLeaving(old)
-        || detector.isPresumedDead(old)
-        || hold.isDue()
+        || (detector.isPresumedDead(old) && detector.isSuspect(old))
+        || (hold.isDue() && unanswered == 0)
         || (best != null && Rank.isInOffice(best.rank()))) {
       return true;
     }
