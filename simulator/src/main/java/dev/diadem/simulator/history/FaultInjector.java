@@ -60,9 +60,13 @@ final class FaultInjector {
         + (service ? " with a bootstrap service" : "");
   }
 
+  boolean hasSeed() {
+    return cluster.peers().stream().anyMatch(peer -> peer.address().equals(firstAddress));
+  }
+
   /** The promise assumes that something connects the peers, and that is their common seed. */
   void restoreSeed() {
-    if (cluster.peers().stream().noneMatch(peer -> peer.address().equals(firstAddress))) {
+    if (!hasSeed()) {
       story.tell("the seed is started again");
       truth.disturb();
       cluster.tuned(tuning).start("seed", firstAddress, Simulation.CLUSTER, List.of());

@@ -92,6 +92,9 @@ final class HistoryRun {
       runFor(book());
       pairs.setCommon(scenario.network());
       faultsOver = true;
+      if (!injector.hasSeed()) {
+        truth.restartRecovery();
+      }
       if (!runUntil(referee::legal, WITHOUT_SEED)) {
         injector.restoreSeed();
       }

@@ -161,6 +161,13 @@ final class Truth {
     lastFault = now();
   }
 
+  /**
+   * Until now there may have been nothing to connect the peers, so no time to recover has passed.
+   */
+  void restartRecovery() {
+    lastFault = now();
+  }
+
   /** For how long no fault has struck or lasted. */
   long sinceLastFault() {
     return lastingFaults > 0 ? 0 : now() - lastFault;

@@ -18,6 +18,7 @@ import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Fields;
+import dev.diadem.simulator.ServiceCheck;
 import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -143,5 +144,17 @@ class PlantedStateTest {
     cluster.runFor(ofSeconds(40));
 
     assertThat(events).isEmpty();
+  }
+
+  /** By the time that its origin is asked, the clock there has passed it. */
+  @Test
+  void aWatermarkJustAheadOfItsOriginsClockHoldsNoMessageBack() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
+    Map<PeerRef, Object> marks =
+        Fields.read(cluster.peers().get(1).core().messaging.watermarks, "marks");
+    a.command(core -> Fields.write(marks.get(a.ref()), "upTo", core.env().now() + 1));
+    assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
   }
 }

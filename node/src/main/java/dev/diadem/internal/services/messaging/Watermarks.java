@@ -33,14 +33,29 @@ public final class Watermarks extends OverlayComponent {
   private static final class Watermark {
     long upTo;
 
+    /**
+     * Of {@code upTo}. A corrupt time that its origin's clock has just passed would look like a
+     * true one.
+     */
+    long checksum;
+
     /** These two are on our own clock. */
     long raisedAt;
 
     long askedAt = -1;
 
     Watermark(long upTo, long raisedAt) {
-      this.upTo = upTo;
+      moveTo(upTo);
       this.raisedAt = raisedAt;
+    }
+
+    void moveTo(long time) {
+      upTo = time;
+      checksum = Digests.mix(1, time);
+    }
+
+    boolean isIntact() {
+      return checksum == Digests.mix(1, upTo);
     }
   }
 
@@ -66,6 +81,10 @@ public final class Watermarks extends OverlayComponent {
       marks.remove(marks.keySet().iterator().next());
     }
     marks.put(origin, mark);
+    if (sentAt <= mark.upTo && !mark.isIntact()) {
+      env.count(Count.REPAIRS);
+      mark.moveTo(UNKNOWN);
+    }
     if (sentAt <= mark.upTo && env.since(mark.askedAt) >= ASK_AGAIN) {
       env.count(Count.DELIVERIES_DOUBTED);
       ask(origin, mark);
@@ -77,7 +96,7 @@ public final class Watermarks extends OverlayComponent {
   void raise(PeerRef origin, long sentAt) {
     Watermark mark = marks.get(origin);
     if (mark != null && sentAt > mark.upTo) {
-      mark.upTo = sentAt;
+      mark.moveTo(sentAt);
       mark.raisedAt = env.now();
     }
   }
@@ -116,7 +135,7 @@ public final class Watermarks extends OverlayComponent {
         && age <= env.since(mark.raisedAt)
         && mark.upTo > reply.getNow()) {
       env.count(Count.REPAIRS, mark.upTo == UNKNOWN ? 0 : 1);
-      mark.upTo = Math.max(0, reply.getOldestOpenCall()) - 1;
+      mark.moveTo(Math.max(0, reply.getOldestOpenCall()) - 1);
     }
   }
 }
