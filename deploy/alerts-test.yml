@@ -62,3 +62,22 @@ tests:
         exp_alerts:
           - exp_labels: {instance: b, severity: warning}
             exp_annotations: {summary: b hit a bug. Its log has the trace.}
+
+  - name: a broken path that lasts is an alert, and a brief one is not
+    interval: 1m
+    input_series:
+      - {series: 'diadem_paths_relayed{instance="a"}', values: 0x7 1x3}
+      - {series: 'diadem_paths_relayed{instance="b"}', values: 2x10}
+      - {series: 'diadem_paths_narrowed{instance="a"}', values: 1x10}
+      - {series: 'diadem_paths_narrowed{instance="b"}', values: 0x10}
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: DiademRelayedPath
+        exp_alerts:
+          - exp_labels: {instance: b, severity: warning}
+            exp_annotations: {summary: b reaches 2 of its peers only through a relay. Run "diadem paths" there.}
+      - eval_time: 10m
+        alertname: DiademNarrowPath
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations: {summary: a loses large datagrams to 1 of its peers. Run "diadem paths" there.}

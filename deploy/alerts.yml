@@ -30,6 +30,20 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} loses {{ $value | humanizePercentage }} of its round trips"
 
+      - alert: DiademRelayedPath
+        expr: diadem_paths_relayed > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} reaches {{ $value }} of its peers only through a relay. Run \"diadem paths\" there."
+
+      - alert: DiademNarrowPath
+        expr: diadem_paths_narrowed > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} loses large datagrams to {{ $value }} of its peers. Run \"diadem paths\" there."
+
       - alert: DiademMisconfiguredSender
         expr: rate(diadem_datagrams_dropped_total{reason=~"key|cluster|settings|version"}[5m]) > 0
         for: 10m

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -50,8 +51,26 @@ public interface Peer extends AutoCloseable {
    */
   CompletableFuture<RangeResult> range(String from, @Nullable String to);
 
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<RangeResult> range(String from, @Nullable String to, Duration timeout) {
+    return range(from, to).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
   /** Asks the members whose names start with a prefix to answer. */
   CompletableFuture<RangeResult> rangeWithPrefix(String prefix);
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<RangeResult> rangeWithPrefix(String prefix, Duration timeout) {
+    return rangeWithPrefix(prefix).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
 
   /**
    * Sends a message to a key's owner. Completes with that member once a listener there has been
@@ -60,8 +79,29 @@ public interface Peer extends AutoCloseable {
    */
   CompletableFuture<Member> send(String key, String topic, Payload payload);
 
-  /** Likewise, to the member with exactly this name. */
+  /**
+   * Likewise, with a time limit. Without one, a call gives up after 10 seconds in which its
+   * transfer has made no progress.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<Member> send(
+      String key, String topic, Payload payload, Duration timeout) {
+    return send(key, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  /** Sends a message in the same way to the member with exactly this name. */
   CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload);
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<Member> sendToPeer(
+      String name, String topic, Payload payload, Duration timeout) {
+    return sendToPeer(name, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
 
   /**
    * Sends a message to every member in range, this one included, at most once each.
@@ -69,6 +109,16 @@ public interface Peer extends AutoCloseable {
    * @param prefix only members whose names start with this; empty for all
    */
   CompletableFuture<BroadcastResult> broadcast(String prefix, String topic, Payload payload);
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<BroadcastResult> broadcast(
+      String prefix, String topic, Payload payload, Duration timeout) {
+    return broadcast(prefix, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
 
   /**
    * Asks every member in range and gathers the replies. Each peer answers the topic {@code ping}
@@ -94,6 +144,16 @@ public interface Peer extends AutoCloseable {
 
   /** The peers that this one links to in the overlay, in name order. */
   List<Member> neighbors();
+
+  /** The paths to the peers that this one talks to, in name order. */
+  default List<PeerPath> paths() {
+    return List.of();
+  }
+
+  /** Crawls the whole overlay for every peer's paths, of which each reports 1,024 at most. */
+  default CompletableFuture<List<PeerPath>> allPaths() {
+    return CompletableFuture.completedFuture(paths());
+  }
 
   /**
    * Finds the owner of a key: the peer with the greatest name not above it, or the greatest of all.

@@ -8,6 +8,7 @@ import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.runtime.api.RunningPeer;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.runtime.config.InterfaceFilter;
 import dev.diadem.internal.runtime.config.LocalHost;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.security.KeyFile;
@@ -33,7 +34,8 @@ public final class PeerBuilder {
   private final Map<String, String> tags = new TreeMap<>();
   private final List<LocalAlgorithm<?>> algorithms = new ArrayList<>();
   private @Nullable Name name;
-  private HostPort bind = new HostPort("127.0.0.1", HostPort.PEER_PORT);
+  private @Nullable HostPort bind;
+  private @Nullable InterfaceFilter nic;
   private @Nullable HostPort advertise;
   private @Nullable HostPort http;
   private Tuning tuning = Tuning.DEFAULTS;
@@ -65,6 +67,24 @@ public final class PeerBuilder {
   /** Sets the address at which others reach this peer, if that is not the bound one. */
   public PeerBuilder advertise(String hostPort) {
     advertise = HostPort.parse(hostPort, 0);
+    return this;
+  }
+
+  /**
+   * Advertises the address of this interface, such as {@code eth0}, or the one in this network,
+   * such as {@code 10.0.0.0/8}, and follows its changes. It is the flag {@code --interface}. The
+   * default bind is then {@code 0.0.0.0:7470}.
+   */
+  public PeerBuilder networkInterface(String nameOrCidr) {
+    nic = InterfaceFilter.parse(nameOrCidr);
+    return this;
+  }
+
+  /**
+   * Sets the most bytes of UDP payload that this peer sends: 548 to 1,200, which is the default.
+   */
+  public PeerBuilder maxDatagram(int bytes) {
+    tuning = tuning.with(draft -> draft.maxDatagram = bytes);
     return this;
   }
 
@@ -203,7 +223,15 @@ public final class PeerBuilder {
   public Peer start() {
     return RunningPeer.start(
         new PeerConfig(
-            new Endpoint(cluster, bind, advertise, http, keys, insecure, token),
+            new Endpoint(
+                cluster,
+                bind != null ? bind : new HostPort(Endpoint.defaultHost(nic), HostPort.PEER_PORT),
+                advertise,
+                nic,
+                http,
+                keys,
+                insecure,
+                token),
             name != null ? name : LocalHost.name(),
             List.copyOf(seeds),
             List.copyOf(services),

@@ -42,6 +42,7 @@ class ArchitectureTest {
           "identity",
           "kernel",
           "wire",
+          "path",
           "link",
           "failure",
           "overlay",

@@ -63,6 +63,11 @@ public class DatagramPath {
       link = LinkStack.of(end, Tuning.DEFAULTS, this, message -> delivered++);
     }
 
+    @Override
+    public int envelopeBytes() {
+      return envelope.overhead();
+    }
+
     ByteString open(byte[] datagram) {
       return requireNonNull(envelope.open(datagram, (kind, why) -> warn(kind, () -> why)));
     }

@@ -30,6 +30,7 @@ final class DiademPipe implements Pipe {
             new HostPort(Lan.address(end), PORT),
             null,
             null,
+            null,
             keyFile == null ? null : new KeyFile(keyFile),
             true,
             null);

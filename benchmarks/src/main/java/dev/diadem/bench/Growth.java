@@ -8,6 +8,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Route;
@@ -106,7 +107,9 @@ final class Growth {
         cluster.lookUpRandomNames(2000).stream().mapToInt(Route::hops).average().orElseThrow());
     Pending.<FanOutResult>ask(
             cluster.peers().get(0),
-            (core, reply) -> core.messaging.broadcast(Interval.ALL, "", ByteString.EMPTY, reply))
+            (core, reply) ->
+                core.messaging.broadcast(
+                    Interval.ALL, "", ByteString.EMPTY, TimeLimit.DEFAULT, reply))
         .in(cluster);
     note("broadcast", size, (double) cluster.total(Count.FAN_OUT_MESSAGES) / (size - 1));
   }

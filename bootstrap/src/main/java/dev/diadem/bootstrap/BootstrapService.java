@@ -6,6 +6,7 @@ import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
+import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Transport;
@@ -30,6 +31,7 @@ public final class BootstrapService implements AutoCloseable {
     UdpDriver driver = runtime.driver();
     var core = new ServiceCore(runtime.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
+    runtime.followAddress(() -> AddressChoice.Needs.NOBODY);
     var meters = new Meters(core.env(), gauges(core), driver::call);
     runtime.serve(
         () ->

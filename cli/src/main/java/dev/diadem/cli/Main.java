@@ -18,6 +18,7 @@ import dev.diadem.cli.inspect.CheckCommand;
 import dev.diadem.cli.inspect.LeaderCommand;
 import dev.diadem.cli.inspect.MembersCommand;
 import dev.diadem.cli.inspect.NeighborsCommand;
+import dev.diadem.cli.inspect.PathsCommand;
 import dev.diadem.cli.inspect.StatusCommand;
 import dev.diadem.cli.inspect.TopologyCommand;
 import dev.diadem.cli.inspect.WatchCommand;
@@ -69,6 +70,7 @@ public final class Main {
           StatusCommand.class,
           MembersCommand.class,
           NeighborsCommand.class,
+          PathsCommand.class,
           LeaderCommand.class,
           WatchCommand.class,
           TopologyCommand.class,

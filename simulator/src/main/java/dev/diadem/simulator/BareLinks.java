@@ -11,6 +11,8 @@ import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
+import dev.diadem.internal.path.KnownPeers;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
@@ -18,19 +20,22 @@ import dev.diadem.proto.Frame;
 import java.util.random.RandomGenerator;
 
 /**
- * The wire and link layers with nothing above them, for tests and benchmarks. It trusts everyone.
+ * The wire, path and link layers with nothing above them, for tests and benchmarks. It trusts
+ * everyone.
  */
 public class BareLinks implements Protocol, Wire.Receiver {
   private final Env env;
   private final Wire wire;
+  private final Paths paths;
   private final Links links;
   private final LayerStack stack;
 
   public BareLinks(Settings settings, Host host, RandomGenerator random, Links.Receiver receiver) {
     env = new Env(settings, host, random, LeaveStatus.STAYING);
-    wire = new Wire(env, this);
-    links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL, receiver);
-    stack = new LayerStack(env, wire, links);
+    paths = new Paths(env, this, KnownPeers.NONE);
+    wire = paths.wire();
+    links = new Links(env, paths, Choices.link(settings.tuning()), WindowLink.PROTOCOL, receiver);
+    stack = new LayerStack(env, paths, links);
   }
 
   @Override

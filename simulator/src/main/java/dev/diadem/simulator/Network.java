@@ -1,9 +1,9 @@
 package dev.diadem.simulator;
 
-import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.Arrays;
@@ -24,7 +24,7 @@ public final class Network {
   }
 
   /** What happens to datagrams from one address to another. */
-  public interface Paths {
+  public interface Conditions {
     Faults between(Address from, Address to);
 
     /** For how much longer than its usual delay the next datagram is held up, in nanoseconds. */
@@ -44,7 +44,8 @@ public final class Network {
   private final Map<Address, Socket> sockets = new HashMap<>();
   private final Map<Channel, Integer> inFlight = new HashMap<>();
   private Faults faults = Faults.NONE;
-  private Paths paths = (from, to) -> faults;
+  private final PairLimits limits = new PairLimits();
+  private Conditions conditions = (from, to) -> faults;
   private BiPredicate<Address, Address> blocked = (from, to) -> false;
   private Tap tap = (from, to, datagram) -> {};
   private long datagrams;
@@ -70,8 +71,12 @@ public final class Network {
   }
 
   /** Gives each pair its own faults. No delay may be shorter than that of {@link #faults}. */
-  public void setPaths(Paths value) {
-    paths = value;
+  public void setConditions(Conditions value) {
+    conditions = value;
+  }
+
+  public PairLimits limits() {
+    return limits;
   }
 
   /** Drops every datagram for which the rule holds. It is asked for each direction by itself. */
@@ -136,14 +141,23 @@ public final class Network {
     bytes += datagram.length;
     trace =
         Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + ProbeTokens.subject(to));
+    if (onRefused != null && limits.cutOf(from, to) == PairLimits.Cut.REJECT) {
+      agendaOf(from).at(scheduler.now() + faults.delay().toNanos(), onRefused);
+    }
     Socket socket = socket(to);
-    for (int copies = chance(paths.between(from, to).duplication()) ? 2 : 1; copies > 0; copies--) {
-      carry(new Channel(from, to), socket.agenda, () -> arrive(from, socket, datagram, onRefused));
+    for (int copies = chance(conditions.between(from, to).duplication()) ? 2 : 1;
+        copies > 0;
+        copies--) {
+      carry(
+          new Channel(from, to),
+          datagram.length,
+          socket.agenda,
+          () -> arrive(from, socket, datagram, onRefused));
     }
   }
 
-  private void carry(Channel channel, Scheduler.Agenda recipient, Runnable arrival) {
-    Faults path = paths.between(channel.from, channel.to);
+  private void carry(Channel channel, int size, Scheduler.Agenda recipient, Runnable arrival) {
+    Faults path = conditions.between(channel.from, channel.to);
     long start = serviceTime == 0 ? scheduler.now() : Math.max(busyUntil, scheduler.now());
     if (blocked.test(channel.from, channel.to)
         || chance(path.loss())
@@ -151,11 +165,15 @@ public final class Network {
       return;
     }
     busyUntil = start + serviceTime;
+    long departure = limits.departure(channel.from, channel.to, size, start);
+    if (departure < 0) {
+      return;
+    }
     long longest = path.delay().toNanos() * (chance(path.stragglers()) ? 20 : 1);
     long due =
-        start
+        departure
             + random.nextLong(path.delay().toNanos() / 2, longest + 1)
-            + paths.holdUp(channel.from, channel.to);
+            + conditions.holdUp(channel.from, channel.to);
 
     if (path.capacity() == 0) {
       recipient.at(due, arrival);
@@ -179,7 +197,7 @@ public final class Network {
       process.arrive(datagram);
     } else if (process != null && process.portClosed() && onRefused != null) {
       socket.agenda.exclusively(
-          () -> carry(new Channel(process.address(), from), agendaOf(from), onRefused));
+          () -> carry(new Channel(process.address(), from), 0, agendaOf(from), onRefused));
     }
   }
 

@@ -9,6 +9,7 @@ import java.util.random.RandomGenerator;
  * One kind of run: how it starts and what goes wrong. With a seed it is exactly one run.
  *
  * @param crash the share of peers whose hosts are lost once the overlay has formed
+ * @param cut the share of all pairs that are cut for good
  * @param limit the simulated time after which a run that is not legal has failed
  */
 public record Scenario(
@@ -17,6 +18,7 @@ public record Scenario(
     Corruption corruption,
     double crash,
     Spread loss,
+    Spread cut,
     Faults faults,
     Tuning tuning,
     Duration limit) {

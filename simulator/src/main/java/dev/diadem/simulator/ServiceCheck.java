@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Messaging;
 import java.time.Duration;
@@ -21,7 +22,7 @@ public final class ServiceCheck {
   /** Every peer of a small cluster takes part, and a sample of a large one. */
   private static final int MOST_CALLERS = 6;
 
-  private static final ByteString PAYLOAD = ByteString.copyFrom(new byte[1500]);
+  private static final ByteString PAYLOAD = ByteString.copyFrom(new byte[5000]);
 
   private ServiceCheck() {}
 
@@ -46,12 +47,19 @@ public final class ServiceCheck {
           Pending.ask(
               caller,
               (core, reply) ->
-                  core.messaging.broadcast(Interval.ALL, "", ByteString.EMPTY, reply)));
+                  core.messaging.broadcast(
+                      Interval.ALL, "", ByteString.EMPTY, TimeLimit.DEFAULT, reply)));
       calls.sends.add(
           Pending.ask(
               caller,
               (core, reply) ->
-                  core.messaging.send(other, Messaging.Recipient.NAMED_PEER, "", PAYLOAD, reply)));
+                  core.messaging.send(
+                      other,
+                      Messaging.Recipient.NAMED_PEER,
+                      "",
+                      PAYLOAD,
+                      TimeLimit.DEFAULT,
+                      reply)));
     }
     return calls;
   }

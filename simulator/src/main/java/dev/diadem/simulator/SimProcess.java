@@ -181,6 +181,11 @@ public abstract class SimProcess implements Host {
     transmit(to, datagram, () -> run(() -> protocol().refused(to)));
   }
 
+  @Override
+  public final int envelopeBytes() {
+    return envelope.overhead();
+  }
+
   private void transmit(Address to, byte[] body, @Nullable Runnable onRefused) {
     byte[] datagram = envelope.seal(body);
     protocol().env().count(Count.DATAGRAMS_SENT);

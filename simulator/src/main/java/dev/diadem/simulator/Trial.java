@@ -8,7 +8,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.IntSummaryStatistics;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -100,6 +102,7 @@ final class Trial {
                   cluster.random(),
                   (from, to) -> edges.add(List.of(from, to)));
     }
+    cutPairs(edges);
     if (scenario.corruption() == Corruption.SCRAMBLE
         || scenario.corruption() == Corruption.SCRAMBLE_ALL) {
       scramble(edges);
@@ -120,6 +123,24 @@ final class Trial {
     }
     began = cluster.now();
     atStart = Result.Traffic.of(cluster);
+  }
+
+  /**
+   * What connects the peers at the start must work directly, so the shape's own pairs are spared.
+   */
+  private void cutPairs(List<List<SimPeer>> edges) {
+    if (scenario.cut().most() > 0) {
+      var cuts = new CutPairs(cluster);
+      cuts.cutShare(
+          scenario.cut().uniform(cluster.random()),
+          edges.stream()
+              .map(edge -> Set.copyOf(edge.stream().map(SimPeer::address).toList()))
+              .collect(Collectors.toSet()),
+          cluster.random());
+      if (scenario.start() == Scenario.Start.SEED) {
+        cuts.addReachableSeeds(cluster.peers().get(0).address());
+      }
+    }
   }
 
   /**

@@ -11,6 +11,8 @@ import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.link.window.WindowLink;
+import dev.diadem.internal.path.KnownPeers;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
@@ -23,6 +25,7 @@ import java.util.random.RandomGenerator;
 public final class ServiceCore implements Protocol, Wire.Receiver, Links.Receiver {
   private final Env env;
   private final Wire wire;
+  private final Paths paths;
   private final Links links;
   private final Registry registry;
   private final Waves waves;
@@ -30,11 +33,12 @@ public final class ServiceCore implements Protocol, Wire.Receiver, Links.Receive
 
   public ServiceCore(Address address, Host host, RandomGenerator random) {
     env = new Env(Settings.ofService(address), host, random, LeaveStatus.STAYING);
-    wire = new Wire(env, this);
-    links = new Links(env, wire, WindowLink.PROTOCOL, WindowLink.PROTOCOL, this);
+    paths = new Paths(env, this, KnownPeers.NONE);
+    wire = paths.wire();
+    links = new Links(env, paths, WindowLink.PROTOCOL, WindowLink.PROTOCOL, this);
     registry = new Registry(env, wire, links, this::forget);
     waves = new Waves(env, links, registry);
-    stack = new LayerStack(env, wire, links, registry, waves);
+    stack = new LayerStack(env, paths, links, registry, waves);
   }
 
   @Override

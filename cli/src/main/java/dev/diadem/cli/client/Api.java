@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.security.Token;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -34,8 +36,14 @@ public final class Api {
   private final String base;
 
   private final @Nullable Token token;
+  private final int readMillis;
 
   public Api(String url, @Nullable Token token) {
+    this(url, token, READ_MILLIS);
+  }
+
+  private Api(String url, @Nullable Token token, int readMillis) {
+    this.readMillis = readMillis;
     this.token = token;
     this.base = (url.contains("://") ? url : "http://" + url).strip().replaceFirst("/+$", "");
     try {
@@ -64,6 +72,11 @@ public final class Api {
                 .asString()
                 .replaceFirst("\\d+$", member.path("httpPort").asString()),
         token);
+  }
+
+  /** The same API, for a call whose transfer may take as long as any. */
+  public Api patient() {
+    return new Api(base, token, READ_MILLIS + (int) (TimeLimit.LONGEST / Env.MILLISECOND));
   }
 
   public String url() {
@@ -119,7 +132,7 @@ public final class Api {
       var connection =
           (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
       connection.setConnectTimeout(CONNECT_MILLIS);
-      connection.setReadTimeout(READ_MILLIS);
+      connection.setReadTimeout(readMillis);
       connection.setInstanceFollowRedirects(false);
       connection.setRequestMethod(method);
       if (token != null) {

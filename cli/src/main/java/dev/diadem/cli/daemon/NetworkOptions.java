@@ -6,6 +6,7 @@ import dev.diadem.cli.options.Configuration;
 import dev.diadem.cli.options.Flags;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.runtime.config.InterfaceFilter;
 import dev.diadem.internal.security.KeyFile;
 import dev.diadem.internal.security.Token;
 import java.nio.file.Path;
@@ -27,13 +28,21 @@ final class NetworkOptions {
       names = "--bind",
       paramLabel = "HOST:PORT",
       description = "UDP. Default: 127.0.0.1, port 7470 for a peer and 7472 for the service.")
-  String bind = "127.0.0.1";
+  @Nullable String bind;
 
   @Option(
       names = "--advertise",
       paramLabel = "HOST:PORT",
-      description = "Where others reach this process. Default: from --bind.")
+      description =
+          "Where others reach this process. Default: from --bind, or for a wildcard the address that routes to a seed.")
   @Nullable String advertise;
+
+  @Option(
+      names = "--interface",
+      paramLabel = "NAME|CIDR",
+      description =
+          "Advertise the address of this interface, or the one in this network. --bind then defaults to 0.0.0.0.")
+  @Nullable String nic;
 
   @Option(
       names = "--http",
@@ -71,6 +80,7 @@ final class NetworkOptions {
   void applyTo(PeerBuilder builder) {
     Flags.set("--bind", bind, builder::bind);
     Flags.set("--advertise", advertise, builder::advertise);
+    Flags.set("--interface", nic, builder::networkInterface);
     Flags.set("--http", http, builder::http);
     Flags.set("--key-file", keyFile, builder::keyFile);
     Flags.set("--token-file", tokenFile, builder::tokenFile);
@@ -78,12 +88,21 @@ final class NetworkOptions {
   }
 
   Endpoint ofService() {
+    InterfaceFilter filter =
+        Optional.ofNullable(nic)
+            .map(text -> Flags.read("--interface", () -> InterfaceFilter.parse(text)))
+            .orElse(null);
     return new Endpoint(
         Endpoint.checkedCluster(cluster),
-        Flags.read("--bind", () -> HostPort.parse(bind, HostPort.SERVICE_PORT)),
+        Flags.read(
+            "--bind",
+            () ->
+                HostPort.parse(
+                    bind != null ? bind : Endpoint.defaultHost(filter), HostPort.SERVICE_PORT)),
         Optional.ofNullable(advertise)
             .map(text -> Flags.read("--advertise", () -> HostPort.parse(text, 0)))
             .orElse(null),
+        filter,
         http.equals("off")
             ? null
             : Flags.read("--http", () -> HostPort.parse(http, BootstrapService.HTTP_PORT)),

@@ -74,9 +74,18 @@ public final class CheckCommand extends ClientCommand {
   private static String summary(JsonNode result) {
     int peers = result.path("peers").asInt();
     String size = peers + (peers == 1 ? " peer" : " peers");
-    return result.path("legal").asBoolean()
-        ? "Legal: " + size
-        : "Not legal: " + size + "\n" + violations(result);
+    String verdict =
+        result.path("legal").asBoolean()
+            ? "Legal: " + size
+            : "Not legal: " + size + "\n" + violations(result);
+    if (result.path("relayed").isEmpty()) {
+      return verdict;
+    }
+    Table relayed = Table.withHeader("FROM", "TO", "VIA");
+    result
+        .path("relayed")
+        .forEach(path -> relayed.row(path.path("from"), path.path("peer"), path.path("via")));
+    return verdict + "\n\nRelayed, because the direct path is broken:\n" + relayed;
   }
 
   static Table violations(JsonNode result) {

@@ -20,13 +20,23 @@ public final class BroadcastCommand extends ClientCommand {
 
   @Mixin MessageOptions message;
 
+  @Mixin TimeoutOption timeout;
+
   @Override
   protected int run(Api api) {
     return printGathered(
-        api.call(
-            "POST",
-            Api.path("/v1/broadcast", "prefix", prefix, "topic", message.topic),
-            message.payload()),
+        api.patient()
+            .call(
+                "POST",
+                Api.path(
+                    "/v1/broadcast",
+                    "prefix",
+                    prefix,
+                    "topic",
+                    message.topic,
+                    "timeout",
+                    timeout.parameter()),
+                message.payload()),
         answer -> "Peers reached: " + answer.path("reached"),
         "some peers may not have it");
   }

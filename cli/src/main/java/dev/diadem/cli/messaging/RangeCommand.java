@@ -5,6 +5,7 @@ import dev.diadem.cli.client.ClientCommand;
 import dev.diadem.cli.output.Table;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -26,10 +27,23 @@ public final class RangeCommand extends ClientCommand {
   @Option(names = "--prefix", paramLabel = "TEXT", description = "The names that start with this.")
   @Nullable String prefix;
 
+  @Mixin TimeoutOption timeout;
+
   @Override
   protected int run(Api api) {
     return printGathered(
-        api.get(Api.path("/v1/range", "from", from, "to", to, "prefix", prefix)),
+        api.patient()
+            .get(
+                Api.path(
+                    "/v1/range",
+                    "from",
+                    from,
+                    "to",
+                    to,
+                    "prefix",
+                    prefix,
+                    "timeout",
+                    timeout.parameter())),
         answer -> Table.ofMembers(answer.path("members")),
         "part of the range did not answer");
   }

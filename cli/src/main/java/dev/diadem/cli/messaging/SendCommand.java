@@ -23,16 +23,28 @@ public final class SendCommand extends ClientCommand {
 
   @Mixin MessageOptions message;
 
+  @Mixin TimeoutOption timeout;
+
   @Override
   protected int run(Api api) {
     if ((key == null) == (peer == null)) {
       throw new BadValue("give either --key or --peer");
     }
     return print(
-        api.call(
-            "POST",
-            Api.path("/v1/send", "key", key, "peer", peer, "topic", message.topic),
-            message.payload()),
+        api.patient()
+            .call(
+                "POST",
+                Api.path(
+                    "/v1/send",
+                    "key",
+                    key,
+                    "peer",
+                    peer,
+                    "topic",
+                    message.topic,
+                    "timeout",
+                    timeout.parameter()),
+                message.payload()),
         answer -> "Delivered to " + Table.text(answer.at("/owner/name")));
   }
 }

@@ -37,11 +37,18 @@ public final class ProtocolOptions {
       description = "With local, peers keep no member list. Default: full.")
   View view = View.FULL;
 
+  @Option(
+      names = "--max-datagram",
+      paramLabel = "BYTES",
+      description = "The most UDP payload to send, 548 to 1200. Default: 1200.")
+  int maxDatagram = Tuning.DEFAULTS.maxDatagram();
+
   public Tuning tuning() {
     return Tuning.DEFAULTS.with(
         draft -> {
           draft.topology = topology;
           draft.link = link;
+          draft.maxDatagram = maxDatagram;
           draft.localView = view == View.LOCAL;
           draft.linkCapacity = linkCapacity;
           draft.failureTimeout = failureTimeout;
@@ -50,6 +57,7 @@ public final class ProtocolOptions {
 
   public void applyTo(PeerBuilder builder) {
     builder.view(view).topology(topology).link(link);
+    Flags.set("--max-datagram", maxDatagram, builder::maxDatagram);
     Flags.set("--link-capacity", linkCapacity, builder::linkCapacity);
     Flags.set("--failure-timeout", failureTimeout, builder::failureTimeout);
   }

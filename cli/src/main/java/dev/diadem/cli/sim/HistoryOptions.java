@@ -28,7 +28,7 @@ final class HistoryOptions {
       names = "--faults",
       paramLabel = "KIND,...",
       description =
-          "Check every answer under these: mixed (all), or some of join, leave, crash, restart, move, pause, split, flap, loss, duplication, delay and drift.")
+          "Check every answer under these: mixed (all), or some of join, leave, crash, restart, move, pause, split, flap, loss, duplication, delay, drift, cut, size and bandwidth.")
   @Nullable String faults;
 
   @Option(
@@ -76,6 +76,8 @@ final class HistoryOptions {
         duration,
         base.faults(),
         base.loss(),
+        base.cut(),
+        base.corruption(),
         base.tuning(),
         base.limit());
   }

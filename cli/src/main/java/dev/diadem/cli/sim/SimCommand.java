@@ -54,7 +54,7 @@ public final class SimCommand implements Callable<Integer> {
   private static final int FEWEST_CALLS = 1000;
 
   private static final Set<String> NOT_FOR_HISTORIES =
-      Set.of("--shape", "--scramble", "--scramble-all", "--flip", "--crash", "--svg");
+      Set.of("--shape", "--scramble-all", "--flip", "--crash", "--svg");
   private static final Set<String> ONLY_FOR_HISTORIES =
       Set.of("--duration", "--only-faults", "--max-excused");
 
@@ -95,6 +95,12 @@ public final class SimCommand implements Callable<Integer> {
       paramLabel = "SHARE[-SHARE]",
       description = "Datagrams lost, as 0.1 or 10%%, or a range to draw from.")
   String loss = "0";
+
+  @Option(
+      names = "--cut",
+      paramLabel = "SHARE[-SHARE]",
+      description = "Pairs that are cut for good, up to 0.5. Each has a relay.")
+  String cut = "0";
 
   @Option(names = "--duplication", paramLabel = "SHARE", description = "Datagrams duplicated.")
   String duplication = "0";
@@ -278,6 +284,7 @@ public final class SimCommand implements Callable<Integer> {
         corruption(),
         share("--crash", crash),
         spread("--loss", loss, 0, 0.99),
+        spread("--cut", cut, 0, 0.5),
         faults,
         protocol.tuning(),
         limit);

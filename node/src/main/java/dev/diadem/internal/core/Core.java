@@ -18,6 +18,7 @@ import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.overlay.AntiEntropy;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.leader.Election;
@@ -35,6 +36,7 @@ import java.util.random.RandomGenerator;
 public final class Core implements Protocol {
   final Env env;
   public final Wire wire;
+  public final Paths paths;
   public final Links links;
   public final FailureDetector detector;
   public final Overlay overlay;
@@ -56,10 +58,12 @@ public final class Core implements Protocol {
     var dispatcher = new Dispatcher(this);
     var upcalls = new Upcalls(this);
     env = new Env(settings, host, random, upcalls);
-    wire = new Wire(env, dispatcher);
-    links = new Links(env, wire, Choices.link(settings.tuning()), WindowLink.PROTOCOL, dispatcher);
-    detector = new FailureDetector(env, wire, links, upcalls);
-    overlay = new Overlay(env, wire, links, detector, Choices.topology(settings.tuning()), upcalls);
+    paths = new Paths(env, dispatcher, upcalls);
+    wire = paths.wire();
+    links = new Links(env, paths, Choices.link(settings.tuning()), WindowLink.PROTOCOL, dispatcher);
+    detector = new FailureDetector(env, paths, links, upcalls);
+    overlay =
+        new Overlay(env, paths, links, detector, Choices.topology(settings.tuning()), upcalls);
     discovery = Discovery.of(overlay, upcalls);
     ownership = new Ownership(overlay, discovery);
     leavingPeers = new LeavingPeers(overlay);
@@ -75,7 +79,7 @@ public final class Core implements Protocol {
     stack =
         new LayerStack(
             env,
-            wire,
+            paths,
             links,
             detector,
             overlay,
@@ -106,6 +110,14 @@ public final class Core implements Protocol {
   @Override
   public void refused(Address address) {
     detector.refused(address);
+  }
+
+  @Override
+  public void moveTo(Address address) {
+    env.moveTo(address);
+    members.refreshSelf();
+    election.reconsider();
+    discovery.contacts().greetSoon();
   }
 
   @Override

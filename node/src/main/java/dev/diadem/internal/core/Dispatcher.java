@@ -29,6 +29,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case LEASE -> core.discovery.leases().onLease(from, frame.getLease());
       case NAME_CHALLENGE ->
           core.discovery.nameConflicts().onChallenge(from, frame.getNameChallenge());
+      // The path layer has seen its own frames before they get here.
+      case PATH_PROBE, PATH_ACK, FORWARD, RELAYED, FRAGMENT, RELAY_QUERY, RELAY_REFERRAL -> {}
       // A heartbeat counts in onDatagram, and only a bootstrap service takes a registration.
       case HEARTBEAT, REGISTER, KIND_NOT_SET -> {}
     }
@@ -48,11 +50,12 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case LOOKUP_REQUEST -> core.router.onRequest(message.getLookupRequest());
       case LOOKUP_REPLY -> core.router.onReply(message.getLookupReply());
       case FAN_OUT_REQUEST -> core.messaging.fanOut.onRequest(from, message.getFanOutRequest());
+      case FAN_OUT_PROGRESS -> core.messaging.fanOut.onProgress(from, message.getFanOutProgress());
       case ECHO -> core.messaging.fanOut.onEcho(from, message.getEcho());
       case UNICAST -> core.messaging.receiver.onUnicast(from, message.getUnicast());
       case UNICAST_ACK -> core.messaging.sender.onAck(from, message.getUnicastAck());
       case WATERMARK_QUERY -> core.messaging.watermarks.onQuery(from, message.getWatermarkQuery());
-      case WATERMARK_REPLY -> core.messaging.watermarks.onReply(from, message.getWatermarkReply());
+      case WATERMARK_REPLY -> core.messaging.onWatermarkReply(from, message.getWatermarkReply());
       case MEMBER_SUBSCRIBE -> core.members.onSubscribe(from, message.getMemberSubscribe());
       case MEMBER_UPDATE -> core.members.onUpdate(from, message.getMemberUpdate());
       case CANDIDATE_UPDATE -> core.election.onUpdate(from, message.getCandidateUpdate());

@@ -8,11 +8,21 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.overlay.DepartureRules;
+import dev.diadem.internal.path.KnownPeers;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Answers the layers that are built first and need a later one. They declare the interfaces. */
 record Upcalls(Core core)
-    implements LeaveStatus, MonitoredPeers, DepartureRules, KnownMembers, Leave.PendingWork {
+    implements LeaveStatus,
+        KnownPeers,
+        MonitoredPeers,
+        DepartureRules,
+        KnownMembers,
+        Leave.PendingWork {
+  private static final int MEMBERS_AS_RELAYS = 32;
+
   @Override
   public boolean leaving() {
     return core.leave.phase() != LeavePhase.STAYING;
@@ -36,6 +46,17 @@ record Upcalls(Core core)
   @Override
   public List<PeerRef> sharedWith(PeerRef neighbor) {
     return core.overlay.sharedWith(neighbor);
+  }
+
+  @Override
+  public List<PeerRef> possibleRelays() {
+    return Stream.of(
+            core.overlay.neighbors().stream(),
+            core.discovery.contacts().spares().stream(),
+            core.members.alive().stream().limit(MEMBERS_AS_RELAYS).map(Profile::ref))
+        .flatMap(Function.identity())
+        .filter(peer -> !core.members.hasDeparted(peer) && !isLeaving(peer))
+        .toList();
   }
 
   @Override

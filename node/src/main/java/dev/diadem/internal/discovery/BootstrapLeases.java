@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
@@ -8,6 +7,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
@@ -65,6 +65,10 @@ public final class BootstrapLeases extends OverlayComponent implements Layer {
     nextSlowRound.set(0);
   }
 
+  public List<Address> services() {
+    return services == null ? List.of() : services;
+  }
+
   /** Whether services are configured, and none has said that we are the first peer. */
   public boolean expectsPeers() {
     return services != null
@@ -90,7 +94,7 @@ public final class BootstrapLeases extends OverlayComponent implements Layer {
   }
 
   public void onLease(PeerRef from, Lease lease) {
-    for (Address address : services == null ? List.<Address>of() : services) {
+    for (Address address : services()) {
       if (from.isService() && tokens.fresh(lease.getToken(), ~ProbeTokens.subject(address))) {
         // The lease is counted from our request, which is no later than the service counts it.
         long asked = lease.getToken().getStamp();

@@ -124,11 +124,20 @@ public final class Contacts extends OverlayComponent implements Layer {
   /** Replaces the seeds. An empty list means that they are configured but not resolved yet. */
   public void setSeeds(List<Address> addresses) {
     if (!seeds.containsAll(addresses)) {
-      fastPeriod.restart();
-      nextRound.set(0);
+      greetSoon();
     }
     seeds = List.copyOf(addresses);
     seeded = true;
+  }
+
+  /** Greets often for a while, starting now. */
+  public void greetSoon() {
+    fastPeriod.restart();
+    nextRound.set(0);
+  }
+
+  public List<Address> seeds() {
+    return seeds;
   }
 
   /** Whether there is a cluster to join, as opposed to being the first peer of a new one. */
@@ -184,7 +193,12 @@ public final class Contacts extends OverlayComponent implements Layer {
     List<Address> nonMembers = nonMembers();
     for (int i = Math.min(nonMembers.size(), frequent ? FAST_GREETINGS : 1); i > 0; i--) {
       cursor = Math.floorMod(cursor + 1, nonMembers.size());
-      detector.greet(nonMembers.get(cursor));
+      Address next = nonMembers.get(cursor);
+      detector.greet(next);
+      // The two parts may know of each other only by pairs that cannot talk.
+      lost.stream()
+          .filter(peer -> peer.address().equals(next))
+          .forEach(detector::greetThroughRelay);
     }
     if (alone && env.now() < FAST_PERIOD) {
       nextRound.set(JOINING_INTERVAL);
@@ -220,5 +234,9 @@ public final class Contacts extends OverlayComponent implements Layer {
 
   public List<PeerRef> remembered() {
     return Stream.concat(lost.stream(), spares.stream()).toList();
+  }
+
+  public List<PeerRef> spares() {
+    return List.copyOf(spares);
   }
 }

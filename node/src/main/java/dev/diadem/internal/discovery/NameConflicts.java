@@ -1,6 +1,5 @@
 package dev.diadem.internal.discovery;
 
-import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Change;
@@ -8,6 +7,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;

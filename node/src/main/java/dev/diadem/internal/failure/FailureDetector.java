@@ -5,10 +5,13 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
+import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Heartbeat;
@@ -26,8 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides who is alive. Any layer may ask about any peer; the answer is always first-hand. A peer
- * is failed when it stays silent for the failure timeout, when another answers at its address, or
- * when two peers find its port closed.
+ * is failed when no path reaches it for the failure timeout, when another answers at its address,
+ * or when two peers find its port closed and no relay gets through.
  */
 public final class FailureDetector implements Layer {
   private static final int MAX_PROBING = 4096;
@@ -42,9 +45,21 @@ public final class FailureDetector implements Layer {
   /** Five probes in a row are hardly ever lost. */
   private static final long PRESUMED_DEAD_AFTER = 5 * ProbeState.PROBE_INTERVAL;
 
+  /**
+   * A firewall that rejects datagrams looks like a closed port. Relays get this long, and a few
+   * round trips, to show which it is.
+   */
+  private static final long DETOUR = 80 * Env.MILLISECOND;
+
+  /** By now a seed would have answered a joiner. */
+  private static final long GREETING_OVERDUE = 500 * Env.MILLISECOND;
+
   /** Told the results of all probes, whoever asked for them. */
   public interface Listener {
     default void onAnswered(PeerRef peer) {}
+
+    /** Follows {@link #onAnswered} if the peer says that it leads. */
+    default void onLeads(PeerRef peer) {}
 
     default void onFailed(PeerRef peer) {}
 
@@ -62,6 +77,7 @@ public final class FailureDetector implements Layer {
 
   private final Env env;
   private final Wire wire;
+  private final Paths paths;
   private final Links links;
   private final MonitoredPeers monitored;
 
@@ -83,17 +99,18 @@ public final class FailureDetector implements Layer {
   @NotState(NotState.Reason.CONFIGURATION)
   private final List<Listener> listeners = new ArrayList<>();
 
-  public FailureDetector(Env env, Wire wire, Links links, MonitoredPeers monitored) {
+  public FailureDetector(Env env, Paths paths, Links links, MonitoredPeers monitored) {
     this.monitored = monitored;
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
+    this.wire = paths.wire();
     this.links = links;
     this.failureTimeout = env.settings().tuning().failureTimeout().toNanos();
     this.tokens = new ProbeTokens(env);
-    this.responder = new ProbeResponder(env, wire, monitored);
+    this.responder = new ProbeResponder(env, paths, monitored);
     this.absences =
         new Absences(env, absence -> listeners.forEach(listener -> listener.onAbsence(absence)));
-    this.heartbeats = new Heartbeats(env, wire, monitored, absences, this::suspect);
+    this.heartbeats = new Heartbeats(env, paths, monitored, absences, this::suspect);
     this.suspicions = new Suspicions(env, wire, monitored);
     this.pulse = new Deadline(env, PULSE);
     this.nextSweep = Deadline.adaptive(env, Env.SECOND);
@@ -147,9 +164,21 @@ public final class FailureDetector implements Layer {
 
   /** Asks whoever is at an address to say who it is. */
   public void greet(Address address) {
-    var greeting =
-        Probe.newBuilder().setToken(tokens.issue(ProbeTokens.subject(address))).setGreeting(true);
-    wire.send(address, Frame.newBuilder().setProbe(greeting));
+    wire.send(address, greeting(address));
+  }
+
+  /** Likewise for one peer that we may not be able to reach directly. */
+  public void greetThroughRelay(PeerRef peer) {
+    paths.sendThroughAnyRelay(peer, greeting(peer.address()));
+  }
+
+  private Frame.Builder greeting(Address address) {
+    return Frame.newBuilder()
+        .setProbe(
+            Probe.newBuilder()
+                .setToken(tokens.issue(ProbeTokens.subject(address)))
+                .setGreeting(true)
+                .setUnanswered(monitored.neighbors().isEmpty() && env.now() > GREETING_OVERDUE));
   }
 
   /** Whether a peer has left probes unanswered, so that routes should avoid it. */
@@ -157,13 +186,13 @@ public final class FailureDetector implements Layer {
     ProbeState state = probing.get(peer);
     return state != null
         && (state.refused
-            || env.since(state.began) >= ProbeState.SUSPECT_AFTER + env.localHealth().allowance());
+            || env.since(state.began) >= ProbeState.SUSPECT_AFTER + paths.allowance(peer));
   }
 
   /** Whether a peer has left so many probes unanswered that nothing should wait for it. */
   public boolean isPresumedDead(PeerRef peer) {
     ProbeState state = probing.get(peer);
-    return state != null && env.since(state.began) >= PRESUMED_DEAD_AFTER;
+    return state != null && env.since(state.began) >= PRESUMED_DEAD_AFTER + paths.allowance(peer);
   }
 
   public boolean isProbing(PeerRef peer) {
@@ -181,11 +210,16 @@ public final class FailureDetector implements Layer {
         env.count(Count.OVERFLOWS);
         return null;
       }
-      state = new ProbeState(env);
+      state = newState(peer);
       probing.put(peer, state);
       sendProbe(peer, state);
     }
     return state;
+  }
+
+  @EntryFactory
+  private ProbeState newState(PeerRef peer) {
+    return new ProbeState(env, () -> paths.allowance(peer));
   }
 
   private void sendProbe(PeerRef peer, ProbeState state) {
@@ -205,24 +239,31 @@ public final class FailureDetector implements Layer {
         Math.min(
             tokens.age(token, from.id()), tokens.age(token, ProbeTokens.subject(from.address())));
     if (roundTrip != Long.MAX_VALUE) {
-      env.localHealth().observe(roundTrip);
+      paths.observe(from, roundTrip);
     }
     if (ack.getAskedFor() != 0) {
       onWrongPeer(from, ack);
-    } else if (!tokens.fresh(token, from.id())) {
+    } else if (!isFresh(token, from)) {
       Predicate<Address> greetedAt = address -> tokens.fresh(token, ProbeTokens.subject(address));
       listeners.forEach(listener -> listener.onDiscovered(from, greetedAt, ack.getLeader()));
     } else if (answers(probing.get(from), token, from)) {
       probing.remove(from);
       listeners.forEach(listener -> listener.onAnswered(from));
+      if (ack.getLeader() == from.id()) {
+        listeners.forEach(listener -> listener.onLeads(from));
+      }
     }
   }
 
   /** An answer to a probe from before the probing began says nothing about now. */
   private boolean answers(@Nullable ProbeState state, ProbeToken token, PeerRef peer) {
     return state != null
-        && tokens.fresh(token, peer.id())
+        && isFresh(token, peer)
         && tokens.age(token, peer.id()) <= env.since(state.began);
+  }
+
+  private boolean isFresh(ProbeToken token, PeerRef peer) {
+    return tokens.age(token, peer.id()) <= failureTimeout + paths.allowance(peer);
   }
 
   private void onWrongPeer(PeerRef from, ProbeAck ack) {
@@ -246,7 +287,9 @@ public final class FailureDetector implements Layer {
     PeerRef target = PeerRef.of(indirect.getTarget());
     ProbeState state = probing.get(target);
     if (state != null && indirect.getAnswered() && answers(state, indirect.getToken(), target)) {
-      // Alive, but out of our direct reach. It stays a suspect, so that routes go round it.
+      // A peer of the release 46989d7 takes no relayed datagrams. It stays a suspect, so that
+      // routes go round it.
+
       state.timeout.restart();
       state.nextSuspicion.restart();
       state.refused = false;
@@ -262,10 +305,10 @@ public final class FailureDetector implements Layer {
     ProbeState state = probing.get(suspect);
     if (state != null && suspicion.getRefused() && !state.refusedElsewhere) {
       state.refusedElsewhere = true;
-      if (state.refused) {
-        declareFailed(suspect);
-      } else {
+      if (!state.refused) {
         probePort(suspect);
+      } else if (isClosedForGood(suspect, state)) {
+        declareFailed(suspect);
       }
     }
   }
@@ -274,16 +317,26 @@ public final class FailureDetector implements Layer {
   public void refused(Address address) {
     for (PeerRef peer : monitored.neighbors()) {
       ProbeState state = probing.get(peer);
-      if (state != null && peer.address().equals(address)) {
+      if (state != null && peer.address().equals(address) && paths.isDirect(peer)) {
         if (!state.refused) {
           state.refused = true;
+          state.detours.set(
+              paths.tryRelays(peer) ? DETOUR + 3 * paths.roundTrip(peer).timeout() : 0);
           raiseSuspicion(peer, state);
         }
-        if (state.refusedElsewhere || monitored.neighbors().size() == 1) {
+        if (isClosedForGood(peer, state)) {
           declareFailed(peer);
         }
       }
     }
+  }
+
+  private boolean isClosedForGood(PeerRef peer, ProbeState state) {
+    return state.refused
+        && (state.refusedElsewhere || monitored.neighbors().size() == 1)
+        && state.detours.wakeWhenDue().isDue()
+        && paths.isDirect(peer)
+        && paths.sinceReached(peer) > env.since(state.began);
   }
 
   @Override
@@ -311,8 +364,15 @@ public final class FailureDetector implements Layer {
 
   private void advance(PeerRef peer, ProbeState state) {
     boolean neighbor = monitored.neighbors().contains(peer);
-    if (state.timeout.isDue()
-        && env.since(state.began) >= FEWEST_PROBES * env.localHealth().allowance()) {
+    long sinceReached = paths.sinceReached(peer);
+    if (sinceReached <= Math.min(env.since(state.began), failureTimeout)) {
+      // Some route works, though our probes have yet to take it.
+      state.refused = false;
+    } else if (isClosedForGood(peer, state)) {
+      declareFailed(peer);
+      return;
+    } else if (state.timeout.isDue()
+        && env.since(state.began) >= FEWEST_PROBES * paths.allowance(peer)) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
         return;
@@ -352,6 +412,7 @@ public final class FailureDetector implements Layer {
     probing.remove(peer);
     env.count(Count.FAILURES, monitored.neighbors().contains(peer) ? 1 : 0);
     links.drop(peer);
+    paths.close(peer);
     listeners.forEach(listener -> listener.onFailed(peer));
   }
 }

@@ -5,7 +5,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.wire.Wire;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Heartbeat;
 import java.util.LinkedHashMap;
@@ -22,7 +22,7 @@ final class Heartbeats implements Layer {
   static final long LATE_AFTER = INTERVAL + 200 * Env.MILLISECOND;
 
   private final Env env;
-  private final Wire wire;
+  private final Paths paths;
   private final MonitoredPeers monitored;
   private final Absences absences;
   private final ObjLongConsumer<PeerRef> onLate;
@@ -36,12 +36,12 @@ final class Heartbeats implements Layer {
    */
   Heartbeats(
       Env env,
-      Wire wire,
+      Paths paths,
       MonitoredPeers monitored,
       Absences absences,
       ObjLongConsumer<PeerRef> onLate) {
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
     this.monitored = monitored;
     this.absences = absences;
     this.onLate = onLate;
@@ -72,8 +72,8 @@ final class Heartbeats implements Layer {
       absences.beat(watched);
       expected.keySet().retainAll(watched);
       for (PeerRef peer : watched) {
-        expected.computeIfAbsent(peer, unused -> newDeadline());
-        wire.send(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
+        expected.computeIfAbsent(peer, this::newDeadline);
+        paths.wire().send(peer, Frame.newBuilder().setHeartbeat(Heartbeat.getDefaultInstance()));
       }
     }
     expected.forEach(
@@ -88,7 +88,7 @@ final class Heartbeats implements Layer {
   }
 
   @EntryFactory
-  private Deadline newDeadline() {
-    return Deadline.adaptive(env, LATE_AFTER).started();
+  private Deadline newDeadline(PeerRef peer) {
+    return paths.deadline(peer, LATE_AFTER).started();
   }
 }

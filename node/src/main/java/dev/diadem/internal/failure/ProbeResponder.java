@@ -2,6 +2,7 @@ package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
@@ -13,18 +14,24 @@ import dev.diadem.proto.ProbeAck;
 public final class ProbeResponder {
   private final Env env;
   private final Wire wire;
+  private final Paths paths;
   private final MonitoredPeers monitored;
 
-  ProbeResponder(Env env, Wire wire, MonitoredPeers monitored) {
+  ProbeResponder(Env env, Paths paths, MonitoredPeers monitored) {
     this.monitored = monitored;
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
+    this.wire = paths.wire();
   }
 
   public void onProbe(PeerRef from, Probe probe) {
-    long leader = probe.getGreeting() ? monitored.leaderId() : 0;
+    long leader =
+        probe.getGreeting() || monitored.leaderId() == env.self().id() ? monitored.leaderId() : 0;
     var ack = ProbeAck.newBuilder().setToken(probe.getToken()).setLeader(leader);
     wire.send(from, Frame.newBuilder().setProbeAck(ack));
+    if (probe.getUnanswered()) {
+      paths.sendThroughAnyRelay(from, Frame.newBuilder().setProbeAck(ack));
+    }
   }
 
   public void onMisdirected(PeerRef from, Datagram datagram) {

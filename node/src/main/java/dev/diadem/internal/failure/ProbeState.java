@@ -2,6 +2,7 @@ package dev.diadem.internal.failure;
 
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import java.util.function.LongSupplier;
 
 /** The open question whether one peer is alive. Only a fresh answer or the verdict closes it. */
 final class ProbeState {
@@ -13,6 +14,10 @@ final class ProbeState {
   final Deadline nextProbe;
   final Deadline nextIndirectProbe;
   final Deadline nextSuspicion;
+
+  /** Until then relays are tried, after we have found the port closed. */
+  final Deadline detours;
+
   long began;
 
   /** We got "port unreachable" ourselves, and another peer says that it did. */
@@ -23,13 +28,14 @@ final class ProbeState {
   /** The verdict has been put off once because we heard nobody at all. */
   boolean extended;
 
-  ProbeState(Env env) {
+  ProbeState(Env env, LongSupplier allowance) {
+    detours = Deadline.adaptive(env, Env.SECOND);
     began = env.now();
     timeout = Deadline.after(env, env.settings().tuning().failureTimeout().toNanos());
-    nextProbe = Deadline.adaptive(env, SUSPICION_INTERVAL);
-    nextIndirectProbe = Deadline.adaptive(env, SUSPICION_INTERVAL);
+    nextProbe = Deadline.stretched(env, SUSPICION_INTERVAL, allowance);
+    nextIndirectProbe = Deadline.stretched(env, SUSPICION_INTERVAL, allowance);
     nextIndirectProbe.set(SUSPECT_AFTER);
-    nextSuspicion = Deadline.adaptive(env, 2 * SUSPICION_INTERVAL);
+    nextSuspicion = Deadline.stretched(env, 2 * SUSPICION_INTERVAL, allowance);
     nextSuspicion.set(SUSPICION_INTERVAL);
   }
 }

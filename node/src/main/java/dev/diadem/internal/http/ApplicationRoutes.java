@@ -1,10 +1,13 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.internal.identity.Durations;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 
@@ -16,17 +19,23 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
         .later(
             "GET /v1/lookup?key",
             request -> peer.lookup(request.required("key")).thenApply(Json::lookup))
-        .later("GET /v1/range?from&to&prefix", this::range)
+        .later("GET /v1/range?from&to&prefix&timeout", this::range)
         .now("GET /v1/place?key&replicas&prefix", this::place)
         .now("GET /v1/leader", request -> Json.object().set("leader", Json.member(peer.leader())))
-        .later("POST /v1/send?key&peer&topic", this::send)
-        .later("POST /v1/broadcast?topic&prefix", this::broadcast)
+        .later("POST /v1/send?key&peer&topic&timeout", this::send)
+        .later("POST /v1/broadcast?topic&prefix&timeout", this::broadcast)
         .later("POST /v1/query?topic&prefix&timeout", this::query)
         .now("POST /v1/replies/*", this::reply)
         .now("PUT /v1/tags", this::tags)
         .raw(
             "GET /v1/events?topic",
             request -> new Response.Streamed(new EventStream(internals, request.all("topic"))));
+  }
+
+  private static <T> T timed(
+      Request request, Supplier<T> withoutTimeout, Function<Duration, T> withTimeout) {
+    String timeout = request.optional("timeout");
+    return timeout == null ? withoutTimeout.get() : withTimeout.apply(Durations.parse(timeout));
   }
 
   private CompletableFuture<JsonNode> range(Request request) {
@@ -36,9 +45,14 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
     if (prefix != null && !(from.isEmpty() && to.isEmpty())) {
       throw new HttpError(400, "give either 'prefix' or 'from' and 'to'");
     }
-    return (prefix != null
-            ? peer.rangeWithPrefix(prefix)
-            : peer.range(from, to.isEmpty() ? null : to))
+    String until = to.isEmpty() ? null : to;
+    return timed(
+            request,
+            () -> prefix != null ? peer.rangeWithPrefix(prefix) : peer.range(from, until),
+            timeout ->
+                prefix != null
+                    ? peer.rangeWithPrefix(prefix, timeout)
+                    : peer.range(from, until, timeout))
         .thenApply(range -> Json.members(range.members()).put("complete", range.complete()));
   }
 
@@ -54,15 +68,27 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
       throw new HttpError(400, "give either 'key' or 'peer'");
     }
     String topic = request.optional("topic", "");
-    return (name != null
-            ? peer.sendToPeer(name, topic, request.payload())
-            : peer.send(request.required("key"), topic, request.payload()))
+    Payload payload = request.payload();
+    return timed(
+            request,
+            () ->
+                name != null
+                    ? peer.sendToPeer(name, topic, payload)
+                    : peer.send(request.required("key"), topic, payload),
+            timeout ->
+                name != null
+                    ? peer.sendToPeer(name, topic, payload, timeout)
+                    : peer.send(request.required("key"), topic, payload, timeout))
         .thenApply(owner -> Json.object().set("owner", Json.member(owner)));
   }
 
   private CompletableFuture<JsonNode> broadcast(Request request) {
-    return peer.broadcast(
-            request.optional("prefix", ""), request.optional("topic", ""), request.payload())
+    String prefix = request.optional("prefix", "");
+    String topic = request.optional("topic", "");
+    return timed(
+            request,
+            () -> peer.broadcast(prefix, topic, request.payload()),
+            timeout -> peer.broadcast(prefix, topic, request.payload(), timeout))
         .thenApply(
             result ->
                 Json.object().put("reached", result.reached()).put("complete", result.complete()));

@@ -7,6 +7,7 @@ import dev.diadem.Legality;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
+import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.internal.identity.Level;
 import java.util.Base64;
@@ -113,6 +114,19 @@ final class Json {
         .set("owner", member(lookup.owner()))
         .put("hops", lookup.hops())
         .set("path", strings(lookup.path()));
+  }
+
+  static ObjectNode path(PeerPath path) {
+    return object()
+        .put("peer", path.peer())
+        .put("via", path.via().orElse(null))
+        .put("rttMillis", (double) path.roundTrip().toNanos() / 1e6)
+        .put("loss", path.loss())
+        .put("maxDatagram", path.maxDatagram());
+  }
+
+  static ObjectNode pathWithSender(PeerPath path) {
+    return object().put("from", path.from()).setAll(path(path));
   }
 
   static ObjectNode legality(Legality legality) {

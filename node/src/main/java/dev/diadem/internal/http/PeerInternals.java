@@ -5,6 +5,7 @@ import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Member;
 import dev.diadem.Payload;
+import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.Subscription;
 import dev.diadem.internal.identity.Level;
@@ -33,7 +34,7 @@ public interface PeerInternals {
       @Nullable Name leader) {}
 
   /** The result of a crawl. */
-  record Crawl(List<Position> peers, Legality legality) {}
+  record Crawl(List<Position> peers, Legality legality, List<PeerPath> paths) {}
 
   /** The events that one reader has yet to take. */
   interface EventReader extends Subscription {

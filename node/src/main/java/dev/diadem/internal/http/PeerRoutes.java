@@ -34,7 +34,8 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
         .now("GET /v1/prometheus/targets", request -> self.targets())
         .now("GET /v1/neighbors", request -> self.neighbors())
         .later("GET /v1/topology", request -> internals.crawl().thenApply(PeerRoutes::topology))
-        .later("GET /v1/check", request -> peer.check().thenApply(Json::legality))
+        .later("GET /v1/check", request -> internals.crawl().thenApply(PeerRoutes::check))
+        .later("GET /v1/paths?all", self::paths)
         .later("POST /v1/join?address", self::join)
         .later("POST /v1/leave", request -> self.leave())
         .now("POST /v1/chaos/corrupt?seed", self::corrupt);
@@ -103,10 +104,28 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
         .set("levels", Json.levels(internals.position().levels()));
   }
 
+  private static ObjectNode check(PeerInternals.Crawl crawl) {
+    return Json.legality(crawl.legality())
+        .set(
+            "relayed",
+            Json.array(
+                crawl.paths().stream().filter(path -> path.via().isPresent()).toList(),
+                Json::pathWithSender));
+  }
+
+  private CompletableFuture<JsonNode> paths(Request request) {
+    if (request.flag("all")) {
+      return peer.allPaths()
+          .thenApply(all -> Json.object().set("paths", Json.array(all, Json::pathWithSender)));
+    }
+    return CompletableFuture.completedFuture(
+        Json.object().set("paths", Json.array(peer.paths(), Json::path)));
+  }
+
   private static JsonNode topology(PeerInternals.Crawl crawl) {
     return Json.object()
         .set("peers", Json.array(crawl.peers(), PeerRoutes::position))
-        .setAll(Json.legality(crawl.legality()).without("peers"));
+        .setAll(check(crawl).without("peers"));
   }
 
   private static JsonNode position(PeerInternals.Position position) {

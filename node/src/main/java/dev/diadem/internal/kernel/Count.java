@@ -18,8 +18,23 @@ public enum Count {
   WRONG_SETTINGS("datagrams.dropped", "Datagrams dropped", "settings"),
   WRONG_RECIPIENT("datagrams.dropped", "Datagrams dropped", "recipient"),
 
+  ADDRESS_CHANGES("address.changes", "Times that this process began to advertise another address"),
+  ADDRESS_ERRORS("address.errors", "Checks that found no address to advertise"),
+
   REPLIES_WITHHELD(
       "replies.withheld", "Replies not sent because they were too large for an unverified address"),
+
+  PATH_PROBES("path.probes", "Probes sent to test a route or a datagram size"),
+  PATH_SEARCHES(
+      "path.searches",
+      "Times that a peer left requests unanswered for so long that its path was tested"),
+  PATHS_RELAYED("path.changes", "Changes of a path", "relay"),
+  PATHS_RESTORED("path.changes", "Changes of a path", "direct"),
+  PATHS_NARROWED("path.changes", "Changes of a path", "size"),
+  FRAGMENTS("path.fragments", "Fragments sent of datagrams that were too large for their path"),
+  FORWARDED("relay.forwarded", "Datagrams that this peer relayed for others"),
+  FORWARDS_UNVERIFIED("relay.refused", "Datagrams that this peer did not relay", "unverified"),
+  FORWARDS_LIMITED("relay.refused", "Datagrams that this peer did not relay", "rate"),
 
   MESSAGES_SENT("link.messages.sent", "Messages accepted for a link"),
   MESSAGES_DELIVERED("link.messages.delivered", "Messages delivered by a link"),

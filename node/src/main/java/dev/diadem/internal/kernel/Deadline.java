@@ -1,14 +1,13 @@
 package dev.diadem.internal.kernel;
 
+import java.util.function.LongSupplier;
+
 /** A timer that cannot be stuck: further off than its longest legal delay, it counts as due. */
 public final class Deadline {
   /** Ticks that are a second apart may be this much closer, as their rounding and lateness vary. */
   private static final long SLACK = 50 * Env.MILLISECOND;
 
-  private enum Pace {
-    FIXED,
-    ADAPTIVE
-  }
+  private static final LongSupplier FIXED = () -> 0;
 
   private final Env env;
 
@@ -16,19 +15,19 @@ public final class Deadline {
   private final long longest;
 
   @NotState(NotState.Reason.CONFIGURATION)
-  private final Pace pace;
+  private final LongSupplier allowance;
 
   private long at;
 
   /** A deadline that is due at once. */
   public Deadline(Env env, long longest) {
-    this(env, longest, Pace.FIXED);
+    this(env, longest, FIXED);
   }
 
-  private Deadline(Env env, long longest, Pace pace) {
+  private Deadline(Env env, long longest, LongSupplier allowance) {
     this.env = env;
     this.longest = longest;
-    this.pace = pace;
+    this.allowance = allowance;
   }
 
   /**
@@ -36,7 +35,15 @@ public final class Deadline {
    * LocalHealth}.
    */
   public static Deadline adaptive(Env env, long longest) {
-    return new Deadline(env, longest, Pace.ADAPTIVE);
+    return new Deadline(env, longest, env.localHealth()::allowance);
+  }
+
+  /**
+   * Likewise, for a timer that waits for particular peers. Each of its delays grows by their
+   * allowance.
+   */
+  public static Deadline stretched(Env env, long longest, LongSupplier allowance) {
+    return new Deadline(env, longest, allowance);
   }
 
   /** A deadline that is due after its longest delay. */
@@ -88,8 +95,7 @@ public final class Deadline {
     if (at <= 0 || at - env.now() > longest) {
       return 0;
     }
-    return Math.max(
-        0, at - env.now() + (pace == Pace.ADAPTIVE ? env.localHealth().allowance() : 0));
+    return Math.max(0, at - env.now() + allowance.getAsLong());
   }
 
   public void restart() {

@@ -22,6 +22,12 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   /** Topics that start with this are Diadem's own, and applications neither send nor see them. */
   public static final String RESERVED = "diadem.";
 
+  /**
+   * Peers of the release 46989d7 filter repeats for 65 s, so none is sent later than this after the
+   * first copy.
+   */
+  public static final long LATEST_REPEAT = 60 * Env.SECOND;
+
   /** What the host did with it. */
   public enum Reception {
     QUEUED,

@@ -1,5 +1,6 @@
 package dev.diadem.internal.kernel;
 
+import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -44,6 +45,9 @@ public final class Env {
   @NotState(NotState.Reason.INPUT)
   private Map<String, String> tags;
 
+  @NotState(NotState.Reason.INPUT)
+  private Address address;
+
   @ClusterWide private PeerRef self;
   private long wake;
   private long watchdog = Long.MAX_VALUE;
@@ -52,6 +56,7 @@ public final class Env {
   public Env(Settings settings, Host host, RandomGenerator random, LeaveStatus leave) {
     this.settings = settings;
     this.tags = settings.tags();
+    this.address = settings.address();
     this.leave = leave;
     this.host = host;
     this.random = random;
@@ -90,6 +95,13 @@ public final class Env {
 
   public void setTags(Map<String, String> value) {
     tags = Profile.checkedTags(value);
+  }
+
+  /** To the others, this peer at another address is a new incarnation. */
+  public void moveTo(Address value) {
+    address = value;
+    self = new PeerRef(settings.name(), random.nextLong(), value, settings.role());
+    count(Count.ADDRESS_CHANGES);
   }
 
   public boolean leaving() {
@@ -168,13 +180,16 @@ public final class Env {
     host.warn(kind, text);
   }
 
-  /** Any incarnation will do, but the rest of our own reference follows from the settings. */
+  /**
+   * Any incarnation will do, but the rest of our own reference follows from the settings and the
+   * address.
+   */
   private void repairSelf() {
     if (!self.name().equals(settings.name())
-        || !self.address().equals(settings.address())
+        || !self.address().equals(address)
         || self.isService() != (settings.role() == PeerRef.Role.SERVICE)) {
       count(Count.REPAIRS);
-      self = new PeerRef(settings.name(), self.incarnation(), settings.address(), settings.role());
+      self = new PeerRef(settings.name(), self.incarnation(), address, settings.role());
     }
   }
 }

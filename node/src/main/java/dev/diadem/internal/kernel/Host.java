@@ -11,6 +11,9 @@ public interface Host {
   /** Sends likewise, and tells the core later if the port turns out to be closed. */
   void probePort(Address to, byte[] datagram);
 
+  /** The bytes that the envelope adds to each datagram. */
+  int envelopeBytes();
+
   void publish(Change change);
 
   default Delivery.Reception deliver(Delivery delivery) {

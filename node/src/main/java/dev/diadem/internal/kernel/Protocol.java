@@ -16,6 +16,11 @@ public interface Protocol {
   /** Takes the news that a port probe of this address found the port closed. */
   default void refused(Address address) {}
 
+  /** Advertises another address from now on. */
+  default void moveTo(Address address) {
+    env().moveTo(address);
+  }
+
   /** Runs due timers, sends what is waiting, and returns the time of the next step. */
   long step();
 }

@@ -10,13 +10,26 @@ public interface Reply<T> {
 
   void fail(DiademException failure);
 
+  /** The command has made progress, and its time has started afresh. */
+  default void progress() {}
+
   default void fail(Reason reason, String message) {
     fail(new DiademException(reason, message));
   }
 
   /** For a request whose failure nobody needs to hear of. */
   static <T> Reply<T> onSuccess(Consumer<T> action) {
+    return of(action, () -> {});
+  }
+
+  /** Likewise, for one whose progress somebody does. */
+  static <T> Reply<T> of(Consumer<T> action, Runnable onProgress) {
     return new Reply<>() {
+      @Override
+      public void progress() {
+        onProgress.run();
+      }
+
       @Override
       public void succeed(T result) {
         action.accept(result);

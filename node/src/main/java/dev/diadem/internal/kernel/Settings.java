@@ -5,7 +5,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import java.util.Map;
 
-/** The configuration that the core reads. */
+/** The configuration that the core reads. The address is the first that it advertises. */
 public record Settings(
     Name name,
     Address address,

@@ -23,6 +23,7 @@ import java.util.stream.Stream;
  * @param linkCapacity the most packets that a channel holds, as SDL and S²ARQ assume it
  * @param failureTimeout how long after it was last heard a peer is declared failed
  * @param leaveTimeout how long after it was asked to leave a peer exits, whatever its oracle says
+ * @param maxDatagram the most bytes of UDP payload that this peer sends
  */
 public record Tuning(
     TopologyType topology,
@@ -32,7 +33,13 @@ public record Tuning(
     DeparturePolicy departure,
     Duration leaveTimeout,
     boolean localView,
-    int priority) {
+    int priority,
+    int maxDatagram) {
+  /** What is left for UDP of the 576 bytes that every IPv4 host must accept. */
+  public static final int SMALLEST_DATAGRAM = 548;
+
+  public static final int LARGEST_DATAGRAM = 1200;
+
   public static final Tuning DEFAULTS = new Draft().build();
 
   /** The same choices while they are being made. It starts with the defaults. */
@@ -51,6 +58,7 @@ public record Tuning(
 
     public boolean localView;
     public int priority;
+    public int maxDatagram = LARGEST_DATAGRAM;
 
     Tuning build() {
       return new Tuning(
@@ -61,7 +69,8 @@ public record Tuning(
           departure,
           leaveTimeout,
           localView,
-          priority);
+          priority,
+          maxDatagram);
     }
   }
 
@@ -69,6 +78,9 @@ public record Tuning(
     Stream.of(topology, link, departure).forEach(Objects::requireNonNull);
     if (linkCapacity < 1 || linkCapacity > 32) {
       throw new BadValue("the link capacity is 1 to 32 packets, not " + linkCapacity);
+    }
+    if (maxDatagram < SMALLEST_DATAGRAM || maxDatagram > LARGEST_DATAGRAM) {
+      throw new BadValue("the largest datagram is 548 to 1200 bytes, not " + maxDatagram);
     }
     // Anything shorter leaves too few probes to tell loss from death.
     checkTimeout("failure", failureTimeout, ofMillis(500));
@@ -92,6 +104,7 @@ public record Tuning(
     draft.leaveTimeout = leaveTimeout;
     draft.localView = localView;
     draft.priority = priority;
+    draft.maxDatagram = maxDatagram;
     change.accept(draft);
     return draft.build();
   }

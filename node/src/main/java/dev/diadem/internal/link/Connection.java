@@ -6,6 +6,8 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.path.Paths;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Frame;
@@ -15,7 +17,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Everything that is kept for one remote peer: a queue, a link, and a half-received message. */
+/** Everything that is kept for one remote peer: the queues, a link, and half-received messages. */
 final class Connection implements Link.Port {
   /** Longer than a neighbour takes to check all of its own, so links to neighbours stay. */
   private static final long IDLE_LIFETIME = 120 * Env.SECOND;
@@ -37,30 +39,46 @@ final class Connection implements Link.Port {
 
   private final Env env;
   private final Wire wire;
+  private final Paths paths;
   private final PeerRef remote;
   private final BiConsumer<PeerRef, ByteString> inbox;
-  private final SendQueue queue = new SendQueue();
-  private final Reassembly reassembly;
+  private final SendQueues queues = new SendQueues();
+  private final Reassembly protocolPieces;
+  private final Reassembly smallPieces;
+  private final Reassembly largePieces;
   private final Deadline expiry;
   private final Deadline stall;
   private final Deadline givingUp;
   private final Link link;
   private boolean holdsCall;
 
+  /** The last chunk of the protocol's lane, while it is in flight, and when it set out. */
+  private @Nullable OutgoingChunk protocolChunk;
+
+  private long protocolChunkAt;
+
+  /** When a chunk was last acknowledged, and when a part of a large message last came. */
+  private long acknowledgedAt = -1;
+
+  private long receivedAt = -1;
+
   Connection(
       Env env,
-      Wire wire,
+      Paths paths,
       PeerRef remote,
       BiConsumer<PeerRef, ByteString> inbox,
       Reassembly.Budget budget,
       Function<Link.Port, Link> protocol) {
-    this.reassembly = new Reassembly(env, budget);
+    this.protocolPieces = new Reassembly(env, budget);
+    this.smallPieces = new Reassembly(env, budget);
+    this.largePieces = new Reassembly(env, budget);
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
+    this.wire = paths.wire();
     this.remote = remote;
     this.inbox = inbox;
     this.expiry = Deadline.after(env, IDLE_LIFETIME);
-    this.stall = Deadline.adaptive(env, STALL_AFTER).started();
+    this.stall = paths.deadline(remote, STALL_AFTER).started();
     this.givingUp = Deadline.after(env, GIVE_UP_AFTER);
     this.link = protocol.apply(this);
   }
@@ -69,11 +87,23 @@ final class Connection implements Link.Port {
     return link;
   }
 
-  SendQueue queue() {
-    return queue;
+  SendQueue queue(Lane lane) {
+    return queues.of(lane);
   }
 
-  void enqueue(ByteString message, Receipt receipt) {
+  void recount() {
+    queues.all().forEach(SendQueue::recount);
+  }
+
+  long sinceAcknowledged() {
+    return env.since(acknowledgedAt);
+  }
+
+  long sinceLargePiece() {
+    return env.since(receivedAt);
+  }
+
+  void enqueue(Lane lane, ByteString message, Receipt receipt) {
     if (!sending()) {
       stall.restart();
       givingUp.restart();
@@ -82,21 +112,32 @@ final class Connection implements Link.Port {
         link.abandon();
       }
     }
-    queue.add(message, receipt);
+    if (lane == Lane.LARGE_CALLS && queue(lane).isEmpty()) {
+      paths.askIfCurrent(remote);
+    }
+    queue(lane).add(message, receipt);
+    holdsCall |= lane != Lane.PROTOCOL;
     touch();
   }
 
   boolean sending() {
-    return !queue.isEmpty() || link.busy();
+    return !queues.isEmpty() || link.busy();
+  }
+
+  /**
+   * Whether some message of the protocol has no outcome yet. A lost chunk cannot keep that true for
+   * long.
+   */
+  boolean sendingProtocol() {
+    return !queue(Lane.PROTOCOL).isEmpty()
+        || (link.busy()
+            && (!holdsCall
+                || (protocolChunk != null && env.since(protocolChunkAt) < GIVE_UP_AFTER)));
   }
 
   /** Whether the link has had work and made no progress for a while. */
   boolean stalled() {
     return sending() && stall.isDue();
-  }
-
-  void markCall() {
-    holdsCall = true;
   }
 
   /** Whether it is corrupt, or has held a call for so long that it must start afresh. */
@@ -114,33 +155,45 @@ final class Connection implements Link.Port {
   }
 
   int partialBytes() {
-    return reassembly.size();
+    return protocolPieces.size() + smallPieces.size() + largePieces.size();
   }
 
   void close() {
     link.abandon();
-    report(queue.drain(), Outcome.UNKNOWN);
+    queues.all().forEach(queue -> report(queue.drain(), Outcome.UNKNOWN));
   }
 
   @Override
   public @Nullable OutgoingChunk fetch(int room) {
-    return queue.fetch(room);
+    if (queues.isEmpty()) {
+      return null;
+    }
+    SendQueue next = queues.next(() -> paths.isCurrent(remote));
+    OutgoingChunk chunk = next.fetch(room);
+    if (next.equals(queue(Lane.PROTOCOL))) {
+      protocolChunk = chunk;
+      protocolChunkAt = env.now();
+    }
+    return chunk;
   }
 
   @Override
   public boolean hasWaiting() {
-    return !queue.isEmpty();
+    return !queues.isEmpty();
   }
 
   @Override
+  @SuppressWarnings("ReferenceEquality") // Two chunks with the same bytes are still two.
   public void complete(OutgoingChunk outgoing, Outcome outcome) {
+    protocolChunk = outgoing == protocolChunk ? null : protocolChunk;
     if (outcome == Outcome.ACKNOWLEDGED) {
       stall.restart();
-      if (!outgoing.receipts().isEmpty()) {
+      acknowledgedAt = env.now();
+      if (!outgoing.receipts().isEmpty() || paths.isCurrent(remote)) {
         givingUp.restart();
       }
     } else {
-      queue.rewind();
+      queues.all().forEach(SendQueue::rewind);
     }
     report(outgoing.receipts(), outcome);
   }
@@ -154,7 +207,15 @@ final class Connection implements Link.Port {
   public void deliver(ByteString chunk) {
     try {
       for (Piece piece : Chunk.parseFrom(chunk).getPiecesList()) {
-        ByteString message = reassembly.add(piece);
+        ByteString message =
+            switch (piece.getLane()) {
+              case SMALL_CALLS -> smallPieces.add(piece);
+              case LARGE_CALLS -> {
+                receivedAt = env.now();
+                yield largePieces.add(piece);
+              }
+              default -> protocolPieces.add(piece);
+            };
         if (message != null) {
           inbox.accept(remote, message);
         }
@@ -166,7 +227,27 @@ final class Connection implements Link.Port {
 
   @Override
   public int frameRoom() {
-    return wire.frameRoom();
+    return wire.frameRoom(remote);
+  }
+
+  @Override
+  public int largestFrame() {
+    return wire.largestFrame();
+  }
+
+  @Override
+  public RoundTrip roundTrip() {
+    return paths.roundTrip(remote);
+  }
+
+  @Override
+  public long allowance() {
+    return paths.allowance(remote);
+  }
+
+  @Override
+  public void measured(long roundTrip) {
+    paths.observe(remote, roundTrip);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.proto.Frame;
 import org.jspecify.annotations.Nullable;
 
@@ -18,8 +19,19 @@ public interface Link {
 
     void deliver(ByteString chunk);
 
-    /** The size of the largest frame that {@link #emit} takes. */
+    /** The size of the largest frame that the path now carries in one datagram. */
     int frameRoom();
+
+    /** The size of the largest frame that {@link #emit} takes. */
+    int largestFrame();
+
+    RoundTrip roundTrip();
+
+    /** How much longer than on a healthy local network to wait for the other end. */
+    long allowance();
+
+    /** Adds a sample to that. */
+    void measured(long roundTrip);
 
     void emit(Frame.Builder frame);
 

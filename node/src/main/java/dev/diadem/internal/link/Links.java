@@ -1,7 +1,5 @@
 package dev.diadem.internal.link;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.BadValue;
@@ -12,8 +10,8 @@ import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
-import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 import java.util.LinkedHashMap;
@@ -36,8 +34,6 @@ public final class Links implements Layer {
   /** What applications may queue on all links together. Only large messages can add up to it. */
   private static final long MAX_OFFERED_BYTES = 32 << 20;
 
-  private static final int LARGE_MESSAGE = 4096;
-
   /** Takes what the links deliver and report. */
   public interface Receiver {
     /** May throw {@link BadValue}, which drops the message. */
@@ -46,12 +42,12 @@ public final class Links implements Layer {
     /** The link has had work and made no progress for a while. */
     default void onStall(PeerRef remote) {}
 
-    /** Everything that was sent to this peer has an outcome. */
+    /** The link to this peer has become {@linkplain Links#idle idle}. It may be told more often. */
     default void onIdle(PeerRef remote) {}
   }
 
   private final Env env;
-  private final Wire wire;
+  private final Paths paths;
   private final Receiver receiver;
 
   @NotState(NotState.Reason.CONFIGURATION)
@@ -73,10 +69,10 @@ public final class Links implements Layer {
   private final Reassembly.Budget budget = new Reassembly.Budget();
 
   public Links(
-      Env env, Wire wire, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
+      Env env, Paths paths, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
     this.receiver = receiver;
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
     this.toPeers = toPeers;
     this.toServices = toServices;
   }
@@ -96,47 +92,48 @@ public final class Links implements Layer {
 
   /** Likewise with a receipt, which does not come if the message is refused. */
   public void send(PeerRef to, Message.Builder message, Receipt receipt) {
-    enqueue(to, message.build(), receipt, SendQueue.MAX_BYTES);
+    send(to, Lane.PROTOCOL, message, receipt);
+  }
+
+  /** Likewise in any lane, for the answer to a call. */
+  public void send(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
+    enqueue(to, lane, message.build(), receipt, SendQueue.MAX_BYTES);
   }
 
   /**
-   * Sends a message that may use only half of the queue, so that it cannot crowd out the protocol.
+   * Sends a request that an application has caused. It may use only half of the protocol's lane.
    *
    * @return false, with no receipt to come, when there is no room
    */
   public boolean offer(PeerRef to, Message.Builder message, Receipt receipt) {
-    Message built = message.build();
-    boolean crowded =
-        built.getSerializedSize() > LARGE_MESSAGE
-            && connections.values().stream()
-                    .mapToLong(connection -> connection.sending() ? connection.queue().bytes() : 0)
-                    .sum()
-                > MAX_OFFERED_BYTES;
-    return enqueue(to, built, receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
+    return enqueue(to, Lane.PROTOCOL, message.build(), receipt, SendQueue.MAX_BYTES / 2);
   }
 
   /**
    * Likewise for an application's message, which its recipient may have had before. If the link
-   * then delivers no message for half a minute, it gives up all that it holds.
+   * then makes no progress for half a minute, it gives up all that it holds.
    */
-  public boolean offerCall(PeerRef to, Message.Builder message, Receipt receipt) {
-    boolean taken = offer(to, message, receipt);
-    if (taken) {
-      requireNonNull(connections.get(to)).markCall();
-    }
-    return taken;
+  public boolean offerCall(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
+    boolean crowded =
+        lane == Lane.LARGE_CALLS
+            && connections.values().stream()
+                    .mapToLong(
+                        connection -> connection.sending() ? connection.queue(lane).bytes() : 0)
+                    .sum()
+                > MAX_OFFERED_BYTES;
+    return enqueue(to, lane, message.build(), receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
   }
 
-  private boolean enqueue(PeerRef to, Message built, Receipt receipt, int limit) {
+  private boolean enqueue(PeerRef to, Lane lane, Message built, Receipt receipt, int limit) {
     Connection connection = connect(to);
     if (connection == null
         || built.getSerializedSize() > MAX_MESSAGE_BYTES
-        || !connection.queue().hasRoomFor(built.getSerializedSize(), limit)) {
+        || !connection.queue(lane).hasRoomFor(built.getSerializedSize(), limit)) {
       env.count(Count.MESSAGES_REFUSED);
       return false;
     }
     env.count(Count.MESSAGES_SENT);
-    connection.enqueue(built.toByteString(), receipt);
+    connection.enqueue(lane, built.toByteString(), receipt);
     dirty.add(to);
     return true;
   }
@@ -149,10 +146,31 @@ public final class Links implements Layer {
     }
   }
 
-  /** Whether everything sent to this peer has an outcome. */
+  /**
+   * Whether all that the protocol has sent to this peer has an outcome. Calls may still be on their
+   * way.
+   */
   public boolean idle(PeerRef remote) {
     Connection connection = connections.get(remote);
+    return connection == null || !connection.sendingProtocol();
+  }
+
+  /** Whether the calls have one too. */
+  public boolean drained(PeerRef remote) {
+    Connection connection = connections.get(remote);
     return connection == null || !connection.sending();
+  }
+
+  /** How long ago this peer last acknowledged anything. */
+  public long sinceAcknowledged(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    return connection == null ? Long.MAX_VALUE : connection.sinceAcknowledged();
+  }
+
+  /** How long ago a part of a large message last came from this peer. */
+  public long sinceLargePiece(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    return connection == null ? Long.MAX_VALUE : connection.sinceLargePiece();
   }
 
   /** Forgets a dead peer. Its unsettled messages become unknown. */
@@ -192,7 +210,7 @@ public final class Links implements Layer {
   private Connection create(PeerRef remote) {
     return new Connection(
         env,
-        wire,
+        paths,
         remote,
         this::deliver,
         budget,
@@ -233,7 +251,7 @@ public final class Links implements Layer {
         env.count(Count.LINK_RESETS);
         drop(entry.getKey());
       } else if (entry.getValue().sending()) {
-        entry.getValue().queue().recount();
+        entry.getValue().recount();
         dirty.add(entry.getKey());
         if (entry.getValue().stalled()) {
           receiver.onStall(entry.getKey());
@@ -265,6 +283,9 @@ public final class Links implements Layer {
         }
         if (connection != null && connection.sending()) {
           busy.add(remote);
+          if (!connection.sendingProtocol()) {
+            receiver.onIdle(remote);
+          }
         } else if (busy.remove(remote)) {
           receiver.onIdle(remote);
         }

@@ -3,6 +3,7 @@ package dev.diadem.internal.link;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Piece;
 import java.util.ArrayDeque;
@@ -11,7 +12,9 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The messages that wait for a link. Small ones share a chunk, and large ones are split. */
+/**
+ * The messages that wait in one lane of a link. Small ones share a chunk, and large ones are split.
+ */
 final class SendQueue {
   static final int MAX_BYTES = 8 << 20;
 
@@ -19,15 +22,26 @@ final class SendQueue {
   private static final int ENTRY_BYTES = 64;
 
   /** The most that a piece adds to its data. */
-  private static final int PIECE_OVERHEAD = 17;
+  private static final int PIECE_OVERHEAD = 19;
 
   private record Entry(ByteString message, Receipt receipt) {}
 
   @Capacity(MAX_BYTES / 1024)
-  private final Deque<Entry> entries = new ArrayDeque<>(2);
+  private final Deque<Entry> entries = new ArrayDeque<>(0);
+
+  @NotState(NotState.Reason.CONFIGURATION)
+  private final Lane lane;
 
   private int headOffset;
   private long bytes;
+
+  SendQueue(Lane lane) {
+    this.lane = lane;
+  }
+
+  boolean isHalfway() {
+    return headOffset > 0 && !entries.isEmpty();
+  }
 
   boolean isEmpty() {
     return entries.isEmpty();
@@ -41,7 +55,7 @@ final class SendQueue {
   }
 
   long bytes() {
-    return bytes;
+    return entries.isEmpty() ? 0 : bytes;
   }
 
   void recount() {
@@ -52,6 +66,7 @@ final class SendQueue {
   }
 
   void add(ByteString message, Receipt receipt) {
+    headOffset = entries.isEmpty() ? 0 : headOffset;
     entries.add(new Entry(message, receipt));
     bytes += message.size() + ENTRY_BYTES;
   }
@@ -67,7 +82,7 @@ final class SendQueue {
       ByteString message = entries.element().message;
       int offset = headOffset < 0 || headOffset > message.size() ? 0 : headOffset;
       int rest = message.size() - offset;
-      var piece = Piece.newBuilder().setOffset(offset);
+      var piece = Piece.newBuilder().setOffset(offset).setLane(lane.wire);
       if (rest > free) {
         // A message that fits in a chunk of its own waits for one.
         if (chunk.getPiecesCount() == 0 || rest > room - PIECE_OVERHEAD) {

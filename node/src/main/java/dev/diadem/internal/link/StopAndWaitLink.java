@@ -13,7 +13,7 @@ public abstract class StopAndWaitLink implements Link {
   protected StopAndWaitLink(Env env, Link.Port port, int capacity) {
     this.env = env;
     this.port = port;
-    this.throttle = new Throttle(env, capacity);
+    this.throttle = new Throttle(env, port, capacity);
     this.inFlight = new ChunkInFlight(port);
   }
 

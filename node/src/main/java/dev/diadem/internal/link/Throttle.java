@@ -14,6 +14,7 @@ public final class Throttle {
   private static final long LONGEST_SILENCE = 500 * Env.MILLISECOND;
 
   private final Env env;
+  private final Link.Port port;
 
   @NotState(NotState.Reason.CONFIGURATION)
   private final int capacity;
@@ -25,10 +26,11 @@ public final class Throttle {
   /** When the channel was last filled from empty, or -1 once a reply to that has come. */
   private long filledAt = -1;
 
-  public Throttle(Env env, int capacity) {
+  public Throttle(Env env, Link.Port port, int capacity) {
+    this.port = port;
     this.env = env;
     this.capacity = capacity;
-    this.silence = new Deadline(env, LONGEST_SILENCE);
+    this.silence = Deadline.stretched(env, LONGEST_SILENCE, port::allowance);
   }
 
   public void replied() {

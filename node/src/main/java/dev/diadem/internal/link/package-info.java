@@ -1,4 +1,7 @@
-/** Internal. Reliable FIFO delivery of messages between two peers, from any state of both ends. */
+/**
+ * Internal. Reliable delivery of messages between two peers, in order within each lane, from any
+ * state of both ends.
+ */
 @NullMarked
 package dev.diadem.internal.link;
 

@@ -39,6 +39,18 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
             "1 when this peer names itself as leader",
             () -> core.env().profile().equals(core.election.leader()) ? 1 : 0),
         new GaugeDefinition(
+            "paths.relayed",
+            "Peers that this one reaches only through a relay",
+            () -> core.crawler.ownPaths().stream().filter(path -> path.via() != null).count()),
+        new GaugeDefinition(
+            "paths.narrowed",
+            "Peers toward which large datagrams are lost, so that smaller ones are sent",
+            () ->
+                core.crawler.ownPaths().stream()
+                    .filter(
+                        path -> path.maxDatagram() < core.env().settings().tuning().maxDatagram())
+                    .count()),
+        new GaugeDefinition(
             "link.connections", "Peers that link state is kept for", core.links::size),
         new GaugeDefinition(
             "liveness.inquiries", "Peers that are being probed", core.detector::openProbes));

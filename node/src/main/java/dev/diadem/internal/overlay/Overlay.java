@@ -11,6 +11,7 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.Candidates.Candidate;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Delegate;
 import dev.diadem.proto.DelegateAck;
@@ -68,6 +69,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
 
   final Env env;
   final Wire wire;
+  final Paths paths;
   final Links links;
   final FailureDetector detector;
 
@@ -90,14 +92,15 @@ public final class Overlay implements Layer, FailureDetector.Listener {
 
   public Overlay(
       Env env,
-      Wire wire,
+      Paths paths,
       Links links,
       FailureDetector detector,
       Topology topology,
       DepartureRules departure) {
     this.departure = departure;
     this.env = env;
-    this.wire = wire;
+    this.paths = paths;
+    this.wire = paths.wire();
     this.links = links;
     this.detector = detector;
     this.topology = topology;

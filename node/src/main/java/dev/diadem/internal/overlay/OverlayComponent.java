@@ -3,6 +3,7 @@ package dev.diadem.internal.overlay;
 import dev.diadem.internal.failure.FailureDetector;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Links;
+import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Wire;
 
 /**
@@ -12,6 +13,7 @@ import dev.diadem.internal.wire.Wire;
 public abstract class OverlayComponent implements Overlay.Listener, FailureDetector.Listener {
   protected final Env env;
   protected final Wire wire;
+  protected final Paths paths;
   protected final Links links;
   protected final FailureDetector detector;
   protected final Overlay overlay;
@@ -19,6 +21,7 @@ public abstract class OverlayComponent implements Overlay.Listener, FailureDetec
   protected OverlayComponent(Overlay overlay) {
     this.env = overlay.env;
     this.wire = overlay.wire;
+    this.paths = overlay.paths;
     this.links = overlay.links;
     this.detector = overlay.detector;
     this.overlay = overlay;

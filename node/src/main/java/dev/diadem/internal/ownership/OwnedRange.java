@@ -8,6 +8,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,9 +35,9 @@ final class OwnedRange {
   /** What the list has wanted since {@code mismatch} began, or null if the two agree. */
   private @Nullable PeerRef awaited;
 
-  OwnedRange(Env env) {
+  OwnedRange(Env env, LongSupplier allowance) {
     this.env = env;
-    this.mismatch = new Deadline(env, DEADLINE);
+    this.mismatch = Deadline.stretched(env, DEADLINE, allowance);
     this.following = new Deadline(env, DEADLINE);
   }
 

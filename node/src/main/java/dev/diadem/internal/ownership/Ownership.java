@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,9 @@ public final class Ownership extends OverlayComponent implements Layer {
 
   private static final long ASK_AGAIN = 100 * Env.MILLISECOND;
   private static final int MAX_WAITING = 256;
+
+  /** Seven steps, and links to open. */
+  private static final int ROUND_TRIPS = 4;
 
   /**
    * A request that waits to be served.
@@ -61,12 +65,29 @@ public final class Ownership extends OverlayComponent implements Layer {
   public Ownership(Overlay overlay, Discovery discovery) {
     super(overlay);
     this.discovery = discovery;
-    this.owned = new OwnedRange(env);
-    this.predecessor = new Predecessor(env);
+    this.owned = new OwnedRange(env, this::allowance);
+    this.predecessor = new Predecessor(env, this::allowance);
     this.unsettled = new Deadline(env, DEADLINE);
     this.ring = new Ring(overlay, this::isStayingOwner, this::yieldTo);
     this.nextRequest = Deadline.adaptive(env, ASK_AGAIN);
-    this.busyUntil = new Deadline(env, DEADLINE);
+    this.busyUntil = Deadline.stretched(env, DEADLINE, this::allowance);
+  }
+
+  /** How much longer a handshake takes because of the slowest peer that may be in it. */
+  private long allowance() {
+    NeighborTable table = overlay.table();
+    Stream<PeerRef> partners =
+        Stream.concat(
+            table.nearest().stream(),
+            busy == null
+                ? Stream.empty()
+                : Stream.of(busy.handler(), busy.subject(), busy.successor()));
+    // After an overload each path's estimate stays high until its next sample, while the host's
+    // fades.
+    long everyone = env.localHealth().allowance();
+    return everyone > 0
+        ? ROUND_TRIPS / 2 * everyone
+        : ROUND_TRIPS * partners.mapToLong(paths::allowance).max().orElse(0);
   }
 
   public Ring ring() {

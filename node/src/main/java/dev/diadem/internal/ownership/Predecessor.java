@@ -7,6 +7,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import java.util.Objects;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +26,9 @@ final class Predecessor {
   /** What the list has wanted since {@code mismatch} began. */
   private @Nullable Name awaited;
 
-  Predecessor(Env env) {
+  Predecessor(Env env, LongSupplier allowance) {
     this.env = env;
-    this.mismatch = new Deadline(env, OwnedRange.DEADLINE);
+    this.mismatch = Deadline.stretched(env, OwnedRange.DEADLINE, allowance);
     this.following = new Deadline(env, OwnedRange.DEADLINE);
   }
 

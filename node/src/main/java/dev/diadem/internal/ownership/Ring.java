@@ -75,6 +75,10 @@ public final class Ring extends OverlayComponent implements Layer {
     } else if (env.leaveAnnounced() || origin.equals(env.self())) {
       return;
     } else if (wrap.getUpward()) {
+      if (!origin.equals(smallest)) {
+        // A joiner takes itself for the smallest until it has found a left neighbour.
+        nextQuestion.shortenTo(INTERVAL / 8);
+      }
       smallest = origin;
       lease.restart();
       if (wrap.getOwner()) {

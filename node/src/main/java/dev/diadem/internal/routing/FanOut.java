@@ -16,6 +16,8 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
+import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.link.Lane;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
@@ -23,6 +25,7 @@ import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.FanOutTask.Gathered;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Echo;
+import dev.diadem.proto.FanOutProgress;
 import dev.diadem.proto.FanOutRequest;
 import dev.diadem.proto.Message;
 import java.util.List;
@@ -40,11 +43,12 @@ import java.util.stream.Stream;
  * members directly that the tree did not reach.
  */
 public final class FanOut extends OverlayComponent implements Layer {
-  public static final long LONGEST_BUDGET = 60 * Env.SECOND;
 
   private static final int MAX_TASKS = 2048;
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 100 * Env.MILLISECOND;
+
+  private static final long REPORT_GAP = Env.SECOND;
 
   private final FanOutHandler handler;
 
@@ -60,7 +64,7 @@ public final class FanOut extends OverlayComponent implements Layer {
     this.handler = handler;
     this.tasks =
         new RequestTable<>(
-            MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, LONGEST_BUDGET));
+            MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TimeLimit.LONGEST));
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
   }
 
@@ -77,13 +81,18 @@ public final class FanOut extends OverlayComponent implements Layer {
   /**
    * Our own fan-outs may use half of the room, so that they do not make those of others incomplete.
    */
-  public void start(Interval interval, AppMessage message, long budget, Reply<FanOutResult> reply) {
+  public void start(
+      Interval interval, AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
     if (hasRoomFor(message, 2)) {
       var task =
-          new FanOutTask(message, Reply.onSuccess(gathered -> reply.succeed(gathered.result())));
+          new FanOutTask(
+              message,
+              limit,
+              env.now(),
+              Reply.of(gathered -> reply.succeed(gathered.result()), reply::progress));
       task.missing.addAll(handler.membersIn(interval));
       task.missing.remove(env.self());
-      begin(task, interval, budget);
+      begin(task, interval);
     } else {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, "too many broadcasts and queries are under way; try later");
@@ -111,33 +120,92 @@ public final class FanOut extends OverlayComponent implements Layer {
       return;
     }
     if (budget > 0 && hasRoomFor(request.getMessage(), 1)) {
+      var report =
+          Message.newBuilder()
+              .setFanOutProgress(FanOutProgress.newBuilder().setBranch(request.getBranch()));
       Reply<Gathered> echo =
-          Reply.onSuccess(gathered -> echo(parent, request.getBranch(), gathered));
-      begin(new FanOutTask(request.getMessage(), echo), interval, budget);
+          Reply.of(
+              gathered -> echo(parent, request.getBranch(), gathered),
+              () -> links.send(parent, report));
+      begin(
+          new FanOutTask(
+              request.getMessage(),
+              new TimeLimit(budget, request.getExtensible()),
+              env.now(),
+              echo),
+          interval);
     } else {
       env.count(Count.REQUESTS_REFUSED);
       echo(parent, request.getBranch(), Gathered.REFUSED);
     }
   }
 
-  private void begin(FanOutTask task, Interval interval, long budget) {
+  private void begin(FanOutTask task, Interval interval) {
     if (tasks.isEmpty()) {
       nextProbes.restart();
     }
     int number = env.random().nextInt();
     tasks.put(number, task);
-    tasks.timeoutOf(number).set(budget);
+    tasks.timeoutOf(number).set(task.limit.nanos());
     task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
     advance(number, task);
   }
 
   private void retry(int number, FanOutTask task) {
+    task.limit.repair(tasks.timeoutOf(number), env.since(task.began));
     task.missing.stream().filter(peer -> !handler.isMember(peer)).toList().forEach(task::recall);
     advance(number, task);
+    if (tasks.get(number) != null
+        && task.limit.extensible()
+        && env.since(task.extendedAt) >= REPORT_GAP) {
+      extend(number, task, sinceProgress(task));
+    }
+  }
+
+  /**
+   * A request may be on its way down a branch, or waiting for room there, and an echo may be on its
+   * way up.
+   */
+  private long sinceProgress(FanOutTask task) {
+    long least = Long.MAX_VALUE;
+    for (PeerRef peer : task.inTransit) {
+      least = Math.min(least, links.sinceAcknowledged(peer));
+    }
+    for (Branches.Branch branch : task.sent.values()) {
+      if (branch.neighbor() != null) {
+        least = Math.min(least, links.sinceLargePiece(branch.neighbor()));
+      }
+    }
+    return least;
+  }
+
+  /** The parent is told each time, so that its own time still ends later. */
+  private void extend(int number, FanOutTask task, long sinceProgress) {
+    if (task.limit.extend(tasks.timeoutOf(number), env.since(task.began), sinceProgress)) {
+      task.extendedAt = env.now();
+      task.reportProgress();
+    }
+  }
+
+  public void onProgress(PeerRef child, FanOutProgress progress) {
+    int number = (int) (progress.getBranch() >> 32);
+    FanOutTask task = tasks.get(number);
+    Branches.Branch branch = task == null ? null : task.sent.get(progress.getBranch());
+    if (task != null && branch != null && child.equals(branch.neighbor())) {
+      extend(number, task, 0);
+    }
+  }
+
+  private boolean mayRepeat(FanOutTask task) {
+    return env.since(task.began) < Delivery.LATEST_REPEAT;
   }
 
   private void advance(int number, FanOutTask task) {
+    if (task.recut && !task.unsent.isEmpty() && !mayRepeat(task)) {
+      task.unsent.clear();
+      task.add(FanOutResult.REFUSED, List.of());
+    }
     List<Interval> intervals = List.copyOf(task.unsent);
     task.unsent.clear();
     for (Interval interval : intervals) {
@@ -169,6 +237,11 @@ public final class FanOut extends OverlayComponent implements Layer {
   private void finishOrAskMissing(int number, FanOutTask task) {
     task.account();
     task.missing.removeIf(peer -> !handler.isMember(peer) || overlay.isLeaving(peer));
+    if (task.missing.isEmpty() || !mayRepeat(task)) {
+      tasks.remove(number);
+      task.finish();
+      return;
+    }
     for (PeerRef peer : task.missing) {
       send(
           number,
@@ -176,10 +249,6 @@ public final class FanOut extends OverlayComponent implements Layer {
           new Branches.Branch(Interval.of(peer.name()), peer),
           peer,
           task.missing.size());
-    }
-    if (task.missing.isEmpty()) {
-      tasks.remove(number);
-      task.finish();
     }
   }
 
@@ -200,14 +269,22 @@ public final class FanOut extends OverlayComponent implements Layer {
             .setFrom(branch.interval().from().bytes())
             .setUntil(until == null ? ByteString.EMPTY : until.bytes())
             .setBudgetMillis((int) budget)
+            .setExtensible(task.limit.extensible())
             .setMessage(task.message);
     Receipt receipt =
         outcome -> {
+          task.inTransit.remove(neighbor);
           if (outcome == Outcome.UNKNOWN && task.sent.remove(token) != null) {
+            task.recut = true;
             task.unsent.add(branch.interval());
           }
         };
-    if (!links.offerCall(neighbor, Message.newBuilder().setFanOutRequest(request), receipt)) {
+    task.inTransit.add(neighbor);
+    if (!links.offerCall(
+        neighbor,
+        Lane.ofCall(task.message.getPayload().size()),
+        Message.newBuilder().setFanOutRequest(request),
+        receipt)) {
       return false;
     }
     env.count(Count.FAN_OUT_MESSAGES);
@@ -228,12 +305,14 @@ public final class FanOut extends OverlayComponent implements Layer {
     }
     // Nobody asks for an echo again, so it goes once more if its link starts afresh.
     Message.Builder message = Message.newBuilder().setEcho(echo);
+    Lane lane = Lane.ofCall(message.getEcho().getSerializedSize());
     links.send(
         parent,
+        lane,
         message,
         outcome -> {
           if (outcome == Outcome.UNKNOWN) {
-            links.send(parent, message);
+            links.send(parent, lane, message, Receipt.NONE);
           }
         });
   }
@@ -247,6 +326,7 @@ public final class FanOut extends OverlayComponent implements Layer {
       echo.getContributionsList()
           .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
       task.sent.remove(echo.getBranch());
+      task.inTransit.remove(child);
       task.add(
           new FanOutResult(echo.getComplete(), echo.getReached(), contributions),
           echo.getVisitedList());

@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.ClusterWide;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.link.Links;
 import dev.diadem.proto.AppMessage;
 import java.util.ArrayList;
@@ -36,6 +37,8 @@ final class FanOutTask {
   }
 
   final AppMessage message;
+  final TimeLimit limit;
+  final long began;
   private final Reply<Gathered> done;
 
   /** By the token that each was sent with. */
@@ -47,6 +50,13 @@ final class FanOutTask {
   /** At the caller: those of its members in range that no echo has accounted for. */
   final Set<PeerRef> missing = new LinkedHashSet<>();
 
+  /** The neighbours whose links hold our request, or have had no room for it. */
+  final Set<PeerRef> inTransit = new LinkedHashSet<>();
+
+  /** Some branch has been taken back, so peers may get the message again. */
+  boolean recut;
+
+  long extendedAt;
   boolean ownPartOwed;
   private final SortedMap<Name, ByteString> contributions = new TreeMap<>();
   private final Set<Integer> visited = new HashSet<>();
@@ -54,7 +64,10 @@ final class FanOutTask {
   private int reached;
   private int askedDirectly;
 
-  FanOutTask(AppMessage message, Reply<Gathered> done) {
+  FanOutTask(AppMessage message, TimeLimit limit, long began, Reply<Gathered> done) {
+    this.limit = limit;
+    this.began = began;
+    this.extendedAt = began;
     this.message = message;
     this.done = done;
   }
@@ -84,7 +97,8 @@ final class FanOutTask {
     sent.values().stream()
         .filter(branch -> gone.equals(branch.neighbor()))
         .forEach(branch -> unsent.add(branch.interval()));
-    sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
+    recut |= sent.values().removeIf(branch -> gone.equals(branch.neighbor()));
+    inTransit.remove(gone);
   }
 
   /** Whether the tree has answered, which may still leave some members {@link #missing}. */
@@ -99,6 +113,10 @@ final class FanOutTask {
             !complete
                 || visited.contains(fingerprint(peer))
                 || contributions.containsKey(peer.name()));
+  }
+
+  void reportProgress() {
+    done.progress();
   }
 
   /** Hands over what has been gathered, whether or not that is everything. */

@@ -83,6 +83,11 @@ public final class Encryption implements Envelope.Protection {
   }
 
   @Override
+  public int overhead() {
+    return Envelope.MAX_DATAGRAM_BYTES - Envelope.MAX_BODY_BYTES - Envelope.HEADER_BYTES;
+  }
+
+  @Override
   public byte[] seal(byte[] header, byte[] body) {
     Session session = ownSession();
     var out = ByteBuffer.allocate(CLEAR_BYTES + body.length + TAG_BYTES).put(header);

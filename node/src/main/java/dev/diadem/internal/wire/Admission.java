@@ -3,8 +3,8 @@ package dev.diadem.internal.wire;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.RateLimit;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.HashMap;
@@ -19,7 +19,7 @@ public final class Admission {
   static final int FIRST_CONTACTS_PER_SECOND = 1000;
 
   private static final int BURST = 2 * FIRST_CONTACTS_PER_SECOND;
-  private static final long COST = Env.SECOND / FIRST_CONTACTS_PER_SECOND;
+
   private static final int AMPLIFICATION = 3;
 
   /** A third of the longest answer to a probe, and of the longest lease with contacts. */
@@ -45,23 +45,19 @@ public final class Admission {
   /** The bytes that may be sent in this step to each unverified peer that we heard in it. */
   private final Map<PeerRef, Integer> allowances = new HashMap<>();
 
-  /** A token bucket, kept as the time at which it will be full again. */
-  private final Deadline refilled;
+  private final RateLimit firstContacts;
 
   Admission(Env env, Wire.Receiver receiver) {
     this.receiver = receiver;
     this.env = env;
-    this.refilled = new Deadline(env, BURST * COST);
+    this.firstContacts = new RateLimit(env, FIRST_CONTACTS_PER_SECOND, BURST);
   }
 
   boolean admit(PeerRef sender, int bytes) {
     Trust known = receiver.trust(sender);
-    if (known == Trust.STRANGER) {
-      if (refilled.remaining() + COST > BURST * COST) {
-        env.warn(Count.RATE_LIMITED, () -> TOO_MANY);
-        return false;
-      }
-      refilled.set(refilled.remaining() + COST);
+    if (known == Trust.STRANGER && !firstContacts.take()) {
+      env.warn(Count.RATE_LIMITED, () -> TOO_MANY);
+      return false;
     }
     if (known != Trust.VERIFIED) {
       allowances.merge(sender, AMPLIFICATION * bytes, Integer::sum);
@@ -94,6 +90,7 @@ public final class Admission {
       if (frame.getRegister().getGreatest()) {
         least = SMALLEST_REGISTER;
       } else if (frame.hasProbe()
+          || frame.hasPathProbe()
           || frame.hasWindowOpen()
           || frame.hasNameChallenge()
           || frame.hasRegister()) {

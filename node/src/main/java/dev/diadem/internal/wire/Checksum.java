@@ -15,6 +15,11 @@ final class Checksum implements Envelope.Protection {
   }
 
   @Override
+  public int overhead() {
+    return Integer.BYTES;
+  }
+
+  @Override
   public byte[] seal(byte[] header, byte[] body) {
     var out =
         ByteBuffer.allocate(header.length + body.length + Integer.BYTES).put(header).put(body);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Tuning;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * and cluster (4), and then the body as its {@link Protection} has it.
  */
 public final class Envelope {
-  public static final int MAX_DATAGRAM_BYTES = 1200;
+  public static final int MAX_DATAGRAM_BYTES = Tuning.LARGEST_DATAGRAM;
 
   /** Leaves room for the largest form of protection. */
   public static final int MAX_BODY_BYTES = MAX_DATAGRAM_BYTES - 40;
@@ -35,6 +36,9 @@ public final class Envelope {
     int ENCRYPTED = 1;
 
     int kind();
+
+    /** The bytes that it adds to the header and the body. */
+    int overhead();
 
     /** The whole datagram, starting with the header. */
     byte[] seal(byte[] header, byte[] body);
@@ -58,6 +62,11 @@ public final class Envelope {
             .put((byte) protection.kind())
             .putInt((int) Digests.sha256(cluster.getBytes(UTF_8)))
             .array();
+  }
+
+  /** The bytes that it adds to a body. */
+  public int overhead() {
+    return HEADER_BYTES + protection.overhead();
   }
 
   public byte[] seal(byte[] body) {

@@ -7,9 +7,9 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.proto.Datagram;
+import dev.diadem.proto.DatagramOrBuilder;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Tag;
 import java.util.ArrayList;
@@ -22,12 +22,17 @@ import java.util.TreeMap;
  * Unreliable frames between peers. Frames for one peer that are sent in one step share datagrams,
  * and received ones go to the {@link Receiver}.
  */
-public final class Wire implements Layer {
+public final class Wire {
   /** A frame of this size fits behind any peer's header. */
   public static final int SMALLEST_FRAME_ROOM = Envelope.MAX_BODY_BYTES - 280;
 
   /** The tag and length in front of each frame. */
   private static final int FRAME_OVERHEAD = 3;
+
+  /**
+   * With long names on a narrow path through a relay, less might be left. Fragments make up for it.
+   */
+  private static final int LEAST_ROOM = 200;
 
   /**
    * Takes what arrives. A method may throw {@link BadValue}, which drops the rest of the datagram.
@@ -47,20 +52,33 @@ public final class Wire implements Layer {
     default void onSent(PeerRef to) {}
   }
 
+  /** Gets each datagram to its peer by some route. It is the path layer. */
+  public interface Carrier {
+    /** The largest body that is best sent to this peer. A larger one has to be split on its way. */
+    int bodyRoom(PeerRef to);
+
+    void carry(PeerRef to, DatagramOrBuilder datagram, byte[] body);
+
+    /** Sees each datagram for this peer before the {@link Receiver}, and takes its own frames. */
+    void onDatagram(PeerRef from, Datagram datagram, Arrival arrival);
+  }
+
   private final Env env;
   private final Receiver receiver;
+  private final Carrier carrier;
 
   @NotState(NotState.Reason.CONFIGURATION)
   private final List<Tag> settings;
 
   @NotState(NotState.Reason.CONFIGURATION)
-  private final int frameRoom;
+  private final int headerBytes;
 
   private final Admission admission;
-  private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
+  private Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 
-  public Wire(Env env, Receiver receiver) {
+  public Wire(Env env, Receiver receiver, Carrier carrier) {
     this.receiver = receiver;
+    this.carrier = carrier;
     this.env = env;
     this.admission = new Admission(env, receiver);
     this.settings =
@@ -68,20 +86,35 @@ public final class Wire implements Layer {
             .map(
                 entry -> Tag.newBuilder().setKey(entry.getKey()).setValue(entry.getValue()).build())
             .toList();
-    // An incarnation of 0 takes no bytes, so the header is measured with another.
+    // An incarnation of 0 takes no bytes, and the address may change, so the header is measured
+    // with the longest of each.
+
     var largest =
         Datagram.newBuilder()
             .setRecipient(-1)
             .addAllSettings(settings)
             .setLeaving(true)
-            .setSender(env.self().wire().toBuilder().setIncarnation(-1))
+            .setSender(
+                env.self().wire().toBuilder()
+                    .setIncarnation(-1)
+                    .setIp(ByteString.copyFrom(new byte[16])))
             .build();
-    this.frameRoom = Envelope.MAX_BODY_BYTES - largest.getSerializedSize() - FRAME_OVERHEAD;
+    this.headerBytes = largest.getSerializedSize() + FRAME_OVERHEAD;
   }
 
-  /** The size of the largest frame that fits in a datagram. */
-  public int frameRoom() {
-    return frameRoom;
+  /** The most that a datagram with one frame adds to it. */
+  public int headerBytes() {
+    return headerBytes;
+  }
+
+  /** The size of the largest frame that can be sent at all. */
+  public int largestFrame() {
+    return Envelope.MAX_BODY_BYTES - headerBytes;
+  }
+
+  /** The size of the largest frame that goes to this peer in one datagram. */
+  public int frameRoom(PeerRef to) {
+    return Math.max(LEAST_ROOM, carrier.bodyRoom(to) - headerBytes);
   }
 
   public void send(PeerRef to, Frame.Builder frame) {
@@ -104,10 +137,15 @@ public final class Wire implements Layer {
   }
 
   public void receive(ByteString body) {
+    receive(body, Arrival.DIRECT);
+  }
+
+  /** A nested datagram earns its sender no replies, since the one around it has. */
+  public void receive(ByteString body, Arrival arrival) {
     try {
       Datagram datagram = Datagram.parseFrom(body);
       PeerRef from = PeerRef.of(datagram.getSender());
-      if (!admission.admit(from, body.size())) {
+      if (!admission.admit(from, arrival.nested() ? 0 : body.size())) {
         return;
       }
       if (!datagram.getSettingsList().equals(settings)
@@ -118,6 +156,7 @@ public final class Wire implements Layer {
         env.count(Count.WRONG_RECIPIENT);
         receiver.onMisdirected(from, datagram);
       } else {
+        carrier.onDatagram(from, datagram, arrival);
         receiver.onDatagram(from, datagram);
         datagram.getFramesList().forEach(frame -> receiver.onFrame(from, frame));
       }
@@ -149,26 +188,28 @@ public final class Wire implements Layer {
     return String.join(", ", flags.values());
   }
 
-  @Override
+  /** Sends what this step has left waiting. */
   public void flush() {
-    if (!outbox.isEmpty()) {
-      outbox.forEach(this::pack);
-      outbox.clear();
+    while (!outbox.isEmpty()) {
+      var waiting = outbox;
+      outbox = new LinkedHashMap<>();
+      waiting.forEach(this::pack);
     }
     admission.endStep();
   }
 
   private void pack(PeerRef to, List<Frame> frames) {
     Datagram.Builder datagram = header(to.id());
+    int frameRoom = frameRoom(to);
     int room = frameRoom;
     for (Frame frame : frames) {
       int size = frame.getSerializedSize();
-      if (size > frameRoom) {
+      if (size > largestFrame()) {
         // Only scrambling makes such a frame.
         env.count(Count.REPAIRS);
         continue;
       }
-      if (size > room) {
+      if (size > room && datagram.getFramesCount() > 0) {
         transmit(to, datagram);
         datagram = header(to.id());
         room = frameRoom;
@@ -180,11 +221,28 @@ public final class Wire implements Layer {
   }
 
   private void transmit(PeerRef to, Datagram.Builder datagram) {
-    byte[] body = Admission.padded(datagram);
+    carrier.carry(to, datagram, Admission.padded(datagram));
+    receiver.onSent(to);
+  }
+
+  /** For the carrier: the body of a datagram with these frames. */
+  public byte[] encode(long recipient, Frame.Builder... frames) {
+    Datagram.Builder datagram = header(recipient);
+    for (Frame.Builder frame : frames) {
+      datagram.addFrames(frame);
+    }
+    return Admission.padded(datagram);
+  }
+
+  /** For the carrier: sends a body as it is, straight to this peer's address. */
+  public void emit(PeerRef to, byte[] body) {
     if (admission.spend(to, body.length)) {
       env.host().send(to.address(), body);
-      receiver.onSent(to);
     }
+  }
+
+  public Admission.Trust trust(PeerRef peer) {
+    return receiver.trust(peer);
   }
 
   /** A datagram from this peer, with no frames yet. */

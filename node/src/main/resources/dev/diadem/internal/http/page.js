@@ -3,6 +3,7 @@
 import { draw } from "./graph.js";
 
 const MOST_EVENTS = 200;
+const MOST_RELAYED = 24;
 const $ = (id) => document.getElementById(id);
 const pause = (millis) => new Promise((resume) => setTimeout(resume, millis));
 const view = { topology: null, leader: null, path: [], stale: true, results: new Map() };
@@ -37,7 +38,7 @@ function showState(text, legal) {
 function render() {
   $("leader").textContent = view.leader === null ? "no leader" : `★ leader ${view.leader}`;
   if (view.topology === null) return;
-  const { peers, violations } = view.topology;
+  const { peers, violations, relayed } = view.topology;
   draw($("graph"), view.topology, view.leader, view.path, view.results);
   $("count").textContent = peers.length;
   const tags = (peer) => Object.entries(peer.tags).map((tag) => tag.join("=")).join(" ");
@@ -46,6 +47,9 @@ function render() {
   $("violations").replaceChildren(
     ...violations.slice(0, 5).map(({ peer, kind, detail }) => line("li", "span", [`${peer}: ${kind}, ${detail}`])),
   );
+  const detours = relayed.slice(0, MOST_RELAYED).map(({ from, peer, via }) => `${from} → ${peer} is relayed by ${via}`);
+  if (relayed.length > MOST_RELAYED) detours.push(`and ${relayed.length - MOST_RELAYED} more`);
+  $("relayed").replaceChildren(...detours.map((text) => line("li", "span", [text])));
 }
 
 function onEvent(event) {

@@ -46,7 +46,7 @@ class PeerRoutesTest {
     assertThat(http.get("/v1/neighbors").at("/levels/0"))
         .isEqualTo(Http.json("{\"left\": null, \"right\": \"eu/zürich\"}"));
     assertThat(http.get("/v1/check"))
-        .isEqualTo(Http.json("{\"legal\": true, \"peers\": 2, \"violations\": []}"));
+        .isEqualTo(Http.json("{\"legal\": true, \"peers\": 2, \"violations\":[],\"relayed\":[]}"));
     JsonNode lookup = http.get("/v1/lookup?key=a");
     assertThat(lookup.path("hops").asInt()).isEqualTo(1);
     assertThat(lookup.path("path")).isEqualTo(Http.json("[\"eu/paris\", \"eu/zürich\"]"));

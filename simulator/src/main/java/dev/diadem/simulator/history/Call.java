@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.simulator.SimPeer;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -51,6 +52,9 @@ final class Call {
   /** When the caller's last pause during the call ends. Its answer may be late by as much. */
   long resumed;
 
+  /** When its time last started afresh. */
+  long progressed;
+
   /** A listener has refused it, by design. */
   boolean refused;
 
@@ -66,6 +70,11 @@ final class Call {
     this.began = began;
     this.resumed = began;
     this.names = names;
+  }
+
+  /** Every other call has a timeout. */
+  TimeLimit limit() {
+    return number % 2 == 0 ? TimeLimit.DEFAULT : TimeLimit.of(TimeLimit.DEFAULT.nanos());
   }
 
   boolean open() {

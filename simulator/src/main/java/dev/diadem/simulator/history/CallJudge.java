@@ -11,8 +11,8 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
-import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.ArrayList;
@@ -28,8 +28,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges each call against its row in the table of docs/applications.md. */
 final class CallJudge {
-  /** A call gives up after 10 s on its caller's clock, which may be slow. */
-  private static final long LATEST_ANSWER = Messaging.TIMEOUT * 5 / 4 + Env.SECOND;
+  /** A call with a timeout gives up after 10 s on its caller's clock, which may be slow. */
+  private static final long LATEST_ANSWER = TimeLimit.DEFAULT.nanos() * 5 / 4 + Env.SECOND;
+
+  /**
+   * One without goes on while it makes progress, which payloads as small as the workload's cannot
+   * do for long.
+   */
+  private static final long LATEST_AFTER_PROGRESS = 5 * LATEST_ANSWER;
 
   private record Question(Key key, List<Profile> members) {}
 
@@ -43,6 +49,7 @@ final class CallJudge {
   private final Map<SimPeer, Set<PeerRef>> lists = new HashMap<>();
 
   private final Map<Question, List<Profile>> placements = new HashMap<>();
+  private final Map<SimPeer, Long> droppedBefore = new HashMap<>();
   private long excused;
 
   CallJudge(Simulation cluster, Truth truth, Story story, OwnerJudge owners) {
@@ -71,6 +78,16 @@ final class CallJudge {
       listOf(peer).remove(departed.member().ref());
       openAt(peer).forEach(call -> call.listed.remove(departed.member().ref()));
     }
+  }
+
+  /** Scrambling changes member lists without an event, and makes up lookups. */
+  void catchUp() {
+    truth.running().forEach(peer -> droppedBefore.put(peer, unanswered(peer)));
+    lists.clear();
+    truth
+        .running()
+        .forEach(
+            peer -> peer.core().members.alive().forEach(member -> listOf(peer).add(member.ref())));
   }
 
   private void dropSeparated(Call call) {
@@ -103,6 +120,11 @@ final class CallJudge {
       public void succeed(T result) {
         end(call);
         onResult.accept(result);
+      }
+
+      @Override
+      public void progress() {
+        call.progressed = truth.now();
       }
 
       @Override
@@ -216,7 +238,9 @@ final class CallJudge {
   void poll() {
     open.removeIf(call -> !call.caller.running());
     for (Call call : open) {
-      if (truth.now() - call.resumed > LATEST_ANSWER) {
+      if (truth.now() - Math.max(call.resumed, call.progressed) > LATEST_ANSWER
+          || truth.now() - call.resumed
+              > (call.limit().extensible() ? LATEST_AFTER_PROGRESS : LATEST_ANSWER)) {
         violate(Guarantee.ANSWER_IN_TIME, call, "has no answer");
       }
     }
@@ -251,17 +275,20 @@ final class CallJudge {
   /** For a run with nothing but joins and leaves: each attempt at a lookup got its own answer. */
   void demandNoLoss(long since) {
     for (SimPeer peer : truth.running()) {
-      Env env = peer.core().env();
-      long dropped =
-          env.total(Count.LOOKUPS)
-              + env.total(Count.LOOKUP_REPEATS)
-              - env.total(Count.LOOKUP_REPLIES);
+      long dropped = unanswered(peer) - droppedBefore.getOrDefault(peer, 0L);
       if (dropped > 0 && !truth.disturbedSince(since)) {
         story.violate(
             Guarantee.LOSSLESS,
             dropped + " of the lookups by " + peer.name() + " were dropped on their way");
       }
     }
+  }
+
+  private static long unanswered(SimPeer peer) {
+    Env env = peer.core().env();
+    return env.total(Count.LOOKUPS)
+        + env.total(Count.LOOKUP_REPEATS)
+        - env.total(Count.LOOKUP_REPLIES);
   }
 
   /** For a call that was made at rest. */

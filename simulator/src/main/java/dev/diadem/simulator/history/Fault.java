@@ -57,7 +57,8 @@ record Fault(int number, FaultKind kind, long at, long length, long seed) {
     return switch (kind) {
       case JOIN, LEAVE, CRASH, DRIFT -> 0;
       case RESTART, MOVE -> spread(random, ofMillis(10), ofSeconds(15));
-      case LOSS, DUPLICATION, DELAY, FLAP -> spread(random, ofSeconds(2), ofSeconds(30));
+      case LOSS, DUPLICATION, DELAY, FLAP, CUT, SIZE, BANDWIDTH ->
+          spread(random, ofSeconds(2), ofSeconds(30));
       case PAUSE, SPLIT -> {
         // Most are near the failure timeout, where the races are. Hours take long to simulate.
         int odds = random.nextInt(1000);

@@ -32,14 +32,22 @@ final class FaultInjector {
   private final Simulation cluster;
   private final Truth truth;
   private final PairConditions pairs;
+  private final PairFaults pairFaults;
   private final Story story;
   private final Tuning tuning;
   private final Address firstAddress;
 
-  FaultInjector(Simulation cluster, Truth truth, PairConditions pairs, Story story, Tuning tuning) {
+  FaultInjector(
+      Simulation cluster,
+      Truth truth,
+      PairConditions pairs,
+      PairFaults pairFaults,
+      Story story,
+      Tuning tuning) {
     this.cluster = cluster;
     this.truth = truth;
     this.pairs = pairs;
+    this.pairFaults = pairFaults;
     this.story = story;
     this.tuning = tuning;
     this.firstAddress = cluster.freshAddress();
@@ -57,7 +65,8 @@ final class FaultInjector {
           name(random, i), cluster.freshAddress(), Simulation.CLUSTER, List.of(firstAddress));
     }
     return cluster.sortedPeers().stream().map(SimPeer::name).toList()
-        + (service ? " with a bootstrap service" : "");
+        + (service ? " with a bootstrap service" : "")
+        + pairFaults.cutAtStart(firstAddress, random);
   }
 
   boolean hasSeed() {
@@ -71,6 +80,7 @@ final class FaultInjector {
       truth.disturb();
       cluster.tuned(tuning).start("seed", firstAddress, Simulation.CLUSTER, List.of());
     }
+    pairFaults.addReachableSeeds(firstAddress);
   }
 
   private static String name(RandomGenerator random, int number) {
@@ -113,6 +123,9 @@ final class FaultInjector {
         pairs.begin(fault);
         lastUntilItsEnd(fault, () -> pairs.end(fault));
       }
+      case CUT -> pairFaults.cut(fault, victim, random);
+      case SIZE -> pairFaults.limitSize(fault, victim, random);
+      case BANDWIDTH -> pairFaults.limitBandwidth(fault, victim, random);
       case DELAY -> delay(fault, victim, random);
       case DRIFT -> {
         double rate = StrictMath.pow(1.25, random.nextDouble(-1, 1));
@@ -156,6 +169,12 @@ final class FaultInjector {
     return List.copyOf(seeds);
   }
 
+  private SimPeer start(String name, Address address, List<Address> seeds, RandomGenerator random) {
+    SimPeer peer = cluster.start(name, address, Simulation.CLUSTER, seeds);
+    pairFaults.onStart(peer, seeds, random);
+    return peer;
+  }
+
   private void join(Fault fault, SimPeer near, RandomGenerator random) {
     String name =
         random.nextInt(3) == 0
@@ -166,7 +185,7 @@ final class FaultInjector {
     cluster.tuned(tuning.with(draft -> draft.priority = priority));
     tell(
         fault,
-        cluster.start(name, address, Simulation.CLUSTER, seedsFor(address, random)),
+        start(name, address, seedsFor(address, random), random),
         priority == 0 ? "joins" : "joins with a higher priority");
   }
 
@@ -206,11 +225,11 @@ final class FaultInjector {
     }
     cluster.tuned(old.core().env().settings().tuning());
     SimPeer peer =
-        cluster.start(
+        start(
             old.name().toString(),
             address,
-            Simulation.CLUSTER,
-            seedless ? List.of() : seedsFor(address, random));
+            seedless ? List.of() : seedsFor(address, random),
+            random);
     tell(
         fault,
         peer,

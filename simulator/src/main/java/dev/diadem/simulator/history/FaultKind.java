@@ -27,5 +27,14 @@ public enum FaultKind {
   DELAY,
 
   /** One peer's clock runs at 0.8 to 1.25 times the true rate from then on. */
-  DRIFT
+  DRIFT,
+
+  /** One peer is cut from a few others, in one direction or both, for a while or for good. */
+  CUT,
+
+  /** The paths to one peer, or from it, or both, drop large datagrams, for a while or for good. */
+  SIZE,
+
+  /** Each direction of one peer's pairs carries 256 kbit to 10 Mbit a second. */
+  BANDWIDTH
 }

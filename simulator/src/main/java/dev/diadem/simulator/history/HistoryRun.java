@@ -4,10 +4,13 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.simulator.Corruption;
 import dev.diadem.simulator.Referee;
 import dev.diadem.simulator.Result;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
+import java.time.Duration;
 import java.util.List;
 import java.util.SortedSet;
 import java.util.SplittableRandom;
@@ -40,6 +43,7 @@ final class HistoryRun {
   private final CallJudge calls;
   private final Workload workload;
   private final PairConditions pairs;
+  private final PairFaults pairFaults;
   private final FaultInjector injector;
   private final SplittableRandom random;
   private final List<Fault> faults;
@@ -77,13 +81,17 @@ final class HistoryRun {
     this.leaders = new LeaderJudge(cluster, truth, story);
     this.calls = new CallJudge(cluster, truth, story, owners);
     this.workload = new Workload(cluster, calls);
-    this.injector = new FaultInjector(cluster, truth, pairs, story, scenario.tuning());
-    cluster.network().setPaths(pairs);
+    this.pairFaults = new PairFaults(cluster, story, scenario.cut().uniform(random.split()));
+    this.injector = new FaultInjector(cluster, truth, pairs, pairFaults, story, scenario.tuning());
+    cluster.network().setConditions(pairs);
   }
 
   HistoryResult run() {
     try {
       String started = injector.startPeers(size, random.split());
+      if (scenario.corruption() != Corruption.NONE) {
+        scramble();
+      }
       heal();
       runFor(6 * Env.SECOND);
       story.begin("a legal cluster of " + started);
@@ -113,6 +121,23 @@ final class HistoryRun {
         owners.longestOverlap(),
         truth.expiries() - expiriesBefore,
         cluster.network().trace());
+  }
+
+  /**
+   * Corruption voids the guarantees until the cluster has healed, so the judges start from what
+   * they find then.
+   */
+  private void scramble() {
+    truth.disturb();
+    cluster.runFor(Duration.ofMillis(random.nextInt(3000)));
+    cluster.scrambleAll();
+    cluster.runFor(Duration.ofSeconds(1));
+    truth.catchUp();
+    heal();
+    cluster.runFor(Duration.ofNanos(TimeLimit.DEFAULT.nanos()));
+    owners.catchUp();
+    leaders.catchUp();
+    calls.catchUp();
   }
 
   /** Books the faults and the calls, and returns how long they take. */
@@ -153,6 +178,7 @@ final class HistoryRun {
         return false;
       }
       cluster.scheduler().runUntil(truth.now() + POLL);
+      pairFaults.poll();
       truth.poll();
       leaders.poll();
       calls.poll();

@@ -1,6 +1,7 @@
 package dev.diadem.simulator.history;
 
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.simulator.Corruption;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Scenario;
 import java.time.Duration;
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param network what each pair's own delay is drawn from, and the faults that all pairs have
  *     throughout
  * @param loss the share that all pairs lose while the workload runs, besides what faults add
+ * @param cut the share of all pairs that are cut for good
+ * @param corruption whether the cluster has to heal from a scramble before the first call
  * @param only the numbers of the faults to keep from the schedule, or null for all
  * @param period for how long new faults strike
  * @param limit the time after the last fault by which the cluster must be legal
@@ -28,6 +31,8 @@ public record HistoryScenario(
     Duration period,
     Faults network,
     Scenario.Spread loss,
+    Scenario.Spread cut,
+    Corruption corruption,
     Tuning tuning,
     Duration limit) {
   public HistoryResult run(long seed) {
@@ -44,6 +49,8 @@ public record HistoryScenario(
         period,
         network,
         loss,
+        cut,
+        corruption,
         tuning,
         limit);
   }

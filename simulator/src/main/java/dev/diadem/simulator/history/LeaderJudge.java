@@ -123,6 +123,12 @@ final class LeaderJudge {
     }
   }
 
+  /** Scrambling changes the leader without an event. */
+  void catchUp() {
+    depose();
+    truth.running().forEach(peer -> onLeader(peer, peer.core().election.leader()));
+  }
+
   private boolean isAway(SimPeer peer) {
     return truth.pauseOf(peer) > HARMLESS_PAUSE;
   }

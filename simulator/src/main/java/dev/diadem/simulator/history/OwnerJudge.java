@@ -55,6 +55,12 @@ final class OwnerJudge {
     }
   }
 
+  /** Scrambling changes ranges without an event. */
+  void catchUp() {
+    ranges.clear();
+    truth.running().forEach(peer -> onRange(peer, peer.core().ownership.range()));
+  }
+
   /** Two ranges overlap exactly when one holds the first key of the other. */
   private @Nullable String overlapWith(SimPeer peer, Arc range) {
     for (var other : ranges.entrySet()) {

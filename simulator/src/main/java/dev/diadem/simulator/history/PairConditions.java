@@ -1,8 +1,8 @@
 package dev.diadem.simulator.history;
 
-import dev.diadem.internal.failure.ProbeTokens;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
 import java.time.Duration;
@@ -15,7 +15,7 @@ import java.util.function.ToLongBiFunction;
 import java.util.random.RandomGenerator;
 
 /** Each pair's own delay, and the loss, duplication and hold-ups that faults add for a while. */
-final class PairConditions implements Network.Paths {
+final class PairConditions implements Network.Conditions {
   private static final double MOST_LOSS = 0.3;
   private static final int DELAY_SPREAD = 8;
 

@@ -73,6 +73,12 @@ final class Truth {
             });
   }
 
+  /** Scrambling may have given a peer another incarnation. */
+  void catchUp() {
+    everyone.clear();
+    running().forEach(peer -> everyone.put(peer.ref(), peer));
+  }
+
   long now() {
     return cluster.scheduler().now();
   }

@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -38,6 +39,10 @@ final class Workload {
 
   /** Now and then a listener is missing, behind, or slow enough for the sender to repeat itself. */
   private Delivery.Reception take(SimPeer peer, Delivery delivery) {
+    if (!delivery.topic().matches("[0-9]+")) {
+      // Scrambling has made it up.
+      return Delivery.Reception.NO_LISTENER;
+    }
     int number = Integer.parseInt(delivery.topic());
     int odds = Math.floorMod(Digests.mix(number, peer.ref().id()), 16);
     Call call = judge.call(number);
@@ -86,7 +91,8 @@ final class Workload {
   Call call(SimPeer caller, Call.Kind kind, RandomGenerator random) {
     Call call = judge.begin(kind, caller, names(kind, random));
     String topic = Integer.toString(call.number);
-    ByteString payload = ByteString.copyFrom(new byte[random.nextInt(16) == 0 ? 3000 : 10]);
+    ByteString payload =
+        ByteString.copyFrom(new byte[random.nextInt(16) == 0 ? random.nextInt(8000) : 10]);
     Key key = call.names.from();
     caller.command(
         core -> {
@@ -101,11 +107,14 @@ final class Workload {
                         : Messaging.Recipient.NAMED_PEER,
                     topic,
                     payload,
+                    call.limit(),
                     judge.reply(call, owner -> judge.onSent(call, owner)));
-            case BROADCAST -> core.messaging.broadcast(call.names, topic, payload, gathered(call));
+            case BROADCAST ->
+                core.messaging.broadcast(call.names, topic, payload, call.limit(), gathered(call));
             case QUERY ->
-                core.messaging.query(call.names, topic, payload, Messaging.TIMEOUT, gathered(call));
-            case RANGE -> core.messaging.range(call.names, gathered(call));
+                core.messaging.query(
+                    call.names, topic, payload, TimeLimit.DEFAULT.nanos(), gathered(call));
+            case RANGE -> core.messaging.range(call.names, call.limit(), gathered(call));
             case PLACE ->
                 judge
                     .<List<Profile>>reply(call, placed -> judge.onPlaced(call, placed))

@@ -12,10 +12,12 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.OutgoingChunk;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.SpanSubscriptions;
+import dev.diadem.internal.services.leader.LeaderCandidate;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Fields;
 import dev.diadem.simulator.ServiceCheck;
@@ -156,5 +158,44 @@ class PlantedStateTest {
         Fields.read(cluster.peers().get(1).core().messaging.watermarks, "marks");
     a.command(core -> Fields.write(marks.get(a.ref()), "upTo", core.env().now() + 1));
     assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
+  }
+
+  /**
+   * The protocol's own traffic does not pass through that lane, so nothing would use the value up.
+   */
+  @Test
+  void anOffsetInAnEmptyLaneLosesNoMessage() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    for (SimPeer peer : cluster.peers()) {
+      Fields.<Map<?, ?>>read(peer.core().links, "connections")
+          .values()
+          .forEach(
+              connection -> Fields.write(Fields.read(connection, "queues.small"), "headOffset", 1));
+    }
+    assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
+  }
+
+  @Test
+  void aCorruptRoundTripIsNotTakenIntoTheNextEstimate() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    PeerRef b = cluster.peers().get(1).ref();
+    Fields.write(a.core().paths.roundTrip(b), "variation", 3 * Env.SECOND);
+    a.command(core -> core.detector.probe(b));
+    cluster.runFor(ofMillis(20));
+    assertThat(a.core().paths.roundTrip(b).timeout()).isLessThan(100 * Env.MILLISECOND);
+  }
+
+  /** Each probe of it gets a verdict at once, so it never stays silent for long. */
+  @Test
+  void aFormerIncarnationThatIsSaidToLeadIsReplacedSoon() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    var ghost = new PeerRef(cluster.peers().get(1).name(), 1, cluster.peers().get(1).address());
+    Fields.write(
+        a.core().election, "leader", new LeaderCandidate(new Profile(ghost, 0, Map.of()), 1, 0));
+    Fields.write(a.core().election, "stillLeads", true);
+    Fields.write(Fields.read(a.core().election, "rank"), "value", 0L);
+    expect(cluster).toBecomeLegalWithin(ofSeconds(5));
   }
 }

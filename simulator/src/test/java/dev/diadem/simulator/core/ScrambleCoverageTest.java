@@ -58,7 +58,7 @@ import org.junit.jupiter.api.Test;
 public class ScrambleCoverageTest {
   private static final Pattern CORE =
       Pattern.compile(
-          "dev\\.diadem\\.(internal\\.(kernel|wire|link|failure|overlay|discovery|ownership|departure|routing|services|core|identity\\.(Arc|Interval|Level))|bootstrap\\.oracle).*");
+          "dev\\.diadem\\.(internal\\.(kernel|wire|path|link|failure|overlay|discovery|ownership|departure|routing|services|core|identity\\.(Arc|Interval|Level))|bootstrap\\.oracle).*");
 
   private static final List<Class<?>> CLASSES =
       new ClassFileImporter()

@@ -44,6 +44,7 @@ class StabilizationTest {
         Corruption.SCRAMBLE,
         0,
         new Spread(0, 0.3),
+        Spread.exactly(0),
         faults,
         tuning,
         ofMinutes(2));
@@ -112,6 +113,7 @@ class StabilizationTest {
             size == 20 ? Corruption.SCRAMBLE : Corruption.NONE,
             0,
             Spread.exactly(0.2),
+            Spread.exactly(0),
             Faults.NONE,
             on.tuning(),
             ofMinutes(2));
@@ -161,6 +163,7 @@ class StabilizationTest {
             Start.SEED,
             corruption,
             0,
+            Spread.exactly(0),
             Spread.exactly(0),
             Faults.NONE,
             on.tuning(),

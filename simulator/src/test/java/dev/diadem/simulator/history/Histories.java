@@ -26,6 +26,8 @@ public final class Histories {
         ofSeconds(20),
         Faults.NONE,
         Scenario.Spread.exactly(0),
+        Scenario.Spread.exactly(0),
+        Corruption.NONE,
         tuning,
         ofMinutes(2));
   }
@@ -61,6 +63,7 @@ public final class Histories {
             Scenario.Start.SEED,
             Corruption.SCRAMBLE,
             0,
+            Scenario.Spread.exactly(0),
             Scenario.Spread.exactly(0),
             Faults.NONE,
             Tuning.DEFAULTS,

@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.Pending;
@@ -52,7 +53,8 @@ public final class Mailbox {
     return Pending.ask(
         sender,
         (core, reply) ->
-            core.messaging.broadcast(Interval.ofPrefix(prefix), topic, ByteString.EMPTY, reply));
+            core.messaging.broadcast(
+                Interval.ofPrefix(prefix), topic, ByteString.EMPTY, TimeLimit.DEFAULT, reply));
   }
 
   static Pending<FanOutResult> query(SimPeer sender, String topic) {
@@ -68,6 +70,11 @@ public final class Mailbox {
         sender,
         (core, reply) ->
             core.messaging.send(
-                Key.of(key), recipient, topic, ByteString.copyFrom(new byte[size]), reply));
+                Key.of(key),
+                recipient,
+                topic,
+                ByteString.copyFrom(new byte[size]),
+                TimeLimit.DEFAULT,
+                reply));
   }
 }

@@ -15,6 +15,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -129,7 +130,8 @@ class MessagingTest {
 
       FanOutResult result =
           Pending.<FanOutResult>ask(
-                  sorted.get(asker), (core, reply) -> core.messaging.range(interval, reply))
+                  sorted.get(asker),
+                  (core, reply) -> core.messaging.range(interval, TimeLimit.DEFAULT, reply))
               .in(cluster);
 
       assertThat(result.contributions().keySet())

@@ -5,14 +5,18 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.protobuf.ByteString;
+import dev.diadem.TopologyType;
 import dev.diadem.View;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Tuning;
+import dev.diadem.proto.CandidateUpdate;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -157,5 +161,37 @@ class SteadyLeaderTest {
     cluster.runFor(ofSeconds(12));
 
     assertThat(events).isEmpty();
+  }
+
+  /**
+   * A peer that flaps can pass on an answer that lacks the leader, and then be unable to correct
+   * it.
+   */
+  @Test
+  void aLeaderThatAnswersIsKeptWhileTheOnlyWayToItIsStalled() {
+    var list =
+        Simulation.seeded(1)
+            .tuned(
+                Tuning.DEFAULTS.with(
+                    draft -> {
+                      draft.topology = TopologyType.LIST;
+                      draft.localView = true;
+                      draft.failureTimeout = ofSeconds(20);
+                    }));
+    SimPeer a = list.start("a");
+    Stream.of("b", "c", "d").forEach(name -> list.start(name, a));
+    List<SimPeer> sorted = list.stabilize().sortedPeers();
+    list.runFor(ofSeconds(10));
+    List<Change> events = ClusterAssert.record(list.peers());
+    sorted.get(1).pause(ofSeconds(6));
+    sorted
+        .get(2)
+        .command(
+            core ->
+                core.election.onUpdate(
+                    sorted.get(1).ref(),
+                    CandidateUpdate.newBuilder().setUntil(ByteString.EMPTY).build()));
+    list.runFor(ofSeconds(15));
+    assertThat(events).noneMatch(Change.LeaderChanged.class::isInstance);
   }
 }

@@ -70,7 +70,7 @@ public final class ArqLink extends StopAndWaitLink {
   @Override
   public void advance() {
     if (sender.payloads().stream()
-        .anyMatch(symbols -> symbols.size() > port.frameRoom() - PACKET_OVERHEAD)) {
+        .anyMatch(symbols -> symbols.size() > port.largestFrame() - PACKET_OVERHEAD)) {
       giveUpCorruptChunk();
       sender = new ArqSender(code, sender.index(), List.of(), 0);
       primed = false;

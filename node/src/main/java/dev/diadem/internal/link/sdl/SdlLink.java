@@ -57,7 +57,7 @@ public final class SdlLink extends StopAndWaitLink {
     if (sender.phase() == SdlSender.Phase.IDLE) {
       inFlight.complete(Outcome.ACKNOWLEDGED);
 
-      ByteString chunk = inFlight.load(CHUNK_ROOM);
+      ByteString chunk = inFlight.load(Math.min(CHUNK_ROOM, port.frameRoom() - PACKET_OVERHEAD));
       if (chunk == null) {
         return;
       }

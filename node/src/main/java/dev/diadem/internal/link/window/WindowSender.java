@@ -7,6 +7,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Link;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.OutgoingChunk;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.WindowAck;
 import dev.diadem.proto.WindowChallenge;
@@ -34,6 +35,11 @@ final class WindowSender {
    */
   private static final long NONCE_LIFETIME = 3 * Env.SECOND;
 
+  /**
+   * A first timeout may only mean that a queue has grown, so it does not repeat the whole window.
+   */
+  private static final int FIRST_REPEATS = 4;
+
   private enum Phase {
     CLOSED,
     OPENING,
@@ -57,7 +63,7 @@ final class WindowSender {
 
   private final Env env;
   private final Link.Port port;
-  private final CongestionControl congestion = new CongestionControl();
+  private final CongestionControl congestion;
 
   @Capacity(WindowLink.WINDOW)
   private final Deque<Segment> flight = new ArrayDeque<>(2);
@@ -75,14 +81,18 @@ final class WindowSender {
   private int baseChain;
   private int transmissions;
 
+  /** How many chunks were in flight after the last new one went out. */
+  private int lastFlightSize;
+
   /** The latest transmission that is known to have arrived. */
   private int latestArrived;
 
   WindowSender(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
-    this.timeout = Deadline.adaptive(env, CongestionControl.LONGEST_TIMEOUT);
-    this.reordering = new Deadline(env, CongestionControl.LONGEST_TIMEOUT);
+    this.congestion = new CongestionControl(env);
+    this.timeout = Deadline.adaptive(env, RoundTrip.LONGEST);
+    this.reordering = new Deadline(env, RoundTrip.LONGEST);
   }
 
   boolean busy() {
@@ -114,7 +124,7 @@ final class WindowSender {
 
   private void sendOpen() {
     port.emit(Frame.newBuilder().setWindowOpen(WindowOpen.newBuilder().setLabel(label)));
-    timeout.set(congestion.timeout());
+    timeout.set(congestion.timeout(port.roundTrip()));
   }
 
   void challenged(WindowChallenge challenge) {
@@ -171,22 +181,26 @@ final class WindowSender {
     newest = markBuffered(buffered, newest);
     if (newest != null) {
       measured(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
-      // An acknowledgement that comes very soon after a repeat is for the earlier copy.
-      if (!newest.repeated || env.since(newest.sentAt) >= congestion.roundTrip() / 2) {
+      // An acknowledgement that does not come about a round trip after a repeat is for the earlier
+      // copy.
+      long age = env.since(newest.sentAt);
+      RoundTrip path = port.roundTrip();
+      if (!newest.repeated
+          || (age >= path.smoothed() / 2 && age <= CongestionControl.clearlyLate(path))) {
         latestArrived = newest.transmission;
       }
     }
     if (count > 0 || newest != null) {
       congestion.progress();
-      timeout.set(congestion.timeout());
+      timeout.set(congestion.timeout(port.roundTrip()));
     }
     completed.forEach(outgoing -> port.complete(outgoing, Outcome.ACKNOWLEDGED));
   }
 
   private void measured(long roundTrip) {
     if (roundTrip != Long.MAX_VALUE) {
-      congestion.sample(roundTrip);
-      env.localHealth().observe(roundTrip);
+      port.measured(roundTrip);
+      congestion.onSample(port.roundTrip());
     }
   }
 
@@ -206,7 +220,8 @@ final class WindowSender {
     }
     segment.buffered = true;
     segment.lost = false;
-    congestion.grow();
+    congestion.grow(lastFlightSize);
+    port.roundTrip().countArrival();
     return newest == null || segment.transmission - newest.transmission > 0 ? segment : newest;
   }
 
@@ -227,10 +242,11 @@ final class WindowSender {
 
   /** As in RFC 8985: what a later transmission has overtaken is lost once it is clearly late. */
   private void markOvertaken() {
-    long soonest = CongestionControl.LONGEST_TIMEOUT;
+    long soonest = RoundTrip.LONGEST;
+    long clearlyLate = flight.isEmpty() ? 0 : CongestionControl.clearlyLate(port.roundTrip());
     for (Segment segment : flight) {
       if (!segment.buffered && !segment.lost && latestArrived - segment.transmission > 0) {
-        long left = congestion.clearlyLate() - env.since(segment.sentAt);
+        long left = clearlyLate - env.since(segment.sentAt);
         if (left > 0) {
           soonest = Math.min(soonest, left);
         } else {
@@ -243,7 +259,8 @@ final class WindowSender {
   }
 
   void advance() {
-    if (!flight.isEmpty() && flight.element().outgoing.chunk().size() > chunkRoom()) {
+    if (!flight.isEmpty()
+        && flight.element().outgoing.chunk().size() > port.largestFrame() - DATA_OVERHEAD) {
       // No datagram can carry it, so it is corrupt, and nothing behind it would ever be delivered.
       env.count(Count.REPAIRS);
       reset();
@@ -253,6 +270,10 @@ final class WindowSender {
         && flight.isEmpty()
         && env.since(openedAt) > NONCE_LIFETIME) {
       endRun();
+    }
+    if (timeout.remaining() > Env.SECOND) {
+      // It may be corrupt, or the round trip may have become shorter.
+      timeout.shortenTo(congestion.timeout(port.roundTrip()));
     }
     if (phase == Phase.RUNNING) {
       if (!flight.isEmpty() && timeout.wakeWhenDue().isDue()) {
@@ -264,7 +285,7 @@ final class WindowSender {
       if (phase == Phase.CLOSED || label == 0) {
         open();
       } else if (timeout.wakeWhenDue().isDue()) {
-        congestion.backOff();
+        congestion.backOff(0);
         openedAt = -1;
         sendOpen();
       }
@@ -273,10 +294,13 @@ final class WindowSender {
 
   private void timedOut() {
 
-    congestion.backOff();
+    congestion.backOff(flight.size());
     flight.element().buffered = false;
-    flight.forEach(segment -> segment.lost = !segment.buffered);
-    timeout.set(congestion.timeout());
+    flight.stream()
+        .filter(segment -> !segment.buffered)
+        .limit(congestion.isStalled() ? WindowLink.WINDOW : FIRST_REPEATS)
+        .forEach(segment -> segment.lost = true);
+    timeout.set(congestion.timeout(port.roundTrip()));
   }
 
   /** Repeats lost segments and then sends new ones, as far as the congestion window allows. */
@@ -287,10 +311,12 @@ final class WindowSender {
     }
     int index = 0;
     for (Segment segment : flight) {
-      if (segment.lost && credit > 0) {
+      // The first one holds up all others, whatever the window.
+      if (segment.lost && (credit > 0 || index == 0)) {
         credit--;
         segment.repeated = true;
         env.count(Count.RETRANSMISSIONS);
+        port.roundTrip().countLoss();
         send(segment, index);
       }
       index++;
@@ -301,11 +327,12 @@ final class WindowSender {
         return;
       }
       if (flight.isEmpty()) {
-        timeout.set(congestion.timeout());
+        timeout.set(congestion.timeout(port.roundTrip()));
       }
       int before = flight.isEmpty() ? baseChain : flight.getLast().chain;
       flight.add(new Segment(outgoing, WindowLink.chain(before, outgoing.chunk())));
       send(flight.getLast(), flight.size() - 1);
+      lastFlightSize = flight.size();
     }
   }
 

@@ -7,6 +7,7 @@ import dev.diadem.KeyRange;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
+import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.RangeResult;
 import dev.diadem.internal.identity.Arc;
@@ -15,8 +16,10 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.path.PathStatus;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Route;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HexFormat;
@@ -88,5 +91,19 @@ public final class ApiValues {
         ? new Event.Query(
             HexFormat.of().toHexDigits(delivery.id()), delivery.topic(), from, payload)
         : new Event.Message(delivery.topic(), from, payload);
+  }
+
+  static List<PeerPath> paths(Name from, List<PathStatus> paths) {
+    return paths.stream()
+        .map(
+            path ->
+                new PeerPath(
+                    from.toString(),
+                    path.peer().toString(),
+                    Optional.ofNullable(path.via()).map(Name::toString),
+                    Duration.ofNanos(1000L * path.roundTripMicros()),
+                    path.lossPerMille() / 1000.0,
+                    path.maxDatagram()))
+        .toList();
   }
 }

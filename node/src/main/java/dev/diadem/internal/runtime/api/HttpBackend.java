@@ -9,6 +9,7 @@ import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.overlay.lists.Status;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.scramble.Scrambler;
@@ -62,7 +63,10 @@ record HttpBackend(
   private Crawl crawl(Survey survey) {
     return new Crawl(
         survey.reports().stream().map(HttpBackend::position).toList(),
-        survey.legality(core.overlay.topology()));
+        survey.legality(core.overlay.topology()),
+        survey.reports().stream()
+            .flatMap(report -> ApiValues.paths(report.peer().name(), report.paths()).stream())
+            .toList());
   }
 
   @Override

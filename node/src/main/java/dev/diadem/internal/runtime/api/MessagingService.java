@@ -16,7 +16,7 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.routing.FanOut;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -34,35 +34,45 @@ import org.jspecify.annotations.Nullable;
  */
 record MessagingService(
     Messaging messaging, UdpDriver driver, PendingCalls calls, EventHub events) {
-  CompletableFuture<RangeResult> range(Interval names) {
+  private static final Duration SHORTEST = ofMillis(100);
+
+  static TimeLimit limit(Duration timeout) {
+    if (timeout.compareTo(SHORTEST) < 0
+        || timeout.compareTo(Duration.ofNanos(TimeLimit.LONGEST)) > 0) {
+      throw new BadValue("a timeout is between 100ms and 10m");
+    }
+    return TimeLimit.of(timeout.toNanos());
+  }
+
+  CompletableFuture<RangeResult> range(Interval names, TimeLimit limit) {
     if (names.until() != null && names.until().isBefore(names.from())) {
       throw new BadValue("the range ends before it starts; swap its bounds");
     }
     return calls.ask(
-        Messaging.TIMEOUT, reply -> messaging.range(names, reply), ApiValues::rangeResult);
+        limit.nanos(), reply -> messaging.range(names, limit, reply), ApiValues::rangeResult);
   }
 
   CompletableFuture<Member> send(
-      Key key, Messaging.Recipient recipient, String topic, Payload payload) {
+      Key key, Messaging.Recipient recipient, String topic, Payload payload, TimeLimit limit) {
     ByteString content = content(topic, payload);
     return calls.<Profile, Member>ask(
-        Messaging.TIMEOUT,
-        reply -> messaging.send(key, recipient, topic, content, reply),
+        limit.nanos(),
+        reply -> messaging.send(key, recipient, topic, content, limit, reply),
         ApiValues::member);
   }
 
-  CompletableFuture<BroadcastResult> broadcast(Interval names, String topic, Payload payload) {
+  CompletableFuture<BroadcastResult> broadcast(
+      Interval names, String topic, Payload payload, TimeLimit limit) {
     ByteString content = content(topic, payload);
     return calls.<FanOutResult, BroadcastResult>ask(
-        Messaging.TIMEOUT,
-        reply -> messaging.broadcast(names, topic, content, reply),
+        limit.nanos(),
+        reply -> messaging.broadcast(names, topic, content, limit, reply),
         result -> new BroadcastResult(result.reached(), result.complete()));
   }
 
   CompletableFuture<QueryResult> query(
       Interval names, String topic, Payload payload, Duration timeout) {
-    if (timeout.compareTo(ofMillis(100)) < 0
-        || timeout.compareTo(Duration.ofNanos(FanOut.LONGEST_BUDGET)) > 0) {
+    if (timeout.compareTo(SHORTEST) < 0 || timeout.compareTo(Duration.ofSeconds(60)) > 0) {
       throw new BadValue("a query's timeout is between 100ms and 60s");
     }
     return ask(names, topic, content(topic, payload), timeout.toNanos());

@@ -51,16 +51,29 @@ final class PendingCalls {
     return result;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // Cancelling a timer cannot fail.
   private <T> void start(Pending<T> pending, long timeout, Consumer<Reply<T>> command) {
     if (env.leaveAnnounced()) {
       pending.fail(Reason.CLOSED, "the peer is leaving; ask another");
       return;
     }
-    Runnable lost = () -> pending.fail(Reason.OUTCOME_UNKNOWN, "the request was lost; try again");
-    Future<?> timer = driver.schedule(lost, timeout + SLACK);
-    pending.whenComplete((value, error) -> timer.cancel(false));
+    watch(pending, timeout, timeout + SLACK);
     command.accept(pending);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Cancelling a timer cannot fail.
+  private void watch(Pending<?> pending, long timeout, long delay) {
+    Future<?> timer =
+        driver.schedule(
+            () -> {
+              long left = timeout + SLACK - (System.nanoTime() - pending.progressAt);
+              if (left > 0) {
+                watch(pending, timeout, left);
+              } else {
+                pending.fail(Reason.OUTCOME_UNKNOWN, "the request was lost; try again");
+              }
+            },
+            delay);
+    pending.whenComplete((value, error) -> timer.cancel(false));
   }
 
   void close() {
@@ -69,6 +82,13 @@ final class PendingCalls {
   }
 
   private static final class Pending<T> extends CompletableFuture<T> implements Reply<T> {
+    private long progressAt = System.nanoTime();
+
+    @Override
+    public void progress() {
+      progressAt = System.nanoTime();
+    }
+
     @Override
     public void succeed(T result) {
       complete(result);

@@ -14,11 +14,13 @@ import dev.diadem.Lookup;
 import dev.diadem.Member;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
+import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.RangeResult;
 import dev.diadem.Subscription;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.core.Core;
+import dev.diadem.internal.discovery.Contacts;
 import dev.diadem.internal.discovery.JoinRequests;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.http.PeerRoutes;
@@ -31,10 +33,12 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Settings;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
+import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
@@ -54,6 +58,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -100,7 +105,9 @@ public final class RunningPeer implements Peer {
   }
 
   public static RunningPeer start(PeerConfig config) {
-    return start(config, new NetworkRuntime(config.endpoint(), Transport.best(), null));
+    return start(
+        config,
+        new NetworkRuntime(config.endpoint(), Transport.best(), null, config.literalTargets()));
   }
 
   static RunningPeer start(PeerConfig config, NetworkRuntime runtime) {
@@ -140,6 +147,7 @@ public final class RunningPeer implements Peer {
     problems.forEach(problem -> driver.report(Count.STORAGE_ERRORS, problem));
     follow(config.seeds(), core.discovery.contacts()::setSeeds);
     follow(config.services(), core.discovery.leases()::setServices);
+    runtime.followAddress(() -> read(RunningPeer::addressNeeds));
     if (peerFile != null) {
 
       runtime.every(ofSeconds(2), this::remember);
@@ -165,6 +173,18 @@ public final class RunningPeer implements Peer {
     if (!targets.isEmpty()) {
       resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
     }
+  }
+
+  private static AddressChoice.Needs addressNeeds(Core state) {
+    Contacts contacts = state.discovery.contacts();
+    return new AddressChoice.Needs(
+        Stream.of(
+                contacts.seeds().stream(),
+                state.discovery.leases().services().stream(),
+                contacts.remembered().stream().map(PeerRef::address))
+            .flatMap(Function.identity())
+            .toList(),
+        !state.overlay.table().isEmpty());
   }
 
   private void remember() {
@@ -269,6 +289,16 @@ public final class RunningPeer implements Peer {
   }
 
   @Override
+  public List<PeerPath> paths() {
+    return ApiValues.paths(config.name(), driver.call(core.crawler::ownPaths));
+  }
+
+  @Override
+  public CompletableFuture<List<PeerPath>> allPaths() {
+    return backend.crawl().thenApply(PeerInternals.Crawl::paths);
+  }
+
+  @Override
   public CompletableFuture<Lookup> lookup(String key) {
     Key checked = Key.of(key);
     return calls.<Route, Lookup>ask(
@@ -277,28 +307,68 @@ public final class RunningPeer implements Peer {
 
   @Override
   public CompletableFuture<RangeResult> range(String from, @Nullable String to) {
-    return messaging.range(new Interval(Key.of(from), to == null ? null : Key.of(to)));
+    return messaging.range(
+        new Interval(Key.of(from), to == null ? null : Key.of(to)), TimeLimit.DEFAULT);
+  }
+
+  @Override
+  public CompletableFuture<RangeResult> range(String from, @Nullable String to, Duration timeout) {
+    return messaging.range(
+        new Interval(Key.of(from), to == null ? null : Key.of(to)),
+        MessagingService.limit(timeout));
   }
 
   @Override
   public CompletableFuture<RangeResult> rangeWithPrefix(String prefix) {
-    return messaging.range(Interval.ofPrefix(prefix));
+    return messaging.range(Interval.ofPrefix(prefix), TimeLimit.DEFAULT);
+  }
+
+  @Override
+  public CompletableFuture<RangeResult> rangeWithPrefix(String prefix, Duration timeout) {
+    return messaging.range(Interval.ofPrefix(prefix), MessagingService.limit(timeout));
   }
 
   @Override
   public CompletableFuture<Member> send(String key, String topic, Payload payload) {
-    return messaging.send(Key.of(key), Messaging.Recipient.OWNER, topic, payload);
+    return messaging.send(
+        Key.of(key), Messaging.Recipient.OWNER, topic, payload, TimeLimit.DEFAULT);
+  }
+
+  @Override
+  public CompletableFuture<Member> send(
+      String key, String topic, Payload payload, Duration timeout) {
+    return messaging.send(
+        Key.of(key), Messaging.Recipient.OWNER, topic, payload, MessagingService.limit(timeout));
   }
 
   @Override
   public CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload) {
-    return messaging.send(Name.of(name), Messaging.Recipient.NAMED_PEER, topic, payload);
+    return messaging.send(
+        Name.of(name), Messaging.Recipient.NAMED_PEER, topic, payload, TimeLimit.DEFAULT);
+  }
+
+  @Override
+  public CompletableFuture<Member> sendToPeer(
+      String name, String topic, Payload payload, Duration timeout) {
+    return messaging.send(
+        Name.of(name),
+        Messaging.Recipient.NAMED_PEER,
+        topic,
+        payload,
+        MessagingService.limit(timeout));
   }
 
   @Override
   public CompletableFuture<BroadcastResult> broadcast(
       String prefix, String topic, Payload payload) {
-    return messaging.broadcast(Interval.ofPrefix(prefix), topic, payload);
+    return messaging.broadcast(Interval.ofPrefix(prefix), topic, payload, TimeLimit.DEFAULT);
+  }
+
+  @Override
+  public CompletableFuture<BroadcastResult> broadcast(
+      String prefix, String topic, Payload payload, Duration timeout) {
+    return messaging.broadcast(
+        Interval.ofPrefix(prefix), topic, payload, MessagingService.limit(timeout));
   }
 
   @Override

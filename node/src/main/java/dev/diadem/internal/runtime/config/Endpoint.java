@@ -19,6 +19,7 @@ public record Endpoint(
     String cluster,
     HostPort bind,
     @Nullable HostPort advertise,
+    @Nullable InterfaceFilter nic,
     @Nullable HostPort http,
     @Nullable KeyFile keys,
     boolean insecure,
@@ -40,7 +41,28 @@ public record Endpoint(
               + bind
               + " is beyond loopback, so it needs --key-file (see 'diadem keygen') or --insecure");
     }
+    if (nic != null) {
+      if (advertise != null) {
+        throw new BadValue("give either --interface or --advertise");
+      }
+      if (!local.getAddress().isAnyLocalAddress()) {
+        throw new BadValue("--interface needs a wildcard such as --bind 0.0.0.0, and not " + bind);
+      }
+      nic.checkExists();
+    }
     return local;
+  }
+
+  /** The host to bind when none is given. */
+  public static String defaultHost(@Nullable InterfaceFilter nic) {
+    return nic == null ? "127.0.0.1" : "0.0.0.0";
+  }
+
+  /** What picks the address to tell others, or null if that is fixed. */
+  public @Nullable AddressChoice choice(InetSocketAddress bound) {
+    return advertise == null && bound.getAddress().isAnyLocalAddress()
+        ? new AddressChoice(nic)
+        : null;
   }
 
   /** A configured key always encrypts, even with {@code insecure}. */
@@ -50,11 +72,10 @@ public record Endpoint(
         : new Envelope(cluster, new Encryption(cluster, keys::keys));
   }
 
-  /** The address to tell others, given the one that the socket got. */
+  /** The fixed address to tell others, given the one that the socket got. */
   public Address advertised(InetSocketAddress bound) {
     if (advertise == null) {
-      InetAddress ip = bound.getAddress();
-      return new Address(ip.isAnyLocalAddress() ? LocalHost.address() : ip, bound.getPort());
+      return new Address(bound.getAddress(), bound.getPort());
     }
     InetAddress ip = advertise.resolve("--advertise").getAddress();
     if (ip.isAnyLocalAddress() || ip.isMulticastAddress()) {

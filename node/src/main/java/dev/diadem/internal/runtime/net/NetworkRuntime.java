@@ -10,6 +10,7 @@ import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.security.KeyFile;
@@ -21,6 +22,7 @@ import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -43,7 +45,7 @@ public final class NetworkRuntime implements AutoCloseable {
   private final ExecutorService callbacks;
   private final UdpDriver driver;
   private final @Nullable HttpServer http;
-  private final Address address;
+  private final AdvertisedAddress address;
   private final Endpoint endpoint;
   private final @Nullable InetSocketAddress dnsServer;
 
@@ -54,6 +56,15 @@ public final class NetworkRuntime implements AutoCloseable {
    */
   public NetworkRuntime(
       Endpoint endpoint, Transport transport, @Nullable InetSocketAddress dnsServer) {
+    this(endpoint, transport, dnsServer, List.of());
+  }
+
+  /** Likewise for a process that has to reach these addresses. */
+  public NetworkRuntime(
+      Endpoint endpoint,
+      Transport transport,
+      @Nullable InetSocketAddress dnsServer,
+      List<Address> targets) {
     this.endpoint = endpoint;
     this.dnsServer = dnsServer;
     this.transport = transport;
@@ -63,7 +74,7 @@ public final class NetworkRuntime implements AutoCloseable {
         Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
     try {
       driver = new UdpDriver(transport, protocolLoop, endpoint);
-      address = endpoint.advertised(driver.localAddress());
+      address = new AdvertisedAddress(endpoint, driver, targets);
       http = endpoint.http() == null ? null : listen(endpoint.http());
     } catch (RuntimeException e) {
       stopThreads();
@@ -88,7 +99,14 @@ public final class NetworkRuntime implements AutoCloseable {
   }
 
   public Address address() {
-    return address;
+    return address.get();
+  }
+
+  /** Keeps the advertised address right, unless it is fixed. */
+  public void followAddress(Supplier<AddressChoice.Needs> needs) {
+    if (!address.isFixed()) {
+      every(ofSeconds(1), () -> address.update(needs));
+    }
   }
 
   public int httpPort() {
@@ -103,7 +121,14 @@ public final class NetworkRuntime implements AutoCloseable {
             : "HTTP on http://" + NetUtil.toSocketAddressString(http.address());
     String protection =
         endpoint.keys() == null ? "not encrypted" : endpoint.keys().keys().get(0).toString();
-    return "UDP on " + address + " (" + Text.word(transport) + ", " + protection + "), " + api;
+    return "UDP on "
+        + address.get()
+        + " ("
+        + Text.word(transport)
+        + ", "
+        + protection
+        + "), "
+        + api;
   }
 
   /** Begins to serve HTTP and to follow the key file. */

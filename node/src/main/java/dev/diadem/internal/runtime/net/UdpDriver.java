@@ -27,6 +27,7 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.DatagramPacket;
 import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -52,6 +53,7 @@ public final class UdpDriver implements Host {
   private final EventLoop loop;
   private final Envelope envelope;
   private final Channel channel;
+  private final boolean ownChoice;
   private final PortUnreachableProbe portProbe;
   private @Nullable Protocol core;
   private Consumer<Change> changes = change -> {};
@@ -64,6 +66,7 @@ public final class UdpDriver implements Host {
     this.loop = loop;
     this.envelope = endpoint.envelope();
     InetSocketAddress local = endpoint.local();
+    this.ownChoice = endpoint.choice(local) != null;
     this.portProbe = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
     ChannelFactory<Channel> sockets = transport::newDatagramChannel;
     // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
@@ -109,6 +112,10 @@ public final class UdpDriver implements Host {
 
   void count(Count kind) {
     executeIfRunning(() -> env().count(kind));
+  }
+
+  void moveTo(Address address) {
+    executeIfRunning(() -> core().moveTo(address));
   }
 
   /** Starts the protocol. Changes are published on its thread. */
@@ -215,8 +222,18 @@ public final class UdpDriver implements Host {
     return datagram;
   }
 
+  /** Another host could not answer, and would pass the useless address on. */
+  private boolean hasAddressFor(Address to) {
+    InetAddress own = env().self().address().ip();
+    return !own.isAnyLocalAddress()
+        && !(ownChoice && own.isLoopbackAddress() && !to.ip().isLoopbackAddress());
+  }
+
   @Override
   public void send(Address to, byte[] body) {
+    if (!hasAddressFor(to)) {
+      return;
+    }
     if (!channel.isWritable()) {
       env().count(Count.SEND_ERRORS);
       return;
@@ -235,7 +252,14 @@ public final class UdpDriver implements Host {
 
   @Override
   public void probePort(Address to, byte[] body) {
-    portProbe.probePort(to, seal(body));
+    if (hasAddressFor(to)) {
+      portProbe.probePort(to, seal(body));
+    }
+  }
+
+  @Override
+  public int envelopeBytes() {
+    return envelope.overhead();
   }
 
   @Override

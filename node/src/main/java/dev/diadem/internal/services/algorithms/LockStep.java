@@ -128,7 +128,7 @@ public final class LockStep<S> extends OverlayComponent {
 
   void advance() {
     if (refresh.wakeWhenDue().restartIfDue()) {
-      long lease = LEASE + env.localHealth().allowance();
+      long lease = LEASE + overlay.neighbors().stream().mapToLong(paths::allowance).max().orElse(0);
       heard.values().removeIf(neighbor -> env.since(neighbor.at) > lease);
       heard.keySet().retainAll(overlay.neighbors());
       overlay.neighbors().stream()

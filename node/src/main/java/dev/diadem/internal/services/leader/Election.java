@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.DigestSource;
+import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -42,6 +43,9 @@ public final class Election extends OverlayComponent implements Layer {
   /** How long a leader that still answers is kept, although no neighbour offers it any more. */
   private static final long LONGEST_HOLD = 2 * Env.SECOND;
 
+  /** Likewise for one that says that it still leads. */
+  private static final long LONGEST_HOLD_IN_OFFICE = 30 * Env.SECOND;
+
   private final Ownership ownership;
   private final Discovery discovery;
   private final Membership members;
@@ -49,6 +53,8 @@ public final class Election extends OverlayComponent implements Layer {
   private final Rank rank;
   private final PartSize partSize;
   private final Deadline hold;
+  private final Deadline holdInOffice;
+  private final Deadline nextMerge;
   private final Deadline quiet;
   private final Deadline steady;
   private final Deadline longestWait;
@@ -57,6 +63,9 @@ public final class Election extends OverlayComponent implements Layer {
 
   /** The best candidate since {@code steady} was started. */
   private @Nullable LeaderCandidate contender;
+
+  /** What the leader said when it last answered a probe. */
+  private boolean stillLeads;
 
   private boolean changed = true;
   private boolean waiting;
@@ -75,6 +84,8 @@ public final class Election extends OverlayComponent implements Layer {
     this.rank = new Rank(env);
     this.partSize = new PartSize(env, members, messaging);
     this.hold = new Deadline(env, LONGEST_HOLD);
+    this.holdInOffice = new Deadline(env, LONGEST_HOLD_IN_OFFICE);
+    this.nextMerge = Deadline.adaptive(env, LONGEST_HOLD);
     this.quiet = Deadline.adaptive(env, QUIET);
     this.steady = new Deadline(env, STEADY);
     this.longestWait = Deadline.adaptive(env, LONGEST_WAIT);
@@ -109,6 +120,31 @@ public final class Election extends OverlayComponent implements Layer {
   public void onNeighborLost(PeerRef peer, RemovalReason reason) {
     if (reason == RemovalReason.FAILED && overlay.table().isEmpty()) {
       rank.loseTouch();
+    }
+  }
+
+  @Override
+  public void onAnswered(PeerRef peer) {
+    doubtThatItLeads(peer);
+  }
+
+  @Override
+  public void onFailed(PeerRef peer) {
+    doubtThatItLeads(peer);
+  }
+
+  private void doubtThatItLeads(PeerRef peer) {
+    stillLeads &= leader == null || !leader.peer().ref().equals(peer);
+  }
+
+  /** If no neighbour has offered it for long, no edge may be left that leads to it. */
+  @Override
+  public void onLeads(PeerRef peer) {
+    if (leader != null && leader.peer().ref().equals(peer)) {
+      stillLeads = true;
+      if (hold.isDue() && !isSamePeer(contender, leader) && nextMerge.restartIfDue()) {
+        discovery.contacts().merge(peer, Evidence.FIRST_HAND);
+      }
     }
   }
 
@@ -201,6 +237,7 @@ public final class Election extends OverlayComponent implements Layer {
     if (!isSamePeer(best, contender)) {
       steady.set((leader == null ? alone : !worse) ? 0 : STEADY);
       hold.restart();
+      holdInOffice.restart();
     }
     contender = best;
     if (isSamePeer(best, leader)
@@ -226,7 +263,7 @@ public final class Election extends OverlayComponent implements Layer {
 
   /**
    * While edges move, the leader may be behind none of our neighbours. So we ask it first, and keep
-   * it while it answers and some neighbour has yet to.
+   * it while it answers and some neighbour has yet to, or it says that it leads.
    */
   private boolean mayReplaceLeaderWith(@Nullable LeaderCandidate best, int unanswered) {
     PeerRef old = requireNonNull(leader).peer().ref();
@@ -234,7 +271,7 @@ public final class Election extends OverlayComponent implements Layer {
         || members.hasDeparted(old)
         || overlay.isLeaving(old)
         || (detector.isPresumedDead(old) && detector.isSuspect(old))
-        || (hold.isDue() && unanswered == 0)
+        || (hold.isDue() && unanswered == 0 && (!stillLeads || holdInOffice.isDue()))
         || (best != null && Rank.isInOffice(best.rank()))) {
       return true;
     }

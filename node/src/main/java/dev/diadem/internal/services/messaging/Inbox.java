@@ -9,22 +9,26 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
-import dev.diadem.internal.routing.FanOut;
+import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.link.Lane;
 import dev.diadem.proto.AppMessage;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Hands each message to the application once, and remembers what became of it for when it comes
- * again. What it has forgotten, the {@link Watermarks} keep out.
+ * again. What it has forgotten, the {@link Watermarks} keep out. Large messages have a memory and
+ * watermarks of their own, because small ones overtake them.
  */
 public final class Inbox implements Layer {
   private static final int MAX_MESSAGES = 16_384;
   private static final long MAX_REPLY_BYTES = 32 << 20;
 
-  /** Longer than any call is open. */
-  private static final long REMEMBERED_FOR = FanOut.LONGEST_BUDGET + 5 * Env.SECOND;
+  /** Longer than a message is repeated, or a query is open. */
+  private static final long REMEMBERED_FOR = Delivery.LATEST_REPEAT + 5 * Env.SECOND;
 
   /** What became of a message. */
   enum Fate {
@@ -66,22 +70,56 @@ public final class Inbox implements Layer {
     }
   }
 
+  private static final class Memory {
+    final Watermarks watermarks;
+
+    @Capacity(MAX_MESSAGES)
+    final Map<Long, Entry> entries = new LinkedHashMap<>();
+
+    Memory(Watermarks watermarks) {
+      this.watermarks = watermarks;
+    }
+
+    void forget(Entry entry) {
+      if (entry.origin != null) {
+        watermarks.raise(entry.origin, entry.sentAt);
+      }
+    }
+
+    void forgetIf(Predicate<Entry> old) {
+      for (var each = entries.values().iterator(); each.hasNext(); ) {
+        Entry entry = each.next();
+        if (old.test(entry)) {
+          each.remove();
+          forget(entry);
+        }
+      }
+    }
+  }
+
   private final Env env;
-  private final Watermarks watermarks;
+  private final Memory small;
+  private final Memory large;
 
-  @Capacity(MAX_MESSAGES)
-  private final Map<Long, Entry> entries = new LinkedHashMap<>();
-
-  Inbox(Env env, Watermarks watermarks) {
+  Inbox(Env env, Watermarks ofSmall, Watermarks ofLarge) {
     this.env = env;
-    this.watermarks = watermarks;
+    this.small = new Memory(ofSmall);
+    this.large = new Memory(ofLarge);
+  }
+
+  private Memory memoryOf(AppMessage message) {
+    return Lane.ofCall(message.getPayload().size()) == Lane.LARGE_CALLS ? large : small;
+  }
+
+  private Stream<Entry> entries() {
+    return Stream.concat(small.entries.values().stream(), large.entries.values().stream());
   }
 
   /**
    * Returns the entry of the first copy, or null if this may be the repeat of a forgotten message.
    */
   @Nullable Entry deliver(AppMessage message, @Nullable PeerRef returnTo) {
-    Entry entry = entries.get(message.getId());
+    Entry entry = memoryOf(message).entries.get(message.getId());
     if (entry != null) {
       return entry;
     }
@@ -104,7 +142,7 @@ public final class Inbox implements Layer {
    * key has moved since.
    */
   @Nullable Entry refuse(AppMessage message) {
-    Entry entry = entries.get(message.getId());
+    Entry entry = memoryOf(message).entries.get(message.getId());
     if (entry != null) {
       return entry;
     }
@@ -114,36 +152,32 @@ public final class Inbox implements Layer {
 
   private @Nullable Entry admit(AppMessage message, @Nullable PeerRef returnTo) {
     PeerRef origin = message.hasOrigin() ? PeerRef.of(message.getOrigin()) : null;
-    if (origin != null && !watermarks.admits(origin, message.getSentAt())) {
+    Memory memory = memoryOf(message);
+    Map<Long, Entry> entries = memory.entries;
+    if (origin != null && !memory.watermarks.admits(origin, message.getSentAt())) {
       return null;
     }
     if (entries.size() >= MAX_MESSAGES) {
-      forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
+      memory.forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
     }
     var entry = new Entry(env.now(), origin, message.getSentAt(), returnTo);
     entries.put(message.getId(), entry);
     return entry;
   }
 
-  private void forget(Entry entry) {
-    if (entry.origin != null) {
-      watermarks.raise(entry.origin, entry.sentAt);
-    }
-  }
-
   /** Whether a sender is still waiting to hear that a listener has taken its message. */
   public boolean owesConfirmation() {
-    return entries.values().stream()
+    return entries()
         .anyMatch(
             entry ->
                 entry.returnTo != null
                     && entry.fate == Fate.QUEUED
-                    && env.since(entry.at) < Messaging.TIMEOUT);
+                    && env.since(entry.at) < TimeLimit.DEFAULT.nanos());
   }
 
   /** Marks a message as taken. Returns its entry, or null if it was not waiting for that. */
   @Nullable Entry take(long id, @Nullable ByteString reply) {
-    Entry entry = entries.get(id);
+    Entry entry = small.entries.getOrDefault(id, large.entries.get(id));
     if (entry == null || entry.fate != Fate.QUEUED) {
       return null;
     }
@@ -157,8 +191,8 @@ public final class Inbox implements Layer {
 
   /** A reply is kept only in case a repair asks for it again, so the oldest can go. */
   private void forgetRepliesBeyond(long limit) {
-    long bytes = entries.values().stream().mapToLong(Entry::replyBytes).sum();
-    for (var each = entries.values().iterator(); bytes > limit && each.hasNext(); ) {
+    long bytes = entries().mapToLong(Entry::replyBytes).sum();
+    for (var each = entries().iterator(); bytes > limit && each.hasNext(); ) {
       Entry entry = each.next();
       bytes -= entry.replyBytes();
       entry.reply = null;
@@ -167,12 +201,11 @@ public final class Inbox implements Layer {
 
   @Override
   public void housekeep() {
-    for (var each = entries.values().iterator(); each.hasNext(); ) {
-      Entry entry = each.next();
-      if (env.since(entry.at) > REMEMBERED_FOR) {
-        each.remove();
-        forget(entry);
-      }
-    }
+    small.forgetIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
+    // One that is forgotten must keep out no earlier one that is still on its way.
+    large.forgetIf(entry -> env.since(entry.at) > TimeLimit.LONGEST + REMEMBERED_FOR);
+    large.entries.values().stream()
+        .filter(entry -> env.since(entry.at) > REMEMBERED_FOR)
+        .forEach(entry -> entry.reply = null);
   }
 }

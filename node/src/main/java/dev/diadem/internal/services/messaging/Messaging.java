@@ -9,6 +9,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOut;
@@ -18,16 +19,13 @@ import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Unicast;
+import dev.diadem.proto.WatermarkReply;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
 public final class Messaging implements FanOutHandler {
-  /**
-   * For a message, a broadcast or a range. Long enough to find a dead forwarder and go round it.
-   */
-  public static final long TIMEOUT = 10 * Env.SECOND;
 
   /** Every peer answers queries of this topic itself. */
   public static final String PING = "ping";
@@ -45,6 +43,7 @@ public final class Messaging implements FanOutHandler {
   private final Ownership ownership;
   private final Env env;
   public final Watermarks watermarks;
+  private final Watermarks largeWatermarks;
   public final Inbox inbox;
   public final UnicastSender sender;
   public final UnicastReceiver receiver;
@@ -56,15 +55,16 @@ public final class Messaging implements FanOutHandler {
     this.members = members;
     this.ownership = ownership;
     this.watermarks = new Watermarks(overlay, this::oldestOpenCall);
-    this.inbox = new Inbox(env, watermarks);
+    this.largeWatermarks = new Watermarks(overlay, this::oldestOpenCall);
+    this.inbox = new Inbox(env, watermarks, largeWatermarks);
     this.sender = new UnicastSender(overlay, router, ownership, inbox);
     this.receiver = sender.receiver;
     this.fanOut = new FanOut(overlay, this);
   }
 
   /** Each contribution is that member's {@code Profile}. */
-  public void range(Interval names, Reply<FanOutResult> reply) {
-    fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), TIMEOUT, reply);
+  public void range(Interval names, TimeLimit limit, Reply<FanOutResult> reply) {
+    fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), limit, reply);
   }
 
   /** Visits every peer, only to learn how many there are. */
@@ -72,28 +72,39 @@ public final class Messaging implements FanOutHandler {
     fanOut.start(
         Interval.ALL,
         message(AppMessage.Purpose.BROADCAST, COUNT, ByteString.EMPTY),
-        TIMEOUT,
+        TimeLimit.DEFAULT,
         reply);
   }
 
   public void broadcast(
-      Interval names, String topic, ByteString payload, Reply<FanOutResult> reply) {
-    fanOut.start(names, message(AppMessage.Purpose.BROADCAST, topic, payload), TIMEOUT, reply);
+      Interval names,
+      String topic,
+      ByteString payload,
+      TimeLimit limit,
+      Reply<FanOutResult> reply) {
+    fanOut.start(names, message(AppMessage.Purpose.BROADCAST, topic, payload), limit, reply);
   }
 
   public void query(
       Interval names, String topic, ByteString payload, long timeout, Reply<FanOutResult> reply) {
-    fanOut.start(names, message(AppMessage.Purpose.QUERY, topic, payload), timeout, reply);
+    fanOut.start(
+        names, message(AppMessage.Purpose.QUERY, topic, payload), TimeLimit.of(timeout), reply);
   }
 
   public void send(
-      Key key, Recipient recipient, String topic, ByteString payload, Reply<Profile> reply) {
+      Key key,
+      Recipient recipient,
+      String topic,
+      ByteString payload,
+      TimeLimit limit,
+      Reply<Profile> reply) {
     sender.send(
         Unicast.newBuilder()
             .setKey(key.bytes())
             .setNamed(recipient == Recipient.NAMED_PEER)
             .setMessage(message(AppMessage.Purpose.SEND, topic, payload))
             .build(),
+        limit,
         reply);
   }
 
@@ -121,6 +132,11 @@ public final class Messaging implements FanOutHandler {
         .filter(message -> message.getOrigin().equals(env.self().wire()))
         .mapToLong(AppMessage::getSentAt)
         .reduce(env.now(), Math::min);
+  }
+
+  public void onWatermarkReply(PeerRef origin, WatermarkReply reply) {
+    watermarks.onReply(origin, reply);
+    largeWatermarks.onReply(origin, reply);
   }
 
   /**

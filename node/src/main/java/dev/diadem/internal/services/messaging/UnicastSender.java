@@ -3,6 +3,7 @@ package dev.diadem.internal.services.messaging;
 import com.google.protobuf.ByteString;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -14,6 +15,9 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
+import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.link.Lane;
+import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -24,6 +28,7 @@ import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Unicast;
 import dev.diadem.proto.UnicastAck;
+import java.time.Duration;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,9 +49,24 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     /** Who may have the message, or null while we are sure that nobody has. */
     @Nullable Profile target;
 
+    final TimeLimit limit;
+    final long began;
     boolean resolving;
 
-    Send(Unicast unicast, Reply<Profile> reply) {
+    /** The link has yet to say what became of the last copy, or has said that it does not know. */
+    boolean inLink;
+
+    boolean cutOff;
+
+    /** When the first copy went to any peer, or -1. */
+    long firstSent = -1;
+
+    /** When the link last confirmed a copy, or -1. */
+    long arrivedAt = -1;
+
+    Send(Unicast unicast, TimeLimit limit, long began, Reply<Profile> reply) {
+      this.limit = limit;
+      this.began = began;
       this.unicast = unicast;
       this.reply = reply;
     }
@@ -74,7 +94,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     this.receiver = new UnicastReceiver(overlay, ownership, inbox, ack -> onAck(env.self(), ack));
     this.sends =
         new RequestTable<>(
-            MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, Messaging.TIMEOUT));
+            MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TimeLimit.LONGEST));
   }
 
   @Override
@@ -85,14 +105,15 @@ public final class UnicastSender extends OverlayComponent implements Layer {
         .forEach(send -> send.reply.fail(Reason.OUTCOME_UNKNOWN, why));
   }
 
-  void send(Unicast unicast, Reply<Profile> reply) {
-    var send = new Send(unicast, reply);
+  void send(Unicast unicast, TimeLimit limit, Reply<Profile> reply) {
+    var send = new Send(unicast, limit, env.now(), reply);
     if (sends.isFull() || send.bytes() + sends.stream().mapToLong(Send::bytes).sum() > MAX_BYTES) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, "too many messages are under way; nothing was sent, so try later");
       return;
     }
     sends.put(send.id(), send);
+    sends.timeoutOf(send.id()).set(limit.nanos());
     resolve(send);
   }
 
@@ -120,6 +141,10 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       fail(send, Reason.NOT_FOUND, "no member is named " + key.toStringUtf8());
     } else if (sends.get(send.id()) != null) {
       send.target = owner;
+      if (send.firstSent < 0) {
+        send.firstSent = env.now();
+        extend(send, 0);
+      }
       if (!transmit(send, owner.ref())) {
         fail(
             send,
@@ -135,7 +160,46 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       receiver.onUnicast(target, send.unicast);
       return true;
     }
-    return links.offerCall(target, Message.newBuilder().setUnicast(send.unicast), Receipt.NONE);
+    Receipt receipt =
+        outcome -> {
+          send.inLink = false;
+          send.cutOff = outcome == Outcome.UNKNOWN;
+          if (!send.cutOff) {
+            send.arrivedAt = env.now();
+          }
+        };
+    send.inLink =
+        links.offerCall(
+            target,
+            Lane.ofCall((int) send.bytes()),
+            Message.newBuilder().setUnicast(send.unicast),
+            receipt);
+    send.cutOff = !send.inLink;
+    return send.inLink;
+  }
+
+  private void extend(Send send, long sinceProgress) {
+    if (send.limit.extend(sends.timeoutOf(send.id()), env.since(send.began), sinceProgress)) {
+      send.reply.progress();
+    }
+  }
+
+  /**
+   * A copy that has arrived is repeated only in case its answer was lost, which is rare, so a large
+   * one waits longer.
+   */
+  private void followUp(Send send, PeerRef target) {
+    if (send.inLink && send.arrivedAt < 0) {
+      extend(send, links.sinceAcknowledged(target));
+    }
+    long patience =
+        (Lane.ofCall((int) send.bytes()) == Lane.LARGE_CALLS ? 4 : 1)
+                * (RETRY + paths.allowance(target))
+            - RETRY / 2;
+    if ((send.cutOff || (links.drained(target) && env.since(send.arrivedAt) >= patience))
+        && (env.since(send.firstSent) < Delivery.LATEST_REPEAT || paths.isCurrent(target))) {
+      transmit(send, target);
+    }
   }
 
   public void onAck(PeerRef from, UnicastAck ack) {
@@ -154,6 +218,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
           renew(ack.getId(), send);
         }
         send.target = null;
+        send.arrivedAt = -1;
         sends.retryOf(send.id()).set(RETRY / 10);
       }
       case NO_LISTENER ->
@@ -202,6 +267,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   private void retry(long id, Send send) {
+    send.limit.repair(sends.timeoutOf(id), env.since(send.began));
     if (id != send.id()
         || send.unicast.getKey().size() > Key.MAX_BYTES
         || !Delivery.isWellFormed(send.unicast.getMessage())) {
@@ -209,17 +275,20 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       sends.remove(id);
     } else if (send.target == null && !send.resolving) {
       resolve(send);
-    } else if (send.target != null && links.idle(send.target.ref())) {
-      transmit(send, send.target.ref());
+    } else if (send.target != null) {
+      followUp(send, send.target.ref());
     }
   }
 
   private static void timeOut(Send send) {
+    String limit = Durations.format(Duration.ofNanos(Math.max(0, send.limit.nanos())));
     send.reply.fail(
         Reason.OUTCOME_UNKNOWN,
         send.target == null
-            ? "no owner was found within 10s, so nothing was sent"
+            ? "no owner was found within " + limit + ", so nothing was sent"
             : send.target.name()
-                + " did not confirm within 10s, and may or may not have got the message");
+                + " did not confirm within "
+                + limit
+                + ", and may or may not have got the message");
   }
 }

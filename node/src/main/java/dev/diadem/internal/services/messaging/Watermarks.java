@@ -127,7 +127,7 @@ public final class Watermarks extends OverlayComponent {
   }
 
   /** Only a clock that was read after the watermark was last raised can show it to be wrong. */
-  public void onReply(PeerRef origin, WatermarkReply reply) {
+  void onReply(PeerRef origin, WatermarkReply reply) {
     Watermark mark = marks.get(origin);
     long age = detector.tokens().age(reply.getToken(), subject(origin));
     if (mark != null

@@ -8,11 +8,14 @@ import dev.diadem.internal.kernel.ClusterWide;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.LocalHealth;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
+import dev.diadem.internal.path.PathStatus;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.Message;
@@ -21,6 +24,7 @@ import dev.diadem.proto.ReportRequest;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
@@ -35,9 +39,14 @@ public final class Crawler extends OverlayComponent implements Layer {
 
   private static final long RETRY = 500 * Env.MILLISECOND;
   private static final long ANSWER_TIMEOUT = 2 * Env.SECOND;
+
+  /** The request and the report may each have a link to open first. */
+  private static final int ROUND_TRIPS = 3;
+
   private static final int MAX_IN_FLIGHT = 128;
   private static final int MAX_PEERS = 65_536;
   private static final int MAX_CALLERS = 256;
+  private static final int MAX_REPORTED_PATHS = 1024;
 
   private final Ownership ownership;
   private final Membership members;
@@ -57,7 +66,7 @@ public final class Crawler extends OverlayComponent implements Layer {
   private final Deque<PeerRef> unasked = new ArrayDeque<>();
 
   @Capacity(MAX_IN_FLIGHT)
-  private final RequestTable<PeerRef, PeerRef> asked;
+  private final RequestTable<PeerRef, Long> asked;
 
   @Capacity(MAX_PEERS)
   private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
@@ -72,9 +81,7 @@ public final class Crawler extends OverlayComponent implements Layer {
     this.members = members;
     this.asked =
         new RequestTable<>(
-            MAX_IN_FLIGHT,
-            () -> new Deadline(env, RETRY),
-            () -> Deadline.adaptive(env, ANSWER_TIMEOUT));
+            MAX_IN_FLIGHT, () -> new Deadline(env, RETRY), () -> new Deadline(env, LONGEST_CRAWL));
     this.expiry = new Deadline(env, LONGEST_CRAWL);
   }
 
@@ -87,7 +94,21 @@ public final class Crawler extends OverlayComponent implements Layer {
         members.alive().size(),
         PeerReport.digest(members.alive()),
         ownership.range(),
-        leader == null ? null : leader.ref());
+        leader == null ? null : leader.ref(),
+        reportedPaths());
+  }
+
+  public List<PathStatus> ownPaths() {
+    return paths.list(peer -> !members.hasDeparted(peer) && !overlay.isLeaving(peer));
+  }
+
+  /** If there are too many for a report, the relayed ones are kept. */
+  private List<PathStatus> reportedPaths() {
+    return ownPaths().stream()
+        .sorted(Comparator.comparing(path -> path.via() == null))
+        .limit(MAX_REPORTED_PATHS)
+        .sorted(Comparator.comparing(PathStatus::peer))
+        .toList();
   }
 
   public void survey(Reply<Survey> reply) {
@@ -131,12 +152,30 @@ public final class Crawler extends OverlayComponent implements Layer {
   @Override
   public void tick() {
     asked.tick(
-        (peer, same) -> {
-          if (!callers.isEmpty() && links.idle(peer)) {
+        (peer, since) -> {
+          if (env.since(since) >= ANSWER_TIMEOUT && env.since(since) >= patience(peer)) {
+            asked.remove(peer);
+          } else if (!callers.isEmpty() && links.idle(peer)) {
             ask(peer);
           }
         },
         silent -> {});
+  }
+
+  /** A slow peer has been measured by us or by its neighbours, whose reports have named it. */
+  private long patience(PeerRef peer) {
+    long reported =
+        reports.values().stream()
+            .flatMap(report -> report.paths().stream())
+            .filter(path -> path.peer().equals(peer.name()))
+            .mapToLong(path -> 1000L * path.roundTripMicros())
+            .max()
+            .orElse(0);
+    return ANSWER_TIMEOUT
+        + ROUND_TRIPS
+            * Math.max(
+                paths.allowance(peer),
+                Math.min(2 * reported - LocalHealth.HEALTHY, RoundTrip.LONGEST));
   }
 
   @Override
@@ -149,7 +188,7 @@ public final class Crawler extends OverlayComponent implements Layer {
     }
     while (!asked.isFull() && !unasked.isEmpty()) {
       PeerRef peer = unasked.remove();
-      asked.put(peer, peer);
+      asked.put(peer, env.now());
       ask(peer);
     }
     if (asked.isEmpty() || expiry.wakeWhenDue().isDue()) {

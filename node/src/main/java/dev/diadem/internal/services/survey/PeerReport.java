@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.path.PathStatus;
 import dev.diadem.proto.Report;
 import java.util.Collection;
 import java.util.List;
@@ -19,7 +20,8 @@ public record PeerReport(
     int memberCount,
     long memberDigest,
     @Nullable Arc range,
-    @Nullable PeerRef leader) {
+    @Nullable PeerRef leader,
+    List<PathStatus> paths) {
 
   static long digest(Collection<Profile> members) {
     long digest = 0;
@@ -40,7 +42,8 @@ public record PeerReport(
         report.getMemberCount(),
         report.getMemberDigest(),
         report.getRangeTo().isEmpty() ? null : new Arc(peer.name(), Name.of(report.getRangeTo())),
-        report.hasLeader() ? PeerRef.of(report.getLeader()) : null);
+        report.hasLeader() ? PeerRef.of(report.getLeader()) : null,
+        report.getPathsList().stream().map(PathStatus::of).toList());
   }
 
   private static @Nullable Name name(ByteString bytes) {
@@ -53,6 +56,7 @@ public record PeerReport(
 
   Report.Builder wire() {
     var report = Report.newBuilder();
+    paths.forEach(path -> report.addPaths(path.wire()));
     levels.forEach(
         level ->
             report.addLevelsBuilder().setLeft(bytes(level.left())).setRight(bytes(level.right())));

@@ -85,6 +85,7 @@ class RealNetworkTest {
             new HostPort("127.0.0.1", nat.getLocalPort()),
             null,
             null,
+            null,
             false,
             null);
     var runtime = new NetworkRuntime(endpoint, Transport.best(), null);
@@ -129,7 +130,7 @@ class RealNetworkTest {
               }
             });
     var endpoint =
-        new Endpoint("test", new HostPort("127.0.0.3", port), null, null, null, false, null);
+        new Endpoint("test", new HostPort("127.0.0.3", port), null, null, null, null, false, null);
     RunningPeer joiner =
         peers.keep(
             RunningPeer.start(

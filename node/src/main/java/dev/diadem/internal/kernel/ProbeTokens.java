@@ -1,8 +1,7 @@
-package dev.diadem.internal.failure;
+package dev.diadem.internal.kernel;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.proto.ProbeToken;
 import java.util.Arrays;
 
@@ -14,7 +13,7 @@ public final class ProbeTokens {
   private final Env env;
   private long secret;
 
-  ProbeTokens(Env env) {
+  public ProbeTokens(Env env) {
     this.env = env;
     this.secret = env.random().nextLong();
   }

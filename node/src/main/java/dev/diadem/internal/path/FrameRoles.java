@@ -1,0 +1,38 @@
+package dev.diadem.internal.path;
+
+import dev.diadem.proto.DatagramOrBuilder;
+import dev.diadem.proto.Frame;
+
+/**
+ * Which frames ask for an answer and which give one. That is how a path is watched at no cost, and
+ * with no help from the layers above.
+ */
+final class FrameRoles {
+  private FrameRoles() {}
+
+  static boolean hasRequest(DatagramOrBuilder datagram) {
+    for (int i = 0; i < datagram.getFramesCount(); i++) {
+      if (isRequest(datagram.getFrames(i))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean isRequest(Frame frame) {
+    return switch (frame.getKindCase()) {
+      case PROBE, WINDOW_OPEN, WINDOW_DATA, SDL_PACKET, ARQ_PACKET, DIGEST_CHECK -> true;
+      case NAME_CHALLENGE -> !frame.getNameChallenge().getAnswered();
+      default -> false;
+    };
+  }
+
+  static boolean isAnswer(Frame frame) {
+    return switch (frame.getKindCase()) {
+      case WINDOW_CHALLENGE, WINDOW_ACK, WINDOW_REJECT, SDL_ACK, ARQ_ACK, DIGEST_RESULT -> true;
+      case PROBE_ACK -> frame.getProbeAck().getAskedFor() == 0;
+      case NAME_CHALLENGE -> frame.getNameChallenge().getAnswered();
+      default -> false;
+    };
+  }
+}

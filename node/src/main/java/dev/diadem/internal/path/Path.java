@@ -1,0 +1,98 @@
+package dev.diadem.internal.path;
+
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import org.jspecify.annotations.Nullable;
+
+/** How this peer gets a datagram to one other. The other direction is that peer's own affair. */
+final class Path {
+  /** Shorter silences are ordinary on a busy host. */
+  private static final long LEAST_PATIENCE = 150 * Env.MILLISECOND;
+
+  private final Env env;
+  final RoundTrip roundTrip = new RoundTrip();
+  final DatagramSize size;
+
+  /** Null while the path is direct. */
+  @Nullable PeerRef relay;
+
+  /**
+   * The relay to try first. At first contact it is the peer heard last, which has most likely
+   * handed over the reference.
+   */
+  @Nullable PeerRef suggested;
+
+  long usedAt;
+  long askedAt = -1;
+
+  /** When a request last got through by the present route. */
+  long answeredAt = -1;
+
+  /**
+   * When the latest probe was sent that the peer has answered, by any route. The release 46989d7
+   * answers none.
+   */
+  long reachedAt = -1;
+
+  /** The time of the first request since the last answer, or -1. */
+  private long unansweredSince = -1;
+
+  /** That request is the only one under way, so its answer gives a round trip. */
+  private boolean timed;
+
+  Path(Env env) {
+    this.env = env;
+    this.size = new DatagramSize(env);
+    this.usedAt = env.now();
+  }
+
+  /** Notes a request, and says whether earlier ones have gone unanswered for too long. */
+  boolean ask() {
+    timed = unansweredSince < 0 && env.since(askedAt) > 4 * roundTrip.timeout();
+    askedAt = env.now();
+    if (unansweredSince < 0) {
+      unansweredSince = env.now();
+    }
+    return env.since(unansweredSince) > patience(LEAST_PATIENCE);
+  }
+
+  /** Notes an answer of any layer. */
+  void answer() {
+    if (timed) {
+      roundTrip.sample(env.since(askedAt));
+      roundTrip.countArrival();
+    }
+    confirm();
+  }
+
+  /** The present route works. */
+  void confirm() {
+    timed = false;
+    unansweredSince = -1;
+    answeredAt = env.now();
+  }
+
+  boolean isConfirmedWithin(long period) {
+    return env.since(answeredAt) < period;
+  }
+
+  /** How much longer than on a healthy local network to wait for an answer. */
+  long allowance() {
+    return Math.max(roundTrip.allowance(), env.localHealth().allowance());
+  }
+
+  /** How long to wait for an answer before asking again, and at least this long. */
+  long patience(long least) {
+    return Math.max(least, roundTrip.timeout()) + env.localHealth().allowance();
+  }
+
+  /** Takes another route, which a probe has just shown to work. */
+  void switchTo(@Nullable PeerRef through, long measured) {
+    env.count(through == null ? Count.PATHS_RESTORED : Count.PATHS_RELAYED);
+    suggested = through == null ? relay : through;
+    relay = through;
+    roundTrip.restartAt(measured);
+    confirm();
+  }
+}
