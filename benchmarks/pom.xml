@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>benchmarks</artifactId>
-  <description>What bin/bench runs. The build compiles them and runs none.</description>
+  <description>What bin/bench runs. The build compiles them and runs none. The integration tests use its network namespaces too.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -25,6 +25,11 @@
     <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.18.1</version>
     </dependency>
     <dependency>
       <groupId>org.jgroups</groupId>

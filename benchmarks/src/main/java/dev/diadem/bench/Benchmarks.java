@@ -22,6 +22,7 @@ public final class Benchmarks {
     switch (args[0]) {
       case "serf" -> SerfComparison.run();
       case "link" -> LinkComparison.run();
+      case "networks" -> BrokenNetworks.run();
       case "growth" -> Growth.run();
       case "topologies" -> TopologyComparison.run();
       default ->

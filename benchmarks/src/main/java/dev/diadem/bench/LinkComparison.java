@@ -91,17 +91,7 @@ final class LinkComparison {
     try {
       for (int end = 1; end >= 0; end--) {
         var ready = new CompletableFuture<Boolean>();
-        var command =
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin/java").toString(),
-                "-cp",
-                System.getProperty("java.class.path"),
-                PipeEnd.class.getName(),
-                "" + end,
-                protocol,
-                row.mode,
-                "" + row.size,
-                "" + warmUp);
+        var command = Lan.java(PipeEnd.class, end, protocol, row.mode, row.size, warmUp);
         processes.add(
             lan.start(
                 end,

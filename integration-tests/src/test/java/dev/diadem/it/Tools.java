@@ -42,6 +42,14 @@ final class Tools {
         "a Docker engine");
   }
 
+  static void requireNamespaces() {
+    Stream.of("ip", "tc", "nft", "curl", "nsenter", "unshare").forEach(Tools::require);
+    require(
+        System.getProperty("user.name").equals("root")
+            && Diadem.run(new ProcessBuilder("unshare", "--net", "--mount", "true")).code() == 0,
+        "root's right to make network namespaces");
+  }
+
   /** Runs a command in the checkout, demands that it succeeds, and returns its output. */
   static String run(List<String> command) {
     Diadem.Result result = Diadem.run(new ProcessBuilder(command).directory(CHECKOUT.toFile()));

@@ -62,7 +62,7 @@ public final class CutPairs {
 
   public void mend(Pair pair) {
     pairs.remove(pair);
-    pairs.remove(new Pair(pair.other, pair.one));
+    pairs.remove(new Pair(/* one= */ pair.other, /* other= */ pair.one));
     limits.mend(pair.one, pair.other);
   }
 

@@ -2,6 +2,7 @@ package dev.diadem.simulator;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Tuning;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * some bits a second.
  */
 public final class PairLimits {
-  /** A router's queue. Datagrams that would wait longer are lost. */
+  /** A router's queue holds this long's worth of bytes, and two datagrams at least. */
   private static final long LONGEST_WAIT = 200 * Env.MILLISECOND;
 
   /** IP and UDP. */
@@ -32,6 +33,10 @@ public final class PairLimits {
 
     Bandwidth(long bitsPerSecond) {
       this.bitsPerSecond = bitsPerSecond;
+    }
+
+    long timeFor(int bytes) {
+      return Env.SECOND * Byte.SIZE * (bytes + HEADER_BYTES) / bitsPerSecond;
     }
   }
 
@@ -86,12 +91,11 @@ public final class PairLimits {
     if (line == null) {
       return now;
     }
-    if (line.busyUntil - now > LONGEST_WAIT) {
+    long left = Math.max(line.busyUntil, now) + line.timeFor(bytes);
+    if (left - now > Math.max(LONGEST_WAIT, 2 * line.timeFor(Tuning.LARGEST_DATAGRAM))) {
       return -1;
     }
-    line.busyUntil =
-        Math.max(line.busyUntil, now)
-            + (bytes + HEADER_BYTES) * Byte.SIZE * Env.SECOND / line.bitsPerSecond;
-    return line.busyUntil;
+    line.busyUntil = left;
+    return left;
   }
 }

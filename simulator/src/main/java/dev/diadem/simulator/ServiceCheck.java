@@ -30,6 +30,10 @@ public final class ServiceCheck {
 
   /** Some peers change their tags, broadcast, and send to another. */
   static Calls startCalls(Simulation cluster) {
+    return startCalls(cluster, MOST_CALLERS);
+  }
+
+  private static Calls startCalls(Simulation cluster, int mostCallers) {
     for (SimPeer peer : cluster.peers()) {
       peer.onDelivery(
           delivery -> {
@@ -39,7 +43,7 @@ public final class ServiceCheck {
     }
     var calls = new Calls(new ArrayList<>(), new ArrayList<>());
     List<SimPeer> order = cluster.shuffled(cluster.peers());
-    for (int i = 0; i < Math.min(MOST_CALLERS, order.size()); i++) {
+    for (int i = 0; i < Math.min(mostCallers, order.size()); i++) {
       SimPeer caller = order.get(i);
       Name other = order.get((i + 1) % order.size()).name();
       caller.command(core -> core.setTags(Map.of("at", cluster.now().toString())));
@@ -64,12 +68,25 @@ public final class ServiceCheck {
     return calls;
   }
 
+  /** Every peer does so. Counts the sends that fail and the broadcasts that miss a peer. */
+  public static long failedCalls(Simulation cluster) {
+    Calls calls = startCalls(cluster, Integer.MAX_VALUE);
+    return calls.sends.stream().filter(send -> send.in(cluster) == null).count()
+        + calls.broadcasts.stream()
+            .filter(broadcast -> !reachedAll(broadcast.in(cluster), cluster))
+            .count();
+  }
+
+  private static boolean reachedAll(@Nullable FanOutResult result, Simulation cluster) {
+    return result != null && result.complete() && result.reached() == cluster.peers().size();
+  }
+
   /** What did not work, or null. */
   public static @Nullable String flaw(Simulation cluster, Duration limit) {
     Calls calls = startCalls(cluster);
     for (Pending<FanOutResult> broadcast : calls.broadcasts) {
       FanOutResult result = broadcast.in(cluster);
-      if (result == null || !result.complete() || result.reached() != cluster.peers().size()) {
+      if (!reachedAll(result, cluster)) {
         return "once healed, a broadcast gave " + (result == null ? broadcast.failure() : result);
       }
     }

@@ -28,6 +28,17 @@ public final class Fields {
     }
   }
 
+  /** An instance of a private class that has one constructor. */
+  public static Object construct(String type, Object... arguments) {
+    try {
+      var constructor = Class.forName(type).getDeclaredConstructors()[0];
+      constructor.setAccessible(true);
+      return constructor.newInstance(arguments);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
   private static Field field(Class<?> type, String name) {
     try {
       Field field = type.getDeclaredField(name);

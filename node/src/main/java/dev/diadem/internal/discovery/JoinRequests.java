@@ -14,6 +14,7 @@ import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Serves {@code diadem join}: greets some addresses until one answers, and merges with it. */
 public final class JoinRequests extends OverlayComponent implements Layer {
@@ -43,6 +44,11 @@ public final class JoinRequests extends OverlayComponent implements Layer {
       joins.put(env.random().nextLong(), new Join(addresses, reply));
       addresses.forEach(detector::greet);
     }
+  }
+
+  /** The addresses that are being greeted. */
+  public Stream<Address> targets() {
+    return joins.stream().flatMap(join -> join.addresses.stream());
   }
 
   @Override

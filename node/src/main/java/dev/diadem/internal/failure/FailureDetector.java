@@ -219,7 +219,7 @@ public final class FailureDetector implements Layer {
 
   @EntryFactory
   private ProbeState newState(PeerRef peer) {
-    return new ProbeState(env, () -> paths.allowance(peer));
+    return new ProbeState(env, () -> probeAllowance(peer));
   }
 
   private void sendProbe(PeerRef peer, ProbeState state) {
@@ -364,15 +364,15 @@ public final class FailureDetector implements Layer {
 
   private void advance(PeerRef peer, ProbeState state) {
     boolean neighbor = monitored.neighbors().contains(peer);
-    long sinceReached = paths.sinceReached(peer);
-    if (sinceReached <= Math.min(env.since(state.began), failureTimeout)) {
+    if (paths.sinceReached(peer) <= Math.min(env.since(state.began), failureTimeout)) {
       // Some route works, though our probes have yet to take it.
       state.refused = false;
     } else if (isClosedForGood(peer, state)) {
       declareFailed(peer);
       return;
     } else if (state.timeout.isDue()
-        && env.since(state.began) >= FEWEST_PROBES * paths.allowance(peer)) {
+        && env.since(state.began) >= FEWEST_PROBES * probeAllowance(peer)
+        && links.sinceAcknowledged(peer) > failureTimeout / 2) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
         return;
@@ -394,6 +394,14 @@ public final class FailureDetector implements Layer {
       probePort(peer);
       raiseSuspicion(peer, state);
     }
+  }
+
+  /**
+   * A slow peer is probed twice in each of its round trips, unless this host is slow too and cannot
+   * afford that.
+   */
+  private long probeAllowance(PeerRef peer) {
+    return paths.allowance(peer) / (env.localHealth().allowance() > 0 ? 1 : 2);
   }
 
   /** Warns the suspect's other neighbours, and checks our own, so mass failure is found at once. */

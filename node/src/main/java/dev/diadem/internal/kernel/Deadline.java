@@ -7,8 +7,6 @@ public final class Deadline {
   /** Ticks that are a second apart may be this much closer, as their rounding and lateness vary. */
   private static final long SLACK = 50 * Env.MILLISECOND;
 
-  private static final LongSupplier FIXED = () -> 0;
-
   private final Env env;
 
   @NotState(NotState.Reason.CONFIGURATION)
@@ -21,7 +19,7 @@ public final class Deadline {
 
   /** A deadline that is due at once. */
   public Deadline(Env env, long longest) {
-    this(env, longest, FIXED);
+    this(env, longest, () -> 0);
   }
 
   private Deadline(Env env, long longest, LongSupplier allowance) {

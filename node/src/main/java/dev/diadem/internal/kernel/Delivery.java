@@ -23,10 +23,13 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   public static final String RESERVED = "diadem.";
 
   /**
-   * Peers of the release 46989d7 filter repeats for 65 s, so none is sent later than this after the
-   * first copy.
+   * Peers of the release 46989d7 filter repeats for 65 s, and a link may hold one for 30 s. So none
+   * is sent later than this after the first copy.
    */
-  public static final long LATEST_REPEAT = 60 * Env.SECOND;
+  public static final long LATEST_REPEAT = 30 * Env.SECOND;
+
+  /** The longest time limit of a query, and of any call in the release 46989d7. */
+  public static final long LONGEST_QUERY = 60 * Env.SECOND;
 
   /** What the host did with it. */
   public enum Reception {

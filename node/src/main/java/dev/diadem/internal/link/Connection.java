@@ -91,8 +91,12 @@ final class Connection implements Link.Port {
     return queues.of(lane);
   }
 
-  void recount() {
+  /** About once a second while it is sending. */
+  void refresh() {
     queues.all().forEach(SendQueue::recount);
+    if (holdsCall && !queues.isEmpty()) {
+      paths.askIfCurrent(remote);
+    }
   }
 
   long sinceAcknowledged() {
@@ -180,6 +184,11 @@ final class Connection implements Link.Port {
   @Override
   public boolean hasWaiting() {
     return !queues.isEmpty();
+  }
+
+  @Override
+  public boolean hasUrgent() {
+    return holdsCall && protocolChunk == null && !queue(Lane.PROTOCOL).isEmpty();
   }
 
   @Override

@@ -14,6 +14,9 @@ public interface Link {
 
     boolean hasWaiting();
 
+    /** Whether the protocol has something waiting and nothing in flight. */
+    boolean hasUrgent();
+
     /** The other end has delivered this chunk, or we will never know whether it did. */
     void complete(OutgoingChunk outgoing, Outcome outcome);
 

@@ -251,7 +251,7 @@ public final class Links implements Layer {
         env.count(Count.LINK_RESETS);
         drop(entry.getKey());
       } else if (entry.getValue().sending()) {
-        entry.getValue().recount();
+        entry.getValue().refresh();
         dirty.add(entry.getKey());
         if (entry.getValue().stalled()) {
           receiver.onStall(entry.getKey());

@@ -14,7 +14,6 @@ public final class Throttle {
   private static final long LONGEST_SILENCE = 500 * Env.MILLISECOND;
 
   private final Env env;
-  private final Link.Port port;
 
   @NotState(NotState.Reason.CONFIGURATION)
   private final int capacity;
@@ -27,7 +26,7 @@ public final class Throttle {
   private long filledAt = -1;
 
   public Throttle(Env env, Link.Port port, int capacity) {
-    this.port = port;
+
     this.env = env;
     this.capacity = capacity;
     this.silence = Deadline.stretched(env, LONGEST_SILENCE, port::allowance);

@@ -343,7 +343,10 @@ public final class Ownership extends OverlayComponent implements Layer {
       keep();
     }
     if (!unsettled.isDue()
-        && overlay.candidates().peers().stream().anyMatch(detector::isPresumedDead)) {
+        && overlay.candidates().peers().stream()
+            .anyMatch(
+                peer ->
+                    detector.isPresumedDead(peer) && overlay.table().named(peer.name()) == null)) {
       // The peers behind a failed one are silent too, so the repair is not over.
       unsettled.set(Math.max(unsettled.remaining(), DEADLINE / 8));
     }

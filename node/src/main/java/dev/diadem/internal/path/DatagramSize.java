@@ -26,6 +26,10 @@ final class DatagramSize {
   private static final long FIRST_TEST = 200 * Env.MILLISECOND;
   private static final long SHORTEST_GAP = 100 * Env.MILLISECOND;
   private static final long CONFIRMED_FOR = Env.SECOND;
+
+  /** On a slow path each probe is a noticeable part of all that it carries. */
+  private static final int ROUND_TRIPS_CONFIRMED = 8;
+
   private static final long STILL_IN_USE = 3 * Env.SECOND;
   private static final int MOST_BACKOFFS = 7;
   private static final long FORGOTTEN_AFTER = 600 * Env.SECOND;
@@ -68,10 +72,15 @@ final class DatagramSize {
     usedAt = env.now();
     if (!continued) {
       failures = 0;
+      confirmed = false;
       onlySmallAnswered = false;
       testAfter(FIRST_TEST);
     }
-    if (most() == BASE || env.since(testedAt) < Math.min(pause, Math.max(timeout, CONFIRMED_FOR))) {
+    if (most() == BASE
+        || env.since(testedAt)
+            < (confirmed
+                ? Math.max(CONFIRMED_FOR, ROUND_TRIPS_CONFIRMED * timeout)
+                : Math.min(pause, Math.max(timeout, FIRST_TEST)))) {
       return List.of();
     }
     failures = Math.max(0, Math.min(failures, MOST_FAILURES)) + (onlySmallAnswered ? 1 : 0);
@@ -122,7 +131,7 @@ final class DatagramSize {
       failures = 0;
       confirmed = true;
       onlySmallAnswered = false;
-      pause = CONFIRMED_FOR;
+
     } else if (!confirmed) {
       onlySmallAnswered = true;
     }

@@ -85,7 +85,8 @@ final class DirectRetries {
       retry.held = Math.max(0, Math.min(retry.held, MUST_HOLD)) + 1;
       if (retry.held >= MUST_HOLD) {
         retries.remove(peer);
-        path.switchTo(null, roundTrip);
+        path.switchTo(null);
+        path.roundTrip.sample(roundTrip);
       }
     }
   }

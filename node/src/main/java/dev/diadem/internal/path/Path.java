@@ -87,12 +87,12 @@ final class Path {
     return Math.max(least, roundTrip.timeout()) + env.localHealth().allowance();
   }
 
-  /** Takes another route, which a probe has just shown to work. */
-  void switchTo(@Nullable PeerRef through, long measured) {
+  /** Takes another route, which a probe has shown to work. Its round trip is measured afresh. */
+  void switchTo(@Nullable PeerRef through) {
     env.count(through == null ? Count.PATHS_RESTORED : Count.PATHS_RELAYED);
     suggested = through == null ? relay : through;
     relay = through;
-    roundTrip.restartAt(measured);
+    roundTrip.forget();
     confirm();
   }
 }

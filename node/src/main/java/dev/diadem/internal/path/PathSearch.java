@@ -129,7 +129,8 @@ final class PathSearch {
       env.wakeIn(left);
     } else {
       searches.remove(peer);
-      path.switchTo(found.relay, roundTrip);
+      path.switchTo(found.relay);
+      transmitter.sendProbe(peer, found.relay, PathProbe.Purpose.SEARCH);
     }
   }
 
@@ -184,7 +185,7 @@ final class PathSearch {
     }
     if (relays.size() < count || search.tried.size() > MAX_TRIED - RELAYS_A_ROUND) {
       if (search.rounds > 1 && relayProbes.take()) {
-        candidates.askForMore(peer);
+        candidates.askForMore(peer, relays.isEmpty() ? search.tried : relays);
       }
       search.tried.clear();
     }

@@ -4,6 +4,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.RateLimit;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Arrival;
 import dev.diadem.internal.wire.Wire;
@@ -37,6 +38,8 @@ public final class Paths implements Layer, Wire.Carrier {
   /** The offer of a peer that has stopped answering probes may be corrupt. */
   private static final long OFFER_LIFETIME = 60 * Env.SECOND;
 
+  private static final int HELP_A_SECOND = 100;
+
   private final Env env;
   private final Wire wire;
   private final PathTable table;
@@ -47,6 +50,9 @@ public final class Paths implements Layer, Wire.Carrier {
   private final PathSearch search;
   private final DirectRetries retries;
   private final PathWarnings warnings;
+
+  /** For what a stranger can ask, and what costs a look at all possible relays. */
+  private final RateLimit helpRate;
 
   /** The relays through which datagrams have come in this step, by their senders. */
   private final Map<PeerRef, PeerRef> cameThrough = new HashMap<>();
@@ -62,6 +68,7 @@ public final class Paths implements Layer, Wire.Carrier {
     this.candidates = new RelayCandidates(env, wire, table, known);
     this.search = new PathSearch(env, wire, table, transmitter, candidates);
     this.retries = new DirectRetries(env, table, transmitter);
+    this.helpRate = new RateLimit(env, HELP_A_SECOND, HELP_A_SECOND);
     this.warnings = new PathWarnings(env);
   }
 
@@ -125,7 +132,7 @@ public final class Paths implements Layer, Wire.Carrier {
    * Sends a frame through a relay that is picked at random, for a peer that has no path to keep.
    */
   public void sendThroughAnyRelay(PeerRef to, Frame.Builder frame) {
-    PeerRef through = candidates.any(to);
+    PeerRef through = helpRate.take() && wire.mayCauseProbe(to) ? candidates.any(to) : null;
     if (through != null) {
       transmitter.send(to, through, wire.encode(0, frame));
     }
@@ -172,6 +179,11 @@ public final class Paths implements Layer, Wire.Carrier {
   }
 
   @Override
+  public boolean hasAnswered(PeerRef peer) {
+    return isCurrent(peer) || relay.isVerified(peer);
+  }
+
+  @Override
   public void carry(PeerRef to, DatagramOrBuilder datagram, byte[] body) {
     boolean request = FrameRoles.hasRequest(datagram);
     Path path = request ? table.open(to) : table.get(to);
@@ -215,7 +227,16 @@ public final class Paths implements Layer, Wire.Carrier {
     if (path != null) {
       path.answer();
       search.end(from);
+      if (path.relay != null && path.relay.equals(cameThrough.get(from))) {
+        onRelayWorks(path.relay);
+      }
     }
+  }
+
+  private void onRelayWorks(PeerRef through) {
+    Path hop = table.open(through);
+    hop.usedAt = env.now();
+    hop.reachedAt = env.now();
   }
 
   /**
@@ -240,7 +261,11 @@ public final class Paths implements Layer, Wire.Carrier {
           wire.receive(frame.getRelayed().getDatagram(), Arrival.through(from));
         }
       }
-      case RELAY_QUERY -> candidates.onQuery(from);
+      case RELAY_QUERY -> {
+        if (helpRate.take()) {
+          candidates.onQuery(from);
+        }
+      }
       case RELAY_REFERRAL -> {
         if (wire.trust(from) != Admission.Trust.STRANGER || table.get(from) != null) {
           PeerRef.allOf(frame.getRelayReferral().getPeersList()).forEach(candidates::refer);
@@ -283,6 +308,9 @@ public final class Paths implements Layer, Wire.Carrier {
     }
     Path path = table.open(from);
     path.reachedAt = env.now() - Math.min(roundTrip, env.since(path.reachedAt));
+    if (through != null) {
+      onRelayWorks(through);
+    }
     if (probe.getPurpose() == PathProbe.Purpose.SIZE && through == null) {
       path.size.onAnswer(probe.getSize());
     }

@@ -94,7 +94,7 @@ final class Relay {
     return env.since(times.getOrDefault(end, -1L));
   }
 
-  private boolean isVerified(PeerRef end) {
+  boolean isVerified(PeerRef end) {
     return age(answered, end) < VERIFIED_FOR;
   }
 

@@ -8,6 +8,7 @@ import dev.diadem.proto.Frame;
 import dev.diadem.proto.RelayQuery;
 import dev.diadem.proto.RelayReferral;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -99,8 +100,11 @@ final class RelayCandidates {
     return shuffled;
   }
 
-  /** Asks two of the peers that we can reach, by whatever route, whom they know. */
-  void askForMore(PeerRef target) {
+  /**
+   * Asks whom they know: one peer that we can reach by whatever route, and two of those just tried,
+   * which takes the search further afield.
+   */
+  void askForMore(PeerRef target, Collection<PeerRef> tried) {
     var reachable = new ArrayList<PeerRef>();
     table
         .all()
@@ -110,11 +114,15 @@ final class RelayCandidates {
                 reachable.add(peer);
               }
             });
-    shuffled(reachable).stream()
-        .limit(2)
+    Stream.concat(
+            shuffled(reachable).stream().limit(1), shuffled(List.copyOf(tried)).stream().limit(2))
+        .distinct()
         .forEach(
-            peer ->
-                wire.send(peer, Frame.newBuilder().setRelayQuery(RelayQuery.getDefaultInstance())));
+            peer -> {
+              // A referral is taken only from a peer that has a path.
+              table.open(peer).usedAt = env.now();
+              wire.send(peer, Frame.newBuilder().setRelayQuery(RelayQuery.getDefaultInstance()));
+            });
   }
 
   void onQuery(PeerRef asker) {

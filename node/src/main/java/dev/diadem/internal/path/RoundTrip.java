@@ -33,7 +33,7 @@ public final class RoundTrip {
     repair();
     if (!known() || (smoothed > LocalHealth.HEALTHY && roundTrip < smoothed / 4)) {
       // A peer that was paused has caught up, or a queue has drained.
-      restartAt(roundTrip);
+      set(Math.max(1, roundTrip), roundTrip / 2);
     } else {
       // One late answer says little. If all are late, the estimate doubles with each.
       long bounded = Math.min(roundTrip, 2 * Math.max(timeout(), LocalHealth.HEALTHY));
@@ -41,11 +41,6 @@ public final class RoundTrip {
           smoothed + (bounded - smoothed) / 8,
           variation + (Math.abs(smoothed - bounded) - variation) / 4);
     }
-  }
-
-  /** For a new route, of which earlier samples say nothing. */
-  void restartAt(long roundTrip) {
-    set(Math.max(1, roundTrip), roundTrip / 2);
   }
 
   private void set(long mean, long deviation) {
@@ -61,8 +56,12 @@ public final class RoundTrip {
   /** Forgets a corrupt estimate. */
   void repair() {
     if (checksum != Digests.mix(smoothed, variation)) {
-      set(0, 0);
+      forget();
     }
+  }
+
+  void forget() {
+    set(0, 0);
   }
 
   public long smoothed() {

@@ -88,7 +88,7 @@ final class Transmitter {
     boolean tryWhole =
         body.length > room
             && body.length <= bodyOf(env.settings().tuning().maxDatagram())
-            && path.size.sinceAnswer() > UNTESTED_AFTER + 2 * path.allowance()
+            && path.size.sinceAnswer() > UNTESTED_AFTER + 10 * path.patience(0)
             && env.random().nextBoolean();
     if (body.length <= room || tryWhole) {
       wire.emit(to, body);

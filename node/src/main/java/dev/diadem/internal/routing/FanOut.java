@@ -197,8 +197,13 @@ public final class FanOut extends OverlayComponent implements Layer {
     }
   }
 
+  /**
+   * A task cannot know whether an older peer is in a branch. One that ends within a minute is safe
+   * in any case.
+   */
   private boolean mayRepeat(FanOutTask task) {
-    return env.since(task.began) < Delivery.LATEST_REPEAT;
+    return env.since(task.began) < Delivery.LATEST_REPEAT
+        || (!task.limit.extensible() && task.limit.nanos() <= Delivery.LONGEST_QUERY);
   }
 
   private void advance(int number, FanOutTask task) {
@@ -220,6 +225,7 @@ public final class FanOut extends OverlayComponent implements Layer {
         }
       }
     }
+    task.recut &= !task.unsent.isEmpty();
     FanOutResult part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;
@@ -261,7 +267,14 @@ public final class FanOut extends OverlayComponent implements Layer {
       int number, FanOutTask task, Branches.Branch branch, PeerRef neighbor, int branches) {
     long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
     long left = tasks.timeoutOf(number).remaining() / Env.MILLISECOND;
-    long budget = Math.max(0, left - 5 - (branches > 1 ? left / 20 : Math.min(left / 20, 10)));
+    long transit = paths.allowance(neighbor) / Env.MILLISECOND;
+    long budget =
+        Math.max(
+            0,
+            left
+                - 5
+                - Math.min(left / 4, transit)
+                - (branches > 1 ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var request =
         FanOutRequest.newBuilder()

@@ -53,7 +53,7 @@ final class FanOutTask {
   /** The neighbours whose links hold our request, or have had no room for it. */
   final Set<PeerRef> inTransit = new LinkedHashSet<>();
 
-  /** Some branch has been taken back, so peers may get the message again. */
+  /** Some unsent interval was sent before, so peers may get the message again. */
   boolean recut;
 
   long extendedAt;

@@ -9,6 +9,7 @@ import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
 
 /**
  * Limits what an address that has proved nothing can get from this peer: a share of its attention,
@@ -23,7 +24,7 @@ public final class Admission {
   private static final int AMPLIFICATION = 3;
 
   /** A third of the longest answer to a probe, and of the longest lease with contacts. */
-  private static final int SMALLEST_PROBE = 112;
+  static final int SMALLEST_PROBE = 112;
 
   private static final int SMALLEST_REGISTER = 260;
 
@@ -40,21 +41,21 @@ public final class Admission {
   }
 
   private final Env env;
-  private final Wire.Receiver receiver;
+  private final Function<PeerRef, Trust> trust;
 
   /** The bytes that may be sent in this step to each unverified peer that we heard in it. */
   private final Map<PeerRef, Integer> allowances = new HashMap<>();
 
   private final RateLimit firstContacts;
 
-  Admission(Env env, Wire.Receiver receiver) {
-    this.receiver = receiver;
+  Admission(Env env, Function<PeerRef, Trust> trust) {
+    this.trust = trust;
     this.env = env;
     this.firstContacts = new RateLimit(env, FIRST_CONTACTS_PER_SECOND, BURST);
   }
 
   boolean admit(PeerRef sender, int bytes) {
-    Trust known = receiver.trust(sender);
+    Trust known = trust.apply(sender);
     if (known == Trust.STRANGER && !firstContacts.take()) {
       env.warn(Count.RATE_LIMITED, () -> TOO_MANY);
       return false;
@@ -68,7 +69,7 @@ public final class Admission {
   /** Says whether a datagram of this size may go out, and charges it if it is a reply. */
   boolean spend(PeerRef to, int bytes) {
     Integer allowance = allowances.get(to);
-    if (allowance == null || receiver.trust(to) == Trust.VERIFIED) {
+    if (allowance == null || trust.apply(to) == Trust.VERIFIED) {
       return true;
     }
     if (bytes > allowance) {
@@ -91,6 +92,7 @@ public final class Admission {
         least = SMALLEST_REGISTER;
       } else if (frame.hasProbe()
           || frame.hasPathProbe()
+          || frame.hasRelayQuery()
           || frame.hasWindowOpen()
           || frame.hasNameChallenge()
           || frame.hasRegister()) {

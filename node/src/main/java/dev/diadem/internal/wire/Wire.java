@@ -57,6 +57,9 @@ public final class Wire {
     /** The largest body that is best sent to this peer. A larger one has to be split on its way. */
     int bodyRoom(PeerRef to);
 
+    /** Whether this peer has lately shown that it receives what is sent to its address. */
+    boolean hasAnswered(PeerRef peer);
+
     void carry(PeerRef to, DatagramOrBuilder datagram, byte[] body);
 
     /** Sees each datagram for this peer before the {@link Receiver}, and takes its own frames. */
@@ -80,7 +83,7 @@ public final class Wire {
     this.receiver = receiver;
     this.carrier = carrier;
     this.env = env;
-    this.admission = new Admission(env, receiver);
+    this.admission = new Admission(env, this::trust);
     this.settings =
         env.settings().tuning().shared().entrySet().stream()
             .map(
@@ -242,7 +245,18 @@ public final class Wire {
   }
 
   public Admission.Trust trust(PeerRef peer) {
-    return receiver.trust(peer);
+    Admission.Trust above = receiver.trust(peer);
+    return above != Admission.Trust.VERIFIED && carrier.hasAnswered(peer)
+        ? Admission.Trust.VERIFIED
+        : above;
+  }
+
+  /**
+   * For the carrier: says whether another peer may be made to send this one a probe, and counts
+   * that as a reply of ours.
+   */
+  public boolean mayCauseProbe(PeerRef to) {
+    return admission.spend(to, Admission.SMALLEST_PROBE);
   }
 
   /** A datagram from this peer, with no frames yet. */

@@ -198,4 +198,28 @@ class PlantedStateTest {
     Fields.write(Fields.read(a.core().election, "rank"), "value", 0L);
     expect(cluster).toBecomeLegalWithin(ofSeconds(5));
   }
+
+  @Test
+  void aMadeUpResultOfASearchDoesNotSlowItsPathForGood() {
+    var cluster = Simulation.seeded(1).legalCluster(3);
+    SimPeer a = cluster.peers().get(0);
+    PeerRef b = cluster.peers().get(1).ref();
+    cluster.isolate(List.of(a));
+    a.command(
+        core -> {
+          var unused = core.paths.tryRelays(b);
+        });
+    Object search = Fields.<Map<?, ?>>read(a.core().paths, "search.searches").get(b);
+    Fields.write(
+        search,
+        "found",
+        Fields.construct(
+            search.getClass().getEnclosingClass().getName() + "$Found",
+            a.ref(),
+            Long.MAX_VALUE,
+            -1L));
+    cluster.runFor(ofMillis(150));
+    assertThat(a.core().paths.isDirect(b)).isFalse();
+    assertThat(a.core().paths.roundTrip(b).timeout()).isLessThan(Env.SECOND);
+  }
 }

@@ -17,6 +17,22 @@ import java.util.stream.LongStream;
 public final class Histories {
   private Histories() {}
 
+  /** Scrambled at the start, with a fifth of all pairs cut for good. */
+  static HistoryScenario withCutPairs(Tuning tuning) {
+    return new HistoryScenario(
+        new Scenario.Spread(4, 12),
+        EnumSet.allOf(FaultKind.class),
+        null,
+        5,
+        ofSeconds(20),
+        Faults.NONE,
+        Scenario.Spread.exactly(0),
+        Scenario.Spread.exactly(0.2),
+        Corruption.SCRAMBLE,
+        tuning,
+        ofMinutes(2));
+  }
+
   static HistoryScenario scenario(Tuning tuning, Set<FaultKind> faults, int mostPeers) {
     return new HistoryScenario(
         new Scenario.Spread(2, mostPeers),

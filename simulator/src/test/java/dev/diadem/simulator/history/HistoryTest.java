@@ -23,8 +23,12 @@ class HistoryTest {
   }
 
   private List<HistoryResult> passing(View view, Set<FaultKind> faults, int runs) {
-    HistoryScenario scenario =
-        Histories.scenario(on.tuning(draft -> draft.localView = view == View.LOCAL), faults, 12);
+    return passing(
+        Histories.scenario(on.tuning(draft -> draft.localView = view == View.LOCAL), faults, 12),
+        runs);
+  }
+
+  private List<HistoryResult> passing(HistoryScenario scenario, int runs) {
     List<HistoryResult> results = on.seeds(runs).parallelStream().map(scenario::run).toList();
     assertThat(results)
         .allSatisfy(
@@ -49,6 +53,17 @@ class HistoryTest {
 
     assertThat(tally.calls()).isGreaterThan(5000);
     assertThat(tally.excusedShare()).isLessThan(0.05);
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource
+  void andWithAFifthOfAllPairsCutForGood(View view) {
+    List<HistoryResult> results =
+        passing(
+            Histories.withCutPairs(on.tuning(draft -> draft.localView = view == View.LOCAL)), 45);
+    assertThat(results).allMatch(result -> result.story().get(0).contains("pairs are cut"));
+    assertThat(sum(results).calls()).isGreaterThan(1500);
   }
 
   @ParameterizedTest

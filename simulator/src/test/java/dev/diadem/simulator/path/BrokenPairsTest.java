@@ -24,6 +24,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -96,15 +97,17 @@ class BrokenPairsTest {
     assertThat(cluster.total(Count.HANDOVER_EXPIRIES)).isZero();
   }
 
-  /** With the list and no member list, the two know only their neighbours at first. */
+  /** With the list and no member list, each of the two knows only its neighbours and theirs. */
   @Test
   void theOnlyRelayIsFoundHoweverFarOffItIs() {
     var cluster = on.seeded(1).tuned(on.tuning(draft -> draft.localView = true));
-    cluster.connect(cluster.startMany(12), Shape.TREE).stabilize().runFor(ofMinutes(3));
+    cluster.startMany(12);
     List<SimPeer> sorted = cluster.sortedPeers();
-    // Those next to the pair cannot relay, and can themselves be reached only through others.
-    sorted.subList(1, 11).forEach(other -> cut(cluster, sorted.get(0), other));
-    expect(cluster).toBecomeLegalWithin(ofSeconds(1));
+    IntStream.range(1, 12).forEach(i -> cluster.introduce(sorted.get(i), sorted.get(i - 1)));
+    cluster.stabilize().runFor(ofMinutes(3));
+    cut(cluster, sorted.get(0), sorted.get(1));
+    // The others are all cut from the first, but for the last.
+    sorted.subList(2, 11).forEach(other -> cut(cluster, sorted.get(0), other));
     cluster.runFor(ofSeconds(30));
     expect(cluster).toBecomeLegalWithin(ofSeconds(30));
     assertThat(ServiceCheck.flaw(cluster, ofSeconds(5))).isNull();

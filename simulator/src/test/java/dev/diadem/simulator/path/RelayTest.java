@@ -11,19 +11,23 @@ import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Forward;
 import dev.diadem.proto.Frame;
+import dev.diadem.proto.Probe;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Fields;
 import dev.diadem.simulator.PairLimits;
+import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import dev.diadem.simulator.services.Mailbox;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
@@ -203,5 +207,54 @@ class RelayTest {
     }
     cluster.runFor(ofMillis(100));
     assertThat(cluster.total(Count.FORWARDED)).isBetween(2000L, 2200L);
+  }
+
+  /** At rest the two have no link with it, so only the path layer knows that it is no stranger. */
+  @Test
+  void aMebibyteGoesThroughARelayThatIsNobodysNeighbourAtFullSpeed() {
+    var list = new Setting(TopologyType.LIST).seeded(1).legalCluster(5);
+    list.runFor(ofMinutes(3));
+    new Mailbox(list);
+    List<SimPeer> sorted = list.sortedPeers();
+    sorted
+        .subList(1, 4)
+        .forEach(
+            other ->
+                list.network()
+                    .limits()
+                    .cutBoth(sorted.get(0).address(), other.address(), PairLimits.Cut.DROP));
+    Pending<Profile> send =
+        Mailbox.send(
+            sorted.get(0),
+            sorted.get(1).name().toString(),
+            Messaging.Recipient.OWNER,
+            "t",
+            1 << 20);
+    assertThat(send.in(list)).isNotNull();
+    assertThat(list.total(Count.REPLIES_WITHHELD)).isZero();
+  }
+
+  @Test
+  void aForgedGreetingIsNotMultipliedByRelays() {
+    var victim = new PeerRef(Name.of("victim"), 1, cluster.freshAddress());
+    var reflected = new AtomicLong();
+    cluster
+        .network()
+        .tap(
+            (from, to, datagram) ->
+                reflected.addAndGet(to.equals(victim.address()) ? datagram.length : 0));
+    Frame greeting =
+        Frame.newBuilder()
+            .setProbe(Probe.newBuilder().setGreeting(true).setUnanswered(true))
+            .build();
+    byte[] forged =
+        Datagram.newBuilder()
+            .setSender(victim.wire())
+            .addAllFrames(Collections.nCopies(12, greeting))
+            .build()
+            .toByteArray();
+    c.inject(victim.address(), forged);
+    cluster.runFor(ofSeconds(5));
+    assertThat(reflected.get()).isLessThanOrEqualTo(3L * (forged.length + 10));
   }
 }

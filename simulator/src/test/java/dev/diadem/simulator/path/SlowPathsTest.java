@@ -19,6 +19,7 @@ import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
+import dev.diadem.simulator.PairLimits;
 import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
@@ -196,6 +197,20 @@ class SlowPathsTest {
     assertThat(send(a, b, "small", 1).in(cluster)).isNotNull();
     cluster.runFor(ofSeconds(70));
     assertThat(mailbox.of("large")).isEmpty();
+    assertThat(large.in(cluster)).as("%s", large.failure()).isNotNull();
+  }
+
+  @Test
+  void smallMessagesStillOvertakeAfterMinutesOfOneRelayedTransfer() {
+    new Mailbox(cluster.legalCluster(3));
+    limitBandwidth(96_000);
+    SimPeer a = cluster.peers().get(0);
+    SimPeer b = cluster.peers().get(1);
+    cluster.network().limits().cutBoth(a.address(), b.address(), PairLimits.Cut.DROP);
+    Pending<Profile> large = send(a, b, "large", MEBIBYTE);
+    cluster.runFor(ofSeconds(75));
+    assertThat(timed(() -> assertThat(send(a, b, "small", 1).in(cluster)).isNotNull()))
+        .isLessThan(ofSeconds(4));
     assertThat(large.in(cluster)).as("%s", large.failure()).isNotNull();
   }
 }

@@ -78,14 +78,24 @@ class AtMostOnceTest {
   @Test
   void repeatsThatWereOnTheirWayDuringALongCutAreNotDelivered() {
     List<Message> both = sendAndBroadcast();
-    var pair = Set.of(sender.address(), target.address());
-    cluster.network().block((from, to) -> pair.contains(from) && pair.contains(to));
+    cutWithNoRelay();
     repeat(both);
     cluster.runFor(ofSeconds(70));
     cluster.network().heal();
     cluster.runFor(ofSeconds(15));
-
     assertThat(delivered).hasSize(2);
+  }
+
+  /**
+   * As between peers of the first release, which take nothing through a relay and stay members all
+   * the same.
+   */
+  private void cutWithNoRelay() {
+    cluster
+        .peers()
+        .forEach(peer -> Fields.write(Fields.read(peer.core().paths, "relay.rate"), "burst", 0L));
+    var pair = Set.of(sender.address(), target.address());
+    cluster.network().block((from, to) -> pair.contains(from) && pair.contains(to));
   }
 
   @ParameterizedTest
@@ -210,8 +220,7 @@ class AtMostOnceTest {
   void noRepeatWaitsInALinkLongEnoughToFoolAPeerOfTheFirstRelease() {
     send("send");
     cluster.runFor(ofMillis(100));
-    var pair = Set.of(sender.address(), target.address());
-    cluster.network().block((from, to) -> pair.contains(from) && pair.contains(to));
+    cutWithNoRelay();
     cluster.runFor(ofSeconds(50));
     assertThat(sent).filteredOn(Message::hasUnicast).hasSizeGreaterThan(2);
     sent.clear();

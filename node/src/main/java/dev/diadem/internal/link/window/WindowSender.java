@@ -321,6 +321,10 @@ final class WindowSender {
       }
       index++;
     }
+    // One chunk of the protocol does not wait for a window that calls have filled.
+    if (credit <= 0 && port.hasUrgent() && !congestion.isStalled()) {
+      credit = 1;
+    }
     for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
       OutgoingChunk outgoing = port.fetch(chunkRoom());
       if (outgoing == null) {

@@ -72,7 +72,8 @@ record MessagingService(
 
   CompletableFuture<QueryResult> query(
       Interval names, String topic, Payload payload, Duration timeout) {
-    if (timeout.compareTo(SHORTEST) < 0 || timeout.compareTo(Duration.ofSeconds(60)) > 0) {
+    if (timeout.compareTo(SHORTEST) < 0
+        || timeout.compareTo(Duration.ofNanos(Delivery.LONGEST_QUERY)) > 0) {
       throw new BadValue("a query's timeout is between 100ms and 60s");
     }
     return ask(names, topic, content(topic, payload), timeout.toNanos());

@@ -179,12 +179,13 @@ public final class RunningPeer implements Peer {
     Contacts contacts = state.discovery.contacts();
     return new AddressChoice.Needs(
         Stream.of(
+                state.discovery.joins().targets(),
                 contacts.seeds().stream(),
                 state.discovery.leases().services().stream(),
                 contacts.remembered().stream().map(PeerRef::address))
             .flatMap(Function.identity())
             .toList(),
-        !state.overlay.table().isEmpty());
+        state.overlay.neighbors().stream().map(PeerRef::address).toList());
   }
 
   private void remember() {

@@ -30,7 +30,7 @@ public final class AdvertisedAddress {
         choice == null
             ? endpoint.advertised(bound)
             : new Address(
-                choice.update(() -> new AddressChoice.Needs(targets, false)), bound.getPort());
+                choice.update(new AddressChoice.Needs(targets, List.of())), bound.getPort());
   }
 
   public Address get() {
@@ -49,7 +49,7 @@ public final class AdvertisedAddress {
     if (choice == null) {
       return;
     }
-    var next = new Address(choice.update(needs), address.port());
+    var next = new Address(choice.update(needs.get()), address.port());
     if (next.ip().equals(AddressChoice.NONE)) {
       driver.report(Count.ADDRESS_ERRORS, choice.whyNone());
     }

@@ -27,8 +27,8 @@ public final class Inbox implements Layer {
   private static final int MAX_MESSAGES = 16_384;
   private static final long MAX_REPLY_BYTES = 32 << 20;
 
-  /** Longer than a message is repeated, or a query is open. */
-  private static final long REMEMBERED_FOR = Delivery.LATEST_REPEAT + 5 * Env.SECOND;
+  /** Longer than a query is open. */
+  private static final long REMEMBERED_FOR = Delivery.LONGEST_QUERY + 5 * Env.SECOND;
 
   /** What became of a message. */
   enum Fate {

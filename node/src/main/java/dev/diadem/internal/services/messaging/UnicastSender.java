@@ -42,6 +42,8 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   private static final long MAX_BYTES = 32 << 20;
   private static final long RETRY = 500 * Env.MILLISECOND;
 
+  private static final int COPIES_THAT_COUNT = 2;
+
   private static final class Send {
     Unicast unicast;
     final Reply<Profile> reply;
@@ -63,6 +65,9 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
     /** When the link last confirmed a copy, or -1. */
     long arrivedAt = -1;
+
+    /** How many copies the link has confirmed. */
+    int arrivals;
 
     Send(Unicast unicast, TimeLimit limit, long began, Reply<Profile> reply) {
       this.limit = limit;
@@ -142,6 +147,10 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     } else if (sends.get(send.id()) != null) {
       send.target = owner;
       if (send.firstSent < 0) {
+        if (env.since(send.began) > TimeLimit.DEFAULT.nanos()) {
+          // Its recipient may have forgotten later messages, and would take it for a repeat.
+          renew(send.id(), send);
+        }
         send.firstSent = env.now();
         extend(send, 0);
       }
@@ -166,6 +175,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
           send.cutOff = outcome == Outcome.UNKNOWN;
           if (!send.cutOff) {
             send.arrivedAt = env.now();
+            send.arrivals++;
           }
         };
     send.inLink =
@@ -185,18 +195,21 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   /**
-   * A copy that has arrived is repeated only in case its answer was lost, which is rare, so a large
-   * one waits longer.
+   * A copy that has arrived is repeated in case its answer was lost, or its recipient had no room
+   * to put it together. That is rare, so a large one waits longer each time.
    */
   private void followUp(Send send, PeerRef target) {
-    if (send.inLink && send.arrivedAt < 0) {
+    if (send.inLink && send.arrivals < COPIES_THAT_COUNT) {
       extend(send, links.sinceAcknowledged(target));
     }
+    boolean large = Lane.ofCall((int) send.bytes()) == Lane.LARGE_CALLS;
     long patience =
-        (Lane.ofCall((int) send.bytes()) == Lane.LARGE_CALLS ? 4 : 1)
-                * (RETRY + paths.allowance(target))
+        ((RETRY + paths.allowance(target))
+                << (large ? Math.max(2, Math.min(send.arrivals + 1, 6)) : 0))
             - RETRY / 2;
-    if ((send.cutOff || (links.drained(target) && env.since(send.arrivedAt) >= patience))
+    boolean overdue =
+        (links.drained(target) || (large && !send.inLink)) && env.since(send.arrivedAt) >= patience;
+    if ((send.cutOff || overdue)
         && (env.since(send.firstSent) < Delivery.LATEST_REPEAT || paths.isCurrent(target))) {
       transmit(send, target);
     }
@@ -215,10 +228,13 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       }
       case NOT_OWNER -> {
         if (ack.getRemembered()) {
+          // That peer will refuse every copy.
+
           renew(ack.getId(), send);
         }
         send.target = null;
         send.arrivedAt = -1;
+        send.arrivals = 0;
         sends.retryOf(send.id()).set(RETRY / 10);
       }
       case NO_LISTENER ->
@@ -238,7 +254,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
-  /** The peer that refused it will refuse every copy, so it goes on as a new message. */
+  /** It goes on as a new message, which is safe while nobody has delivered it. */
   private void renew(long id, Send send) {
     long left = sends.timeoutOf(id).remaining();
     sends.remove(id);
