@@ -364,7 +364,11 @@ public final class FailureDetector implements Layer {
 
   private void advance(PeerRef peer, ProbeState state) {
     boolean neighbor = monitored.neighbors().contains(peer);
-    if (paths.sinceReached(peer) <= Math.min(env.since(state.began), failureTimeout)) {
+    if (paths.isRerouting(peer)) {
+      // The new route gets the whole timeout, since it may be a slow one.
+      state.timeout.restart();
+      state.refused = false;
+    } else if (paths.sinceReached(peer) <= Math.min(env.since(state.began), failureTimeout)) {
       // Some route works, though our probes have yet to take it.
       state.refused = false;
     } else if (isClosedForGood(peer, state)) {

@@ -10,6 +10,9 @@ final class Path {
   /** Shorter silences are ordinary on a busy host. */
   private static final long LEAST_PATIENCE = 150 * Env.MILLISECOND;
 
+  /** Longer than any round trip that is promised to work. An old estimate may be far longer. */
+  private static final long MOST_PATIENCE = 4 * Env.SECOND;
+
   private final Env env;
   final RoundTrip roundTrip = new RoundTrip();
   final DatagramSize size;
@@ -54,7 +57,8 @@ final class Path {
     if (unansweredSince < 0) {
       unansweredSince = env.now();
     }
-    return env.since(unansweredSince) > patience(LEAST_PATIENCE);
+    return env.since(unansweredSince)
+        > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), MOST_PATIENCE));
   }
 
   /** Notes an answer of any layer. */
@@ -82,9 +86,20 @@ final class Path {
     return Math.max(roundTrip.allowance(), env.localHealth().allowance());
   }
 
-  /** How long to wait for an answer before asking again, and at least this long. */
-  long patience(long least) {
-    return Math.max(least, roundTrip.timeout()) + env.localHealth().allowance();
+  /** How long to wait for an answer before asking again. */
+  long patience() {
+    return roundTrip.timeout() + env.localHealth().allowance();
+  }
+
+  /** The time between rounds of probes. Several fit into a slow peer's round trip. */
+  long probeGap(long least) {
+    return delay(least, Math.min(roundTrip.timeout(), MOST_PATIENCE) / 8);
+  }
+
+  /** A host that is slow itself cannot afford to ask again before an answer is overdue. */
+  private long delay(long least, long whileHealthy) {
+    long everyone = env.localHealth().allowance();
+    return Math.max(least, everyone > 0 ? roundTrip.timeout() : whileHealthy) + everyone;
   }
 
   /** Takes another route, which a probe has shown to work. Its round trip is measured afresh. */

@@ -108,6 +108,12 @@ final class PathSearch {
     }
   }
 
+  /** Whether another route has answered, and will be taken unless the present one does so soon. */
+  boolean hasFound(PeerRef peer) {
+    Search search = searches.get(peer);
+    return search != null && search.found != null;
+  }
+
   /** A probe by another route than the present one has been answered. */
   void onOtherRoute(PeerRef peer, Path path, @Nullable PeerRef relay, long roundTrip) {
     Search search = searches.get(peer);
@@ -124,7 +130,9 @@ final class PathSearch {
 
   private void settleIfDue(PeerRef peer, Path path, Found found) {
     long roundTrip = Math.max(0, Math.min(found.roundTrip, RoundTrip.LONGEST));
-    long left = LAST_CHANCE + Math.max(2 * roundTrip, path.allowance()) - env.since(found.at);
+    // The estimate of the present route may date from a time when the peer was slow.
+    long allowance = Math.min(path.allowance(), 8 * roundTrip + env.localHealth().allowance());
+    long left = LAST_CHANCE + Math.max(2 * roundTrip, allowance) - env.since(found.at);
     if (left > 0) {
       env.wakeIn(left);
     } else {
@@ -156,7 +164,7 @@ final class PathSearch {
       return;
     }
     search.rounds = Math.max(0, Math.min(search.rounds, QUICK_ROUNDS));
-    long gap = path.patience(search.rounds < QUICK_ROUNDS ? ROUND : 2 * ROUND);
+    long gap = path.probeGap(search.rounds < QUICK_ROUNDS ? ROUND : 2 * ROUND);
     if (env.since(search.roundAt) >= gap) {
       transmitter.sendProbe(peer, null, PathProbe.Purpose.SEARCH);
       if (path.relay != null) {

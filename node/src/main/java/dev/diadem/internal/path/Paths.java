@@ -105,6 +105,11 @@ public final class Paths implements Layer, Wire.Carrier {
     return path == null ? Long.MAX_VALUE : env.since(path.reachedAt);
   }
 
+  /** Whether the peer has answered by a route that its path is about to take. */
+  public boolean isRerouting(PeerRef peer) {
+    return search.hasFound(peer);
+  }
+
   /** Whether the peer has shown that it is newer than the release 46989d7. */
   public boolean isCurrent(PeerRef peer) {
     return sinceReached(peer) < OFFER_LIFETIME;

@@ -88,14 +88,14 @@ final class Transmitter {
     boolean tryWhole =
         body.length > room
             && body.length <= bodyOf(env.settings().tuning().maxDatagram())
-            && path.size.sinceAnswer() > UNTESTED_AFTER + 10 * path.patience(0)
+            && path.size.sinceAnswer() > UNTESTED_AFTER + 10 * path.patience()
             && env.random().nextBoolean();
     if (body.length <= room || tryWhole) {
       wire.emit(to, body);
     } else {
       fragments.send(to, body, room);
     }
-    for (int size : path.size.onLargeDatagram(path.patience(0))) {
+    for (int size : path.size.onLargeDatagram(path.patience())) {
       Datagram.Builder probe =
           wire.header(to.id()).addFrames(probe(to, null, PathProbe.Purpose.SIZE, size));
       int padding =

@@ -33,6 +33,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Far sites, slow members and full links. */
@@ -124,6 +125,61 @@ class SlowPathsTest {
                 ofSeconds(4)))
         .isPresent();
     assertThat(cluster.total(Count.PATHS_RELAYED)).isZero();
+  }
+
+  /** Of the four possible relays, only {@code f} reaches both {@code c} and {@code d}. */
+  private List<SimPeer> cutBesideSlowPeer(long oneWayMillis, boolean fromFirstContact) {
+    SimPeer seed = cluster.start("f");
+    List<SimPeer> others =
+        Stream.of("a", "b", "d", "e").map(name -> cluster.start(name, seed)).toList();
+    cluster.stabilize();
+    SimPeer c = cluster.start("c", seed);
+    slowDown(c.address(), oneWayMillis, oneWayMillis, 0);
+    if (!fromFirstContact) {
+      expect(cluster).toBecomeLegalWithin(ofSeconds(60));
+      cluster.runFor(ofSeconds(30));
+    }
+    SimPeer d = others.get(2);
+    PairLimits limits = cluster.network().limits();
+    limits.cutBoth(c.address(), d.address(), PairLimits.Cut.DROP);
+    limits.cutBoth(c.address(), others.get(0).address(), PairLimits.Cut.DROP);
+    limits.cutBoth(d.address(), others.get(1).address(), PairLimits.Cut.DROP);
+    limits.cutBoth(c.address(), others.get(3).address(), PairLimits.Cut.DROP);
+    return List.of(c, d);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "150,true",
+    "150,false",
+    "400,true",
+    "400,false",
+    "800,true",
+    "800,false",
+    "1450,true",
+    "1450,false"
+  })
+  void aSlowPeerIsReachedThroughARelay(long oneWayMillis, boolean fromFirstContact) {
+    List<SimPeer> pair = cutBesideSlowPeer(oneWayMillis, fromFirstContact);
+    cluster.runFor(ofSeconds(90));
+    expect(cluster).toBecomeLegalWithin(ofSeconds(1)).andToStayUnchangedFor(ofMinutes(2));
+    new Mailbox(cluster);
+    assertThat(send(pair.get(1), pair.get(0), "t", 10).in(cluster)).isNotNull();
+  }
+
+  @Test
+  void aRelayIsTakenAtOnceThoughItsPathWasSlowBefore() {
+    List<SimPeer> pair = cutBesideSlowPeer(1450, false);
+    SimPeer c = pair.get(0);
+    SimPeer d = pair.get(1);
+    for (int i = 0; i < 20; i++) {
+      c.command(core -> core.paths.observe(d.ref(), 9 * Env.SECOND));
+      d.command(core -> core.paths.observe(c.ref(), 9 * Env.SECOND));
+    }
+    slowDown(c.address(), 0, 0, 0);
+    cluster.runFor(ofSeconds(12));
+    assertThat(c.core().paths.isDirect(d.ref())).isFalse();
+    expect(cluster).toBecomeLegalWithin(ofSeconds(5)).andToStayUnchangedFor(ofMinutes(1));
   }
 
   @Test
