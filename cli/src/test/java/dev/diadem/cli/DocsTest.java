@@ -76,6 +76,8 @@ class DocsTest {
         }
       }
     }
+    find("alert: (\\w+)", Files.readString(CHECKOUT.resolve("deploy/alerts.yml")))
+        .forEach(alert -> sources.put(alert.group(1), ""));
     var missing = new ArrayList<String>();
     int named = 0;
     for (Path page : pages()) {

@@ -108,6 +108,8 @@ class ConfigurationTest {
           name:                      | line 2: 'name' has no value
           name: [a, b]               | line 2: 'name' takes one plain value
           name: a: b                 | line 2: this is not YAML
+          max-datagram: 1500         | line 2, max-datagram:
+          interface: 10.0.0.0/33     | line 2, interface: '10.0.0.0/33' is neither an interface
           key-file: missing          | line 2, key-file:
           """)
   void aMistakeNamesTheFileTheLineAndTheFix(String yaml, String expected) throws IOException {

@@ -56,6 +56,16 @@ class PeerRoutesTest {
   }
 
   @Test
+  void aHealthyPathIsDirectAndOfFullSize() {
+    joinZurich();
+    JsonNode paths = http.get("/v1/paths").path("paths");
+    assertThat(paths.findValuesAsString("peer")).containsExactly("eu/zürich");
+    assertThat(paths.at("/0/via").isNull()).isTrue();
+    assertThat(paths.at("/0/rttMillis").asDouble()).isPositive();
+    assertThat(paths.at("/0/maxDatagram").asInt()).isEqualTo(1200);
+  }
+
+  @Test
   void membersAreFilteredByPrefixAndTag() {
     joinZurich();
     assertThat(http.get("/v1/members?prefix=eu/z%C3%BC").findValuesAsString("name"))
@@ -102,6 +112,9 @@ class PeerRoutesTest {
     "GET, /v1/lookup, 400, 'key'' is missing'",
     "GET, /v1/lookup?key=a&key=b, 400, more than once",
     "GET, /v1/lookup?key=%ff, 400, not UTF-8",
+    "GET, /v1/range?timeout=5, 400, is not a duration",
+    "POST, /v1/send?key=a&timeout=99ms, 400, 100ms",
+    "POST, /v1/broadcast?timeout=11m, 400, 10m",
     "GET, /v1/members?all=maybe, 400, true or false",
     "GET, /v1/members?prefx=eu, 400, 'all, prefix, tag'"
   })

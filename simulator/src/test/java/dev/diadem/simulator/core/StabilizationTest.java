@@ -69,6 +69,7 @@ class StabilizationTest {
         60);
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource(names = {"LINE", "RANDOM"})
   void withNoSeedEveryWeaklyConnectedScrambledClusterHeals(Start start) {

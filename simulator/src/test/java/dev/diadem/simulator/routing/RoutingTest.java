@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @OnEveryTopology
@@ -39,6 +40,7 @@ public class RoutingTest {
     return (Name) Objects.requireNonNullElse(names.floor(Key.of(key)), names.last());
   }
 
+  @Tag("slow")
   @Test
   void everyKeyReachesItsOwnerDespiteLoss() {
     var cluster = on.seeded(1).legalCluster(100).faults(Faults.NONE.withLoss(0.2));

@@ -94,6 +94,7 @@ class MessagingTest {
     assertThat(cluster.total(Count.FAN_OUT_MESSAGES)).isEqualTo(99);
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void whenForwardersCrashSurvivorsGetItOnceOrTheSenderIsTold(boolean localView) {
