@@ -192,7 +192,9 @@ public final class FailureDetector implements Layer {
   /** Whether a peer has left so many probes unanswered that nothing should wait for it. */
   public boolean isPresumedDead(PeerRef peer) {
     ProbeState state = probing.get(peer);
-    return state != null && env.since(state.began) >= PRESUMED_DEAD_AFTER + paths.allowance(peer);
+    return state != null
+        && Math.min(env.since(state.began), paths.sinceReached(peer))
+            >= PRESUMED_DEAD_AFTER + paths.allowance(peer);
   }
 
   public boolean isProbing(PeerRef peer) {

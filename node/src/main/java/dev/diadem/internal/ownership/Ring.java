@@ -75,7 +75,7 @@ public final class Ring extends OverlayComponent implements Layer {
     } else if (env.leaveAnnounced() || origin.equals(env.self())) {
       return;
     } else if (wrap.getUpward()) {
-      if (!origin.equals(smallest)) {
+      if (!origin.equals(smallest) || !wrap.getOwner()) {
         // A joiner takes itself for the smallest until it has found a left neighbour.
         nextQuestion.shortenTo(INTERVAL / 8);
       }

@@ -13,6 +13,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.OutgoingChunk;
 import dev.diadem.internal.overlay.NeighborTable;
@@ -221,5 +222,24 @@ class PlantedStateTest {
     cluster.runFor(ofMillis(150));
     assertThat(a.core().paths.isDirect(b)).isFalse();
     assertThat(a.core().paths.roundTrip(b).timeout()).isLessThan(Env.SECOND);
+  }
+
+  @Test
+  void aMadeUpDepartureOfTheLeaderIsForgotten() {
+    var cluster =
+        Simulation.seeded(1)
+            .tuned(
+                Tuning.DEFAULTS.with(
+                    draft -> {
+                      draft.localView = true;
+                      draft.topology = TopologyType.LIST;
+                    }));
+    SimPeer leader = cluster.start("a");
+    cluster.start("b", leader);
+    SimPeer c = cluster.start("c", leader);
+    cluster.stabilize();
+    c.command(core -> core.members.onNeighborLost(leader.ref(), RemovalReason.FAILED));
+    cluster.runFor(ofSeconds(3));
+    assertThat(c.core().members.hasDeparted(leader.ref())).isFalse();
   }
 }

@@ -83,6 +83,23 @@ class BrokenPairsTest {
     }
   }
 
+  /** Until it has reached its left neighbour, the joiner takes itself for the smallest peer. */
+  @Test
+  void aJoinAcrossACutEndsByHandshakeAndNotByDeadline() {
+    for (long seed = 1; seed <= 10; seed++) {
+      var cluster = on.seeded(seed);
+      SimPeer first = cluster.start("m");
+      Stream.of("a", "c", "p", "s", "z").forEach(name -> cluster.start(name, first));
+      List<SimPeer> sorted = cluster.stabilize().sortedPeers();
+      long before = cluster.total(Count.HANDOVER_EXPIRIES);
+      SimPeer joiner = cluster.start("d", first);
+      cut(cluster, joiner, sorted.get(0));
+      cut(cluster, joiner, sorted.get(1));
+      cluster.runFor(ofSeconds(5));
+      assertThat(cluster.total(Count.HANDOVER_EXPIRIES)).isEqualTo(before);
+    }
+  }
+
   @Test
   void aPeerThatRestartsBesideACutIsTheOnlyOwnerOfItsKeys() {
     var cluster = on.seeded(1).legalCluster(6);

@@ -67,6 +67,9 @@ public final class Election extends OverlayComponent implements Layer {
   /** What the leader said when it last answered a probe. */
   private boolean stillLeads;
 
+  /** As of the last housekeeping. */
+  private boolean namedThoughDeparted;
+
   private boolean changed = true;
   private boolean waiting;
 
@@ -180,7 +183,18 @@ public final class Election extends OverlayComponent implements Layer {
   @Override
   public void housekeep() {
     candidates.subscriptions().housekeep();
+    checkDeparture();
     reconsider();
+  }
+
+  /** A departure that outlasts the leader's offers may be false, and an answer revokes it. */
+  private void checkDeparture() {
+    PeerRef departed =
+        leader != null && members.hasDeparted(leader.peer().ref()) ? leader.peer().ref() : null;
+    if (departed != null && namedThoughDeparted) {
+      detector.probe(departed);
+    }
+    namedThoughDeparted = departed != null;
   }
 
   @Override
