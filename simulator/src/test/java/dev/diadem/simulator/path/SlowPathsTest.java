@@ -103,6 +103,18 @@ class SlowPathsTest {
         .isBetween(200_000, 400_000);
   }
 
+  /** One round trip for the lookup, seven for the growing window, and some for the last losses. */
+  @ParameterizedTest
+  @ValueSource(ints = {140, 150, 160, 170})
+  void aLostChunkOnALongPathDoesNotStopTheSender(long oneWayMillis) {
+    SimPeer a = cluster.start("a");
+    slowDown(a.address(), oneWayMillis, oneWayMillis, 0.01);
+    SimPeer b = cluster.start("b", a);
+    new Mailbox(cluster.stabilize());
+    assertThat(timed(() -> assertThat(send(a, b, "large", MEBIBYTE).in(cluster)).isNotNull()))
+        .isLessThan(ofMillis(11 * 2 * (oneWayMillis + 5)));
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 3, 5})
   void aSlowMemberStaysAndSlowsNoVerdictOnAnother(int frozen) {

@@ -10,8 +10,14 @@ import java.util.List;
 
 /** A {@link WindowSender} and a {@link WindowReceiver}, which share nothing but the port. */
 public final class WindowLink implements Link {
-  /** The most chunks in flight, and so the most that a receiver buffers. */
+  /** The most chunks on the network at once, and the least that any receiver buffers. */
   static final int WINDOW = 256;
+
+  /**
+   * How far a sender may run ahead of a lost chunk, so that it need not stop until that is
+   * repeated.
+   */
+  static final int BUFFER = 4 * WINDOW;
 
   public static final LinkProtocol PROTOCOL =
       new LinkProtocol(

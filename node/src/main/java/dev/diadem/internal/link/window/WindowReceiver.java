@@ -29,7 +29,7 @@ final class WindowReceiver {
   private final Env env;
   private final Link.Port port;
 
-  @Capacity(WindowLink.WINDOW)
+  @Capacity(WindowLink.BUFFER)
   private final Map<Integer, ByteString> buffered = new HashMap<>();
 
   private final Deadline bufferExpiry;
@@ -53,7 +53,11 @@ final class WindowReceiver {
     while (nonce == 0) {
       nonce = env.random().nextLong();
     }
-    var challenge = WindowChallenge.newBuilder().setLabel(open.getLabel()).setNonce(nonce);
+    var challenge =
+        WindowChallenge.newBuilder()
+            .setLabel(open.getLabel())
+            .setNonce(nonce)
+            .setBuffer(WindowLink.BUFFER);
     port.emit(Frame.newBuilder().setWindowChallenge(challenge));
   }
 
@@ -110,7 +114,7 @@ final class WindowReceiver {
   }
 
   private boolean inWindow(int sequence) {
-    return Integer.compareUnsigned(sequence - next, WindowLink.WINDOW) < 0;
+    return Integer.compareUnsigned(sequence - next, WindowLink.BUFFER) < 0;
   }
 
   void advance() {

@@ -65,7 +65,7 @@ final class WindowSender {
   private final Link.Port port;
   private final CongestionControl congestion;
 
-  @Capacity(WindowLink.WINDOW)
+  @Capacity(WindowLink.BUFFER)
   private final Deque<Segment> flight = new ArrayDeque<>(2);
 
   private final Deadline timeout;
@@ -74,6 +74,9 @@ final class WindowSender {
   private long label;
   private long nonce;
   private long openedAt;
+
+  /** How many chunks the receiver has said that it buffers. */
+  private int buffer;
 
   /** The sequence number of the first segment in flight, and the checksum of all before it. */
   private int base;
@@ -132,6 +135,7 @@ final class WindowSender {
       endRun();
       phase = Phase.RUNNING;
       nonce = challenge.getNonce();
+      buffer = challenge.getBuffer();
       base = (int) label;
       baseChain = 0;
       measured(env.since(openedAt));
@@ -298,7 +302,7 @@ final class WindowSender {
     flight.element().buffered = false;
     flight.stream()
         .filter(segment -> !segment.buffered)
-        .limit(congestion.isStalled() ? WindowLink.WINDOW : FIRST_REPEATS)
+        .limit(congestion.isStalled() ? WindowLink.BUFFER : FIRST_REPEATS)
         .forEach(segment -> segment.lost = true);
     timeout.set(congestion.timeout(port.roundTrip()));
   }
@@ -325,7 +329,8 @@ final class WindowSender {
     if (credit <= 0 && port.hasUrgent() && !congestion.isStalled()) {
       credit = 1;
     }
-    for (; credit > 0 && flight.size() < WindowLink.WINDOW; credit--) {
+    int most = Math.max(WindowLink.WINDOW, Math.min(buffer, WindowLink.BUFFER));
+    for (; credit > 0 && flight.size() < most; credit--) {
       OutgoingChunk outgoing = port.fetch(chunkRoom());
       if (outgoing == null) {
         return;
