@@ -191,10 +191,17 @@ public final class FailureDetector implements Layer {
 
   /** Whether a peer has left so many probes unanswered that nothing should wait for it. */
   public boolean isPresumedDead(PeerRef peer) {
+    return isSilentFor(peer, PRESUMED_DEAD_AFTER);
+  }
+
+  /**
+   * Whether no route has brought an answer to our probes for this long, or longer if it is slow.
+   */
+  public boolean isSilentFor(PeerRef peer, long period) {
     ProbeState state = probing.get(peer);
     return state != null
         && Math.min(env.since(state.began), paths.sinceReached(peer))
-            >= PRESUMED_DEAD_AFTER + paths.allowance(peer);
+            >= period + paths.allowance(peer);
   }
 
   public boolean isProbing(PeerRef peer) {

@@ -12,11 +12,13 @@ import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Messaging;
+import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
 import dev.diadem.simulator.PairLimits;
@@ -194,6 +196,29 @@ class SlowPathsTest {
     cluster.runFor(ofSeconds(12));
     assertThat(c.core().paths.isDirect(d.ref())).isFalse();
     expect(cluster).toBecomeLegalWithin(ofSeconds(5)).andToStayUnchangedFor(ofMinutes(1));
+  }
+
+  /**
+   * The leaver parts the list for a while, and the others ask the leader whether it is there. Only
+   * {@code d} cannot reach it in time.
+   */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLeaderThatHasJustBecomeSlowIsKeptWhileItsOnlyNeighbourLeaves(boolean localView) {
+    cluster.tuned(new Setting(TopologyType.LIST).tuning(draft -> draft.localView = localView));
+    SimPeer leader = cluster.start("z");
+    Stream.of("a", "b", "c", "d", "y").forEach(name -> cluster.start(name, leader));
+    List<SimPeer> sorted = cluster.stabilize().sortedPeers();
+    cluster.runFor(ofMinutes(3));
+    List<Change> events = ClusterAssert.record(sorted.subList(0, 3));
+    cluster
+        .network()
+        .limits()
+        .cutBoth(sorted.get(3).address(), leader.address(), PairLimits.Cut.DROP);
+    slowDown(leader.address(), 490, 490, 0);
+    sorted.get(4).leave();
+    cluster.runFor(ofSeconds(20));
+    assertThat(events).noneMatch(Change.LeaderChanged.class::isInstance);
   }
 
   @Test

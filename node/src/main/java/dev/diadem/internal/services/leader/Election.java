@@ -40,6 +40,12 @@ public final class Election extends OverlayComponent implements Layer {
   /** After this we go on with what we have. Longer than it takes to find a crashed neighbour. */
   private static final long LONGEST_WAIT = 5 * Env.SECOND;
 
+  /**
+   * We may never have talked to the leader, so its round trip is unknown, and a relay may be
+   * needed.
+   */
+  private static final long FIRST_ANSWER = 1200 * Env.MILLISECOND;
+
   /** How long a leader that still answers is kept, although no neighbour offers it any more. */
   private static final long LONGEST_HOLD = 2 * Env.SECOND;
 
@@ -284,7 +290,7 @@ public final class Election extends OverlayComponent implements Layer {
     if (leads()
         || members.hasDeparted(old)
         || overlay.isLeaving(old)
-        || (detector.isPresumedDead(old) && detector.isSuspect(old))
+        || detector.isSilentFor(old, FIRST_ANSWER)
         || (hold.isDue() && unanswered == 0 && (!stillLeads || holdInOffice.isDue()))
         || (best != null && Rank.isInOffice(best.rank()))) {
       return true;
