@@ -26,7 +26,6 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Tag;
 import net.jqwik.api.constraints.IntRange;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -214,7 +213,7 @@ class FieldCasesTest {
   }
 
   /** An idle cluster of this size sends 250 datagrams a second, and its start takes 25,000. */
-  @Tag("slow")
+  @org.junit.jupiter.api.Tag("slow")
   @ParameterizedTest
   @ValueSource(ints = {3000, 1000})
   void aClusterThatOverloadsItsHostSlowsDownAndStillForms(int datagramsPerSecond) {
