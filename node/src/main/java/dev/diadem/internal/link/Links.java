@@ -249,7 +249,7 @@ public final class Links implements Layer {
     for (var entry : List.copyOf(connections.entrySet())) {
       if (entry.getValue().isUselessFor(entry.getKey())) {
         env.count(Count.LINK_RESETS);
-        drop(entry.getKey());
+        giveUp(entry.getKey(), entry.getValue());
       } else if (entry.getValue().sending()) {
         entry.getValue().refresh();
         dirty.add(entry.getKey());
@@ -257,6 +257,16 @@ public final class Links implements Layer {
           receiver.onStall(entry.getKey());
         }
       }
+    }
+  }
+
+  /**
+   * The other end's messages are not given up with ours, unless only that stops the link sending.
+   */
+  private void giveUp(PeerRef remote, Connection connection) {
+    connection.close();
+    if (connection.sending() || connection.isUselessFor(remote)) {
+      drop(remote);
     }
   }
 

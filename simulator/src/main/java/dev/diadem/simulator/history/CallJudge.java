@@ -49,7 +49,6 @@ final class CallJudge {
   private final Map<SimPeer, Set<PeerRef>> lists = new HashMap<>();
 
   private final Map<Question, List<Profile>> placements = new HashMap<>();
-  private final Map<SimPeer, Long> droppedBefore = new HashMap<>();
   private long excused;
 
   CallJudge(Simulation cluster, Truth truth, Story story, OwnerJudge owners) {
@@ -82,7 +81,7 @@ final class CallJudge {
 
   /** Scrambling changes member lists without an event, and makes up lookups. */
   void catchUp() {
-    truth.running().forEach(peer -> droppedBefore.put(peer, unanswered(peer)));
+
     lists.clear();
     truth
         .running()
@@ -275,7 +274,7 @@ final class CallJudge {
   /** For a run with nothing but joins and leaves: each attempt at a lookup got its own answer. */
   void demandNoLoss(long since) {
     for (SimPeer peer : truth.running()) {
-      long dropped = unanswered(peer) - droppedBefore.getOrDefault(peer, 0L);
+      long dropped = unanswered(peer);
       if (dropped > 0 && !truth.disturbedSince(since)) {
         story.violate(
             Guarantee.LOSSLESS,

@@ -219,7 +219,9 @@ final class HistoryRun {
     runFor(Env.SECOND);
     last.forEach(calls::demandSuccess);
     calls.finish();
+    // An idle link stays corrupt until its next message, which it may lose.
     if (loss == 0
+        && scenario.corruption() == Corruption.NONE
         && faults.stream()
             .allMatch(fault -> fault.kind() == FaultKind.JOIN || fault.kind() == FaultKind.LEAVE)) {
       calls.demandNoLoss(began);

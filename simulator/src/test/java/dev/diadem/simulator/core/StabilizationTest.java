@@ -76,6 +76,7 @@ class StabilizationTest {
     allHeal(scrambled(start, 40, on.tuning(), Faults.NONE), 30);
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource(names = {"SDL", "S2ARQ"})
   void theWholePeerHealsOnThePublishedLinks(LinkType link) {

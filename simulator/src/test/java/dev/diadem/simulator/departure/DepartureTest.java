@@ -139,6 +139,7 @@ class DepartureTest {
     cluster.startService(cluster.freshAddress());
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void withAServiceTheOracleIsNeverWrongAndTheStayersAreNeverDisconnected(boolean legal) {
@@ -150,6 +151,7 @@ class DepartureTest {
     }
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void withoutOneTheTimeoutFormIsAsGoodOnANetworkThatLosesNothing(boolean legal) {
@@ -158,6 +160,7 @@ class DepartureTest {
     }
   }
 
+  @Tag("slow")
   @Test
   void anOracleThatAlwaysSaysYesDoesDisconnectThem() {
     List<MassLeave> runs =

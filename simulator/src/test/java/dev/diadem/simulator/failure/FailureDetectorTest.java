@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
@@ -57,6 +58,7 @@ class FailureDetectorTest {
     assertThat(departures(events)).hasSize(31).containsOnly(victim.name());
   }
 
+  @Tag("slow")
   @Property(tries = 10, seed = "1")
   void mostPeersCrashAtOnceAndNoSurvivorIsAnnouncedDead(
       @ForAll long seed, @ForAll @IntRange(min = 20, max = 52) int count) {

@@ -12,6 +12,7 @@ import dev.diadem.internal.link.Outcome;
 import dev.diadem.simulator.Faults;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -80,9 +81,10 @@ class LinkConformanceTest {
     assertThat(link.b.delivered).containsExactly(0L);
   }
 
+  @Tag("slow")
   @Test
   void fromAnyStateOfBothEndsOnlyABoundedPrefixGoesWrong() {
-    pairs(200)
+    pairs(tuning.link() == LinkType.WINDOW ? 3000 : 200)
         .forEach(
             link -> {
               link.send(0, 5, 2000);

@@ -33,6 +33,7 @@ class ConvergenceTest {
     expect(cluster).andToStayUnchangedFor(ofSeconds(20));
   }
 
+  @net.jqwik.api.Tag("slow")
   @Property(tries = 60, seed = "2")
   void delegationNeverDisconnectsTheGraph(
       @ForAll long seed, @ForAll @IntRange(min = 2, max = 24) int size, @ForAll Shape shape) {

@@ -46,6 +46,7 @@ class LeaderTest {
         .toList();
   }
 
+  @Tag("slow")
   @Test
   void aJoinUnseatsNobodyUnlessItsPriorityIsHigher() {
     for (long seed : on.seeds(10)) {

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The schedule that local algorithms get on the overlay. */
@@ -84,6 +85,7 @@ class LockStepTest {
         .isPresent();
   }
 
+  @Tag("slow")
   @Test
   void afterAScrambleAndACrashEveryStepReadsTheStatesOfOneRoundDespiteLoss() {
     for (long seed : on.seeds(3)) {
