@@ -191,15 +191,13 @@ public final class Contacts extends OverlayComponent implements Layer {
             || (!fastPeriod.isDue()
                 && (!lost.isEmpty() || !seedHolders.keySet().containsAll(seeds)));
     List<Address> nonMembers = nonMembers();
+    var greeted = new ArrayList<Address>();
     for (int i = Math.min(nonMembers.size(), frequent ? FAST_GREETINGS : 1); i > 0; i--) {
       cursor = Math.floorMod(cursor + 1, nonMembers.size());
-      Address next = nonMembers.get(cursor);
-      detector.greet(next);
-      // The two parts may know of each other only by pairs that cannot talk.
-      lost.stream()
-          .filter(peer -> peer.address().equals(next))
-          .forEach(detector::greetThroughRelay);
+      greeted.add(nonMembers.get(cursor));
     }
+    greeted.forEach(detector::greet);
+    greetOneThroughRelay(lost.stream().filter(peer -> greeted.contains(peer.address())).toList());
     if (alone && env.now() < FAST_PERIOD) {
       nextRound.set(JOINING_INTERVAL);
     } else {
@@ -207,6 +205,16 @@ public final class Contacts extends OverlayComponent implements Layer {
     }
     if (alone && env.now() > WARN_ALONE_AFTER && !nonMembers.stream().allMatch(this::isOurs)) {
       env.warn(Count.UNANSWERED_SEEDS, () -> advice(nonMembers));
+    }
+  }
+
+  /**
+   * Two parts may know of each other only by pairs that cannot talk. Most lost peers are dead,
+   * though, and each such greeting also makes the relay probe, so a round has only one.
+   */
+  private void greetOneThroughRelay(List<PeerRef> peers) {
+    if (!peers.isEmpty()) {
+      detector.greetThroughRelay(peers.get(env.random().nextInt(peers.size())));
     }
   }
 
