@@ -3,6 +3,8 @@ package dev.diadem.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -84,7 +86,7 @@ class SimIT {
             "--limit",
             "20s",
             "--seeds",
-            "3");
+            "6");
 
     assertThat(campaign.code()).isEqualTo(1);
     assertThat(campaign.err())
@@ -96,20 +98,27 @@ class SimIT {
             .filter(line -> line.contains("replay: diadem "))
             .findFirst()
             .orElseThrow();
-    assertThat(replay).containsPattern("--peers 2 --only-faults \\d+ --seed");
-    Diadem.Result again = Diadem.run(replay.replace("  replay: diadem ", "").split(" ", -1));
+    Matcher shrunk = Pattern.compile("--peers ([2-5]) --only-faults \\d+ --seed").matcher(replay);
+    assertThat(shrunk.find()).as(replay).isTrue();
+    String command = replay.replace("  replay: diadem ", "");
+    for (int fewer = 2; fewer < Integer.parseInt(shrunk.group(1)); fewer++) {
+      String smaller = command.replaceFirst("--peers \\d", "--peers " + fewer);
+      assertThat(Diadem.run(smaller.split(" ", -1)).code()).as(smaller).isZero();
+    }
+    Diadem.Result again = Diadem.run(command.split(" ", -1));
     assertThat(again.code()).isEqualTo(1);
     assertThat(campaign.err()).contains(again.err().substring(again.err().indexOf("diadem: seed")));
   }
 
+  /** About every second run with splits has an excused call. */
   @Tag("slow")
   @Test
   void tooManyExcusedCallsFailARun() {
     Diadem.Result campaign =
         Diadem.run(
-            "sim", "--peers", "4", "--faults", "split", "--seeds", "3", "--max-excused", "0");
+            "sim", "--peers", "4", "--faults", "split", "--seeds", "20", "--max-excused", "0");
 
-    assertThat(campaign.out()).contains("3 runs, 0 failed");
+    assertThat(campaign.out()).contains("20 runs, 0 failed");
     assertThat(campaign.err()).contains("than --max-excused allows");
     assertThat(campaign.code()).isEqualTo(1);
   }

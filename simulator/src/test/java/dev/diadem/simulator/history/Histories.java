@@ -53,7 +53,16 @@ public final class Histories {
    * share.
    */
   public static List<String> firstViolation() {
-    HistoryScenario scenario = scenario(Tuning.DEFAULTS, EnumSet.allOf(FaultKind.class), 8);
+    return firstViolation(EnumSet.allOf(FaultKind.class));
+  }
+
+  /** Likewise for a bug that shows only when the leader is cut off, which few mixed runs do. */
+  public static List<String> firstViolationUnderSplits() {
+    return firstViolation(EnumSet.of(FaultKind.SPLIT, FaultKind.FLAP));
+  }
+
+  private static List<String> firstViolation(Set<FaultKind> faults) {
+    HistoryScenario scenario = scenario(Tuning.DEFAULTS, faults, 8);
     return LongStream.rangeClosed(1, 200)
         .mapToObj(scenario::run)
         .filter(result -> result.violation() != null)

@@ -58,7 +58,11 @@ class PlantedBugsTest {
 
   private void assertCaught(String guarantee, String file, String right, String wrong)
       throws Exception {
-    assertThat(withBug(file, right, wrong, "firstViolation"))
+    assertCaught(guarantee, withBug(file, right, wrong, "firstViolation"));
+  }
+
+  private static void assertCaught(String guarantee, List<String> found) {
+    assertThat(found)
         .satisfiesExactly(
             violation -> assertThat(violation).startsWith(guarantee + ":"),
             replay -> assertThat(replay).isEqualTo("replays"),
@@ -96,7 +100,13 @@ class PlantedBugsTest {
 
   @Test
   void aLeaderThatKeepsItsRankWhileItIsCutOff() throws Exception {
-    assertCaught("steady-leader", "services/leader/Rank.java", "value = LEADER_OUT_OF_TOUCH;", "");
+    assertCaught(
+        "steady-leader",
+        withBug(
+            "services/leader/Rank.java",
+            "value = LEADER_OUT_OF_TOUCH;",
+            "",
+            "firstViolationUnderSplits"));
   }
 
   @Test
