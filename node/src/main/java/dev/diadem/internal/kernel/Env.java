@@ -153,6 +153,7 @@ public final class Env {
       return false;
     }
     lateness = due < 0 || due > now ? 0 : now - due;
+    localHealth.onTick(lateness);
     watchdog = Long.MAX_VALUE;
     wake = now + LONGEST_SLEEP;
     return true;

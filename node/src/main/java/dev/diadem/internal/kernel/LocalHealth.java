@@ -19,8 +19,16 @@ public final class LocalHealth {
   /** A burst of late answers counts once. */
   private static final long SAMPLE_GAP = 20 * Env.MILLISECOND;
 
-  /** One late tick stretches nothing, however late it is. A series of them does. */
-  private static final long MOST_LATENESS = 4 * HEALTHY;
+  /** A tick that is later than this shows that the process was kept from running. */
+  private static final long STALL = 25 * Env.MILLISECOND;
+
+  private static final long LONGEST_STALL = 4 * HEALTHY;
+
+  /** One stall stretches nothing, however long it is. Two that are this close do. */
+  private static final long STALLS_APART = 2 * Env.SECOND;
+
+  /** A request and its answer may each wait for a stall, and the next may be longer. */
+  private static final int STALLS_A_ROUND_TRIP = 3;
 
   private static final int WITNESSES = 3;
 
@@ -33,6 +41,12 @@ public final class LocalHealth {
   private long smoothed;
   private long sampledAt;
 
+  private long lastStall;
+  private long stalledAt = -1;
+
+  /** The round trip that the stalls up to then lead us to expect. Quick answers do not lower it. */
+  private long starvation;
+
   LocalHealth(Env env) {
     this.env = env;
   }
@@ -43,24 +57,37 @@ public final class LocalHealth {
     }
     roundTrips.put(peer, roundTrip);
     if (env.since(sampledAt) >= SAMPLE_GAP) {
-      long fastest = Math.min(Collections.min(roundTrips.values()), WORST);
-      long sample = Math.max(0, Math.max(fastest, Math.min(env.lateness(), MOST_LATENESS)));
-      long before = lag();
+      long sample = Math.max(0, Math.min(Collections.min(roundTrips.values()), WORST));
+      long before = faded(smoothed, sampledAt);
       smoothed = before + (sample - before) / 4;
       sampledAt = env.now();
     }
   }
 
-  /**
-   * Without samples it halves every second, or more slowly if round trips take longer than that.
-   */
-  private long lag() {
-    long lag = smoothed < 0 || smoothed > WORST ? 0 : smoothed;
-    return lag >> Math.min(32, env.since(sampledAt) / Math.max(Env.SECOND, lag));
+  void onTick(long lateness) {
+    if (lateness > STALL) {
+      long stall = Math.min(lateness, LONGEST_STALL);
+      boolean again = env.since(stalledAt) - lateness < STALLS_APART;
+      long repeated = again ? Math.max(0, Math.min(stall, lastStall)) : 0;
+      starvation = Math.max(faded(starvation, stalledAt), STALLS_A_ROUND_TRIP * repeated);
+      lastStall = stall;
+      stalledAt = env.now();
+    }
+  }
+
+  /** A lag halves every second, or more slowly if round trips take longer than that. */
+  private long faded(long lag, long since) {
+    return lag < 0 || lag > WORST
+        ? 0
+        : lag >> Math.min(32, env.since(since) / Math.max(Env.SECOND, lag));
   }
 
   /** How much longer than usual to wait for an answer. */
   public long allowance() {
-    return smoothed <= HEALTHY ? 0 : 3 * Math.max(0, lag() - HEALTHY);
+    if (smoothed <= HEALTHY && starvation <= HEALTHY) {
+      return 0;
+    }
+    long lag = Math.max(faded(smoothed, sampledAt), faded(starvation, stalledAt));
+    return 3 * Math.max(0, lag - HEALTHY);
   }
 }

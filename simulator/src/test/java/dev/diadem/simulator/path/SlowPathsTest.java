@@ -308,4 +308,25 @@ class SlowPathsTest {
         .isLessThan(ofSeconds(4));
     assertThat(large.in(cluster)).as("%s", large.failure()).isNotNull();
   }
+
+  /** More traffic would starve them further, although some answers still come at once. */
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3})
+  void peersThatAreStarvedOfCpuSendLittleMoreThanIdleOnes(long seed) {
+    Simulation starved = Simulation.seeded(seed).legalCluster(16);
+    long start = starved.network().datagrams();
+    starved.runFor(ofSeconds(30));
+    long idle = starved.network().datagrams() - start;
+
+    var random = new SplittableRandom(seed);
+    for (int step = 0; step < 3000; step++) {
+      starved.peers().stream()
+          .filter(peer -> !peer.paused() && random.nextInt(10) == 0)
+          .forEach(peer -> peer.pause(ofMillis(random.nextInt(500))));
+      starved.runFor(ofMillis(10));
+    }
+
+    assertThat(starved.network().datagrams() - start - idle).isLessThan(idle * 5 / 4);
+    assertThat(starved.total(Count.FAILURES)).isZero();
+  }
 }
