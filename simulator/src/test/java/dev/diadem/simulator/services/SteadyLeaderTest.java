@@ -11,6 +11,7 @@ import dev.diadem.View;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.proto.CandidateUpdate;
+import dev.diadem.proto.MemberUpdate;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -127,6 +128,31 @@ class SteadyLeaderTest {
     cluster.network().heal();
 
     assertThat(leaderOf(cluster.stabilize())).isEqualTo(leader);
+  }
+
+  /** Over a bad link, the members of another part can come long before its leader does. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aLeaderGainsNothingFromMembersThatDoNotFollowIt(boolean reachable) {
+    Simulation cluster = ledByA(2);
+    List<SimPeer> small = cluster.sortedPeers();
+    SimPeer q = cluster.start("q");
+    var large = MemberUpdate.newBuilder().addPresent(q.core().env().profile().wire());
+    for (int i = 1; i < 5; i++) {
+      large.addPresent(cluster.start("q" + i, q).core().env().profile().wire());
+    }
+    if (!reachable) {
+      cluster.isolate(small);
+    }
+    cluster.runFor(ofSeconds(30));
+    for (int i = 0; i < 1000; i++) {
+      small.get(0).command(core -> core.members.onUpdate(small.get(1).ref(), large.build()));
+      cluster.runFor(ofMillis(10));
+    }
+    cluster.network().heal();
+    cluster.introduce(small.get(1), q);
+
+    assertThat(leaderOf(cluster.stabilize())).isEqualTo("q");
   }
 
   @Test

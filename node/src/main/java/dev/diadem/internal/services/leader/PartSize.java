@@ -8,9 +8,10 @@ import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 
 /**
- * How many peers the leader leads. It reads that from its member list, or without one it counts
- * them now and then. A change must last before it is taken: while parts merge, each leader sees the
- * members of the other before it hears who leads them.
+ * How many peers the leader leads. A member list can be far ahead of that: while parts merge, each
+ * leader sees the members of the other before it hears who leads them. So it counts its followers
+ * by a fan-out, whenever its list has more, or without a list now and then. A change must also last
+ * before it is taken.
  */
 final class PartSize {
   private static final long MUST_LAST = 2 * Env.SECOND;
@@ -50,22 +51,33 @@ final class PartSize {
   /** The size, or 0 while it is not known. The leader asks about once a second. */
   int get() {
     boolean local = env.settings().tuning().localView();
-    if (local && counted <= 0) {
+    int known = local ? counted : members.alive().size();
+    boolean unconfirmed = counted <= 0 || counted < known;
+    if (unconfirmed) {
       countSoon();
     }
-    if (local && nextCount.restartIfDue()) {
+    if ((local || unconfirmed) && nextCount.restartIfDue()) {
       messaging.count(Reply.onSuccess(this::onCount));
     }
     if (nextSample.restartIfNearlyDue()) {
-      int latest = local ? counted : members.alive().size();
       // Of all values between the last two samples, the one closest to the size so far.
-      size = Math.max(Math.min(sample, latest), Math.min(size, Math.max(sample, latest)));
-      sample = latest;
+      size = Math.max(Math.min(sample, known), Math.min(size, Math.max(sample, known)));
+      sample = known;
     }
-    return Math.max(0, size);
+    if (local) {
+      return Math.max(0, size);
+    }
+    // Whoever takes the place of a member that has gone must be counted afresh.
+    counted = Math.min(counted, Math.max(size, known));
+    return Math.max(0, Math.min(size, counted));
   }
 
   private void onCount(FanOutResult result) {
-    counted = result.complete() ? result.reached() : Math.max(counted, result.reached());
+    int followers = result.reached() - result.contributions().size();
+    boolean mayFall = result.complete() && env.settings().tuning().localView();
+    counted = mayFall ? followers : Math.max(counted, followers);
+    if (followers < result.reached()) {
+      countSoon();
+    }
   }
 }

@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.overlay.Overlay;
@@ -21,6 +22,7 @@ import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.Unicast;
 import dev.diadem.proto.WatermarkReply;
 import java.util.List;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +44,11 @@ public final class Messaging implements FanOutHandler {
   private final Membership members;
   private final Ownership ownership;
   private final Env env;
+
+  /** The fingerprint of the leader that this peer names, or 0. */
+  @NotState(NotState.Reason.CONFIGURATION)
+  private final LongSupplier leaderId;
+
   public final Watermarks watermarks;
   private final Watermarks largeWatermarks;
   public final Inbox inbox;
@@ -50,7 +57,13 @@ public final class Messaging implements FanOutHandler {
   public final FanOut fanOut;
 
   public Messaging(
-      Env env, Overlay overlay, Router router, Ownership ownership, Membership members) {
+      Env env,
+      Overlay overlay,
+      Router router,
+      Ownership ownership,
+      Membership members,
+      LongSupplier leaderId) {
+    this.leaderId = leaderId;
     this.env = env;
     this.members = members;
     this.ownership = ownership;
@@ -67,7 +80,10 @@ public final class Messaging implements FanOutHandler {
     fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), limit, reply);
   }
 
-  /** Visits every peer, only to learn how many there are. */
+  /**
+   * Visits every peer, to learn how many there are. Each that names a leader other than us gives an
+   * empty contribution, unless it is of the release 46989d7.
+   */
   public void count(Reply<FanOutResult> reply) {
     fanOut.start(
         Interval.ALL,
@@ -158,7 +174,7 @@ public final class Messaging implements FanOutHandler {
       case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
           message.getTopic().equals(COUNT)
-              ? FanOutResult.DONE
+              ? countedBy(message)
               : receiptOf(inbox.deliver(message, null));
       case QUERY ->
           message.getTopic().equals(PING)
@@ -166,6 +182,13 @@ public final class Messaging implements FanOutHandler {
               : answerOf(inbox.deliver(message, null));
       default -> FanOutResult.NOT_DONE;
     };
+  }
+
+  private FanOutResult countedBy(AppMessage count) {
+    long leader = leaderId.getAsLong();
+    return leader == 0 || !count.hasOrigin() || leader == PeerRef.of(count.getOrigin()).id()
+        ? FanOutResult.DONE
+        : FanOutResult.reply(env.name(), ByteString.EMPTY);
   }
 
   private static @Nullable FanOutResult receiptOf(Inbox.@Nullable Entry entry) {
