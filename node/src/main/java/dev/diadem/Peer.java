@@ -150,7 +150,10 @@ public interface Peer extends AutoCloseable {
     return List.of();
   }
 
-  /** Crawls the whole overlay for every peer's paths, of which each reports 1,024 at most. */
+  /**
+   * Crawls the whole overlay for every peer's paths, of which each reports 1,024 at most. A peer
+   * that does not answer is left out, and {@link #check} names it.
+   */
   default CompletableFuture<List<PeerPath>> allPaths() {
     return CompletableFuture.completedFuture(paths());
   }

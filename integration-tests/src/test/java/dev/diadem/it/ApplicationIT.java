@@ -56,6 +56,22 @@ class ApplicationIT {
             + load.errors);
   }
 
+  @Tag("slow")
+  @Test
+  void everyPeersPathsAreIncompleteWhileOneDoesNotAnswer() {
+    List<Daemon> peers = daemons.legalCluster(2, "--failure-timeout", "1m");
+    String[] command = {"paths", "--all", "--api", peers.get(0).api()};
+    assertThat(Diadem.run(command).code()).isZero();
+
+    peers.get(1).signal("STOP");
+    Diadem.Result result = Diadem.run(command);
+    peers.get(1).signal("CONT");
+
+    assertThat(result.out()).containsPattern("p00 +p01");
+    assertThat(result.err()).contains("incomplete: some peers did not answer");
+    assertThat(result.code()).isEqualTo(1);
+  }
+
   @Test
   void theLeaderSurvivesAJoinAndIsReplacedWhenItIsKilled() {
     List<Daemon> peers = daemons.legalCluster(5);

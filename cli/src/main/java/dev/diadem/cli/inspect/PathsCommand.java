@@ -5,6 +5,7 @@ import dev.diadem.cli.client.ClientCommand;
 import dev.diadem.cli.output.Table;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import tools.jackson.databind.JsonNode;
@@ -20,9 +21,11 @@ public final class PathsCommand extends ClientCommand {
 
   @Override
   protected int run(Api api) {
-    return print(
-        api.get(Api.path("/v1/paths", "all", all ? true : null)),
-        answer -> table(answer.path("paths")));
+    JsonNode answer = api.get(Api.path("/v1/paths", "all", all ? true : null));
+    Function<JsonNode, Object> forPeople = json -> table(json.path("paths"));
+    return all
+        ? printGathered(answer, forPeople, "some peers did not answer; 'diadem check' names them")
+        : print(answer, forPeople);
   }
 
   private Table table(JsonNode paths) {

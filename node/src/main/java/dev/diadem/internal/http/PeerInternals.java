@@ -34,7 +34,7 @@ public interface PeerInternals {
       @Nullable Name leader) {}
 
   /** The result of a crawl. */
-  record Crawl(List<Position> peers, Legality legality, List<PeerPath> paths) {}
+  record Crawl(List<Position> peers, Legality legality, List<PeerPath> paths, boolean complete) {}
 
   /** The events that one reader has yet to take. */
   interface EventReader extends Subscription {

@@ -115,8 +115,13 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
 
   private CompletableFuture<JsonNode> paths(Request request) {
     if (request.flag("all")) {
-      return peer.allPaths()
-          .thenApply(all -> Json.object().set("paths", Json.array(all, Json::pathWithSender)));
+      return internals
+          .crawl()
+          .thenApply(
+              crawl ->
+                  Json.object()
+                      .put("complete", crawl.complete())
+                      .set("paths", Json.array(crawl.paths(), Json::pathWithSender)));
     }
     return CompletableFuture.completedFuture(
         Json.object().set("paths", Json.array(peer.paths(), Json::path)));

@@ -66,7 +66,8 @@ record HttpBackend(
         survey.legality(core.overlay.topology()),
         survey.reports().stream()
             .flatMap(report -> ApiValues.paths(report.peer().name(), report.paths()).stream())
-            .toList());
+            .toList(),
+        survey.silent().isEmpty());
   }
 
   @Override
