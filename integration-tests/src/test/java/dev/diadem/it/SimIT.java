@@ -8,9 +8,24 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
 class SimIT {
+  @ParameterizedTest
+  @CsvSource({
+    "--cut 0.4-0.1, must have its lower end first",
+    "--seeds 0, '--seeds is 1 to 1000000, not 0'",
+    "--faults crash --scramble --limit 2400ms --only-faults none --seeds 5, try a longer --limit"
+  })
+  void aFailureNamesItsCause(String flags, String cause) {
+    Diadem.Result run = Diadem.run(("sim --peers 2 " + flags).split(" ", -1));
+
+    assertThat(run.err()).contains(cause);
+    assertThat(run.code()).isNotZero();
+  }
+
   @Test
   void aFailedCampaignPrintsACommandThatReplaysItInAnotherProcess() {
     Diadem.Result campaign =

@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.IntSummaryStatistics;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -193,7 +194,10 @@ final class Trial {
       }
     }
     legal = elapsed();
-    return "not legal after " + Durations.format(scenario.limit()) + ": " + referee.flaw();
+    return "not legal after "
+        + Durations.format(scenario.limit())
+        + ": "
+        + Objects.requireNonNullElse(referee.flaw(), "it was legal only for moments");
   }
 
   private boolean sampleAndJudge() {

@@ -263,9 +263,14 @@ public final class SimCommand implements Callable<Integer> {
 
   private Scenario scenario() {
     Scenario.Spread size = spread("--peers", peers, 2, 20_000);
-    if (seeds < 1 || seeds > 1_000_000 || channelCapacity < 0 || delay.isZero()) {
-      throw new BadValue(
-          "--seeds is 1 to 1000000, --channel-capacity is at least 0, and --delay is above 0");
+    if (seeds < 1 || seeds > 1_000_000) {
+      throw new BadValue("--seeds is 1 to 1000000, not " + seeds);
+    }
+    if (channelCapacity < 0) {
+      throw new BadValue("--channel-capacity is at least 0, not " + channelCapacity);
+    }
+    if (delay.isZero()) {
+      throw new BadValue("--delay must be above 0");
     }
     if (svg != null
         && (seeds > 1 || !Files.isDirectory(svg.toAbsolutePath().resolveSibling(".")))) {
@@ -301,7 +306,10 @@ public final class SimCommand implements Callable<Integer> {
       double scale = text.contains("%") ? 100 : 1;
       double low = Double.parseDouble(form.group(1)) / scale;
       double high = form.group(2) == null ? low : Double.parseDouble(form.group(2)) / scale;
-      if (least <= low && low <= high && high <= most) {
+      if (low > high) {
+        throw new BadValue(flag + ": '" + text + "' must have its lower end first");
+      }
+      if (least <= low && high <= most) {
         return new Scenario.Spread(low, high);
       }
     }

@@ -198,9 +198,13 @@ final class HistoryRun {
                 && referee.legal()
                 && truth.running().stream().noneMatch(peer -> peer.core().env().leaving());
     if (!runUntil(calm, scenario.limit().toNanos())) {
+      String flaw = referee.flaw();
+      String limit = Durations.format(scenario.limit());
       story.violate(
           Guarantee.HEALS,
-          "not legal after " + Durations.format(scenario.limit()) + ": " + referee.flaw());
+          flaw == null
+              ? "legal after " + limit + ", but not yet at rest; try a longer --limit"
+              : "not legal after " + limit + ": " + flaw);
     }
   }
 
