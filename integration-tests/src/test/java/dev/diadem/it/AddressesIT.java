@@ -57,7 +57,9 @@ class AddressesIT {
     mover.awaitLegal(3, SOON);
     mover.listen(event -> {});
     assertThat(peers.get(1).send(mover, 10).isSuccess()).isTrue();
-    assertThat(mover.log()).contains("Advertising 10.77.0.99:7470");
+    assertThat(mover.log())
+        .contains("Advertising 10.77.0.99:7470")
+        .doesNotContain("Member failed: " + mover.name());
   }
 
   /** Gives host 1 a first interface that leads nowhere, as Docker's bridge does. */

@@ -127,7 +127,12 @@ final class EventHub {
       add(new Event.Updated(ApiValues.member(updated.member())));
     } else if (change instanceof Change.Departed departed) {
       Member member = ApiValues.member(departed.member(), departed.reason());
-      log(departed.reason() == RemovalReason.LEFT ? "left" : "failed", departed.member());
+      if (departed.reason() == RemovalReason.LEFT) {
+        log("left", departed.member());
+      } else if (!departed.member().name().equals(core.env().name())) {
+        // Our own name fails only as we move to another address, which has its own line.
+        log("failed", departed.member());
+      }
       add(
           departed.reason() == RemovalReason.LEFT
               ? new Event.Left(member)

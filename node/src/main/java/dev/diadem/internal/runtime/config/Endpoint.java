@@ -37,8 +37,7 @@ public record Endpoint(
     InetSocketAddress local = bind.resolve("--bind");
     if (keys == null && !insecure && !local.getAddress().isLoopbackAddress()) {
       throw new BadValue(
-          "--bind "
-              + bind
+          (nic == null ? "--bind " + bind : "with --interface, the bind address " + bind)
               + " is beyond loopback, so it needs --key-file (see 'diadem keygen') or --insecure");
     }
     if (nic != null) {

@@ -29,6 +29,7 @@ import io.netty.channel.socket.DatagramPacket;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
@@ -245,7 +246,15 @@ public final class UdpDriver implements Host {
         .addListener(
             sent -> {
               if (!sent.isSuccess() && channel.isOpen()) {
-                env().warn(Count.SEND_ERRORS, () -> "Cannot send to " + to + ": " + sent.cause());
+                env()
+                    .warn(
+                        Count.SEND_ERRORS,
+                        () ->
+                            "Cannot send to "
+                                + to
+                                + ": "
+                                + Objects.requireNonNullElse(
+                                    sent.cause().getMessage(), sent.cause()));
               }
             });
   }

@@ -301,7 +301,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     send.reply.fail(
         Reason.OUTCOME_UNKNOWN,
         send.target == null
-            ? "no owner was found within " + limit + ", so nothing was sent"
+            ? "the recipient was not found within " + limit + ", so nothing was sent"
             : send.target.name()
                 + " did not confirm within "
                 + limit
