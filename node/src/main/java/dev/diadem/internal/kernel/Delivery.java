@@ -23,6 +23,12 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   public static final String RESERVED = "diadem.";
 
   /**
+   * The topic of the broadcast by which a leader counts its followers. No release has a listener
+   * for it.
+   */
+  public static final String COUNT = RESERVED + "count";
+
+  /**
    * Peers of the release 46989d7 filter repeats for 65 s, and a link may hold one for 30 s. So none
    * is sent later than this after the first copy.
    */

@@ -300,7 +300,8 @@ public final class FanOut extends OverlayComponent implements Layer {
         receipt)) {
       return false;
     }
-    env.count(Count.FAN_OUT_MESSAGES);
+    // The metric is of users' calls, so the leader's counts stay out of it.
+    env.count(Count.FAN_OUT_MESSAGES, task.message.getTopic().equals(Delivery.COUNT) ? 0 : 1);
     task.sent.put(token, branch);
     return true;
   }

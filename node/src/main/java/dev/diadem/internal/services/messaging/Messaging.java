@@ -32,9 +32,6 @@ public final class Messaging implements FanOutHandler {
   /** Every peer answers queries of this topic itself. */
   public static final String PING = "ping";
 
-  /** A broadcast that no release has a listener for. */
-  private static final String COUNT = Delivery.RESERVED + "count";
-
   /** Who takes a message that is sent to a key. */
   public enum Recipient {
     OWNER,
@@ -87,7 +84,7 @@ public final class Messaging implements FanOutHandler {
   public void count(Reply<FanOutResult> reply) {
     fanOut.start(
         Interval.ALL,
-        message(AppMessage.Purpose.BROADCAST, COUNT, ByteString.EMPTY),
+        message(AppMessage.Purpose.BROADCAST, Delivery.COUNT, ByteString.EMPTY),
         TimeLimit.DEFAULT,
         reply);
   }
@@ -173,7 +170,7 @@ public final class Messaging implements FanOutHandler {
     return switch (message.getPurpose()) {
       case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
-          message.getTopic().equals(COUNT)
+          message.getTopic().equals(Delivery.COUNT)
               ? countedBy(message)
               : receiptOf(inbox.deliver(message, null));
       case QUERY ->
