@@ -17,13 +17,20 @@ class SimIT {
   @CsvSource({
     "--cut 0.4-0.1, must have its lower end first",
     "--seeds 0, '--seeds is 1 to 1000000, not 0'",
-    "--faults crash --scramble --limit 2400ms --only-faults none --seeds 5, try a longer --limit"
+    "--faults crash --scramble --limit 2400ms --seeds 10, try a longer --limit"
   })
   void aFailureNamesItsCause(String flags, String cause) {
     Diadem.Result run = Diadem.run(("sim --peers 2 " + flags).split(" ", -1));
 
     assertThat(run.err()).contains(cause);
     assertThat(run.code()).isNotZero();
+  }
+
+  @Test
+  void aRunWithoutCallsClaimsNoShareOfThem() {
+    Diadem.Result run = Diadem.run("sim", "--peers", "2", "--faults", "join", "--limit", "1ms");
+
+    assertThat(run.err()).contains("failed: heals").doesNotContain("were complete");
   }
 
   @Test

@@ -202,14 +202,16 @@ public final class SimCommand implements Callable<Integer> {
         results.stream()
             .map(HistoryResult::tally)
             .reduce(HistoryResult.Tally.NONE, HistoryResult.Tally::plus);
-    err()
-        .printf(
-            Locale.ROOT,
-            "Of %d calls, %d were ranges, broadcasts and queries. Of those, %.2f%% were complete and %.2f%% had to be excused.%n",
-            tally.calls(),
-            tally.fanOuts(),
-            100 * tally.completeShare(),
-            100 * tally.excusedShare());
+    if (tally.fanOuts() > 0) {
+      err()
+          .printf(
+              Locale.ROOT,
+              "Of %d calls, %d were ranges, broadcasts and queries. Of those, %.2f%% were complete and %.2f%% had to be excused.%n",
+              tally.calls(),
+              tally.fanOuts(),
+              100 * tally.completeShare(),
+              100 * tally.excusedShare());
+    }
     List<HistoryResult> failures =
         results.stream().filter(result -> result.violation() != null).toList();
     for (HistoryResult failed : failures.subList(0, Math.min(MOST_REPORTED, failures.size()))) {
