@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,23 +15,47 @@ public final class Shrinker {
   /** Up to this many, every size is tried. */
   private static final int FEW_PEERS = 8;
 
+  /** Enough for every pair of 20 faults. A longer schedule would take too long. */
+  private static final int MOST_SUBSETS = 210;
+
   private final HistoryScenario scenario;
-  private final int peersAtFirst;
+  private final HistoryResult first;
   private HistoryResult smallest;
 
   private Shrinker(HistoryScenario scenario, HistoryResult failed) {
     this.scenario = scenario;
-    this.peersAtFirst = failed.peers();
+    this.first = failed;
     this.smallest = failed;
   }
 
   /** The result names the peers and the faults that replay it. */
   public static HistoryResult shrink(HistoryScenario scenario, HistoryResult failed) {
     var shrinker = new Shrinker(scenario, failed);
-    while (shrinker.dropFaults() || shrinker.dropPeers() || shrinker.dropFaultAtAnotherSize()) {
-      // Each success may allow another.
+    shrinker.shrinkStepwise();
+    if (shrinker.keepOneOrTwoFaults()) {
+      shrinker.shrinkStepwise();
     }
     return shrinker.smallest;
+  }
+
+  private void shrinkStepwise() {
+    while (dropFaults() || dropPeers() || dropFaultAtAnotherSize()) {
+      // Each success may allow another.
+    }
+  }
+
+  /**
+   * Faults choose their victims among the peers that earlier faults have left. So a run may need
+   * each of several faults, and yet fail with one or two of the whole schedule alone.
+   */
+  private boolean keepOneOrTwoFaults() {
+    List<Integer> all = first.faults();
+    Stream<List<Integer>> pairs =
+        all.stream().flatMap(a -> all.stream().filter(b -> a < b).map(b -> List.of(a, b)));
+    return Stream.concat(all.stream().map(List::of), pairs)
+        .filter(few -> few.size() < smallest.faults().size())
+        .limit(MOST_SUBSETS)
+        .anyMatch(few -> stillFails(smallest.peers(), few));
   }
 
   private boolean dropFaults() {
@@ -49,7 +74,7 @@ public final class Shrinker {
    * fewer.
    */
   private boolean dropFaultAtAnotherSize() {
-    for (int size = 2; size <= Math.min(peersAtFirst, FEW_PEERS); size++) {
+    for (int size = 2; size <= Math.min(first.peers(), FEW_PEERS); size++) {
       for (int number : smallest.faults()) {
         if (size != smallest.peers() && stillFails(size, without(number))) {
           return true;
