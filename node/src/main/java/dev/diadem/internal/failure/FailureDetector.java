@@ -39,8 +39,8 @@ public final class FailureDetector implements Layer {
   /** Lateness beyond this is a pause of our own, which must not count against others. */
   private static final long PAUSE = 250 * Env.MILLISECOND;
 
-  /** However slow round trips are, a verdict waits for this many. */
-  private static final int FEWEST_PROBES = 4;
+  /** However slow round trips are, a verdict waits for this many gaps between probes. */
+  private static final int FEWEST_GAPS = 4;
 
   /** Five probes in a row are hardly ever lost. */
   private static final long PRESUMED_DEAD_AFTER = 5 * ProbeState.PROBE_INTERVAL;
@@ -228,11 +228,12 @@ public final class FailureDetector implements Layer {
 
   @EntryFactory
   private ProbeState newState(PeerRef peer) {
-    return new ProbeState(env, () -> probeAllowance(peer));
+    return new ProbeState(env, () -> probeAllowance(peer), () -> paths.allowance(peer));
   }
 
   private void sendProbe(PeerRef peer, ProbeState state) {
     env.count(Count.PROBES);
+    state.countProbe();
     wire.send(
         peer, Frame.newBuilder().setProbe(Probe.newBuilder().setToken(tokens.issue(peer.id()))));
     state.nextProbe.set(ProbeState.PROBE_INTERVAL);
@@ -298,8 +299,7 @@ public final class FailureDetector implements Layer {
     if (state != null && indirect.getAnswered() && answers(state, indirect.getToken(), target)) {
       // A peer of the release 46989d7 takes no relayed datagrams. It stays a suspect, so that
       // routes go round it.
-
-      state.timeout.restart();
+      state.restartTimeout();
       state.nextSuspicion.restart();
       state.refused = false;
     }
@@ -375,7 +375,7 @@ public final class FailureDetector implements Layer {
     boolean neighbor = monitored.neighbors().contains(peer);
     if (paths.isRerouting(peer)) {
       // The new route gets the whole timeout, since it may be a slow one.
-      state.timeout.restart();
+      state.restartTimeout();
       state.refused = false;
     } else if (paths.sinceReached(peer) <= Math.min(env.since(state.began), failureTimeout)) {
       // Some route works, though our probes have yet to take it.
@@ -383,15 +383,17 @@ public final class FailureDetector implements Layer {
     } else if (isClosedForGood(peer, state)) {
       declareFailed(peer);
       return;
-    } else if (state.timeout.isDue()
-        && env.since(state.began) >= FEWEST_PROBES * probeAllowance(peer)
-        && links.sinceAcknowledged(peer) > failureTimeout / 2) {
+    } else if (isOverdue(peer, state) && state.lacksProbes(failureTimeout)) {
+      // One each pulse: sent together, they would share one datagram and be lost with it.
+      sendProbe(peer, state);
+      state.lastProbes.restart();
+    } else if (isOverdue(peer, state) && state.lastProbes.isDue()) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
         return;
       }
       state.extended = true;
-      state.timeout.restart();
+      state.restartTimeout();
       env.warn(Count.ISOLATIONS, () -> "No peer answers, so this peer may be the one cut off");
     }
     if (state.nextProbe.isDue()) {
@@ -407,6 +409,12 @@ public final class FailureDetector implements Layer {
       probePort(peer);
       raiseSuspicion(peer, state);
     }
+  }
+
+  private boolean isOverdue(PeerRef peer, ProbeState state) {
+    return state.timeout.isDue()
+        && env.since(state.began) >= FEWEST_GAPS * probeAllowance(peer)
+        && links.sinceAcknowledged(peer) > failureTimeout / 2;
   }
 
   /**

@@ -142,6 +142,25 @@ class SlowPathsTest {
     assertThat(cluster.total(Count.PATHS_RELAYED)).isZero();
   }
 
+  /** Probes to a slow peer are far apart, and a few in a row are often lost. */
+  @ParameterizedTest
+  @CsvSource({"2, 500, 0.3", "2, 1400, 0.2", "5, 500, 0.3", "5, 1400, 0.2"})
+  void lossOnASlowPathRemovesNobodyButALostHostStillGoes(int size, long oneWayMillis, double loss) {
+    SimPeer slow = cluster.legalCluster(size).peers().get(0);
+    slowDown(slow.address(), oneWayMillis, oneWayMillis, 0);
+    cluster.runFor(ofMinutes(1));
+    long failures = cluster.total(Count.FAILURES);
+
+    slowDown(slow.address(), oneWayMillis, oneWayMillis, loss);
+    cluster.runFor(ofMinutes(10));
+    assertThat(cluster.total(Count.FAILURES)).isEqualTo(failures);
+
+    SimPeer observer = cluster.peers().get(1);
+    slow.crash();
+    assertThat(cluster.runUntil(() -> !observer.core().members.isShown(slow.ref()), ofSeconds(20)))
+        .isPresent();
+  }
+
   /** Of the four possible relays, only {@code f} reaches both {@code c} and {@code d}. */
   private List<SimPeer> cutBesideSlowPeer(long oneWayMillis, boolean fromFirstContact) {
     SimPeer seed = cluster.start("f");
