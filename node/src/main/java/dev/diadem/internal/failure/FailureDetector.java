@@ -42,6 +42,9 @@ public final class FailureDetector implements Layer {
   /** However slow round trips are, a verdict waits for this many gaps between probes. */
   private static final int FEWEST_GAPS = 4;
 
+  /** Longer than any round trip that is promised to work. One stray answer can suggest far more. */
+  private static final long LONGEST_ANSWER = 4 * Env.SECOND;
+
   /** Five probes in a row are hardly ever lost. */
   private static final long PRESUMED_DEAD_AFTER = 5 * ProbeState.PROBE_INTERVAL;
 
@@ -228,7 +231,7 @@ public final class FailureDetector implements Layer {
 
   @EntryFactory
   private ProbeState newState(PeerRef peer) {
-    return new ProbeState(env, () -> probeAllowance(peer), () -> paths.allowance(peer));
+    return new ProbeState(env, () -> probeAllowance(peer), () -> answerAllowance(peer));
   }
 
   private void sendProbe(PeerRef peer, ProbeState state) {
@@ -383,11 +386,13 @@ public final class FailureDetector implements Layer {
     } else if (isClosedForGood(peer, state)) {
       declareFailed(peer);
       return;
-    } else if (isOverdue(peer, state) && state.lacksProbes(failureTimeout)) {
+    } else if (needsLastProbe(peer, state)) {
       // One each pulse: sent together, they would share one datagram and be lost with it.
       sendProbe(peer, state);
       state.lastProbes.restart();
-    } else if (isOverdue(peer, state) && state.lastProbes.isDue()) {
+    } else if (untilVerdict(peer, state) == 0
+        && state.lackingProbes(failureTimeout) == 0
+        && state.lastProbes.isDue()) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
         return;
@@ -411,10 +416,23 @@ public final class FailureDetector implements Layer {
     }
   }
 
-  private boolean isOverdue(PeerRef peer, ProbeState state) {
-    return state.timeout.isDue()
-        && env.since(state.began) >= FEWEST_GAPS * probeAllowance(peer)
-        && links.sinceAcknowledged(peer) > failureTimeout / 2;
+  private long untilVerdict(PeerRef peer, ProbeState state) {
+    long gaps = FEWEST_GAPS * probeAllowance(peer) - env.since(state.began);
+    long link = failureTimeout / 2 - links.sinceAcknowledged(peer);
+    return Math.max(state.timeout.remaining(), Math.max(gaps, link));
+  }
+
+  /** Lacking probes go out just in time for the verdict, but not before an answer is overdue. */
+  private boolean needsLastProbe(PeerRef peer, ProbeState state) {
+    long lacking = state.lackingProbes(failureTimeout);
+    long answer = ProbeState.PROBE_INTERVAL + answerAllowance(peer);
+    return lacking > 0
+        && env.since(state.began) >= answer
+        && untilVerdict(peer, state) <= answer + (lacking + 1) * PULSE;
+  }
+
+  private long answerAllowance(PeerRef peer) {
+    return Math.min(paths.allowance(peer), LONGEST_ANSWER);
   }
 
   /**

@@ -62,7 +62,8 @@ final class ProbeState {
    * A verdict needs as many probes as half the timeout holds on a quick path. Those to a slow peer
    * are further apart, and a few in a row are easily lost.
    */
-  boolean lacksProbes(long failureTimeout) {
-    return probes < Math.min(MOST_REQUIRED, failureTimeout / 2 / PROBE_INTERVAL);
+  long lackingProbes(long failureTimeout) {
+    long required = Math.min(MOST_REQUIRED, failureTimeout / 2 / PROBE_INTERVAL);
+    return Math.max(0, required - Math.max(0, probes));
   }
 }

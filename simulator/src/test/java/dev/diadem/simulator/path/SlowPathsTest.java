@@ -16,6 +16,7 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.simulator.ClusterAssert;
@@ -159,6 +160,25 @@ class SlowPathsTest {
     slow.crash();
     assertThat(cluster.runUntil(() -> !observer.core().members.isShown(slow.ref()), ofSeconds(20)))
         .isPresent();
+  }
+
+  /** With a local view, answers are incomplete while such a verdict is open. */
+  @Test
+  void aStrayAnswerOfALostHostDelaysItsVerdictByTwoOfTheLongestRoundTripsAtMost() {
+    SimPeer observer = cluster.legalCluster(5).peers().get(0);
+    SimPeer lost = cluster.peers().get(1);
+    lost.crash();
+    cluster.stabilize().runFor(ofSeconds(10));
+
+    observer.command(
+        core -> {
+          core.paths.observe(lost.ref(), 4 * Env.SECOND);
+          core.detector.probe(lost.ref());
+        });
+    cluster.runFor(Duration.ofNanos(RoundTrip.LONGEST));
+    assertThat(observer.core().detector.isProbing(lost.ref())).isTrue();
+    cluster.runFor(Duration.ofNanos(RoundTrip.LONGEST));
+    assertThat(observer.core().detector.isProbing(lost.ref())).isFalse();
   }
 
   /** Of the four possible relays, only {@code f} reaches both {@code c} and {@code d}. */
