@@ -1,5 +1,6 @@
 package dev.diadem.internal.kernel;
 
+import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.PeerRef;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -47,11 +48,19 @@ public final class LocalHealth {
   /** The round trip that the stalls up to then lead us to expect. Quick answers do not lower it. */
   private long starvation;
 
+  /**
+   * Of both estimates and their times. A wrong one would hold back every retransmission, and so the
+   * very samples that could correct it.
+   */
+  private long checksum;
+
   LocalHealth(Env env) {
     this.env = env;
+    this.checksum = expectedChecksum();
   }
 
   public void observe(PeerRef peer, long roundTrip) {
+    repair();
     if (roundTrips.remove(peer) == null && roundTrips.size() >= WITNESSES) {
       roundTrips.remove(roundTrips.keySet().iterator().next());
     }
@@ -61,10 +70,12 @@ public final class LocalHealth {
       long before = faded(smoothed, sampledAt);
       smoothed = before + (sample - before) / 4;
       sampledAt = env.now();
+      checksum = expectedChecksum();
     }
   }
 
   void onTick(long lateness) {
+    repair();
     if (lateness > STALL) {
       long stall = Math.min(lateness, LONGEST_STALL);
       boolean again = env.since(stalledAt) - lateness < STALLS_APART;
@@ -72,7 +83,24 @@ public final class LocalHealth {
       starvation = Math.max(faded(starvation, stalledAt), STALLS_A_ROUND_TRIP * repeated);
       lastStall = stall;
       stalledAt = env.now();
+      checksum = expectedChecksum();
     }
+  }
+
+  /** Forgets corrupt estimates. */
+  private void repair() {
+    if (checksum != expectedChecksum()) {
+      env.count(Count.REPAIRS);
+      smoothed = 0;
+      sampledAt = 0;
+      starvation = 0;
+      stalledAt = -1;
+      checksum = expectedChecksum();
+    }
+  }
+
+  private long expectedChecksum() {
+    return Digests.mix(Digests.mix(smoothed, sampledAt), Digests.mix(starvation, stalledAt));
   }
 
   /** A lag halves every second, or more slowly if round trips take longer than that. */

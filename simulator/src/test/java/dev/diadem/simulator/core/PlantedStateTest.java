@@ -7,12 +7,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.TopologyType;
+import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.LocalHealth;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.link.OutgoingChunk;
@@ -136,8 +138,13 @@ class PlantedStateTest {
     List<Change> events = ClusterAssert.record(cluster.peers());
     slow.command(
         core -> {
-          Fields.write(core.env().localHealth(), "smoothed", roundTrip);
-          Fields.write(core.env().localHealth(), "sampledAt", core.env().now());
+          LocalHealth health = core.env().localHealth();
+          Fields.write(health, "smoothed", roundTrip);
+          Fields.write(health, "sampledAt", core.env().now());
+          Fields.write(
+              health,
+              "checksum",
+              Digests.mix(Digests.mix(roundTrip, core.env().now()), Digests.mix(0, -1)));
           Fields.<Map<?, ?>>read(core.election, "candidates.heard").clear();
           NeighborTable table = core.overlay.table();
           core.election.onTableChanged(table, table);
@@ -146,7 +153,29 @@ class PlantedStateTest {
         });
     cluster.runFor(ofSeconds(40));
 
+    assertThat(cluster.total(Count.REPAIRS)).as("the estimate is believed").isZero();
     assertThat(events).isEmpty();
+  }
+
+  /** If it were believed, either would stretch every timer by 11 s. */
+  @ParameterizedTest
+  @CsvSource({"starvation, stalledAt", "smoothed, sampledAt"})
+  void aCorruptEstimateOfTheHostsSlownessDelaysNoRetransmission(String estimate, String time) {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer a = cluster.peers().get(0);
+    cluster.runFor(ofSeconds(5));
+    cluster.isolate(List.of(a));
+    a.command(
+        core -> {
+          Fields.write(core.env().localHealth(), estimate, 3900 * Env.MILLISECOND);
+          Fields.write(core.env().localHealth(), time, core.env().now());
+          core.setTags(Map.of("changed", "yes"));
+        });
+    cluster.runFor(ofMillis(50));
+    cluster.network().heal();
+
+    expect(cluster).toBecomeLegalWithin(ofSeconds(1));
+    assertThat(cluster.total(Count.REPAIRS)).isOne();
   }
 
   /** By the time that its origin is asked, the clock there has passed it. */
