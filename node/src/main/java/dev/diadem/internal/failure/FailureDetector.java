@@ -34,16 +34,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FailureDetector implements Layer {
   private static final int MAX_PROBING = 4096;
-  private static final long PULSE = ProbeState.PROBE_INTERVAL / 2;
 
   /** Lateness beyond this is a pause of our own, which must not count against others. */
   private static final long PAUSE = 250 * Env.MILLISECOND;
-
-  /** However slow round trips are, a verdict waits for this many gaps between probes. */
-  private static final int FEWEST_GAPS = 4;
-
-  /** Longer than any round trip that is promised to work. One stray answer can suggest far more. */
-  private static final long LONGEST_ANSWER = 4 * Env.SECOND;
 
   /** Five probes in a row are hardly ever lost. */
   private static final long PRESUMED_DEAD_AFTER = 5 * ProbeState.PROBE_INTERVAL;
@@ -92,6 +85,7 @@ public final class FailureDetector implements Layer {
   private final Absences absences;
   private final Heartbeats heartbeats;
   private final Suspicions suspicions;
+  private final VerdictTiming timing;
 
   @Capacity(MAX_PROBING)
   private final Map<PeerRef, ProbeState> probing = new LinkedHashMap<>();
@@ -115,7 +109,8 @@ public final class FailureDetector implements Layer {
         new Absences(env, absence -> listeners.forEach(listener -> listener.onAbsence(absence)));
     this.heartbeats = new Heartbeats(env, paths, monitored, absences, this::suspect);
     this.suspicions = new Suspicions(env, wire, monitored);
-    this.pulse = new Deadline(env, PULSE);
+    this.timing = new VerdictTiming(env, paths, links);
+    this.pulse = new Deadline(env, VerdictTiming.PULSE);
     this.nextSweep = Deadline.adaptive(env, Env.SECOND);
   }
 
@@ -231,7 +226,8 @@ public final class FailureDetector implements Layer {
 
   @EntryFactory
   private ProbeState newState(PeerRef peer) {
-    return new ProbeState(env, () -> probeAllowance(peer), () -> answerAllowance(peer));
+    return new ProbeState(
+        env, () -> timing.probeAllowance(peer), () -> timing.answerAllowance(peer));
   }
 
   private void sendProbe(PeerRef peer, ProbeState state) {
@@ -386,13 +382,11 @@ public final class FailureDetector implements Layer {
     } else if (isClosedForGood(peer, state)) {
       declareFailed(peer);
       return;
-    } else if (needsLastProbe(peer, state)) {
+    } else if (timing.needsLastProbe(peer, state)) {
       // One each pulse: sent together, they would share one datagram and be lost with it.
       sendProbe(peer, state);
       state.lastProbes.restart();
-    } else if (untilVerdict(peer, state) == 0
-        && state.lackingProbes(failureTimeout) == 0
-        && state.lastProbes.isDue()) {
+    } else if (timing.isDue(peer, state)) {
       if (state.extended || !suspicions.isolated()) {
         declareFailed(peer);
         return;
@@ -414,33 +408,6 @@ public final class FailureDetector implements Layer {
       probePort(peer);
       raiseSuspicion(peer, state);
     }
-  }
-
-  private long untilVerdict(PeerRef peer, ProbeState state) {
-    long gaps = FEWEST_GAPS * probeAllowance(peer) - env.since(state.began);
-    long link = failureTimeout / 2 - links.sinceAcknowledged(peer);
-    return Math.max(state.timeout.remaining(), Math.max(gaps, link));
-  }
-
-  /** Lacking probes go out just in time for the verdict, but not before an answer is overdue. */
-  private boolean needsLastProbe(PeerRef peer, ProbeState state) {
-    long lacking = state.lackingProbes(failureTimeout);
-    long answer = ProbeState.PROBE_INTERVAL + answerAllowance(peer);
-    return lacking > 0
-        && env.since(state.began) >= answer
-        && untilVerdict(peer, state) <= answer + (lacking + 1) * PULSE;
-  }
-
-  private long answerAllowance(PeerRef peer) {
-    return Math.min(paths.allowance(peer), LONGEST_ANSWER);
-  }
-
-  /**
-   * A slow peer is probed twice in each of its round trips, unless this host is slow too and cannot
-   * afford that.
-   */
-  private long probeAllowance(PeerRef peer) {
-    return paths.allowance(peer) / (env.localHealth().allowance() > 0 ? 1 : 2);
   }
 
   /** Warns the suspect's other neighbours, and checks our own, so mass failure is found at once. */

@@ -10,9 +10,6 @@ final class Path {
   /** Shorter silences are ordinary on a busy host. */
   private static final long LEAST_PATIENCE = 150 * Env.MILLISECOND;
 
-  /** Longer than any round trip that is promised to work. An old estimate may be far longer. */
-  private static final long MOST_PATIENCE = 4 * Env.SECOND;
-
   private final Env env;
   final RoundTrip roundTrip = new RoundTrip();
   final DatagramSize size;
@@ -58,7 +55,7 @@ final class Path {
       unansweredSince = env.now();
     }
     return env.since(unansweredSince)
-        > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), MOST_PATIENCE));
+        > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), RoundTrip.LONGEST_AWAITED));
   }
 
   /** Notes an answer of any layer. */
@@ -93,7 +90,7 @@ final class Path {
 
   /** The time between rounds of probes. Several fit into a slow peer's round trip. */
   long probeGap(long least) {
-    return delay(least, Math.min(roundTrip.timeout(), MOST_PATIENCE) / 8);
+    return delay(least, Math.min(roundTrip.timeout(), RoundTrip.LONGEST_AWAITED) / 8);
   }
 
   /** A host that is slow itself cannot afford to ask again before an answer is overdue. */

@@ -10,6 +10,12 @@ public final class RoundTrip {
   /** Longer round trips are taken for stray datagrams. */
   public static final long LONGEST = 10 * Env.SECOND;
 
+  /**
+   * Longer than any round trip that is promised to work. An old estimate, or one stray answer, can
+   * suggest far more.
+   */
+  public static final long LONGEST_AWAITED = 4 * Env.SECOND;
+
   private static final long UNKNOWN = 100 * Env.MILLISECOND;
   private static final long LEAST_MARGIN = 5 * Env.MILLISECOND;
   private static final int LOSS_MEMORY = 64;
