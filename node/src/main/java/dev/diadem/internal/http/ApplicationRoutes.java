@@ -29,7 +29,7 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
         .now("PUT /v1/tags", this::tags)
         .raw(
             "GET /v1/events?topic",
-            request -> new Response.Streamed(new EventStream(internals, request.all("topic"))));
+            request -> new Response.Streamed(new EventStream(internals, request)));
   }
 
   private static <T> T timed(

@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Decides who may use the API, from a request's head alone. */
 public final class Authorization {
+  public static final String NEEDS_TOKEN =
+      "this needs the peer's bearer token; give it with --token-file";
+
   private static final Pattern LOOPBACK_HOST =
       Pattern.compile("(?i)(localhost|127(\\.\\d{1,3}){3}|\\[::1])(:\\d+)?");
 
@@ -28,16 +31,13 @@ public final class Authorization {
     }
     HttpHeaders headers = request.headers();
     String host = headers.get(HttpHeaderNames.HOST, "localhost");
-    String origin = headers.get(HttpHeaderNames.ORIGIN);
-    boolean foreign =
-        origin != null && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(host);
-    if (foreign || headers.get("sec-fetch-site", "none").endsWith("-site")) {
+    if (isFromForeignPage(headers, host)) {
       return new HttpError(403, "a web page from another origin may not use this API");
     }
     if (token != null) {
       return token.accepts(headers.get(HttpHeaderNames.AUTHORIZATION, ""))
           ? null
-          : new HttpError(401, "this needs the peer's bearer token; give it with --token-file");
+          : new HttpError(401, NEEDS_TOKEN);
     }
     if (!loopback) {
       return new HttpError(
@@ -50,5 +50,20 @@ public final class Authorization {
         ? null
         : new HttpError(
             403, "without --token-file the API answers only to localhost, 127.0.0.1 or [::1]");
+  }
+
+  /**
+   * Behind a proxy, Origin differs from Host for our own page too. Browsers say which it is only
+   * over HTTPS and on localhost. Elsewhere a header of the page's own shows it, since another
+   * origin may add none without our consent to a preflight, which we never give.
+   */
+  private static boolean isFromForeignPage(HttpHeaders headers, String host) {
+    String site = headers.get("sec-fetch-site", "none");
+    String origin = headers.get(HttpHeaderNames.ORIGIN);
+    return site.endsWith("-site")
+        || (origin != null
+            && !origin.replaceFirst("^https?://", "").equalsIgnoreCase(host)
+            && !site.equals("same-origin")
+            && !"diadem".equals(headers.get(HttpHeaderNames.X_REQUESTED_WITH)));
   }
 }

@@ -8,11 +8,13 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
 import java.util.List;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
@@ -25,11 +27,14 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   private static final long PING_SECONDS = 15;
 
   private final PeerInternals.EventReader queue;
+  private final boolean chunked;
   private volatile @Nullable ChannelHandlerContext attached;
   private @Nullable ScheduledFuture<?> keepAlive;
 
-  /** With topics, it takes messages and queries of those alone. */
-  EventStream(PeerInternals peer, List<String> topics) {
+  /** If the request names topics, it takes messages and queries of those alone. */
+  EventStream(PeerInternals peer, Request request) {
+    List<String> topics = request.all("topic");
+    this.chunked = request.version().compareTo(HttpVersion.HTTP_1_1) >= 0;
     this.queue = peer.openEvents(event -> wants(event, topics), unused -> wake());
   }
 
@@ -53,8 +58,10 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   public void handlerAdded(ChannelHandlerContext context) {
     attached = context;
     var head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
-    RequestHandler.describe(head.headers(), "text/event-stream; charset=utf-8");
-    HttpUtil.setTransferEncodingChunked(head, true);
+    RequestHandler.describe(head.headers(), "text/event-stream; charset=utf-8")
+        // Or nginx holds events back until its buffer is full.
+        .set("x-accel-buffering", "no");
+    HttpUtil.setTransferEncodingChunked(head, chunked);
     context.write(head);
     var loop = context.executor();
     keepAlive =
@@ -96,6 +103,19 @@ final class EventStream extends ChannelInboundHandlerAdapter {
     queue.close();
     if (keepAlive != null) {
       keepAlive.cancel(false);
+    }
+  }
+
+  /** A reader that has half-closed looks like one that is gone, and must confirm no message. */
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ChannelInputShutdownEvent) {
+      stop();
+      write(
+          context,
+          ": the stream ends because its reader has closed its side of the connection\n\n");
+      context.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
+      context.close();
     }
   }
 

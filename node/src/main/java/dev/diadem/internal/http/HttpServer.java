@@ -37,6 +37,7 @@ public final class HttpServer {
                 .pipeline()
                 .addLast(
                     new HttpServerCodec(),
+                    new OriginForm(),
                     new RequestLimits(authorization, routes, connections, counter),
                     new HttpServerKeepAliveHandler(),
                     new HttpObjectAggregator(Payload.MAX_BYTES),
@@ -45,7 +46,10 @@ public final class HttpServer {
         };
     this.listener =
         binder.apply(
-            new ServerBootstrap().option(ChannelOption.AUTO_READ, false).childHandler(pipeline));
+            new ServerBootstrap()
+                .option(ChannelOption.AUTO_READ, false)
+                .childOption(ChannelOption.ALLOW_HALF_CLOSURE, true)
+                .childHandler(pipeline));
   }
 
   public InetSocketAddress address() {

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.diadem.Payload;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.FullHttpRequest;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -17,12 +18,17 @@ public final class Request {
   private final String path;
   private final Map<String, List<String>> parameters;
   private final Payload payload;
+  private final HttpVersion version;
 
   Request(FullHttpRequest request) {
+    this.version = request.protocolVersion();
     this.payload = Payload.of(ByteBufUtil.getBytes(request.content()));
     // Decoded byte for byte first, so that raw and percent-encoded UTF-8 are read alike, and
     // strictly.
-    var uri = new QueryStringDecoder(request.uri(), StandardCharsets.ISO_8859_1, true, 64, true);
+    // Past its limit the decoder drops parameters in silence. The URL's length bounds their number.
+    var uri =
+        new QueryStringDecoder(
+            request.uri(), StandardCharsets.ISO_8859_1, true, Integer.MAX_VALUE, true);
     try {
       this.path = uri.path();
       this.parameters = uri.parameters();
@@ -33,6 +39,10 @@ public final class Request {
 
   Payload payload() {
     return payload;
+  }
+
+  HttpVersion version() {
+    return version;
   }
 
   String path() {

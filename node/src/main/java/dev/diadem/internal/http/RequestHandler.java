@@ -6,6 +6,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.FullHttpRequest;
@@ -14,6 +15,7 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayDeque;
@@ -31,6 +33,9 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
 
   private final Phaser unanswered;
 
+  /** The client sends no more, though it may still wait for its answers. */
+  private boolean inputClosed;
+
   RequestHandler(Routes routes, Phaser unanswered) {
     this.unanswered = unanswered;
     this.routes = routes;
@@ -47,9 +52,22 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
 
   private void serveNext(ChannelHandlerContext context) {
     ReferenceCountUtil.release(requests.poll());
-    context.channel().config().setAutoRead(requests.size() <= 1);
+    // A read after the end of input would close the connection before the last answer.
+    context.channel().config().setAutoRead(requests.size() <= 1 && !inputClosed);
     if (!requests.isEmpty()) {
       serve(context, requests.element());
+    } else if (inputClosed) {
+      context.close();
+    }
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ChannelInputShutdownEvent) {
+      inputClosed = true;
+      if (requests.isEmpty()) {
+        context.close();
+      }
     }
   }
 
@@ -62,6 +80,8 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
   private void serve(ChannelHandlerContext context, FullHttpRequest message) {
     unanswered.register();
     HttpHeaders headers = new DefaultHttpHeaders();
+    // An HTTP/1.0 client that asked to keep the connection waits for its end unless it is told.
+    HttpUtil.setKeepAlive(headers, message.protocolVersion(), HttpUtil.isKeepAlive(message));
     try {
       if (message.decoderResult().isFailure()) {
         headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
@@ -86,6 +106,9 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
     if (response instanceof Response.Streamed streamed) {
       // Added even if the client has gone, because only then does it notice and clean up.
       context.pipeline().addLast(streamed.handler());
+      if (inputClosed) {
+        context.fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
+      }
       if (!context.isRemoved()) {
         context.pipeline().remove(this);
       }

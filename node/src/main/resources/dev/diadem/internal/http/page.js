@@ -16,6 +16,8 @@ if (location.hash.startsWith("#token=")) {
 
 async function request(path, method = "GET") {
   const headers = sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {};
+  // Behind a proxy, this is how the peer tells its own page from another origin's.
+  headers["X-Requested-With"] = "diadem";
   const response = await fetch(path, { method, headers });
   $("login").hidden = response.status !== 401;
   if (!response.ok) throw new Error((await response.json()).error);
