@@ -15,6 +15,31 @@ tests:
           - exp_labels: {job: diadem, severity: critical}
             exp_annotations: {summary: The overlay has been under repair for a minute. Run "diadem check".}
 
+  - name: every peer of one cluster is gone, with its target
+    interval: 15s
+    input_series:
+      - {series: 'diadem_leader{job="diadem", instance="a"}', values: 1x8 stale}
+      - {series: 'diadem_leader{job="diadem", instance="b"}', values: 0x20 stale}
+      - {series: 'diadem_leader{job="diadem-other", instance="c"}', values: 1x60}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: DiademNoPeers}
+      - eval_time: 8m
+        alertname: DiademNoPeers
+        exp_alerts:
+          - exp_labels: {job: diadem, severity: critical}
+            exp_annotations: {summary: No peer of the cluster answers scrapes.}
+
+  - name: no peer has ever answered
+    interval: 15s
+    input_series:
+      - {series: 'up{job="diadem-bootstrap", instance="s"}', values: 1x20}
+    alert_rule_test:
+      - eval_time: 3m
+        alertname: DiademNoPeers
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: No peer of the cluster answers scrapes.}
+
   - name: a split has two leaders
     interval: 15s
     input_series:

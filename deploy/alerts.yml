@@ -9,6 +9,17 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer scrapes"
 
+      # Discovery drops the targets of stopped peers, and then no other rule has a series to fire on.
+      # The first part remembers each cluster for a day. The second covers a Prometheus that has seen none.
+      - alert: DiademNoPeers
+        expr: >-
+          (group by (job) (last_over_time(diadem_leader[1d])) unless group by (job) (diadem_leader))
+          or absent_over_time(diadem_leader[1d])
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No peer of the cluster answers scrapes.
+
       - alert: DiademOverlayNotLegal
         expr: min by (job) (diadem_overlay_legal) == 0
         for: 1m

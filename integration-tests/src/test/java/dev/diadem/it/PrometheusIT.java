@@ -20,7 +20,7 @@ class PrometheusIT {
     assertThat(Tools.run(List.of(promtool, "test", "rules", "deploy/alerts-test.yml")))
         .contains("SUCCESS");
     assertThat(Tools.run(List.of(promtool, "check", "config", "deploy/prometheus.yml")))
-        .contains("8 rules found");
+        .contains("9 rules found");
   }
 
   @Test
