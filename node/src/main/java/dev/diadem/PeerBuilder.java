@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.runtime.api.RunningPeer;
+import dev.diadem.internal.runtime.config.BuilderErrors;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.InterfaceFilter;
@@ -47,26 +48,26 @@ public final class PeerBuilder {
   private @Nullable MeterRegistry meterRegistry;
 
   PeerBuilder(String cluster) {
-    this.cluster = Endpoint.checkedCluster(cluster);
+    this.cluster = BuilderErrors.of("builder", () -> Endpoint.checkedCluster(cluster));
   }
 
   /**
    * Sets the name: 1 to 128 bytes of UTF-8, unique in the cluster. The default is the host name.
    */
   public PeerBuilder name(String value) {
-    name = Name.of(value);
+    name = BuilderErrors.of("name", () -> Name.of(value));
     return this;
   }
 
   /** Sets the UDP address. The default is {@code 127.0.0.1:7470}, and port 0 picks a free port. */
   public PeerBuilder bind(String hostPort) {
-    bind = HostPort.parse(hostPort, HostPort.PEER_PORT);
+    bind = BuilderErrors.of("bind", () -> HostPort.parse(hostPort, HostPort.PEER_PORT));
     return this;
   }
 
   /** Sets the address at which others reach this peer, if that is not the bound one. */
   public PeerBuilder advertise(String hostPort) {
-    advertise = HostPort.parse(hostPort, 0);
+    advertise = BuilderErrors.of("advertise", () -> HostPort.parse(hostPort, 0));
     return this;
   }
 
@@ -76,7 +77,7 @@ public final class PeerBuilder {
    * default bind is then {@code 0.0.0.0:7470}.
    */
   public PeerBuilder networkInterface(String nameOrCidr) {
-    nic = InterfaceFilter.parse(nameOrCidr);
+    nic = BuilderErrors.of("networkInterface", () -> InterfaceFilter.parse(nameOrCidr));
     return this;
   }
 
@@ -84,19 +85,22 @@ public final class PeerBuilder {
    * Sets the most bytes of UDP payload that this peer sends: 548 to 1,200, which is the default.
    */
   public PeerBuilder maxDatagram(int bytes) {
-    tuning = tuning.with(draft -> draft.maxDatagram = bytes);
+    tuning = BuilderErrors.of("maxDatagram", () -> tuning.with(draft -> draft.maxDatagram = bytes));
     return this;
   }
 
   /** Serves the HTTP API at this address. An embedded peer serves none by default. */
   public PeerBuilder http(String hostPort) {
-    http = hostPort.equals("off") ? null : HostPort.parse(hostPort, HostPort.HTTP_PORT);
+    http =
+        hostPort.equals("off")
+            ? null
+            : BuilderErrors.of("http", () -> HostPort.parse(hostPort, HostPort.HTTP_PORT));
     return this;
   }
 
   /** Adds a peer to join through. Every DNS record of a host name is used, and retried for ever. */
   public PeerBuilder seed(String hostPort) {
-    seeds.add(HostPort.parseTarget(hostPort, HostPort.PEER_PORT));
+    seeds.add(BuilderErrors.of("seed", () -> HostPort.parseTarget(hostPort, HostPort.PEER_PORT)));
     return this;
   }
 
@@ -104,13 +108,15 @@ public final class PeerBuilder {
   public PeerBuilder tag(String key, String value) {
     var next = new TreeMap<>(tags);
     next.put(key, value);
-    tags.putAll(Profile.checkedTags(next));
+    tags.putAll(BuilderErrors.of("tag", () -> Profile.checkedTags(next)));
     return this;
   }
 
   /** Sets how long a silent peer remains a member. The default is 3.5 seconds. */
   public PeerBuilder failureTimeout(Duration value) {
-    tuning = tuning.with(draft -> draft.failureTimeout = value);
+    tuning =
+        BuilderErrors.of(
+            "failureTimeout", () -> tuning.with(draft -> draft.failureTimeout = value));
     return this;
   }
 
@@ -130,7 +136,8 @@ public final class PeerBuilder {
    * Sets how many packets a channel is assumed to hold under SDL and S²ARQ: 1 to 32, by default 4.
    */
   public PeerBuilder linkCapacity(int packets) {
-    tuning = tuning.with(draft -> draft.linkCapacity = packets);
+    tuning =
+        BuilderErrors.of("linkCapacity", () -> tuning.with(draft -> draft.linkCapacity = packets));
     return this;
   }
 
@@ -154,13 +161,15 @@ public final class PeerBuilder {
 
   /** Sets when a leaving peer exits whatever its oracle says. The default is 8 seconds. */
   public PeerBuilder leaveTimeout(Duration value) {
-    tuning = tuning.with(draft -> draft.leaveTimeout = value);
+    tuning =
+        BuilderErrors.of("leaveTimeout", () -> tuning.with(draft -> draft.leaveTimeout = value));
     return this;
   }
 
   /** Adds a bootstrap service. The default port is 7472. */
   public PeerBuilder bootstrap(String hostPort) {
-    services.add(HostPort.parseTarget(hostPort, HostPort.SERVICE_PORT));
+    services.add(
+        BuilderErrors.of("bootstrap", () -> HostPort.parseTarget(hostPort, HostPort.SERVICE_PORT)));
     return this;
   }
 
@@ -175,7 +184,7 @@ public final class PeerBuilder {
    * one encrypts. It is read now, and again whenever it changes.
    */
   public PeerBuilder keyFile(Path file) {
-    keys = new KeyFile(file);
+    keys = BuilderErrors.of("keyFile", () -> new KeyFile(file));
     return this;
   }
 
@@ -187,20 +196,24 @@ public final class PeerBuilder {
 
   /** Makes the HTTP API demand the bearer token in this file. */
   public PeerBuilder tokenFile(Path file) {
-    token = Token.read(file);
+    token = BuilderErrors.of("tokenFile", () -> Token.read(file));
     return this;
   }
 
   /** Runs a built-in local algorithm, such as {@code coloring}. */
   public PeerBuilder algorithm(String name) {
-    return algorithm(BuiltIns.named(name));
+    return algorithm(BuilderErrors.of("algorithm", () -> BuiltIns.named(name)));
   }
 
   /** Runs a local algorithm, with those neighbours that run one of the same name. */
   public PeerBuilder algorithm(LocalAlgorithm<?> algorithm) {
-    Algorithms.check(algorithm, algorithms);
-    algorithms.add(algorithm);
-    return this;
+    return BuilderErrors.of(
+        "algorithm",
+        () -> {
+          Algorithms.check(algorithm, algorithms);
+          algorithms.add(algorithm);
+          return this;
+        });
   }
 
   /** Allows {@link Peer#corrupt} and the chaos routes. */
@@ -221,25 +234,28 @@ public final class PeerBuilder {
    * @throws DiademException if an address cannot be used
    */
   public Peer start() {
-    return RunningPeer.start(
-        new PeerConfig(
-            new Endpoint(
-                cluster,
-                bind != null ? bind : new HostPort(Endpoint.defaultHost(nic), HostPort.PEER_PORT),
-                advertise,
-                nic,
-                http,
-                keys,
-                insecure,
-                token),
-            name != null ? name : LocalHost.name(),
-            List.copyOf(seeds),
-            List.copyOf(services),
-            dataDir,
-            Map.copyOf(tags),
-            tuning,
-            List.copyOf(algorithms),
-            chaos,
-            meterRegistry));
+    return BuilderErrors.ofStart(() -> RunningPeer.start(config()));
+  }
+
+  private PeerConfig config() {
+    return new PeerConfig(
+        new Endpoint(
+            cluster,
+            bind != null ? bind : new HostPort(Endpoint.defaultHost(nic), HostPort.PEER_PORT),
+            advertise,
+            nic,
+            http,
+            keys,
+            insecure,
+            token),
+        name != null ? name : LocalHost.name(),
+        List.copyOf(seeds),
+        List.copyOf(services),
+        dataDir,
+        Map.copyOf(tags),
+        tuning,
+        List.copyOf(algorithms),
+        chaos,
+        meterRegistry);
   }
 }

@@ -57,6 +57,7 @@ class ArchitectureTest {
   private static final List<String> AROUND_THE_CORE =
       List.of(
           "scramble",
+          "log",
           "security",
           "metrics",
           "http",
@@ -105,6 +106,11 @@ class ArchitectureTest {
   void theCoreTakesOnlyPlainValuesFromThePublicApi() {
     var values = belongToAnyOf(DiademException.class, Legality.class).or(assignableTo(Enum.class));
     forbid(in(CORE), resideInAPackage("dev.diadem").and(not(values)));
+  }
+
+  @Test
+  void nothingLogsPastTheQueue() {
+    forbid(not(in(List.of("log"))), resideInAPackage("org.slf4j.."));
   }
 
   @Test

@@ -34,7 +34,7 @@ final class DiademPipe implements Pipe {
             keyFile == null ? null : new KeyFile(keyFile),
             true,
             null);
-    driver = new NetworkRuntime(endpoint, Transport.best(), null).driver();
+    driver = new NetworkRuntime(endpoint, Transport.best()).driver();
     link = LinkStack.of(end, tuning, driver, payload -> listener.accept(payload.toByteArray()));
     driver.drive(link.layers(), change -> {});
     protocolThread = driver.call(Thread::currentThread);

@@ -1,9 +1,11 @@
 package dev.diadem.bootstrap;
 
+import dev.diadem.DiademException;
 import dev.diadem.bootstrap.oracle.ServiceCore;
 import dev.diadem.internal.http.KeyRoutes;
 import dev.diadem.internal.http.Routes;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.runtime.config.AddressChoice;
@@ -14,20 +16,19 @@ import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyRotation;
 import java.security.SecureRandom;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.concurrent.CompletableFuture;
 
 /** A running bootstrap service, with its health and metrics routes. */
 public final class BootstrapService implements AutoCloseable {
 
   public static final int HTTP_PORT = 7473;
 
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Bootstrap");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Bootstrap");
 
   private final NetworkRuntime runtime;
 
   public BootstrapService(Endpoint endpoint) {
-    runtime = new NetworkRuntime(endpoint, Transport.best(), null);
+    runtime = new NetworkRuntime(endpoint, Transport.best());
     UdpDriver driver = runtime.driver();
     var core = new ServiceCore(runtime.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
@@ -61,9 +62,14 @@ public final class BootstrapService implements AutoCloseable {
             core::parts));
   }
 
+  /** Completes, with the reason, if the service can no longer work and must be closed. */
+  public CompletableFuture<DiademException> failure() {
+    return runtime.failure().copy();
+  }
+
   @Override
   public void close() {
-    runtime.close();
     LOG.info("Bootstrap service stopped");
+    runtime.close();
   }
 }

@@ -1,5 +1,6 @@
 package dev.diadem.cli.daemon;
 
+import dev.diadem.DiademException;
 import dev.diadem.bootstrap.BootstrapService;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -26,9 +27,11 @@ public final class BootstrapCommand implements Callable<Integer> {
   public Integer call() {
     logs.start();
     CompletableFuture<Void> signal = network.stopSignal();
-    var service = new BootstrapService(network.ofService());
-    signal.join();
-    service.close();
+    try (var service = new BootstrapService(network.ofService())) {
+      if (CompletableFuture.anyOf(signal, service.failure()).join() instanceof DiademException e) {
+        throw e;
+      }
+    }
     return 0;
   }
 }

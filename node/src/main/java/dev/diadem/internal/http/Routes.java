@@ -3,6 +3,7 @@ package dev.diadem.internal.http;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.log.QueuedLog;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,13 +15,11 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
 /** A table of routes, and the translation of their exceptions into statuses. */
 public final class Routes {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
 

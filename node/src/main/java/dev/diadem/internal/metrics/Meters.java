@@ -2,6 +2,7 @@ package dev.diadem.internal.metrics;
 
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.log.QueuedLog;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -69,6 +70,11 @@ public final class Meters implements AutoCloseable {
               .tags(count.reason() == null ? tags : tags.and("reason", count.reason()))
               .register(registry));
     }
+    meters.add(
+        FunctionCounter.builder(PREFIX + "log.dropped", env, unused -> (double) QueuedLog.dropped())
+            .description("Log lines that this process dropped because the log took them too slowly")
+            .tags(tags)
+            .register(registry));
     for (GaugeDefinition gauge : gauges) {
       meters.add(
           Gauge.builder(PREFIX + gauge.metric(), () -> onProtocolThread.apply(gauge.value()))

@@ -3,6 +3,7 @@ package dev.diadem.internal.security;
 import static java.util.Objects.requireNonNull;
 
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.log.QueuedLog;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,12 +13,10 @@ import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.stream.Stream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The keys of one process. The file is their only source, and a change is written to it first. */
 public final class KeyFile {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   /** Each costs a forged datagram one more attempt. */
   private static final int MAX_KEYS = 4;

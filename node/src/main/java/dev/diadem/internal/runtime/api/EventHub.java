@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.RemovalReason;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.List;
 import java.util.Objects;
@@ -21,15 +22,13 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Logs the core's changes, and hands them and its deliveries to the readers that want them. */
 final class EventHub {
   /** Besides the peer's own reader of reserved topics. */
   static final int MAX_READERS = 64;
 
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   private final Core core;
   private final UdpDriver driver;

@@ -7,21 +7,20 @@ import dev.diadem.LeaveResult;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * When a peer is ready, and how it ends: by a leave, by losing its name, or abruptly. Each way
- * stops it once.
+ * When a peer is ready, and how it ends: by a leave, by losing its name or its protocol thread, or
+ * abruptly. Each way stops it once.
  */
 final class Lifecycle {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   private final PeerConfig config;
   private final Runnable release;
@@ -73,6 +72,10 @@ final class Lifecycle {
 
   void halt() {
     stop(() -> {}, null);
+  }
+
+  void fail(DiademException cause) {
+    stop(() -> {}, cause);
   }
 
   /** On a thread of its own, because it waits for all the others. */

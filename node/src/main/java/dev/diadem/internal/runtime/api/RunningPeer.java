@@ -34,6 +34,7 @@ import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.routing.Route;
@@ -60,12 +61,10 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The implementation of {@link Peer}: a {@link Core} on a {@link NetworkRuntime}. */
 public final class RunningPeer implements Peer {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   private final PeerConfig config;
   private final NetworkRuntime runtime;
@@ -107,7 +106,8 @@ public final class RunningPeer implements Peer {
   public static RunningPeer start(PeerConfig config) {
     return start(
         config,
-        new NetworkRuntime(config.endpoint(), Transport.best(), null, config.literalTargets()));
+        new NetworkRuntime(
+            config.endpoint(), Transport.best(), Resolver.SYSTEM, config.literalTargets()));
   }
 
   static RunningPeer start(PeerConfig config, NetworkRuntime runtime) {
@@ -138,6 +138,7 @@ public final class RunningPeer implements Peer {
     if (peerFile != null) {
       core.discovery.contacts().resume(peerFile.load(problems::add));
     }
+    var unusedWatch = runtime.failure().thenAccept(lifecycle::fail);
     driver.drive(
         core,
         change -> {
@@ -455,7 +456,11 @@ public final class RunningPeer implements Peer {
   }
 
   private void release() {
-    remember();
+    try {
+      remember();
+    } catch (DiademException threadLost) {
+      // The file stays as it was at most two seconds ago.
+    }
     meters.close();
     calls.close();
     runtime.close();

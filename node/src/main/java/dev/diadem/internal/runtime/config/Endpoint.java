@@ -45,7 +45,8 @@ public record Endpoint(
         throw new BadValue("give either --interface or --advertise");
       }
       if (!local.getAddress().isAnyLocalAddress()) {
-        throw new BadValue("--interface needs a wildcard such as --bind 0.0.0.0, and not " + bind);
+        throw new BadValue(
+            "--interface needs a wildcard such as 0.0.0.0 for --bind, and not " + bind);
       }
       nic.checkExists();
     }

@@ -2,21 +2,20 @@ package dev.diadem.internal.runtime.net;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The address that a process tells others. With a wildcard bind it follows the host's interfaces
  * and routes.
  */
 public final class AdvertisedAddress {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   private final UdpDriver driver;
   private final @Nullable AddressChoice choice;

@@ -10,6 +10,7 @@ import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -23,6 +24,7 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -30,12 +32,11 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The threads and sockets of one process on the network. The protocol has a thread to itself; HTTP
- * and DNS share a second, and users' code runs on a pool, so that none of them can delay a
+ * has a second, and users' code and name lookups run on a pool, so that none of them can delay a
  * heartbeat.
  */
 public final class NetworkRuntime implements AutoCloseable {
@@ -47,33 +48,26 @@ public final class NetworkRuntime implements AutoCloseable {
   private final @Nullable HttpServer http;
   private final AdvertisedAddress address;
   private final Endpoint endpoint;
-  private final @Nullable InetSocketAddress dnsServer;
+  private final Resolver.NameService names;
+  private final Watchdog watchdog = new Watchdog();
 
-  /**
-   * Binds the sockets. Nothing is served until {@link UdpDriver#drive} and {@link #serve}.
-   *
-   * @param dnsServer null for the system's
-   */
-  public NetworkRuntime(
-      Endpoint endpoint, Transport transport, @Nullable InetSocketAddress dnsServer) {
-    this(endpoint, transport, dnsServer, List.of());
+  /** Binds the sockets. Nothing is served until {@link UdpDriver#drive} and {@link #serve}. */
+  public NetworkRuntime(Endpoint endpoint, Transport transport) {
+    this(endpoint, transport, Resolver.SYSTEM, List.of());
   }
 
   /** Likewise for a process that has to reach these addresses. */
   public NetworkRuntime(
-      Endpoint endpoint,
-      Transport transport,
-      @Nullable InetSocketAddress dnsServer,
-      List<Address> targets) {
+      Endpoint endpoint, Transport transport, Resolver.NameService names, List<Address> targets) {
     this.endpoint = endpoint;
-    this.dnsServer = dnsServer;
+    this.names = names;
     this.transport = transport;
     this.protocolLoop = transport.newLoop("diadem-protocol");
     this.sideLoop = transport.newLoop("diadem-http");
     this.callbacks =
         Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
     try {
-      driver = new UdpDriver(transport, protocolLoop, endpoint);
+      driver = new UdpDriver(transport, protocolLoop, watchdog, endpoint);
       address = new AdvertisedAddress(endpoint, driver, targets);
       http = endpoint.http() == null ? null : listen(endpoint.http());
     } catch (RuntimeException e) {
@@ -96,6 +90,13 @@ public final class NetworkRuntime implements AutoCloseable {
 
   public UdpDriver driver() {
     return driver;
+  }
+
+  /**
+   * Completes, with the reason, if the protocol thread dies or hangs. The owner must then close.
+   */
+  public CompletableFuture<DiademException> failure() {
+    return watchdog.failure();
   }
 
   public Address address() {
@@ -189,7 +190,7 @@ public final class NetworkRuntime implements AutoCloseable {
 
   public Resolver newResolver() {
     return new Resolver(
-        transport, sideLoop, dnsServer, error -> driver.report(Count.DNS_ERRORS, error));
+        names, sideLoop, callbacks, error -> driver.report(Count.DNS_ERRORS, error));
   }
 
   @Override
@@ -202,11 +203,13 @@ public final class NetworkRuntime implements AutoCloseable {
 
   private void stopThreads() {
     // A loop closes its channels when it stops.
-    var stopped =
-        Stream.of(protocolLoop, sideLoop)
-            .map(loop -> loop.shutdownGracefully(0, 2, TimeUnit.SECONDS))
-            .toList();
-    stopped.forEach(loop -> loop.awaitUninterruptibly());
+    var protocolStopped = protocolLoop.shutdownGracefully(0, 2, TimeUnit.SECONDS);
+    sideLoop.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+    boolean waiting = true;
+    while (waiting) {
+      waiting = !protocolStopped.awaitUninterruptibly(1, TimeUnit.SECONDS) && !watchdog.hasFailed();
+    }
+    watchdog.close();
     callbacks.shutdown();
     try {
       // Listeners get a moment for their last events. One that blocks is then interrupted.
@@ -216,5 +219,6 @@ public final class NetworkRuntime implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+    QueuedLog.flush();
   }
 }

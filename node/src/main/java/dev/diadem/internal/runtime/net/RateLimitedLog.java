@@ -3,15 +3,14 @@ package dev.diadem.internal.runtime.net;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.log.QueuedLog;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.function.Supplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Logs each kind of warning at most once in a while, so that no sender can flood the log. */
 final class RateLimitedLog {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
   private static final long INTERVAL = 30 * Env.SECOND;
 
   private record Last(long at, long suppressed) {}

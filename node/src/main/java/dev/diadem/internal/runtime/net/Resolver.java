@@ -5,19 +5,17 @@ import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.runtime.config.HostPort;
 import io.netty.channel.EventLoop;
-import io.netty.resolver.dns.DnsNameResolver;
-import io.netty.resolver.dns.DnsNameResolverBuilder;
-import io.netty.resolver.dns.NoopDnsCache;
-import io.netty.resolver.dns.SingletonDnsServerAddressStreamProvider;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps lists of addresses resolved, for ever and off the protocol thread. A name that fails to
@@ -28,21 +26,23 @@ public final class Resolver {
   private static final long LONGEST_INTERVAL_MILLIS = 10_000;
   private static final int MAX_RECORDS = 256;
 
-  private final Transport transport;
-  private final EventLoop loop;
-  private final @Nullable InetSocketAddress server;
-  private final Consumer<String> onError;
-  private @Nullable DnsNameResolver dns;
+  /** Gives all addresses of a name, and may block. */
+  public interface NameService {
+    InetAddress[] lookUp(String host) throws UnknownHostException;
+  }
 
-  /** With no {@code server}, the system's configuration names one. */
-  Resolver(
-      Transport transport,
-      EventLoop loop,
-      @Nullable InetSocketAddress server,
-      Consumer<String> onError) {
-    this.transport = transport;
+  /** The host's own resolver, so that names mean what they do to its other programs. */
+  public static final NameService SYSTEM = InetAddress::getAllByName;
+
+  private final NameService names;
+  private final EventLoop loop;
+  private final Executor pool;
+  private final Consumer<String> onError;
+
+  Resolver(NameService names, EventLoop loop, Executor pool, Consumer<String> onError) {
+    this.names = names;
     this.loop = loop;
-    this.server = server;
+    this.pool = pool;
     this.onError = onError;
   }
 
@@ -78,41 +78,41 @@ public final class Resolver {
     if (ip != null) {
       return CompletableFuture.completedFuture(List.of(new Address(ip, target.port())));
     }
-    var result = new CompletableFuture<List<Address>>();
-    loop.execute(() -> resolve(target, result));
-    return result;
+    try {
+      return CompletableFuture.supplyAsync(() -> resolve(target), pool);
+    } catch (RejectedExecutionException e) {
+      return CompletableFuture.failedFuture(UdpDriver.closed());
+    }
   }
 
-  private void resolve(HostPort target, CompletableFuture<List<Address>> result) {
-    var query = dns().resolveAll(target.host());
-    query.addListener(
-        unused -> {
-          if (query.isSuccess()) {
-            result.complete(addresses(query.getNow(), target.port()));
-          } else {
-            String why = "cannot resolve " + target.host();
-            result.completeExceptionally(new DiademException(Reason.OUTCOME_UNKNOWN, why));
-          }
-        });
+  private List<Address> resolve(HostPort target) {
+    try {
+      return addresses(List.of(names.lookUp(target.host())), target.port());
+    } catch (UnknownHostException e) {
+      // The message is the name, and then the reason unless the answer came from the JDK's cache.
+      throw new DiademException(Reason.OUTCOME_UNKNOWN, "cannot resolve " + e.getMessage());
+    }
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.
   private void refresh(HostPort target, Consumer<List<Address>> update, long intervalMillis) {
-    var query = dns().resolveAll(target.host());
-    query.addListener(
-        unused -> {
-          if (loop.isShuttingDown()) {
-            return;
-          }
-          long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
-          loop.schedule(() -> refresh(target, update, next), intervalMillis, TimeUnit.MILLISECONDS);
-          if (query.isSuccess()) {
-            update.accept(addresses(query.getNow(), target.port()));
-          } else {
-            String why = query.cause().getMessage();
-            onError.accept("Cannot resolve " + target.host() + ", and will keep trying: " + why);
-          }
-        });
+    once(target)
+        .whenCompleteAsync(
+            (addresses, failure) -> {
+              if (loop.isShuttingDown()) {
+                return;
+              }
+              long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
+              loop.schedule(
+                  () -> refresh(target, update, next), intervalMillis, TimeUnit.MILLISECONDS);
+              if (failure == null) {
+                update.accept(addresses);
+              } else {
+                String why = Objects.requireNonNullElse(failure.getCause(), failure).getMessage();
+                onError.accept(String.valueOf(why).replaceFirst("^c", "C") + ". Will keep trying");
+              }
+            },
+            loop);
   }
 
   private static List<Address> addresses(List<InetAddress> records, int port) {
@@ -122,23 +122,5 @@ public final class Resolver {
         .sorted(Comparator.comparing(Address::toString))
         .limit(MAX_RECORDS)
         .toList();
-  }
-
-  private DnsNameResolver dns() {
-    if (dns == null) {
-      var builder =
-          new DnsNameResolverBuilder(loop)
-              .datagramChannelFactory(transport::newDatagramChannel)
-              .socketChannelFactory(transport::newSocketChannel)
-              .resolveCache(NoopDnsCache.INSTANCE)
-              .queryTimeoutMillis(2000);
-      if (server != null) {
-        builder
-            .nameServerProvider(new SingletonDnsServerAddressStreamProvider(server))
-            .searchDomains(List.of());
-      }
-      dns = builder.build();
-    }
-    return dns;
   }
 }

@@ -13,13 +13,10 @@ import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
-import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.DatagramChannel;
-import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 
 /**
@@ -42,10 +39,6 @@ public enum Transport {
 
   DatagramChannel newDatagramChannel() {
     return this == EPOLL ? new EpollDatagramChannel() : new NioDatagramChannel();
-  }
-
-  SocketChannel newSocketChannel() {
-    return this == EPOLL ? new EpollSocketChannel() : new NioSocketChannel();
   }
 
   ServerChannel newServerChannel() {

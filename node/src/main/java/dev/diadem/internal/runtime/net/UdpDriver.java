@@ -12,6 +12,7 @@ import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.Protocol;
+import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.wire.Envelope;
 import io.netty.bootstrap.Bootstrap;
@@ -30,6 +31,7 @@ import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Objects;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
@@ -39,12 +41,10 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Drives one core from one thread: its UDP socket, its timer and its commands. */
 public final class UdpDriver implements Host {
-  private static final Logger LOG = LoggerFactory.getLogger("dev.diadem.Peer");
+  private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
   /** The kernel grants at most its own limit. */
   private static final int SOCKET_BUFFER = 2 << 20;
@@ -52,6 +52,7 @@ public final class UdpDriver implements Host {
   private final long started = System.nanoTime();
   private final RateLimitedLog warnings = new RateLimitedLog();
   private final EventLoop loop;
+  private final Watchdog watchdog;
   private final Envelope envelope;
   private final Channel channel;
   private final boolean ownChoice;
@@ -63,8 +64,9 @@ public final class UdpDriver implements Host {
   private long booked;
   private boolean stepQueued;
 
-  UdpDriver(Transport transport, EventLoop loop, Endpoint endpoint) {
+  UdpDriver(Transport transport, EventLoop loop, Watchdog watchdog, Endpoint endpoint) {
     this.loop = loop;
+    this.watchdog = watchdog;
     this.envelope = endpoint.envelope();
     InetSocketAddress local = endpoint.local();
     this.ownChoice = endpoint.choice(local) != null;
@@ -123,6 +125,7 @@ public final class UdpDriver implements Host {
   public void drive(Protocol protocol, Consumer<Change> listener) {
     loop.execute(
         () -> {
+          watchdog.start();
           core = protocol;
           changes = listener;
           step();
@@ -148,10 +151,17 @@ public final class UdpDriver implements Host {
 
   /** Runs a command on the protocol thread and waits for its result. */
   public <T> T call(Supplier<T> command) {
+    if (loop.inEventLoop()) {
+      // An algorithm's step is calling. The empty command brings a step for whatever this changes.
+      executeIfRunning(() -> {});
+      return command.get();
+    }
     var task = new FutureTask<>(command::get);
     execute(task);
     try {
-      return task.get();
+      return watchdog.await(task);
+    } catch (CancellationException e) {
+      throw closed();
     } catch (ExecutionException e) {
       throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
     } catch (InterruptedException e) {
@@ -177,8 +187,15 @@ public final class UdpDriver implements Host {
     return requireNonNull(core);
   }
 
-  /** A bug must not stop the peer: what it leaves behind is one more state to heal from. */
+  /**
+   * A bug must not stop the peer: what it leaves behind is one more state to heal from. An error
+   * such as a lack of memory must, since the peer would be a member that can do nothing.
+   */
   private void guarded(Runnable action) {
+    if (watchdog.hasFailed()) {
+      return;
+    }
+    watchdog.noteProgress();
     try {
       env().setTime(System.nanoTime() - started);
       action.run();
@@ -187,6 +204,8 @@ public final class UdpDriver implements Host {
         LOG.error("A bug was hit; please report it with this trace", e);
       }
       env().count(Count.INTERNAL_ERRORS);
+    } catch (Error e) {
+      watchdog.died(e);
     }
   }
 
@@ -196,7 +215,8 @@ public final class UdpDriver implements Host {
     channel.flush();
     long wake = env().wake();
     if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20)
-        && !loop.isShuttingDown()) {
+        && !loop.isShuttingDown()
+        && !watchdog.hasFailed()) {
       if (timer != null) {
         timer.cancel(false);
       }
@@ -314,7 +334,11 @@ public final class UdpDriver implements Host {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-      warn(Count.SEND_ERRORS, () -> "The UDP socket reported " + cause);
+      if (cause instanceof OutOfMemoryError) {
+        watchdog.died(cause);
+      } else {
+        warn(Count.SEND_ERRORS, () -> "The UDP socket reported " + cause);
+      }
     }
   }
 }

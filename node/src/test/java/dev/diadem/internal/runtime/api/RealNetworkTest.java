@@ -2,11 +2,8 @@ package dev.diadem.internal.runtime.api;
 
 import static dev.diadem.internal.runtime.api.LocalPeers.awaitLegal;
 import static dev.diadem.internal.runtime.api.LocalPeers.total;
-import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.diadem.Peer;
 import dev.diadem.internal.identity.Name;
@@ -22,13 +19,12 @@ import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
+import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.SynchronousQueue;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -88,7 +84,7 @@ class RealNetworkTest {
             null,
             false,
             null);
-    var runtime = new NetworkRuntime(endpoint, Transport.best(), null);
+    var runtime = new NetworkRuntime(endpoint, Transport.best());
     inside.complete(runtime.driver().localAddress());
 
     peers.keep(RunningPeer.start(config(endpoint, outside.self().address()), runtime));
@@ -113,22 +109,12 @@ class RealNetworkTest {
 
   @Tag("slow")
   @Test
-  void dnsHangsThenIsStaleThenFailsThenGivesOnlyOneselfAndThenTheTruth() throws IOException {
+  void dnsHangsThenIsStaleThenFailsThenGivesOnlyOneselfAndThenTheTruth()
+      throws InterruptedException {
     RunningPeer seed = peers.start("seed");
     int port = LocalPeers.socketOf(seed).getPort();
-    // The last byte of each 127.0.0.x record. Null gives no answer, and none gives "no such name".
-    var records = new AtomicReference<int[]>();
-    var answered = new AtomicInteger();
-    DatagramSocket dns =
-        serve(
-            (socket, query) -> {
-              int[] hosts = records.get();
-              if (hosts != null) {
-                byte[] answer = dnsAnswer(query, hosts);
-                socket.send(new DatagramPacket(answer, answer.length, query.getSocketAddress()));
-                answered.incrementAndGet();
-              }
-            });
+    // Each lookup waits for its answer: the last byte of each 127.0.0.x record, if there are any.
+    var answers = new SynchronousQueue<int[]>();
     var endpoint =
         new Endpoint("test", new HostPort("127.0.0.3", port), null, null, null, null, false, null);
     RunningPeer joiner =
@@ -136,43 +122,35 @@ class RealNetworkTest {
             RunningPeer.start(
                 config(endpoint, "peers.test:" + port),
                 new NetworkRuntime(
-                    endpoint, Transport.best(), (InetSocketAddress) dns.getLocalSocketAddress())));
+                    endpoint, Transport.best(), host -> records(host, answers), List.of())));
     Peer friend = peers.start("friend", joiner);
 
     awaitLegal(friend, 2);
-    await().atMost(ofSeconds(30)).until(() -> total(joiner, Count.DNS_ERRORS) > 0);
-    for (int[] hosts : new int[][] {{9}, {}, {3}}) {
-      records.set(hosts);
-      int before = answered.get();
-      await().atMost(ofSeconds(30)).pollDelay(ofMillis(200)).until(() -> answered.get() > before);
+    for (int[] hosts : new int[][] {{9}, {}, {3}, {9, 3, 1}}) {
+      assertThat(seed.members()).hasSize(1);
+      answers.put(hosts);
     }
-    assertThat(friend.departedMembers()).isEmpty();
-    records.set(new int[] {9, 3, 1});
 
     awaitLegal(seed, 3);
+    assertThat(total(joiner, Count.DNS_ERRORS)).isOne();
+    assertThat(friend.departedMembers()).isEmpty();
   }
 
-  /** RFC 1035: the question again, and an A record for each host if it asked for those. */
-  private static byte[] dnsAnswer(DatagramPacket query, int[] hosts) {
-    int end = 12;
-    while (query.getData()[end] != 0) {
-      end += query.getData()[end] + 1;
+  private static InetAddress[] records(String host, SynchronousQueue<int[]> answers)
+      throws UnknownHostException {
+    try {
+      int[] hosts = answers.take();
+      if (hosts.length == 0) {
+        throw new UnknownHostException(host);
+      }
+      var records = new InetAddress[hosts.length];
+      for (int i = 0; i < hosts.length; i++) {
+        records[i] = InetAddress.getByAddress(new byte[] {127, 0, 0, (byte) hosts[i]});
+      }
+      return records;
+    } catch (InterruptedException closing) {
+      throw new UnknownHostException(host);
     }
-    int count = query.getData()[end + 2] == 1 ? hosts.length : 0;
-    var answer = ByteBuffer.allocate(end + 5 + 16 * count).put(query.getData(), 0, end + 5);
-    answer
-        .putShort(2, (short) (hosts.length == 0 ? 0x8183 : 0x8180))
-        .putShort(6, (short) count)
-        .putInt(8, 0);
-    for (int i = 0; i < count; i++) {
-      answer
-          .putShort((short) 0xc00c)
-          .putInt(0x0001_0001)
-          .putInt(3600)
-          .putShort((short) 4)
-          .putInt(0x7f00_0000 + hosts[i]);
-    }
-    return answer.array();
   }
 
   @Test
@@ -194,8 +172,8 @@ class RealNetworkTest {
   @Test
   void aWildcardIsNeverAdvertisedAndNothingIsBoundBeyondLoopbackWithoutAKey() {
     assertThatThrownBy(() -> LocalPeers.builder("a").advertise("0.0.0.0").start())
-        .hasMessageContaining("--advertise");
+        .hasMessageContaining("advertise()");
     assertThatThrownBy(() -> LocalPeers.builder("a").bind("0.0.0.0:0").start())
-        .hasMessageContainingAll("--key-file", "--insecure");
+        .hasMessageContainingAll("keyFile()", "insecure()");
   }
 }

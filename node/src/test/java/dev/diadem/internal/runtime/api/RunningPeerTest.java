@@ -130,7 +130,7 @@ class RunningPeerTest {
 
     assertThatThrownBy(() -> LocalPeers.builder("b").bind(taken).start())
         .isInstanceOf(DiademException.class)
-        .hasMessageContainingAll(taken, "already in use", "--bind");
+        .hasMessageContainingAll(taken, "already in use", "bind()");
     await().until(() -> diademThreads() <= threads);
   }
 
