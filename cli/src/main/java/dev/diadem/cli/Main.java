@@ -30,18 +30,27 @@ import dev.diadem.cli.messaging.RangeCommand;
 import dev.diadem.cli.messaging.SendCommand;
 import dev.diadem.cli.options.Configuration;
 import dev.diadem.cli.options.EnumWords;
+import dev.diadem.cli.options.ProcessText;
 import dev.diadem.cli.options.Spelling;
+import dev.diadem.cli.options.UserPaths;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.cli.sim.SimCommand;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.security.Security;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import picocli.CommandLine;
@@ -93,12 +102,29 @@ public final class Main {
           ChaosCommand.class,
           SimCommand.class);
 
+  private static final Set<String> DAEMONS = Set.of("node", "bootstrap");
+  private static final Duration LAST_WORDS = Duration.ofSeconds(2);
+
   private Main() {}
 
   public static void main(String[] args) {
     var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
     var err = new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8);
-    System.exit(run(out, err, System.getenv(), args));
+    boolean daemon = args.length > 0 && DAEMONS.contains(args[0]);
+    System.exit(daemon ? runDaemon(out, err, args) : run(out, err, System.getenv(), args));
+  }
+
+  private static int runDaemon(PrintWriter out, PrintWriter err, String[] args) {
+    // Seeds are looked up at a pace of their own, and the JDK's cache would hide changes for 30 s.
+    Security.setProperty("networkaddress.cache.ttl", "0");
+    Security.setProperty("networkaddress.cache.negative.ttl", "0");
+    var complaint = new StringWriter();
+    int code = run(out, new PrintWriter(complaint), System.getenv(), args);
+    // A daemon that has failed must exit even if nobody reads why.
+    CompletableFuture.runAsync(() -> err.append(complaint.toString()).flush())
+        .completeOnTimeout(null, LAST_WORDS.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
+    return code;
   }
 
   public static CommandLine commandLine(Predicate<String> commands) {
@@ -106,7 +132,11 @@ public final class Main {
     COMMANDS.stream()
         .filter(type -> commands.test(type.getAnnotation(Command.class).name()))
         .forEach(line::addSubcommand);
-    line.setExpandAtFiles(false).registerConverter(Duration.class, Main::duration);
+    // With clustered options, a payload such as "-hot" would ask for help.
+    line.setExpandAtFiles(false)
+        .setPosixClusteredShortOptionsAllowed(false)
+        .registerConverter(Duration.class, Main::duration)
+        .registerConverter(Path.class, UserPaths::of);
     EnumWords.register(line);
     return line;
   }
@@ -129,11 +159,17 @@ public final class Main {
     }
     CommandLine command = line.getSubcommands().getOrDefault(args[0], line);
     try {
-      return line.execute(
-          configuration
-              .complete(command.getCommandSpec(), List.of(args), environment)
-              .toArray(String[]::new));
-    } catch (BadValue e) {
+      List.of(args).forEach(ProcessText::checkArgument);
+      int code =
+          line.execute(
+              configuration
+                  .complete(command.getCommandSpec(), List.of(args), environment)
+                  .toArray(String[]::new));
+      if (code == 0 && out.checkError()) {
+        throw new CommandFailure("the command ran, but standard output cannot be written");
+      }
+      return code;
+    } catch (BadValue | CommandFailure e) {
       return failed(e, complain);
     }
   }
@@ -164,6 +200,9 @@ public final class Main {
               + word
               + "'";
       advice = nearest == null ? advice : "did you mean '" + nearest + "'?";
+      if (option && !spec.positionalParameters().isEmpty()) {
+        message += " (if it is no option, put '--' before it)";
+      }
     }
     complain.accept(message.endsWith("?") ? message : message + "; " + advice);
     return CommandLine.ExitCode.USAGE;
@@ -172,7 +211,7 @@ public final class Main {
   private static int failed(Exception e, Consumer<String> complain) {
     boolean expected =
         e instanceof CommandFailure || e instanceof DiademException || e instanceof BadValue;
-    complain.accept(expected ? String.valueOf(e.getMessage()) : e.toString());
+    complain.accept(expected ? BuilderErrors.withFlags(e) : e.toString());
     return e instanceof BadValue ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
   }
 

@@ -4,6 +4,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -144,7 +145,10 @@ class DepartureIT {
             "1h");
     daemons.awaitLegal(ofSeconds(60));
     sleeper.signal("TERM");
-    await().until(() -> sleeper.send("GET", "/readyz", "").body().contains("leaving"));
+    // Signals that come together count as one.
+    await()
+        .during(Duration.ofMillis(100))
+        .until(() -> sleeper.send("GET", "/readyz", "").body().contains("leaving"));
     sleeper.signal("TERM");
     assertThat(sleeper.awaitExit()).isEqualTo(1);
   }

@@ -3,11 +3,13 @@ package dev.diadem.cli.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.internal.http.Authorization;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.security.Token;
 import java.io.BufferedReader;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -102,20 +104,31 @@ public final class Api {
     return call("POST", path, new byte[0]);
   }
 
+  /** A call with a body has an effect. It is made once, whatever becomes of the connection. */
   public JsonNode call(String method, String path, byte @Nullable [] body) {
-    try (InputStream in = open(method, path, body)) {
-      return JSON.readTree(in);
+    HttpURLConnection connection = connect(method, path, body);
+    try (InputStream in = exchange(connection, body)) {
+      byte[] answer = in.readAllBytes();
+      if (answer.length < connection.getContentLengthLong()) {
+        throw new EOFException("its answer broke off");
+      }
+      return JSON.readTree(answer);
     } catch (JacksonException e) {
       throw notDiadem();
     } catch (IOException e) {
-      throw unreachable(e);
+      throw body == null ? unreachable(e) : outcomeUnknown(e);
     }
   }
 
   /** Reads server-sent events until the peer stops or the reader returns false. */
   public void events(Predicate<JsonNode> reader) {
-    try (var lines =
-        new BufferedReader(new InputStreamReader(open("GET", "/v1/events", null), UTF_8))) {
+    InputStream stream;
+    try {
+      stream = exchange(connect("GET", "/v1/events", null), null);
+    } catch (IOException e) {
+      throw unreachable(e);
+    }
+    try (var lines = new BufferedReader(new InputStreamReader(stream, UTF_8))) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         if (line.startsWith("data:") && !reader.test(JSON.readTree(line.substring(5)))) {
           return;
@@ -127,7 +140,8 @@ public final class Api {
     throw new CommandFailure("the peer at " + base + " ended the stream; it has probably stopped");
   }
 
-  private InputStream open(String method, String path, byte @Nullable [] body) {
+  /** Sends nothing yet, so a failure here has had no effect. */
+  private HttpURLConnection connect(String method, String path, byte @Nullable [] body) {
     try {
       var connection =
           (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
@@ -141,17 +155,32 @@ public final class Api {
       if (body != null) {
         connection.setRequestProperty("Content-Type", "application/octet-stream");
         connection.setDoOutput(true);
-        try (OutputStream out = connection.getOutputStream()) {
-          out.write(body);
-        }
+        // In any other mode, the JDK repeats a request whose connection drops.
+        connection.setFixedLengthStreamingMode(body.length);
       }
-      if (connection.getResponseCode() / 100 != 2) {
-        throw refusal(connection);
-      }
-      return connection.getInputStream();
+      connection.connect();
+      return connection;
     } catch (IOException e) {
       throw unreachable(e);
     }
+  }
+
+  private InputStream exchange(HttpURLConnection connection, byte @Nullable [] body)
+      throws IOException {
+    if (body != null) {
+      try (OutputStream out = connection.getOutputStream()) {
+        out.write(body);
+      }
+    }
+    int status = connection.getResponseCode();
+    if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
+      // The JDK discards the body of this answer to a streamed request.
+      throw new CommandFailure(Authorization.NEEDS_TOKEN);
+    }
+    if (status / 100 != 2) {
+      throw refusal(connection);
+    }
+    return connection.getInputStream();
   }
 
   private RuntimeException refusal(HttpURLConnection connection) throws IOException {
@@ -170,6 +199,12 @@ public final class Api {
 
   private CommandFailure notDiadem() {
     return new CommandFailure(base + " does not answer like a Diadem peer; check --api");
+  }
+
+  private CommandFailure outcomeUnknown(IOException e) {
+    return new CommandFailure(
+        "outcome unknown: the connection to %s failed during the call (%s), which may or may not have had its effect"
+            .formatted(base, e.getMessage()));
   }
 
   private CommandFailure unreachable(IOException e) {

@@ -1,10 +1,10 @@
 package dev.diadem.cli.client;
 
 import dev.diadem.cli.options.Flags;
+import dev.diadem.cli.options.UserPaths;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.security.Token;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import picocli.CommandLine.Model.CommandSpec;
@@ -14,11 +14,13 @@ import tools.jackson.databind.JsonNode;
 
 /** A command that asks a peer and prints its answer, for people or as JSON. */
 public abstract class ClientCommand implements Callable<Integer> {
+  private static final String LOCAL_PEER = "http://127.0.0.1:7471";
+
   @Option(
       names = "--api",
       paramLabel = "URL",
-      defaultValue = "${env:DIADEM_API:-http://127.0.0.1:7471}",
-      description = "The peer to ask. Default: DIADEM_API, or http://127.0.0.1:7471.")
+      defaultValue = "${env:DIADEM_API:-}",
+      description = "The peer to ask. Default: DIADEM_API, or " + LOCAL_PEER + ".")
   String url;
 
   @Option(
@@ -40,10 +42,15 @@ public abstract class ClientCommand implements Callable<Integer> {
   public final Integer call() throws InterruptedException {
     return run(
         new Api(
-            url,
-            tokenFile.isEmpty()
+            url.isBlank() && !given("--api") ? LOCAL_PEER : url,
+            tokenFile.isBlank()
                 ? null
-                : Flags.read("--token-file", () -> Token.read(Path.of(tokenFile)))));
+                : Flags.read("--token-file", () -> Token.read(UserPaths.of(tokenFile)))));
+  }
+
+  /** An empty flag is most likely a script's unset variable, and must not reach the wrong peer. */
+  private boolean given(String flag) {
+    return spec.commandLine().getParseResult().hasMatchedOption(flag);
   }
 
   protected final PrintWriter out() {

@@ -5,24 +5,34 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.reflect.Proxy;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Handles SIGTERM and SIGINT. A shutdown hook could neither choose the exit code nor see a second
  * one.
  */
 public final class Signals {
+  /**
+   * timeout(1) and some supervisors signal the process and then its group. Nobody types this fast.
+   */
+  private static final long SAME_SIGNAL_NANOS = TimeUnit.MILLISECONDS.toNanos(80);
+
   private Signals() {}
 
-  /** The first signal runs {@code stop}, and a second ends the process at once. */
+  /** The first signal runs {@code stop}, and a later one ends the process at once. */
   public static void onStop(Runnable stop) {
-    var signals = new AtomicInteger();
+    var first = new AtomicReference<@Nullable Long>();
     Runnable handler =
         () -> {
-          if (signals.getAndIncrement() > 0) {
+          long now = System.nanoTime();
+          Long earlier = first.compareAndExchange(null, now);
+          if (earlier == null) {
+            stop.run();
+          } else if (now - earlier > SAME_SIGNAL_NANOS) {
             Runtime.getRuntime().halt(1);
           }
-          stop.run();
         };
     // By reflection, because javac's warning about this supported but internal class has no off
     // switch.

@@ -3,6 +3,7 @@ package dev.diadem.cli.messaging;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Payload;
+import dev.diadem.cli.options.UserPaths;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.identity.BadValue;
 import java.io.FileInputStream;
@@ -36,7 +37,8 @@ final class MessageOptions {
     if (text != null) {
       throw new BadValue("give either TEXT or --file");
     }
-    try (InputStream in = file.equals("-") ? System.in : new FileInputStream(file)) {
+    try (InputStream in =
+        file.equals("-") ? System.in : new FileInputStream(UserPaths.of(file).toFile())) {
       byte[] bytes = in.readNBytes(Payload.MAX_BYTES + 1);
       if (bytes.length > Payload.MAX_BYTES) {
         throw new BadValue("--file: a payload has at most 1 MiB, and this is larger");

@@ -123,7 +123,8 @@ final class ConfigFile {
     if (value.isEmpty()) {
       throw problem("'" + key + "' has no value");
     }
-    String resolved = option.type() == Path.class ? file.resolveSibling(value).toString() : value;
+    String resolved =
+        option.type() == Path.class ? file.resolveSibling(UserPaths.of(value)).toString() : value;
     settings.add(new Configuration.Setting("--" + key, resolved, here() + ", " + key));
   }
 

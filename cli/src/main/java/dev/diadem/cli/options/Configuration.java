@@ -3,7 +3,6 @@ package dev.diadem.cli.options;
 import static java.util.Objects.requireNonNull;
 
 import dev.diadem.internal.identity.BadValue;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -59,7 +58,7 @@ public final class Configuration {
     String file = valueOf(CONFIG, all);
     if (file != null) {
       options.remove(CONFIG);
-      for (Setting setting : ConfigFile.read(Path.of(file), options)) {
+      for (Setting setting : ConfigFile.read(UserPaths.of(file), options)) {
         if (!given.contains(setting.flag)) {
           added.add(setting);
           all.add(argument(setting, options));
@@ -74,6 +73,7 @@ public final class Configuration {
     String variable =
         "DIADEM_" + option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
     String text = environment.getOrDefault(variable, "");
+    ProcessText.checkVariable(variable, text);
     (option.isMultiValue() ? Stream.of(text.split(",", -1)) : Stream.of(text))
         .map(String::strip)
         .filter(value -> !value.isEmpty())

@@ -2,6 +2,7 @@ package dev.diadem.cli.options;
 
 import dev.diadem.PeerBuilder;
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -15,7 +16,7 @@ public final class Flags {
     try {
       return reader.get();
     } catch (BadValue e) {
-      throw new BadValue(flag + ": " + e.getMessage());
+      throw new BadValue(flag + ": " + BuilderErrors.withFlags(e));
     }
   }
 
