@@ -4,12 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import dev.diadem.internal.identity.BadValue;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +20,8 @@ import picocli.CommandLine.Model.CommandSpec;
 
 /**
  * Adds to a daemon's command line what its environment and its {@code --config} file say. Flags
- * beat the environment, which beats the file. It remembers where each value came from, for error
- * messages.
+ * beat the environment, which beats the file, which beats the defaults that an image sets. It
+ * remembers where each value came from, for error messages.
  */
 public final class Configuration {
   private static final String CONFIG = "--config";
@@ -49,35 +51,42 @@ public final class Configuration {
     if (!options.containsKey(CONFIG) || given.contains("--help") || given.contains("-h")) {
       return args;
     }
-    options.values().stream()
-        .filter(option -> !given.contains(option.longestName()))
-        .forEach(option -> fromEnvironment(option, environment));
-    added.forEach(setting -> given.add(setting.flag));
     var all = new ArrayList<>(args);
-    added.forEach(setting -> all.add(argument(setting, options)));
+    Consumer<List<Setting>> fillIn =
+        source -> {
+          var fresh = source.stream().filter(setting -> !given.contains(setting.flag)).toList();
+          for (Setting setting : fresh) {
+            given.add(setting.flag);
+            added.add(setting);
+            all.add(argument(setting, options));
+          }
+        };
+    fillIn.accept(fromEnvironment("DIADEM_", options.values(), environment));
     String file = valueOf(CONFIG, all);
+    options.remove(CONFIG);
     if (file != null) {
-      options.remove(CONFIG);
-      for (Setting setting : ConfigFile.read(UserPaths.of(file), options)) {
-        if (!given.contains(setting.flag)) {
-          added.add(setting);
-          all.add(argument(setting, options));
-        }
-      }
+      fillIn.accept(ConfigFile.read(UserPaths.of(file), options));
     }
+    fillIn.accept(fromEnvironment("DIADEM_DEFAULT_", options.values(), environment));
     return all;
   }
 
-  private void fromEnvironment(
-      CommandLine.Model.OptionSpec option, Map<String, String> environment) {
-    String variable =
-        "DIADEM_" + option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
-    String text = environment.getOrDefault(variable, "");
-    ProcessText.checkVariable(variable, text);
-    (option.isMultiValue() ? Stream.of(text.split(",", -1)) : Stream.of(text))
-        .map(String::strip)
-        .filter(value -> !value.isEmpty())
-        .forEach(value -> added.add(new Setting(option.longestName(), value, variable)));
+  private static List<Setting> fromEnvironment(
+      String prefix,
+      Collection<CommandLine.Model.OptionSpec> options,
+      Map<String, String> environment) {
+    var settings = new ArrayList<Setting>();
+    for (CommandLine.Model.OptionSpec option : options) {
+      String variable =
+          prefix + option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
+      String text = environment.getOrDefault(variable, "");
+      ProcessText.checkVariable(variable, text);
+      (option.isMultiValue() ? Stream.of(text.split(",", -1)) : Stream.of(text))
+          .map(String::strip)
+          .filter(value -> !value.isEmpty())
+          .forEach(value -> settings.add(new Setting(option.longestName(), value, variable)));
+    }
+    return settings;
   }
 
   private static String argument(

@@ -38,6 +38,18 @@ class ConfigurationTest {
   }
 
   @Test
+  void theFileBeatsAnImagesDefaults() throws IOException {
+    NodeCommand node =
+        parse(
+            Map.of("DIADEM_DEFAULT_BIND", "0.0.0.0", "DIADEM_DEFAULT_HTTP", "0.0.0.0"),
+            "node",
+            "--config=" + config("cluster: c\nhttp: 127.0.0.2:9000\n"));
+
+    assertThat(node.network.bind).isEqualTo("0.0.0.0");
+    assertThat(node.network.http).isEqualTo("127.0.0.2:9000");
+  }
+
+  @Test
   void flagsBeatTheEnvironmentWhichBeatsTheFile() throws IOException {
     String file =
         config(

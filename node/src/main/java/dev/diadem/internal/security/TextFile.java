@@ -13,6 +13,8 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermissions;
 
 /**
  * Reads a small text file as people save it: in UTF-8 or UTF-16, with any mark and any line ends.
@@ -35,7 +37,7 @@ public final class TextFile {
               ? "no such file; give the path of a file, and not its content"
               : file + " does not exist");
     } catch (AccessDeniedException e) {
-      throw new BadValue(file + " may not be read by this user");
+      throw new BadValue(file + " may not be read by this user" + whyClosed(file));
     } catch (IOException e) {
       throw new BadValue("cannot read " + file + ": " + e.getMessage());
     }
@@ -52,6 +54,30 @@ public final class TextFile {
           file + ", line " + line + ": this is not UTF-8 or UTF-16 text; save the file as UTF-8");
     }
     return plain;
+  }
+
+  private static String whyClosed(Path file) {
+    try {
+      PosixFileAttributes attributes = Files.readAttributes(file, PosixFileAttributes.class);
+      return ": it belongs to %s, with the mode %s; run as that user, or give the file to this one%s"
+          .formatted(
+              attributes.owner().getName(),
+              PosixFilePermissions.toString(attributes.permissions()),
+              ownId());
+    } catch (AccessDeniedException e) {
+      return ": a folder above it is closed" + ownId();
+    } catch (IOException | UnsupportedOperationException e) {
+      return "";
+    }
+  }
+
+  /** In a container, the user often has a number and no name. */
+  private static String ownId() {
+    try {
+      return " (uid " + Files.getAttribute(Path.of("/proc/self"), "unix:uid") + ")";
+    } catch (IOException | UnsupportedOperationException notLinux) {
+      return "";
+    }
   }
 
   /** By the byte-order mark, or else by the zero bytes that UTF-16 gives to ASCII. */
