@@ -221,7 +221,8 @@ public interface Peer extends AutoCloseable {
 
   /**
    * Completes when the peer has stopped and released its threads and sockets. Fails if it stopped
-   * because an older process has its name.
+   * because an older process has its name, or because its protocol thread died or hung. A thread
+   * that still hangs holds the UDP port.
    */
   CompletableFuture<Void> termination();
 

@@ -41,8 +41,10 @@ import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.Security;
 import java.time.Duration;
@@ -105,6 +107,11 @@ public final class Main {
   private static final Set<String> DAEMONS = Set.of("node", "bootstrap");
   private static final Duration LAST_WORDS = Duration.ofSeconds(2);
 
+  /** The bits of a file's mode that give its type, and their value for a pipe. */
+  private static final int S_IFMT = 0xf000;
+
+  private static final int S_IFIFO = 0x1000;
+
   private Main() {}
 
   public static void main(String[] args) {
@@ -165,12 +172,22 @@ public final class Main {
               configuration
                   .complete(command.getCommandSpec(), List.of(args), environment)
                   .toArray(String[]::new));
-      if (code == 0 && out.checkError()) {
+      if (code == 0 && out.checkError() && !outputIsAPipe()) {
         throw new CommandFailure("the command ran, but standard output cannot be written");
       }
       return code;
     } catch (BadValue | CommandFailure e) {
       return failed(e, complain);
+    }
+  }
+
+  /** A pipe fails only when its reader has had enough, as {@code head} does. */
+  private static boolean outputIsAPipe() {
+    try {
+      int type = (int) Files.getAttribute(Path.of("/dev/stdout"), "unix:mode") & S_IFMT;
+      return type == S_IFIFO;
+    } catch (IOException | UnsupportedOperationException e) {
+      return false;
     }
   }
 

@@ -62,6 +62,21 @@ class ShellIT {
     sh("\"$D\" keygen >/dev/full").isOneLineError(1, "standard output");
   }
 
+  @Test
+  void aReaderThatHasHadEnoughIsNone() {
+    Daemon peer = daemons.legalCluster(1).get(0);
+    String api = " --api " + peer.api();
+
+    Diadem.Result result =
+        sh(
+            """
+            { "$D" watch %1$s; echo "watch: $?" >&2; } | { read -r line; exec <&-; "$D" tags a=b %1$s; }
+            """
+                .formatted(api));
+
+    assertThat(result.err()).isEqualTo("watch: 0\n");
+  }
+
   /** In a namespace of its own, where nothing listens at the default address. */
   @Test
   void anEmptyVariableMeansTheDefault() {

@@ -73,11 +73,18 @@ public final class QueuedLog {
     }
   }
 
-  private void write(Runnable line) {
+  private static void write(Runnable line) {
     line.run();
-    long missed = WRITER.getQueue().isEmpty() ? UNREPORTED.getAndSet(0) : 0;
+    if (WRITER.getQueue().isEmpty()) {
+      reportDrops();
+    }
+  }
+
+  private static void reportDrops() {
+    long missed = UNREPORTED.getAndSet(0);
     if (missed > 0) {
-      backend.warn("{} lines were dropped because the log took them too slowly", missed);
+      LoggerFactory.getLogger("dev.diadem.Peer")
+          .warn("{} lines were dropped because the log took them too slowly", missed);
     }
   }
 
@@ -91,7 +98,11 @@ public final class QueuedLog {
     var written = new CountDownLatch(1);
     try {
       if (WRITER.getPoolSize() > 0) {
-        WRITER.execute(written::countDown);
+        WRITER.execute(
+            () -> {
+              reportDrops();
+              written.countDown();
+            });
         var unused = written.await(1, TimeUnit.SECONDS);
       }
     } catch (RejectedExecutionException full) {

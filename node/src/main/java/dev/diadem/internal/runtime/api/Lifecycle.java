@@ -81,7 +81,9 @@ final class Lifecycle {
   /** On a thread of its own, because it waits for all the others. */
   private void stop(Runnable first, @Nullable DiademException cause) {
     if (stopping.compareAndSet(false, true)) {
-      new Thread(() -> finish(first, cause), "diadem-stop").start();
+      var thread = new Thread(() -> finish(first, cause), "diadem-stop");
+      thread.setDaemon(false);
+      thread.start();
     }
   }
 

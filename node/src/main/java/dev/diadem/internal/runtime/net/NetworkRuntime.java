@@ -62,8 +62,10 @@ public final class NetworkRuntime implements AutoCloseable {
     this.endpoint = endpoint;
     this.names = names;
     this.transport = transport;
-    this.protocolLoop = transport.newLoop("diadem-protocol");
-    this.sideLoop = transport.newLoop("diadem-http");
+    // The side loop keeps the JVM running, since the protocol thread must not if it hangs.
+    this.protocolLoop = transport.newLoop(new DefaultThreadFactory("diadem-protocol", true));
+    this.sideLoop = transport.newLoop(new DefaultThreadFactory("diadem-http"));
+    sideLoop.execute(() -> {});
     this.callbacks =
         Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
     try {

@@ -17,7 +17,7 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.concurrent.ThreadFactory;
 
 /**
  * The socket implementations. Netty's own {@code -Dio.netty.transport.noNative=true} forces NIO.
@@ -31,10 +31,10 @@ public enum Transport {
   }
 
   /** One thread. It is no daemon, so an application lives until it closes its peer. */
-  EventLoop newLoop(String name) {
+  EventLoop newLoop(ThreadFactory threads) {
     IoHandlerFactory handler =
         this == EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
-    return new SingleThreadIoEventLoop(null, new DefaultThreadFactory(name), handler);
+    return new SingleThreadIoEventLoop(null, threads, handler);
   }
 
   DatagramChannel newDatagramChannel() {

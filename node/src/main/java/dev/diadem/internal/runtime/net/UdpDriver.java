@@ -163,6 +163,10 @@ public final class UdpDriver implements Host {
     } catch (CancellationException e) {
       throw closed();
     } catch (ExecutionException e) {
+      if (e.getCause() instanceof Error error && isFatal(error)) {
+        watchdog.died(error);
+        throw closed();
+      }
       throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
@@ -199,14 +203,21 @@ public final class UdpDriver implements Host {
     try {
       env().setTime(System.nanoTime() - started);
       action.run();
-    } catch (RuntimeException | LinkageError | StackOverflowError e) {
+    } catch (RuntimeException | Error e) {
+      if (isFatal(e)) {
+        watchdog.died(e);
+        return;
+      }
       if (env().total(Count.INTERNAL_ERRORS) < 10) {
         LOG.error("A bug was hit; please report it with this trace", e);
       }
       env().count(Count.INTERNAL_ERRORS);
-    } catch (Error e) {
-      watchdog.died(e);
     }
+  }
+
+  private static boolean isFatal(Throwable thrown) {
+    return thrown instanceof Error
+        && !(thrown instanceof LinkageError || thrown instanceof StackOverflowError);
   }
 
   private void step() {
@@ -334,7 +345,7 @@ public final class UdpDriver implements Host {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-      if (cause instanceof OutOfMemoryError) {
+      if (isFatal(cause)) {
         watchdog.died(cause);
       } else {
         warn(Count.SEND_ERRORS, () -> "The UDP socket reported " + cause);

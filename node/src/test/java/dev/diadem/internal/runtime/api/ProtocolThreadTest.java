@@ -140,19 +140,30 @@ class ProtocolThreadTest {
     assertThatThrownBy(a::members).isInstanceOf(DiademException.class);
   }
 
+  @Test
+  @Timeout(30)
+  void soDoesOneInACallThatIsWaitedFor() {
+    RunningPeer a = peers.start("a");
+
+    assertThatThrownBy(() -> a.read(core -> new long[Integer.MAX_VALUE]))
+        .isInstanceOf(DiademException.class);
+
+    assertThat(a.termination()).failsWithin(ofSeconds(10));
+  }
+
   @Tag("slow")
   @Test
   @Timeout(60)
   void aProtocolThreadThatHangsEndsThePeerAndFreesItsCallers() {
     RunningPeer a = startWithAlgorithm();
-    var hanging = new CompletableFuture<Void>();
+    var hanging = new CompletableFuture<Thread>();
 
     nextStep.set(
         () -> {
-          hanging.complete(null);
+          hanging.complete(Thread.currentThread());
           released.join();
         });
-    hanging.join();
+    assertThat(hanging.join().isDaemon()).as("it lets the JVM exit").isTrue();
 
     assertThatThrownBy(a::members).isInstanceOf(DiademException.class);
     assertThat(a.termination())
