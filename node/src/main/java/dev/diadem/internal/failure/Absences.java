@@ -28,7 +28,7 @@ final class Absences {
   }
 
   /** The least time from our last datagram to another peer's verdict on us. */
-  private long timeToVerdict() {
+  long timeToVerdict() {
     long timeout = env.settings().tuning().failureTimeout().toNanos();
     return Math.max(timeout, Heartbeats.LATE_AFTER + timeout / 2);
   }

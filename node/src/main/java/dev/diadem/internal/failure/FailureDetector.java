@@ -136,6 +136,17 @@ public final class FailureDetector implements Layer {
     return absences.outOfTouch();
   }
 
+  /**
+   * Whether no neighbour has answered anything for as long as its verdict takes, though one is
+   * asked every second. We may hear them all the while, if datagrams are late or pass only one way.
+   */
+  public boolean isUnanswered() {
+    List<PeerRef> neighbors = monitored.neighbors();
+    return !neighbors.isEmpty()
+        && neighbors.stream()
+            .noneMatch(peer -> paths.hasAnsweredWithin(peer, absences.timeToVerdict()));
+  }
+
   public void listen(Listener listener) {
     listeners.add(listener);
   }

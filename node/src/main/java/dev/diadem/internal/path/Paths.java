@@ -105,6 +105,12 @@ public final class Paths implements Layer, Wire.Carrier {
     return path == null ? Long.MAX_VALUE : env.since(path.reachedAt);
   }
 
+  /** Whether the peer has answered a request of any layer within this time. */
+  public boolean hasAnsweredWithin(PeerRef peer, long period) {
+    Path path = table.get(peer);
+    return path != null && path.isConfirmedWithin(period);
+  }
+
   /** Whether the peer has answered by a route that its path is about to take. */
   public boolean isRerouting(PeerRef peer) {
     return search.hasFound(peer);

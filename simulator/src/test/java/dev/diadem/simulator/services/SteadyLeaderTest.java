@@ -8,11 +8,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.TopologyType;
 import dev.diadem.View;
+import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.proto.CandidateUpdate;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.simulator.ClusterAssert;
+import dev.diadem.simulator.Faults;
+import dev.diadem.simulator.Network;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.List;
@@ -103,6 +106,40 @@ class SteadyLeaderTest {
       cluster.runFor(ofMillis(millis));
       assertUnseatsNobody(cluster, cluster.network()::heal);
     }
+  }
+
+  /** It goes on hearing the others, but its answers come too late for them. */
+  @ParameterizedTest
+  @CsvSource({"3, 1900, 5000", "4, 2000, 6800", "4, 2100, 5500", "8, 1900, 6800", "8, 2000, 5000"})
+  void aLeaderThatWasGivenUpForItsDelayUnseatsNobody(int size, int delay, int millis) {
+    Simulation cluster = ledByA(size);
+    Address slow = cluster.sortedPeers().get(0).address();
+    // With calls just before and after the delay begins, it hears nothing for only that long.
+    Runnable call = () -> Mailbox.broadcast(cluster.sortedPeers().get(1), "", "t");
+    call.run();
+    cluster.runFor(ofMillis(20));
+    long end = cluster.now().plusMillis(millis).toNanos();
+    cluster
+        .network()
+        .setConditions(
+            new Network.Conditions() {
+              @Override
+              public Faults between(Address from, Address to) {
+                return Faults.NONE;
+              }
+
+              @Override
+              public long holdUp(Address from, Address to) {
+                boolean delayed =
+                    (from.equals(slow) || to.equals(slow)) && cluster.now().toNanos() < end;
+                return delayed ? ofMillis(delay).toNanos() : 0;
+              }
+            });
+    call.run();
+    assertThat(cluster.runUntil(() -> !leaderOf(cluster).equals("a"), ofSeconds(8))).isPresent();
+    cluster.runFor(ofMillis(500));
+
+    assertUnseatsNobody(cluster, () -> cluster.runFor(ofSeconds(20)));
   }
 
   @Test

@@ -215,6 +215,9 @@ public final class Election extends OverlayComponent implements Layer {
       // Before anyone else hears of it, so that no successor is named while we still lead.
       name(null);
     }
+    if (Rank.isInOffice(rank.value()) && detector.isUnanswered()) {
+      onAbsence(Absence.OUT_OF_TOUCH);
+    }
     if (!changed || env.leaveAnnounced()) {
       return;
     }
