@@ -41,9 +41,15 @@
       <classifier>linux-aarch_64</classifier>
       <scope>runtime</scope>
     </dependency>
+    <!-- It brings Micrometer and the Prometheus client. Programs that depend on this module may use it too. -->
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+      <version>1.10.0</version>
     </dependency>
     <dependency>
       <groupId>tools.jackson.core</groupId>
@@ -79,7 +85,8 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
-<profiles>
+
+  <profiles>
     <profile>
       <id>documentation</id>
       <activation>

@@ -3,6 +3,7 @@ package dev.diadem;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.internal.identity.Payloads;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,11 @@ public final class Payload {
   /** A copy of the content. */
   public byte[] bytes() {
     return bytes.clone();
+  }
+
+  /** A read-only view of the content, which copies nothing. */
+  public ByteBuffer asByteBuffer() {
+    return ByteBuffer.wrap(bytes).asReadOnlyBuffer();
   }
 
   /** The content read as UTF-8. */

@@ -9,11 +9,15 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One running member of a cluster. All methods are safe to call from any thread, listeners
  * included. Futures complete off the protocol thread, and fail with a {@link DiademException}.
+ *
+ * <p>Getters never wait for that thread. They show the caller's own earlier changes, and a state at
+ * least as new as any event or result that it has seen.
  */
 public interface Peer extends AutoCloseable {
   /** Begins to configure a peer of the named cluster. Peers of other clusters are ignored. */
@@ -130,8 +134,24 @@ public interface Peer extends AutoCloseable {
   CompletableFuture<QueryResult> query(
       String prefix, String topic, Payload payload, Duration timeout);
 
-  /** Calls the listener with each message and broadcast of a topic, on a thread of its own. */
+  /**
+   * Calls the listener with each message and broadcast of a topic, on a thread of its own. It
+   * misses nothing that succeeded: while it is too far behind, sends of the topic to this peer fail
+   * as {@code BUSY}, and broadcasts are incomplete.
+   */
   Subscription onMessage(String topic, Consumer<? super Event.Message> listener);
+
+  /**
+   * Likewise for a listener that must not hold up the other listeners of its topic. What it has no
+   * room for goes to them alone, and it is told.
+   *
+   * @param onMissed called in turn with the listener, with how many messages it has missed since
+   *     the last such call
+   */
+  default Subscription onMessage(
+      String topic, Consumer<? super Event.Message> listener, LongConsumer onMissed) {
+    return onMessage(topic, listener);
+  }
 
   /** Replies to each query of a topic with what the responder returns, on a thread of its own. */
   Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder);
@@ -145,7 +165,7 @@ public interface Peer extends AutoCloseable {
   /** The peers that this one links to in the overlay, in name order. */
   List<Member> neighbors();
 
-  /** The paths to the peers that this one talks to, in name order. */
+  /** The paths to the peers that this one talks to, in name order, measured within two seconds. */
   default List<PeerPath> paths() {
     return List.of();
   }

@@ -58,6 +58,7 @@ class ArchitectureTest {
       List.of(
           "scramble",
           "log",
+          "memory",
           "security",
           "metrics",
           "http",

@@ -33,12 +33,18 @@ public final class BootstrapService implements AutoCloseable {
     var core = new ServiceCore(runtime.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
     runtime.followAddress(() -> AddressChoice.Needs.NOBODY);
-    var meters = new Meters(core.env(), gauges(core), driver::call);
+    var meters =
+        new Meters(
+            core.env(),
+            gauges(core).stream()
+                .map(gauge -> gauge.withValue(() -> driver.call(gauge.value())))
+                .toList());
     runtime.serve(
         () ->
             new KeyRoutes(KeyRotation.alone("bootstrap", endpoint.keys()))
                 .addTo(
                     Routes.basic(
+                        runtime::ping,
                         () ->
                             driver.call(core::warm)
                                 ? null

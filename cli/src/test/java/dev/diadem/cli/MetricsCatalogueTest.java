@@ -17,7 +17,6 @@ import java.util.ArrayList;
 import java.util.Random;
 import java.util.SortedSet;
 import java.util.TreeSet;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -33,7 +32,7 @@ class MetricsCatalogueTest {
     SimPeer peer = Simulation.seeded(1).start("a");
     var gauges = new ArrayList<>(GaugeDefinition.ofPeer(peer.core()));
     gauges.addAll(BootstrapService.gauges(new ServiceCore(address, peer, new Random(1))));
-    String text = new Meters(peer.core().env(), gauges, Supplier::get).scrape();
+    String text = new Meters(peer.core().env(), gauges).scrape();
     var rows = new TreeSet<String>();
     for (Matcher family = FAMILY.matcher(text); family.find(); ) {
       String reasons =

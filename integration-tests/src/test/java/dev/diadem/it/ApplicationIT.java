@@ -72,6 +72,7 @@ class ApplicationIT {
     assertThat(result.code()).isEqualTo(1);
   }
 
+  @Tag("slow")
   @Test
   void theLeaderSurvivesAJoinAndIsReplacedWhenItIsKilled() {
     List<Daemon> peers = daemons.legalCluster(5);

@@ -50,6 +50,11 @@ public record Daemon(String name, int port, Process process, Path log) {
         .join();
   }
 
+  public HttpResponse<String> post(String path, byte[] body) {
+    HttpRequest request = request(path).POST(BodyPublishers.ofByteArray(body)).build();
+    return CLIENT.sendAsync(request, BodyHandlers.ofString()).join();
+  }
+
   public JsonNode get(String path) {
     HttpResponse<String> response = send("GET", path, "");
     assertThat(response.statusCode()).as(response.body()).isEqualTo(200);

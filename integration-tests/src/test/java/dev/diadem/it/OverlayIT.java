@@ -14,6 +14,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class OverlayIT {
   @RegisterExtension final Daemons daemons = new Daemons();
 
+  @Tag("slow")
   @Test
   void twelveProcessesReachSkipPlusAndAgainAfterThreeNeighborsAndTheSeedAreKilled() {
     var names =

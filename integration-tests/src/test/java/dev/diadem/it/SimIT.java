@@ -13,6 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
 class SimIT {
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({
     "--cut 0.4-0.1, must have its lower end first",
@@ -33,6 +34,7 @@ class SimIT {
     assertThat(run.err()).contains("failed: heals").doesNotContain("were complete");
   }
 
+  @Tag("slow")
   @Test
   void aFailedCampaignPrintsACommandThatReplaysItInAnotherProcess() {
     Diadem.Result campaign =

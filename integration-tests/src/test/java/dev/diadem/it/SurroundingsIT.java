@@ -4,6 +4,11 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.sun.jdi.ArrayType;
+import com.sun.jdi.Bootstrap;
+import com.sun.jdi.ThreadReference;
+import com.sun.jdi.VirtualMachine;
+import com.sun.jdi.connect.AttachingConnector;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -11,7 +16,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -51,15 +58,21 @@ class SurroundingsIT {
 
   /** Its output goes to a pipe that is full from the start, and that nobody reads. */
   private Daemon startWithAFullPipe(String name, String command) throws IOException {
+    return startWithAFullPipe(name, command, "");
+  }
+
+  private Daemon startWithAFullPipe(String name, String command, String javaOptions)
+      throws IOException {
     int port = Daemons.freePort();
     String script =
         """
         mkfifo %1$s && exec 3<>%1$s
         dd if=/dev/zero of=%1$s bs=4096 count=4096 oflag=nonblock && exit 9
+        export DIADEM_JAVA_OPTS='%7$s'
         exec '%2$s' %3$s --cluster %4$s --exit-with-parent \
           --bind 127.0.0.1:%5$d --http 127.0.0.1:%6$d >&3 2>&3
         """
-            .formatted(name, LAUNCHER, command, daemons.cluster(), port, port + 1);
+            .formatted(name, LAUNCHER, command, daemons.cluster(), port, port + 1, javaOptions);
     return start(name, port, "sh", "-c", script);
   }
 
@@ -82,6 +95,58 @@ class SurroundingsIT {
     List.of(b, service).forEach(daemon -> daemon.signal("TERM"));
     assertThat(List.of(b, service)).allMatch(daemon -> daemon.awaitExit() == 0);
     assertThat(a.logText()).contains("Member left: b").doesNotContain("Member failed");
+  }
+
+  /** Starts a peer and a service with full pipes, and gives a debugger to each. */
+  private List<Daemon> debug(Consumer<VirtualMachine> action) throws Exception {
+    AttachingConnector sockets =
+        Bootstrap.virtualMachineManager().attachingConnectors().stream()
+            .filter(connector -> connector.transport().name().equals("dt_socket"))
+            .findFirst()
+            .orElseThrow();
+    var both = new ArrayList<Daemon>();
+    for (String command : List.of("node", "bootstrap")) {
+      int port = Daemons.freePort() + 1;
+      String agent =
+          "-agentlib:jdwp=transport=dt_socket,server=y,suspend=n,quiet=y,address=127.0.0.1:";
+      Daemon daemon = startWithAFullPipe(command, command, "-Xmx32m " + agent + port);
+      await()
+          .atMost(ofSeconds(30))
+          .ignoreExceptions()
+          .until(() -> daemon.get("/healthz").isObject());
+      var arguments = sockets.defaultArguments();
+      arguments.get("hostname").setValue("127.0.0.1");
+      arguments.get("port").setValue(Integer.toString(port));
+      action.accept(sockets.attach(arguments));
+      both.add(daemon);
+    }
+    return both;
+  }
+
+  @Test
+  void aDaemonWhoseProtocolThreadHangsExits() throws Exception {
+    List<Daemon> both =
+        debug(
+            jvm ->
+                jvm.allThreads().stream()
+                    .filter(thread -> thread.name().startsWith("diadem-protocol"))
+                    .forEach(ThreadReference::suspend));
+
+    assertThat(both).allMatch(daemon -> daemon.awaitExit() == 1);
+  }
+
+  @Test
+  void aDaemonWhoseHeapIsExhaustedExitsThoughNobodyReadsWhy() throws Exception {
+    List<Daemon> both =
+        debug(
+            jvm -> {
+              var bytes = (ArrayType) jvm.classesByName("byte[]").get(0);
+              var unusedAnswer =
+                  CompletableFuture.runAsync(
+                      () -> bytes.newInstance(64 << 20), task -> new Thread(task).start());
+            });
+
+    assertThat(both).allMatch(daemon -> daemon.awaitExit() == 3);
   }
 
   /** The namespace has no route out, and its own files in place of the host's. */

@@ -6,6 +6,7 @@ import java.lang.reflect.RecordComponent;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -28,12 +29,17 @@ record RecordCodec<R extends Record>(Class<R> type) implements Codec<R> {
     return JSON.convertValue(any(type, random, names), type);
   }
 
+  /** By name, since {@code node-shaded} has a JSpecify of its own. */
+  private static boolean isNullable(RecordComponent part) {
+    return Stream.of(part.getAnnotatedType().getAnnotations())
+        .anyMatch(mark -> mark.annotationType().getSimpleName().equals("Nullable"));
+  }
+
   private static @Nullable Object any(Class<?> kind, RandomGenerator random, List<String> names) {
     if (kind.isRecord()) {
       var parts = new LinkedHashMap<String, @Nullable Object>();
       for (RecordComponent part : kind.getRecordComponents()) {
-        boolean absent =
-            part.getAnnotatedType().isAnnotationPresent(Nullable.class) && random.nextInt(3) == 0;
+        boolean absent = isNullable(part) && random.nextInt(3) == 0;
         parts.put(part.getName(), absent ? null : any(part.getType(), random, names));
       }
       return parts;

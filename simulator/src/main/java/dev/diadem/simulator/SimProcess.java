@@ -39,6 +39,7 @@ public abstract class SimProcess implements Host {
   private long pausedUntil;
   private long lastTimer;
   private int spins;
+  private long memoryLimit = Host.super.memoryLimit();
 
   /** The clock has run at this rate since a time at which it showed {@code clockThen}. */
   private double clockRate = 1;
@@ -112,6 +113,15 @@ public abstract class SimProcess implements Host {
     return rateSince
         + (long) Math.ceil((double) (reading - clockThen) / clockRate)
         + (clockRate == 1 ? 0 : 1);
+  }
+
+  public final void setMemoryLimit(long bytes) {
+    memoryLimit = bytes;
+  }
+
+  @Override
+  public final long memoryLimit() {
+    return memoryLimit;
   }
 
   /** The first warning of each kind that an operator would have read. */

@@ -1,5 +1,7 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.internal.memory.HeapBudget;
+import dev.diadem.internal.memory.Share;
 import io.netty.channel.Channel;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -9,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 /** What all HTTP connections of one server share. For its one thread. */
 final class ConnectionLimits {
   static final int MAX_CONNECTIONS = 256;
+
+  /** Of request bodies, however large the memory budget is. */
   static final int MAX_BUFFERED_BYTES = 24 << 20;
 
   private final Set<Channel> all = new HashSet<>();
@@ -16,7 +20,18 @@ final class ConnectionLimits {
   /** Those that we are waiting for, longest first. */
   private final Set<Channel> waiting = new LinkedHashSet<>();
 
-  private long buffered;
+  private final Share bodies;
+  private final Share answers;
+
+  ConnectionLimits(HeapBudget budget) {
+    this.bodies = new Share(budget);
+    this.answers = new Share(budget);
+  }
+
+  /** The answers that their clients have yet to read. */
+  Share answers() {
+    return answers;
+  }
 
   /** Makes room if need be. Returns the connection that must go, which may be the new one. */
   @Nullable Channel opened(Channel channel) {
@@ -47,12 +62,10 @@ final class ConnectionLimits {
   }
 
   boolean reserve(long bytes) {
-    boolean fits = bytes == 0 || buffered + bytes <= MAX_BUFFERED_BYTES;
-    buffered += fits ? bytes : 0;
-    return fits;
+    return bodies.held() + bytes <= MAX_BUFFERED_BYTES && bodies.tryTake(bytes);
   }
 
   void release(long bytes) {
-    buffered -= bytes;
+    bodies.release(bytes);
   }
 }

@@ -8,6 +8,7 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpResponse;
@@ -26,10 +27,18 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   /** A comment this often finds dead clients and keeps proxies from closing the stream. */
   private static final long PING_SECONDS = 15;
 
+  /**
+   * The kernel would let a stalled reader hold megabytes, which count toward a container's limit.
+   */
+  private static final int SOCKET_BUFFER = 256 << 10;
+
+  private record Writing(EventText text, Runnable taken) {}
+
   private final PeerInternals.EventReader queue;
   private final boolean chunked;
   private volatile @Nullable ChannelHandlerContext attached;
   private @Nullable ScheduledFuture<?> keepAlive;
+  private @Nullable Writing unfinished;
 
   /** If the request names topics, it takes messages and queries of those alone. */
   EventStream(PeerInternals peer, Request request) {
@@ -67,36 +76,51 @@ final class EventStream extends ChannelInboundHandlerAdapter {
     keepAlive =
         loop.scheduleAtFixedRate(() -> ping(context), PING_SECONDS, PING_SECONDS, TimeUnit.SECONDS);
     context.channel().closeFuture().addListener(closed -> stop());
+    if (context.channel().isActive()) {
+      context.channel().config().setOption(ChannelOption.SO_SNDBUF, SOCKET_BUFFER);
+    }
     context.channel().config().setAutoRead(true);
     drain(context);
   }
 
   private void ping(ChannelHandlerContext context) {
     if (context.channel().isWritable()) {
-      write(context, ":\n\n");
-      context.flush();
+      comment(context, "");
     }
   }
 
   private void drain(ChannelHandlerContext context) {
     while (context.channel().isWritable()) {
-      var item = queue.poll();
-      if (item == null) {
+      Writing event = unfinished != null ? unfinished : next();
+      if (event == null) {
         break;
       }
-      write(context, "data: " + Json.text(Json.event(item.event())) + "\n\n")
-          .addListener(
-              written -> {
-                if (written.isSuccess()) {
-                  item.taken().run();
-                }
-              });
+      ChannelFuture piece = context.write(new DefaultHttpContent(event.text.nextPiece()));
+      unfinished = event.text.isFinished() ? null : event;
+      if (unfinished == null) {
+        Runnable taken = event.taken;
+        piece.addListener(
+            written -> {
+              if (written.isSuccess()) {
+                taken.run();
+              }
+            });
+      }
     }
     context.flush();
   }
 
-  private static ChannelFuture write(ChannelHandlerContext context, String text) {
-    return context.write(new DefaultHttpContent(Unpooled.wrappedBuffer(text.getBytes(UTF_8))));
+  private @Nullable Writing next() {
+    var item = queue.poll();
+    return item == null ? null : new Writing(new EventText(item.event()), item.taken());
+  }
+
+  /** There is no place for one inside an event. */
+  private void comment(ChannelHandlerContext context, String text) {
+    if (unfinished == null) {
+      context.writeAndFlush(
+          new DefaultHttpContent(Unpooled.copiedBuffer(":" + text + "\n\n", UTF_8)));
+    }
   }
 
   private void stop() {
@@ -111,9 +135,7 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
     if (event instanceof ChannelInputShutdownEvent) {
       stop();
-      write(
-          context,
-          ": the stream ends because its reader has closed its side of the connection\n\n");
+      comment(context, " the stream ends because its reader has closed its side of the connection");
       context.writeAndFlush(LastHttpContent.EMPTY_LAST_CONTENT);
       context.close();
     }

@@ -2,6 +2,7 @@ package dev.diadem.internal.http;
 
 import dev.diadem.Payload;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.memory.HeapBudget;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -26,22 +27,24 @@ public final class HttpServer {
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
   public HttpServer(
       Authorization authorization,
+      HeapBudget budget,
       Consumer<Count> counter,
       Function<ServerBootstrap, Channel> binder) {
-    var connections = new ConnectionLimits();
+    var connections = new ConnectionLimits(budget);
     var pipeline =
         new ChannelInitializer<>() {
           @Override
           protected void initChannel(Channel channel) {
+            var limits = new RequestLimits(authorization, routes, connections, counter);
             channel
                 .pipeline()
                 .addLast(
                     new HttpServerCodec(),
                     new OriginForm(),
-                    new RequestLimits(authorization, routes, connections, counter),
+                    limits,
                     new HttpServerKeepAliveHandler(),
                     new HttpObjectAggregator(Payload.MAX_BYTES),
-                    new RequestHandler(routes, unanswered));
+                    new RequestHandler(routes, limits, unanswered));
           }
         };
     this.listener =

@@ -143,6 +143,7 @@ final class Json {
         .put("detail", violation.detail());
   }
 
+  /** Without the payload, which {@link EventText} adds. */
   static ObjectNode event(Event event) {
     if (event instanceof Event.Snapshot snapshot) {
       return typed("snapshot")
@@ -152,13 +153,12 @@ final class Json {
     } else if (event instanceof Event.Leader leader) {
       return typed("leader").set("leader", member(leader.leader()));
     } else if (event instanceof Event.Message message) {
-      return withPayload(
-          typed("message").put("topic", message.topic()), message.from(), message.payload());
+      return typed("message").put("topic", message.topic()).put("from", message.from());
     } else if (event instanceof Event.Query query) {
-      return withPayload(
-          typed("query").put("id", query.id()).put("topic", query.topic()),
-          query.from(),
-          query.payload());
+      return typed("query")
+          .put("id", query.id())
+          .put("topic", query.topic())
+          .put("from", query.from());
     } else if (event instanceof Event.Ownership ownership) {
       return typed("ownership").set("range", range(ownership.range()));
     } else if (event instanceof Event.Joined joined) {
@@ -170,7 +170,9 @@ final class Json {
     } else if (event instanceof Event.Failed failed) {
       return typed("failed").set("member", member(failed.member()));
     } else if (event instanceof Event.Gap) {
-      return typed("gap");
+      return typed("gap").put("missed", 0);
+    } else if (event instanceof PeerInternals.EventReader.Missed missed) {
+      return typed("gap").put("missed", missed.messages());
     }
     throw new IllegalArgumentException("no JSON shape for " + event);
   }

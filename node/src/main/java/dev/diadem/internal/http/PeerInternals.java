@@ -45,10 +45,17 @@ public interface PeerInternals {
      */
     record Item(Event event, Runnable taken) {}
 
+    /** Takes the place of {@link Event.Gap} when messages or queries are among what was missed. */
+    record Missed(long messages) implements Event {}
+
+    /** An item counts as the reader's memory until it polls again. */
     @Nullable Item poll();
   }
 
   Status status();
+
+  /** Completes once the protocol thread has shown that it runs. */
+  CompletableFuture<Void> ping();
 
   Position position();
 

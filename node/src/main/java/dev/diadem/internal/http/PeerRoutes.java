@@ -25,7 +25,8 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
       Peer peer, PeerInternals internals, KeyRotation keys, Supplier<String> metrics) {
     var self = new PeerRoutes(peer, internals);
     Routes routes =
-        new KeyRoutes(keys).addTo(LivePage.add(Routes.basic(self::whyNotReady, metrics)));
+        new KeyRoutes(keys)
+            .addTo(LivePage.add(Routes.basic(internals::ping, self::whyNotReady, metrics)));
     new ApplicationRoutes(peer, internals).addTo(routes);
     new AlgorithmRoutes(peer, internals).addTo(routes);
     return routes

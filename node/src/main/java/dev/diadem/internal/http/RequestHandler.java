@@ -3,6 +3,7 @@ package dev.diadem.internal.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -14,10 +15,10 @@ import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
-import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Set;
@@ -28,34 +29,40 @@ import java.util.concurrent.Phaser;
 final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> {
   private final Routes routes;
 
-  /** The request being served, and any that the client has sent without waiting. */
-  private final Deque<FullHttpRequest> requests = new ArrayDeque<>();
+  private final RequestLimits limits;
+
+  /** Those that the client has sent without waiting for the answer to the one being served. */
+  private final Deque<FullHttpRequest> waiting = new ArrayDeque<>();
 
   private final Phaser unanswered;
+  private boolean serving;
 
   /** The client sends no more, though it may still wait for its answers. */
   private boolean inputClosed;
 
-  RequestHandler(Routes routes, Phaser unanswered) {
+  RequestHandler(Routes routes, RequestLimits limits, Phaser unanswered) {
+    super(/* autoRelease= */ false);
     this.unanswered = unanswered;
     this.routes = routes;
+    this.limits = limits;
   }
 
   @Override
   protected void channelRead0(ChannelHandlerContext context, FullHttpRequest message) {
-    requests.add(message.retain());
-    context.channel().config().setAutoRead(requests.size() == 1);
-    if (requests.size() == 1) {
+    context.channel().config().setAutoRead(!serving);
+    if (serving) {
+      waiting.add(message);
+    } else {
       serve(context, message);
     }
   }
 
   private void serveNext(ChannelHandlerContext context) {
-    ReferenceCountUtil.release(requests.poll());
+    serving = false;
     // A read after the end of input would close the connection before the last answer.
-    context.channel().config().setAutoRead(requests.size() <= 1 && !inputClosed);
-    if (!requests.isEmpty()) {
-      serve(context, requests.element());
+    context.channel().config().setAutoRead(waiting.size() <= 1 && !inputClosed);
+    if (!waiting.isEmpty()) {
+      serve(context, waiting.remove());
     } else if (inputClosed) {
       context.close();
     }
@@ -65,7 +72,7 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
     if (event instanceof ChannelInputShutdownEvent) {
       inputClosed = true;
-      if (requests.isEmpty()) {
+      if (!serving) {
         context.close();
       }
     }
@@ -73,12 +80,15 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
 
   @Override
   public void handlerRemoved(ChannelHandlerContext context) {
-    requests.forEach(FullHttpRequest::release);
-    requests.clear();
+    waiting.forEach(FullHttpRequest::release);
+    waiting.clear();
   }
 
   private void serve(ChannelHandlerContext context, FullHttpRequest message) {
+    serving = true;
     unanswered.register();
+    limits.releaseBody();
+    HttpMethod method = message.method();
     HttpHeaders headers = new DefaultHttpHeaders();
     // An HTTP/1.0 client that asked to keep the connection waits for its end unless it is told.
     HttpUtil.setKeepAlive(headers, message.protocolVersion(), HttpUtil.isKeepAlive(message));
@@ -90,19 +100,23 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
       }
       var request = new Request(message);
       Set<String> methods = routes.methods(request.path());
-      if (!methods.isEmpty() && !methods.contains(message.method().name())) {
+      if (!methods.isEmpty() && !methods.contains(method.name())) {
         headers.set(HttpHeaderNames.ALLOW, String.join(", ", methods));
       }
       routes
-          .answer(message.method().name(), request)
+          .answer(method.name(), request)
           .exceptionally(Routes::failure)
-          .thenAcceptAsync(response -> respond(context, response, headers), context.executor());
+          .thenAcceptAsync(
+              response -> respond(context, method, response, headers), context.executor());
     } catch (RuntimeException e) {
-      respond(context, Routes.failure(e), headers);
+      respond(context, method, Routes.failure(e), headers);
+    } finally {
+      message.release();
     }
   }
 
-  private void respond(ChannelHandlerContext context, Response response, HttpHeaders headers) {
+  private void respond(
+      ChannelHandlerContext context, HttpMethod method, Response response, HttpHeaders headers) {
     if (response instanceof Response.Streamed streamed) {
       // Added even if the client has gone, because only then does it notice and clean up.
       context.pipeline().addLast(streamed.handler());
@@ -113,13 +127,34 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
         context.pipeline().remove(this);
       }
     } else if (response instanceof Response.Whole whole) {
-      FullHttpResponse encoded = encode(whole);
-      encoded.headers().add(headers);
-      context
-          .writeAndFlush(encoded)
-          .addListener(written -> context.executor().execute(() -> serveNext(context)));
+      write(context, method, whole, headers);
     }
     unanswered.arriveAndDeregister();
+  }
+
+  private void write(
+      ChannelHandlerContext context, HttpMethod method, Response.Whole whole, HttpHeaders headers) {
+    int bytes = ByteBufUtil.utf8Bytes(whole.body());
+    if (!limits.reserveAnswer(bytes)) {
+      write(context, method, noRoomForAnswer(method), headers);
+      return;
+    }
+    FullHttpResponse encoded = encode(whole);
+    encoded.headers().add(headers);
+    context
+        .writeAndFlush(encoded)
+        .addListener(
+            written -> {
+              limits.releaseAnswer(bytes);
+              context.executor().execute(() -> serveNext(context));
+            });
+  }
+
+  private static Response.Whole noRoomForAnswer(HttpMethod method) {
+    String cause = "too many large answers are waiting for their clients; ";
+    return method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD)
+        ? Response.error(429, cause + "try later")
+        : Response.error(504, cause + "the request has had its effect, but its answer is dropped");
   }
 
   static FullHttpResponse encode(Response.Whole whole) {

@@ -33,15 +33,19 @@ final class RequestLimits extends ChannelDuplexHandler {
    */
   private static final long LINGER_SECONDS = 2;
 
+  /** A connection has one answer at a time, so those up to this size add up to little. */
+  private static final int SMALL_ANSWER = 8 << 10;
+
   private final Authorization authorization;
   private final Routes routes;
   private final ConnectionLimits connections;
   private final Consumer<Count> counter;
 
-  /** The bytes set aside for each request that has not been answered. */
+  /** The bytes set aside for each request whose body is still held. */
   private final Deque<Long> reserved = new ArrayDeque<>();
 
   private @Nullable ScheduledFuture<?> timer;
+  private int unanswered;
   private long bodyBytes;
   private boolean refused;
 
@@ -111,12 +115,32 @@ final class RequestLimits extends ChannelDuplexHandler {
       refuse(
           context,
           Count.HTTP_CROWDED,
-          new HttpError(429, "too many large requests are under way; try later"));
+          new HttpError(
+              429, "the peer has no memory for this body; nothing was done, so try later"));
     } else {
       reserved.add(length);
+      unanswered++;
       bodyBytes = 0;
       expect(context, REQUEST_SECONDS, Count.HTTP_STALLED);
     }
+  }
+
+  /** The oldest body is now its route's to account for. */
+  void releaseBody() {
+    connections.release(reserved.isEmpty() ? 0 : reserved.remove());
+  }
+
+  /** Sets memory aside for an answer until {@link #releaseAnswer}, if there is enough. */
+  boolean reserveAnswer(int bytes) {
+    boolean room = bytes <= SMALL_ANSWER || connections.answers().tryTakeMore(bytes);
+    if (!room) {
+      counter.accept(Count.HTTP_CROWDED);
+    }
+    return room;
+  }
+
+  void releaseAnswer(int bytes) {
+    connections.answers().release(bytes <= SMALL_ANSWER ? 0 : bytes);
   }
 
   private static HttpError tooLarge() {
@@ -140,8 +164,8 @@ final class RequestLimits extends ChannelDuplexHandler {
     if (message instanceof FullHttpResponse response
         && response.status().code() >= 200
         && !refused) {
-      connections.release(reserved.isEmpty() ? 0 : reserved.remove());
-      if (reserved.isEmpty()) {
+      unanswered = Math.max(0, unanswered - 1);
+      if (unanswered == 0) {
         connections.waitingFor(context.channel());
         expect(context, IDLE_SECONDS, null);
       }

@@ -29,18 +29,18 @@ public final class Routes {
   /** By path, and then by method. */
   private final Map<String, Map<String, Target>> table = new HashMap<>();
 
-  /** The routes that every Diadem process has. */
-  public static Routes basic(Supplier<@Nullable String> whyNotReady, Supplier<String> metrics) {
+  /** The routes that every Diadem process has. {@code ping} asks the protocol thread. */
+  public static Routes basic(
+      Supplier<CompletableFuture<Void>> ping,
+      Supplier<@Nullable String> whyNotReady,
+      Supplier<String> metrics) {
     return new Routes()
-        .now("GET /healthz", request -> health(whyNotReady))
-        .now("GET /readyz", request -> readiness(whyNotReady.get()))
+        .later(
+            "GET /healthz",
+            request -> ping.get().thenApply(alive -> Json.object().put("status", "ok")))
+        .later(
+            "GET /readyz", request -> ping.get().thenApply(alive -> readiness(whyNotReady.get())))
         .raw("GET /metrics", request -> new Response.Whole(200, PROMETHEUS_TEXT, metrics.get()));
-  }
-
-  private static JsonNode health(Supplier<@Nullable String> whyNotReady) {
-    // Asking makes a round trip to the protocol thread, which is what must be alive.
-    var unused = whyNotReady.get();
-    return Json.object().put("status", "ok");
   }
 
   private static JsonNode readiness(@Nullable String whyNot) {

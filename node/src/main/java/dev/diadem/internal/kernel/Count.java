@@ -112,6 +112,8 @@ public enum Count {
   KEY_FILE_ERRORS("key.file.errors", "Reloads of the key file that failed"),
   DNS_ERRORS("dns.errors", "Host names that failed to resolve"),
   EVENT_GAPS("events.gaps", "Times that an event reader fell too far behind"),
+  EVENTS_MISSED(
+      "events.missed", "Messages and queries that a reader or listener had no room for and missed"),
   READERS_REFUSED("events.readers.refused", "Event readers refused because there were too many"),
 
   REPAIRS("state.repairs", "Impossible values found in protocol state and repaired"),

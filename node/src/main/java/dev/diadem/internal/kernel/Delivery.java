@@ -15,7 +15,8 @@ import dev.diadem.proto.AppMessage;
  *
  * @param id what the application names when it confirms or replies
  */
-public record Delivery(long id, boolean query, String topic, Name sender, ByteString payload) {
+public record Delivery(
+    long id, AppMessage.Purpose purpose, String topic, Name sender, ByteString payload) {
 
   public static final int MAX_TOPIC_BYTES = 128;
 
@@ -41,12 +42,18 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   public enum Reception {
     QUEUED,
     NO_LISTENER,
+
+    /** No listener has a message that was sent. Some may have a broadcast. */
     FULL
   }
 
   public Delivery {
     checkTopic(topic);
     Payloads.check(payload.size());
+  }
+
+  public boolean query() {
+    return purpose == AppMessage.Purpose.QUERY;
   }
 
   public static void checkTopic(String topic) {
@@ -59,7 +66,7 @@ public record Delivery(long id, boolean query, String topic, Name sender, ByteSt
   public static Delivery of(AppMessage message) {
     return new Delivery(
         message.getId(),
-        message.getPurpose() == AppMessage.Purpose.QUERY,
+        message.getPurpose(),
         message.getTopic(),
         Name.of(message.getSender()),
         message.getPayload());

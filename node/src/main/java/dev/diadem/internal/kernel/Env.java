@@ -35,6 +35,7 @@ public final class Env {
   private final RandomGenerator random;
 
   private final LocalHealth localHealth = new LocalHealth(this);
+  private final CoreMemory memory;
 
   @NotState(NotState.Reason.METRIC)
   private final long[] counts = new long[Count.values().length];
@@ -59,6 +60,7 @@ public final class Env {
     this.address = settings.address();
     this.leave = leave;
     this.host = host;
+    this.memory = new CoreMemory(host);
     this.random = random;
     this.self =
         new PeerRef(settings.name(), random.nextLong(), settings.address(), settings.role());
@@ -78,6 +80,10 @@ public final class Env {
 
   public LocalHealth localHealth() {
     return localHealth;
+  }
+
+  public CoreMemory memory() {
+    return memory;
   }
 
   public PeerRef self() {

@@ -14,6 +14,16 @@ public interface Host {
   /** The bytes that the envelope adds to each datagram. */
   int envelopeBytes();
 
+  /** The size of the {@link MemoryBudget}. */
+  default long memoryLimit() {
+    return 256 << 20;
+  }
+
+  /** How much of it is held outside this core. */
+  default long memoryHeldElsewhere() {
+    return 0;
+  }
+
   void publish(Change change);
 
   default Delivery.Reception deliver(Delivery delivery) {

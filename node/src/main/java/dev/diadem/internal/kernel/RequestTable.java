@@ -38,6 +38,10 @@ public final class RequestTable<K, R> {
     return entries.isEmpty();
   }
 
+  public int size() {
+    return entries.size();
+  }
+
   /** The owner asks before it adds, since it knows what a refusal means. */
   public boolean isFull() {
     return entries.size() >= capacity;

@@ -3,6 +3,7 @@ package dev.diadem.internal.link;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.CoreMemory.Use;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -37,6 +38,9 @@ final class Connection implements Link.Port {
    */
   private static final long GIVE_UP_AFTER = 30 * Env.SECOND;
 
+  /** By then its sender has given a half-sent payload up. */
+  private static final long PARTIAL_LIFETIME = 2 * GIVE_UP_AFTER;
+
   private final Env env;
   private final Wire wire;
   private final Paths paths;
@@ -62,16 +66,20 @@ final class Connection implements Link.Port {
 
   private long receivedAt = -1;
 
+  /** What the core's memory has been charged for this link, in each direction. */
+  private long chargedOut;
+
+  private long chargedIn;
+
   Connection(
       Env env,
       Paths paths,
       PeerRef remote,
       BiConsumer<PeerRef, ByteString> inbox,
-      Reassembly.Budget budget,
       Function<Link.Port, Link> protocol) {
-    this.protocolPieces = new Reassembly(env, budget);
-    this.smallPieces = new Reassembly(env, budget);
-    this.largePieces = new Reassembly(env, budget);
+    this.protocolPieces = new Reassembly(env);
+    this.smallPieces = new Reassembly(env);
+    this.largePieces = new Reassembly(env);
     this.env = env;
     this.paths = paths;
     this.wire = paths.wire();
@@ -119,9 +127,11 @@ final class Connection implements Link.Port {
     if (lane == Lane.LARGE_CALLS && queue(lane).isEmpty()) {
       paths.askIfCurrent(remote);
     }
+    long before = queue(lane).bytes();
     queue(lane).add(message, receipt);
     holdsCall |= lane != Lane.PROTOCOL;
     touch();
+    charge(chargedOut + queue(lane).bytes() - before, chargedIn);
   }
 
   boolean sending() {
@@ -158,8 +168,32 @@ final class Connection implements Link.Port {
         && !sending();
   }
 
-  int partialBytes() {
-    return protocolPieces.size() + smallPieces.size() + largePieces.size();
+  /** Charges the core's memory for what has changed. */
+  void recharge() {
+    int partial = protocolPieces.size() + smallPieces.size() + largePieces.size();
+    charge(queues.bytes() + link.bytesInFlight(), (long) partial + link.bytesBuffered());
+  }
+
+  /** Charges it for everything, after its figures have been cleared. */
+  void recount() {
+    if (sinceLargePiece() > PARTIAL_LIFETIME) {
+      largePieces.clear();
+    }
+    chargedOut = 0;
+    chargedIn = 0;
+    recharge();
+  }
+
+  /** For a connection that is being forgotten. */
+  void discharge() {
+    charge(0, 0);
+  }
+
+  private void charge(long out, long in) {
+    env.memory().add(Use.LINK_QUEUES, out - chargedOut);
+    env.memory().add(Use.REASSEMBLY, in - chargedIn);
+    chargedOut = out;
+    chargedIn = in;
   }
 
   void close() {
@@ -232,6 +266,11 @@ final class Connection implements Link.Port {
     } catch (InvalidProtocolBufferException e) {
       env.count(Count.MESSAGES_MALFORMED);
     }
+  }
+
+  @Override
+  public boolean mayBuffer(ByteString chunk) {
+    return env.memory().admitsMore(env.memory().held(Use.REASSEMBLY), chunk.size());
   }
 
   @Override

@@ -22,6 +22,9 @@ public interface Link {
 
     void deliver(ByteString chunk);
 
+    /** Whether there is memory to keep a chunk that has come before its turn. */
+    boolean mayBuffer(ByteString chunk);
+
     /** The size of the largest frame that the path now carries in one datagram. */
     int frameRoom();
 
@@ -49,6 +52,16 @@ public interface Link {
 
   /** Whether a chunk is in flight. */
   boolean busy();
+
+  /** The memory that the chunks in flight take, if there can be more than one. */
+  default int bytesInFlight() {
+    return 0;
+  }
+
+  /** Likewise for those that have come before their turn. */
+  default int bytesBuffered() {
+    return 0;
+  }
 
   /** Whether a timer wants {@link #advance} called. If not, books a tick for when one will. */
   boolean dueElseWake();

@@ -5,6 +5,8 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.CoreMemory;
+import dev.diadem.internal.kernel.CoreMemory.Use;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.EntryFactory;
 import dev.diadem.internal.kernel.Env;
@@ -31,8 +33,8 @@ public final class Links implements Layer {
 
   private static final int MAX_CONNECTIONS = 16_384;
 
-  /** What applications may queue on all links together. Only large messages can add up to it. */
-  private static final long MAX_OFFERED_BYTES = 32 << 20;
+  /** Up to here the protocol's lane takes a message however little memory is free. */
+  private static final int PROTOCOL_RESERVE = 16 << 10;
 
   /** Takes what the links deliver and report. */
   public interface Receiver {
@@ -66,8 +68,6 @@ public final class Links implements Layer {
   @Capacity(MAX_CONNECTIONS)
   private final Set<PeerRef> dirty = new LinkedHashSet<>();
 
-  private final Reassembly.Budget budget = new Reassembly.Budget();
-
   public Links(
       Env env, Paths paths, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
     this.receiver = receiver;
@@ -92,12 +92,12 @@ public final class Links implements Layer {
 
   /** Likewise with a receipt, which does not come if the message is refused. */
   public void send(PeerRef to, Message.Builder message, Receipt receipt) {
-    send(to, Lane.PROTOCOL, message, receipt);
+    enqueue(to, Lane.PROTOCOL, message.build(), receipt, SendQueue.MAX_BYTES);
   }
 
-  /** Likewise in any lane, for the answer to a call. */
-  public void send(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
-    enqueue(to, lane, message.build(), receipt, SendQueue.MAX_BYTES);
+  /** Likewise in any lane, for the answer to a call. Says whether there was room. */
+  public boolean send(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
+    return enqueue(to, lane, message.build(), receipt, SendQueue.MAX_BYTES);
   }
 
   /**
@@ -114,21 +114,15 @@ public final class Links implements Layer {
    * then makes no progress for half a minute, it gives up all that it holds.
    */
   public boolean offerCall(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
-    boolean crowded =
-        lane == Lane.LARGE_CALLS
-            && connections.values().stream()
-                    .mapToLong(
-                        connection -> connection.sending() ? connection.queue(lane).bytes() : 0)
-                    .sum()
-                > MAX_OFFERED_BYTES;
-    return enqueue(to, lane, message.build(), receipt, crowded ? 0 : SendQueue.MAX_BYTES / 2);
+    return enqueue(to, lane, message.build(), receipt, SendQueue.MAX_BYTES / 2);
   }
 
   private boolean enqueue(PeerRef to, Lane lane, Message built, Receipt receipt, int limit) {
     Connection connection = connect(to);
     if (connection == null
         || built.getSerializedSize() > MAX_MESSAGE_BYTES
-        || !connection.queue(lane).hasRoomFor(built.getSerializedSize(), limit)) {
+        || !connection.queue(lane).hasRoomFor(built.getSerializedSize(), limit)
+        || !hasMemoryFor(lane, connection.queue(lane).bytes(), built.getSerializedSize())) {
       env.count(Count.MESSAGES_REFUSED);
       return false;
     }
@@ -136,6 +130,16 @@ public final class Links implements Layer {
     connection.enqueue(lane, built.toByteString(), receipt);
     dirty.add(to);
     return true;
+  }
+
+  /** Each lane of each link has a share, and large payloads have one on all links together. */
+  private boolean hasMemoryFor(Lane lane, long queued, int size) {
+    CoreMemory memory = env.memory();
+    return switch (lane) {
+      case PROTOCOL -> queued < PROTOCOL_RESERVE || memory.admitsMore(queued, size);
+      case SMALL_CALLS -> memory.admitsMore(queued, size);
+      case LARGE_CALLS -> memory.admitsMore(memory.held(Use.LINK_QUEUES), size);
+    };
   }
 
   /** Starts the link's handshake now, because messages are likely to follow. */
@@ -178,6 +182,7 @@ public final class Links implements Layer {
     Connection connection = connections.remove(remote);
     if (connection != null) {
       connection.close();
+      connection.discharge();
     }
   }
 
@@ -209,12 +214,7 @@ public final class Links implements Layer {
   @EntryFactory
   private Connection create(PeerRef remote) {
     return new Connection(
-        env,
-        paths,
-        remote,
-        this::deliver,
-        budget,
-        port -> protocolFor(remote).factory().apply(env, port));
+        env, paths, remote, this::deliver, port -> protocolFor(remote).factory().apply(env, port));
   }
 
   private LinkProtocol protocolFor(PeerRef remote) {
@@ -244,7 +244,6 @@ public final class Links implements Layer {
   @Override
   public void housekeep() {
     connections.values().removeIf(Connection::expired);
-    budget.recount(connections.values().stream().mapToLong(Connection::partialBytes).sum());
     dirty.addAll(busy);
     for (var entry : List.copyOf(connections.entrySet())) {
       if (entry.getValue().isUselessFor(entry.getKey())) {
@@ -258,6 +257,9 @@ public final class Links implements Layer {
         }
       }
     }
+    env.memory().set(Use.LINK_QUEUES, 0);
+    env.memory().set(Use.REASSEMBLY, 0);
+    connections.values().forEach(Connection::recount);
   }
 
   /**
@@ -290,6 +292,7 @@ public final class Links implements Layer {
         Connection connection = connections.get(remote);
         if (connection != null) {
           connection.link().advance();
+          connection.recharge();
         }
         if (connection != null && connection.sending()) {
           busy.add(remote);

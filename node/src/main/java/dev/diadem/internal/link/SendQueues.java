@@ -26,6 +26,10 @@ final class SendQueues {
     return protocol.isEmpty() && small.isEmpty() && large.isEmpty();
   }
 
+  long bytes() {
+    return protocol.bytes() + small.bytes() + large.bytes();
+  }
+
   /** A receiver that cannot interleave gets the rest of a half-sent message first. */
   SendQueue next(BooleanSupplier canInterleave) {
     SendQueue next =

@@ -4,12 +4,13 @@ import dev.diadem.internal.core.Core;
 import java.util.List;
 import java.util.function.Supplier;
 
-/**
- * A gauge. With {@link Count} these make up the catalogue of metrics.
- *
- * @param value to be called on the protocol thread
- */
+/** A gauge. With {@link Count} these make up the catalogue of metrics. */
 public record GaugeDefinition(String metric, String help, Supplier<Number> value) {
+  public GaugeDefinition withValue(Supplier<Number> other) {
+    return new GaugeDefinition(metric, help, other);
+  }
+
+  /** Their values may be read only on the protocol thread. */
   public static List<GaugeDefinition> ofPeer(Core core) {
     return List.of(
         new GaugeDefinition(

@@ -3,6 +3,7 @@ package dev.diadem.internal.metrics;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.log.QueuedLog;
+import dev.diadem.internal.memory.HeapBudget;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -12,30 +13,37 @@ import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
-import io.micrometer.prometheusmetrics.PrometheusConfig;
-import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Function;
-import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Binds the catalogue to our own Prometheus registry and to an application's. */
+/** Binds the catalogue to our own registry and to an application's. */
 public final class Meters implements AutoCloseable {
   private static final String PREFIX = "diadem.";
 
+  private static final List<GaugeDefinition> OF_PROCESS =
+      List.of(
+          new GaugeDefinition(
+              "memory.budget.bytes",
+              "What the queues and buffers of this process may hold",
+              HeapBudget.OF_PROCESS::limit),
+          new GaugeDefinition(
+              "memory.held.bytes",
+              "What the queues and buffers of this process hold",
+              HeapBudget.OF_PROCESS::held));
+
   private final Env env;
   private final List<GaugeDefinition> gauges;
-  private final Function<Supplier<Number>, Number> onProtocolThread;
   private final List<Runnable> removals = new CopyOnWriteArrayList<>();
-  private @Nullable PrometheusMeterRegistry own;
+  private @Nullable MeterRegistry own;
 
-  public Meters(
-      Env env, List<GaugeDefinition> gauges, Function<Supplier<Number>, Number> onProtocolThread) {
+  /** Any thread may read the gauges. */
+  public Meters(Env env, List<GaugeDefinition> gauges) {
     this.env = env;
-    this.gauges = gauges;
-    this.onProtocolThread = onProtocolThread;
+    this.gauges = Stream.concat(gauges.stream(), OF_PROCESS.stream()).toList();
   }
 
   /** The tag keeps several peers in one application apart. */
@@ -50,14 +58,14 @@ public final class Meters implements AutoCloseable {
    */
   public synchronized String scrape() {
     if (own == null) {
-      own = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+      own = new SimpleMeterRegistry();
       bind(own, Tags.empty());
       new JvmMemoryMetrics().bindTo(own);
       new JvmThreadMetrics().bindTo(own);
       new FileDescriptorMetrics().bindTo(own);
       new UptimeMetrics().bindTo(own);
     }
-    return own.scrape();
+    return PrometheusText.of(own);
   }
 
   private List<Meter> bind(MeterRegistry registry, Tags tags) {
@@ -77,7 +85,7 @@ public final class Meters implements AutoCloseable {
             .register(registry));
     for (GaugeDefinition gauge : gauges) {
       meters.add(
-          Gauge.builder(PREFIX + gauge.metric(), () -> onProtocolThread.apply(gauge.value()))
+          Gauge.builder(PREFIX + gauge.metric(), gauge.value())
               .description(gauge.help())
               .tags(tags)
               .register(registry));

@@ -44,8 +44,7 @@ import java.util.stream.Stream;
  */
 public final class FanOut extends OverlayComponent implements Layer {
 
-  private static final int MAX_TASKS = 2048;
-  private static final long MAX_BYTES = 32 << 20;
+  static final int MAX_TASKS = 2048;
   private static final long RETRY = 100 * Env.MILLISECOND;
 
   private static final long REPORT_GAP = Env.SECOND;
@@ -57,11 +56,15 @@ public final class FanOut extends OverlayComponent implements Layer {
   @ClusterWide
   private final RequestTable<Integer, FanOutTask> tasks;
 
+  @Capacity(MAX_TASKS)
+  private final FanOutMemory memory;
+
   private final Deadline nextProbes;
 
   public FanOut(Overlay overlay, FanOutHandler handler) {
     super(overlay);
     this.handler = handler;
+    this.memory = new FanOutMemory(env.memory());
     this.tasks =
         new RequestTable<>(
             MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TimeLimit.LONGEST));
@@ -78,12 +81,9 @@ public final class FanOut extends OverlayComponent implements Layer {
     recall(peer);
   }
 
-  /**
-   * Our own fan-outs may use half of the room, so that they do not make those of others incomplete.
-   */
   public void start(
       Interval interval, AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
-    if (hasRoomFor(message, 2)) {
+    if (memory.admitsOwn(message, tasks.size())) {
       var task =
           new FanOutTask(
               message,
@@ -99,13 +99,6 @@ public final class FanOut extends OverlayComponent implements Layer {
     }
   }
 
-  private boolean hasRoomFor(AppMessage message, int share) {
-    var held =
-        tasks.stream().mapToLong(task -> task.message.getPayload().size()).summaryStatistics();
-    return held.getCount() < MAX_TASKS / share
-        && held.getSum() + message.getPayload().size() <= MAX_BYTES / share;
-  }
-
   public void onRequest(PeerRef parent, FanOutRequest request) {
     if (!Delivery.isWellFormed(request.getMessage())) {
       throw new BadValue("a fan-out needs a sender, and a valid topic and payload");
@@ -119,7 +112,7 @@ public final class FanOut extends OverlayComponent implements Layer {
       // Our acknowledgement is marked as a leaver's, which makes the parent cut the branch afresh.
       return;
     }
-    if (budget > 0 && hasRoomFor(request.getMessage(), 1)) {
+    if (budget > 0 && memory.admits(request.getMessage(), tasks.size())) {
       var report =
           Message.newBuilder()
               .setFanOutProgress(FanOutProgress.newBuilder().setBranch(request.getBranch()));
@@ -136,7 +129,13 @@ public final class FanOut extends OverlayComponent implements Layer {
           interval);
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      echo(parent, request.getBranch(), Gathered.REFUSED);
+      // Delivering takes no room here, and a reader that has none either is told what it missed.
+      boolean deliver =
+          budget > 0
+              && interval.contains(env.name())
+              && request.getMessage().getPurpose() == AppMessage.Purpose.BROADCAST;
+      FanOutResult own = deliver ? handler.visit(request.getMessage()) : null;
+      echo(parent, request.getBranch(), Gathered.incomplete(own == null ? 0 : own.reached()));
     }
   }
 
@@ -146,6 +145,7 @@ public final class FanOut extends OverlayComponent implements Layer {
     }
     int number = env.random().nextInt();
     tasks.put(number, task);
+    memory.hold(task);
     tasks.timeoutOf(number).set(task.limit.nanos());
     task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
@@ -229,7 +229,8 @@ public final class FanOut extends OverlayComponent implements Layer {
     FanOutResult part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;
-      task.add(
+      memory.gather(
+          task,
           part,
           env.settings().tuning().localView()
               ? List.of()
@@ -245,7 +246,7 @@ public final class FanOut extends OverlayComponent implements Layer {
     task.missing.removeIf(peer -> !handler.isMember(peer) || overlay.isLeaving(peer));
     if (task.missing.isEmpty() || !mayRepeat(task)) {
       tasks.remove(number);
-      task.finish();
+      finish(task);
       return;
     }
     for (PeerRef peer : task.missing) {
@@ -256,6 +257,11 @@ public final class FanOut extends OverlayComponent implements Layer {
           peer,
           task.missing.size());
     }
+  }
+
+  private void finish(FanOutTask task) {
+    memory.release(task);
+    task.finish();
   }
 
   /**
@@ -320,15 +326,19 @@ public final class FanOut extends OverlayComponent implements Layer {
     // Nobody asks for an echo again, so it goes once more if its link starts afresh.
     Message.Builder message = Message.newBuilder().setEcho(echo);
     Lane lane = Lane.ofCall(message.getEcho().getSerializedSize());
-    links.send(
-        parent,
-        lane,
-        message,
-        outcome -> {
-          if (outcome == Outcome.UNKNOWN) {
-            links.send(parent, lane, message, Receipt.NONE);
-          }
-        });
+    boolean queued =
+        links.send(
+            parent,
+            lane,
+            message,
+            outcome -> {
+              if (outcome == Outcome.UNKNOWN) {
+                links.send(parent, lane, message, Receipt.NONE);
+              }
+            });
+    if (!queued && lane == Lane.LARGE_CALLS) {
+      echo(parent, branch, Gathered.incomplete(result.reached()));
+    }
   }
 
   public void onEcho(PeerRef child, Echo echo) {
@@ -341,7 +351,8 @@ public final class FanOut extends OverlayComponent implements Layer {
           .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
       task.sent.remove(echo.getBranch());
       task.inTransit.remove(child);
-      task.add(
+      memory.gather(
+          task,
           new FanOutResult(echo.getComplete(), echo.getReached(), contributions),
           echo.getVisitedList());
       if (branch.interval().equals(Interval.of(child.name()))) {
@@ -376,8 +387,13 @@ public final class FanOut extends OverlayComponent implements Layer {
   }
 
   @Override
+  public void housekeep() {
+    memory.recount(tasks.stream());
+  }
+
+  @Override
   public void tick() {
-    tasks.tick(this::retry, FanOutTask::finish);
+    tasks.tick(this::retry, this::finish);
     if (!tasks.isEmpty() && nextProbes.wakeWhenDue().restartIfDue()) {
       var awaited = tasks.stream().flatMap(task -> task.sent.values().stream());
       for (PeerRef peer :

@@ -33,7 +33,9 @@ final class FanOutTask {
    * @param visited the {@link #fingerprint}s of the peers that are known to have been reached
    */
   record Gathered(FanOutResult result, Set<Integer> visited) {
-    static final Gathered REFUSED = new Gathered(FanOutResult.REFUSED, Set.of());
+    static Gathered incomplete(int reached) {
+      return new Gathered(new FanOutResult(false, reached, new TreeMap<>()), Set.of());
+    }
   }
 
   final AppMessage message;
@@ -81,6 +83,10 @@ final class FanOutTask {
     reached += part.reached();
     contributions.putAll(part.contributions());
     visited.addAll(fingerprints);
+  }
+
+  Collection<ByteString> contributions() {
+    return contributions.values();
   }
 
   /** Takes the echo of a member that was asked for itself alone, which needs no fingerprint. */

@@ -244,6 +244,7 @@ class PapersTest {
         });
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @CsvSource({"1, 0", "2, 0", "2, 1"})
   void theAllianceIsOneMinimalWithin8nPlus4Rounds(int f, int g) {

@@ -69,7 +69,7 @@ class AuthorizationTest {
     var request = new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/v1/self");
 
     var authorization = new Authorization(null, new InetSocketAddress(0).getAddress());
-    Routes routes = Routes.basic(() -> null, () -> "");
+    Routes routes = Routes.basic(() -> null, () -> null, () -> "");
     assertThat(authorization.refusal(request, routes)).hasMessageContaining("--token-file");
     assertThat(authorization.refusal(request.setUri("/metrics"), routes)).isNull();
   }

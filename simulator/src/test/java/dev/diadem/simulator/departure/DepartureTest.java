@@ -268,6 +268,7 @@ class DepartureTest {
     assertThat(second.core().env().total(Count.ORACLE_YES)).isEqualTo(1);
   }
 
+  @Tag("slow")
   @Test
   void theServiceSaysUnknownWhileALeasedPeerIsSilent() {
     var cluster = on.seeded(1);

@@ -31,6 +31,7 @@ class FailureDetectorTest {
         .map(event -> ((Change.Departed) event).member().name());
   }
 
+  @Tag("slow")
   @Property(tries = 10, seed = "1")
   void aKilledProcessIsRemovedEverywhereWithoutWaitingForTheTimeout(@ForAll long seed) {
     var cluster = Simulation.seeded(seed).legalCluster(32);
@@ -45,6 +46,7 @@ class FailureDetectorTest {
         .containsOnly(new Change.Departed(victim.core().env().profile(), RemovalReason.FAILED));
   }
 
+  @Tag("slow")
   @Property(tries = 10, seed = "1")
   void aLostHostIsRemovedEverywhereOnceAndSoonAfterTheTimeout(@ForAll long seed) {
     var cluster = Simulation.seeded(seed).legalCluster(32);

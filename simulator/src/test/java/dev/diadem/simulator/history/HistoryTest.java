@@ -66,6 +66,7 @@ class HistoryTest {
     assertThat(sum(results).calls()).isGreaterThan(1500);
   }
 
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource
   void withOnlyJoinsAndLeavesNearlyEveryAnswerIsCompleteAndNoneIsExcused(View view) {

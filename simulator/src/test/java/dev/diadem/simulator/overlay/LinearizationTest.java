@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
@@ -81,6 +82,7 @@ class LinearizationTest {
     }
   }
 
+  @Tag("slow")
   @Property(tries = 60, seed = "1")
   void linksOnlyShortenAndThePotentialFallsToItsMinimum(
       @ForAll long seed, @ForAll @IntRange(min = 2, max = 14) int size, @ForAll Shape shape) {

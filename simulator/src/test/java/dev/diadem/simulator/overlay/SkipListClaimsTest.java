@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -82,6 +83,7 @@ class SkipListClaimsTest {
    * In SKIP+ these names are the worst case: the bits of each half agree for so long that no level
    * can skip, as far as a search for them can afford. Here they are like any others.
    */
+  @Tag("slow")
   @ParameterizedTest
   @EnumSource(names = {"CORONA", "TIARA"})
   void namesWithSkewedBitsDoNotLengthenARoute(TopologyType kind) {

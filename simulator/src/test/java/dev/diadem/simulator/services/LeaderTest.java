@@ -78,6 +78,7 @@ class LeaderTest {
     }
   }
 
+  @Tag("slow")
   @Test
   void aNewLeaderIsAgreedWithinASecondOfTheOldOnesRemoval() {
     for (long seed : on.seeds(10)) {
@@ -96,6 +97,7 @@ class LeaderTest {
     }
   }
 
+  @Tag("slow")
   @Test
   void whenTheLeaderAndTwoSuccessorsLeaveOneNewLeaderIsNamedAfterItHasSteppedDown() {
     for (long seed : on.seeds(10)) {

@@ -122,7 +122,8 @@ class LockStepTest {
     awaitStable(cluster, running, "independent-set");
 
     Predicate<SimPeer> member =
-        peer -> of(peer, "independent-set").description().get().equals(Map.of("member", true));
+        peer ->
+            of(peer, "independent-set").result().description().get().equals(Map.of("member", true));
     for (SimPeer peer : running) {
       assertThat(
               running.stream()
@@ -149,7 +150,8 @@ class LockStepTest {
 
     assertThat(cluster.total(Count.ALGORITHM_RESETS) - resets).isEqualTo(10);
     assertThat(cluster.peers())
-        .allMatch(peer -> ((Unison.State) of(peer, "unison").description().get()).clock() < 5);
+        .allMatch(
+            peer -> ((Unison.State) of(peer, "unison").result().description().get()).clock() < 5);
     assertThat(cluster.changes()).isEqualTo(changes);
   }
 }

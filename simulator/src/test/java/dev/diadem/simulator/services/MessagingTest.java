@@ -85,6 +85,7 @@ class MessagingTest {
     }
   }
 
+  @Tag("slow")
   @Test
   void aBroadcastAtRestTakesOneMessageForEachOtherPeer() {
     Simulation cluster = sites(1, 100, false);
@@ -116,6 +117,7 @@ class MessagingTest {
     assertThat(complete).as("broadcasts that were repaired").isGreaterThan(on.seeds(18).size() / 2);
   }
 
+  @Tag("slow")
   @Test
   void aRangeTouchesNoPeerOutsideTheStretchFromTheAskerToIt() {
     Simulation cluster = sites(1, 150, false);

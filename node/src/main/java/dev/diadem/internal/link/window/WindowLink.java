@@ -66,6 +66,16 @@ public final class WindowLink implements Link {
   }
 
   @Override
+  public int bytesInFlight() {
+    return sender.bytesInFlight();
+  }
+
+  @Override
+  public int bytesBuffered() {
+    return receiver.bytesBuffered();
+  }
+
+  @Override
   public boolean dueElseWake() {
     return sender.dueElseWake();
   }

@@ -49,6 +49,16 @@ final class WindowReceiver {
     return label != 0;
   }
 
+  int bytesBuffered() {
+    if (buffered.isEmpty()) {
+      return 0;
+    }
+    if (bufferExpiry.isDue()) {
+      buffered.clear();
+    }
+    return buffered.values().stream().mapToInt(ByteString::size).sum();
+  }
+
   void open(WindowOpen open) {
     while (nonce == 0) {
       nonce = env.random().nextLong();
@@ -98,7 +108,7 @@ final class WindowReceiver {
       bufferExpiry.restart();
     }
     if (sequence != next) {
-      if (inWindow(sequence)) {
+      if (inWindow(sequence) && port.mayBuffer(chunk)) {
         buffered.put(sequence, chunk);
       }
       return;

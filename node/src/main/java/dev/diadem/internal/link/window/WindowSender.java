@@ -102,6 +102,14 @@ final class WindowSender {
     return !flight.isEmpty();
   }
 
+  int bytesInFlight() {
+    int bytes = 0;
+    for (Segment segment : flight) {
+      bytes += segment.outgoing.chunk().size();
+    }
+    return bytes;
+  }
+
   boolean running() {
     return phase == Phase.RUNNING;
   }

@@ -1,5 +1,7 @@
 package dev.diadem.internal.runtime.api;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.diadem.AlgorithmResult;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
@@ -9,11 +11,9 @@ import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.algorithms.LockStep;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
@@ -21,7 +21,7 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The local algorithms of a running peer, as the public API asks for them. */
-public record AlgorithmService(Algorithms algorithms, UdpDriver driver, PendingCalls calls) {
+record AlgorithmService(Algorithms algorithms, PeerView view, PendingCalls calls) {
   static final String TOPIC = Delivery.RESERVED + "algorithm";
 
   /** Built on first use, so that a peer with no algorithm does not pay for it. */
@@ -44,11 +44,16 @@ public record AlgorithmService(Algorithms algorithms, UdpDriver driver, PendingC
     return found;
   }
 
+  private LockStep.Result latest(String name) {
+    var unusedUnlessItThrows = find(name);
+    return requireNonNull(view.state().algorithms().get(name));
+  }
+
   /** A description that is no object becomes the state's {@code value}. */
   AlgorithmResult result(String name) {
-    var result = driver.call(() -> Map.entry(find(name).description(), find(name).stable()));
-    ObjectNode json = Mapper.JSON.createObjectNode().set("state", json(result.getKey()));
-    return Mapper.JSON.treeToValue(json.put("stable", result.getValue()), AlgorithmResult.class);
+    LockStep.Result result = latest(name);
+    ObjectNode json = Mapper.JSON.createObjectNode().set("state", json(result.description()));
+    return Mapper.JSON.treeToValue(json.put("stable", result.stable()), AlgorithmResult.class);
   }
 
   private static JsonNode json(Supplier<Object> description) {
@@ -62,24 +67,24 @@ public record AlgorithmService(Algorithms algorithms, UdpDriver driver, PendingC
 
   @SuppressWarnings("unchecked") // It is the very algorithm that made the state.
   <S> S stateOf(LocalAlgorithm<S> algorithm) {
-    LockStep<?> found = driver.call(() -> find(algorithm.name()));
+    LockStep<?> found = find(algorithm.name());
     if (!found.algorithm().equals(algorithm)) {
       throw new BadValue("this peer runs another algorithm under the name " + algorithm.name());
     }
-    return (S) driver.call(found::state);
+    return (S) latest(algorithm.name()).state();
   }
 
   /**
    * Our reply to another peer that gathers results, which is empty if we do not run the algorithm.
    */
   Payload answer(String name) {
-    return driver.call(algorithms::names).contains(name)
+    return algorithms.names().contains(name)
         ? Payload.of(Mapper.JSON.writeValueAsBytes(result(name)))
         : Payload.EMPTY;
   }
 
   CompletableFuture<Void> reset(String name) {
-    LockStep<?> found = driver.call(() -> find(name));
+    LockStep<?> found = find(name);
     if (!(found.algorithm() instanceof CooperativeReset)) {
       throw new BadValue(
           name

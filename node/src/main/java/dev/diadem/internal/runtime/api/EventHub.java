@@ -14,7 +14,12 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.log.QueuedLog;
+import dev.diadem.internal.memory.HeapBudget;
+import dev.diadem.internal.memory.SharedCharge;
+import dev.diadem.internal.runtime.api.EventQueue.Overflow;
 import dev.diadem.internal.runtime.net.UdpDriver;
+import dev.diadem.proto.AppMessage;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -30,40 +35,57 @@ final class EventHub {
 
   private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
+  /** What a queued change holds, and a message besides its payload. */
+  private static final int CHANGE_BYTES = 1024;
+
+  private static final int MESSAGE_BYTES = 384;
+
   private final Core core;
   private final UdpDriver driver;
+  private final HeapBudget budget;
   private final Executor callbacks;
   private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
 
-  EventHub(Core core, UdpDriver driver, Executor callbacks) {
+  /** Whether a queue has been added to in this step. */
+  private boolean added;
+
+  EventHub(Core core, UdpDriver driver, HeapBudget budget, Executor callbacks) {
     this.callbacks = callbacks;
     this.core = core;
     this.driver = driver;
+    this.budget = budget;
   }
 
   /** Calls the listener, on a thread of its own, with the events that it wants. */
-  Subscription listen(Predicate<Event> wants, Consumer<? super Event> listener) {
-    return open(wants, queue -> callbacks.execute(() -> drain(queue, listener)));
+  Subscription listen(Predicate<Event> wants, Overflow overflow, Consumer<? super Event> listener) {
+    return open(wants, overflow, queue -> callbacks.execute(() -> drain(queue, listener)));
   }
 
-  EventQueue open(Predicate<Event> wants, Consumer<? super EventQueue> onAvailable) {
-    return driver.call(() -> register(wants, onAvailable));
+  EventQueue open(
+      Predicate<Event> wants, Overflow overflow, Consumer<? super EventQueue> onAvailable) {
+    var queue = new EventQueue(budget, wants, overflow, onAvailable, readers::remove);
+    return driver.call(() -> register(queue));
   }
 
   /** On the protocol thread, so that no change falls between the snapshot and the first event. */
-  private EventQueue register(Predicate<Event> wants, Consumer<? super EventQueue> onAvailable) {
+  private EventQueue register(EventQueue queue) {
     if (readers.size() > MAX_READERS) {
       core.env().count(Count.READERS_REFUSED);
       throw new DiademException(
           Reason.BUSY, "a peer has at most " + MAX_READERS + " event readers; close one");
     }
-    var queue = new EventQueue(wants, onAvailable, readers::remove);
     readers.add(queue);
-    Event snapshot = snapshot();
-    if (queue.wants(snapshot)) {
-      queue.add(snapshot, this::snapshot);
-    }
+    queue.addSnapshot(snapshot());
+    added = true;
     return queue;
+  }
+
+  /** Lets the readers see the events of a step. */
+  void flush() {
+    if (added) {
+      added = false;
+      readers.forEach(EventQueue::flush);
+    }
   }
 
   /** Feeds a listener until its queue is empty. */
@@ -106,14 +128,41 @@ final class EventHub {
     Runnable confirm =
         () -> driver.executeIfRunning(() -> core.messaging.receiver.confirm(delivery.id()));
     var item = delivery.query() ? EventQueue.unacknowledged(event) : new Item(event, confirm);
-    var reception = Delivery.Reception.NO_LISTENER;
+    var charge = new SharedCharge(budget, MESSAGE_BYTES + (long) delivery.payload().size());
+    var takers = new ArrayList<EventQueue>();
+    var full = new ArrayList<EventQueue>();
     for (EventQueue reader : readers) {
       if (reader.wants(event)) {
-        boolean queued = reader.offer(item) || reception == Delivery.Reception.QUEUED;
-        reception = queued ? Delivery.Reception.QUEUED : Delivery.Reception.FULL;
+        (reader.hasRoomForMessage(charge) ? takers : full).add(reader);
       }
     }
-    return reception;
+    if (takers.isEmpty() && full.isEmpty()) {
+      return Delivery.Reception.NO_LISTENER;
+    }
+    boolean refused =
+        takers.isEmpty()
+            || (!delivery.query()
+                && full.stream().anyMatch(reader -> reader.overflow() == Overflow.REFUSAL));
+    // A send that fails was delivered to nobody. Of anything else each gets what it can.
+    if (!refused || delivery.purpose() != AppMessage.Purpose.SEND) {
+      added = true;
+      takers.forEach(reader -> reader.addMessage(item, charge));
+      full.forEach(reader -> miss(reader, delivery.topic()));
+    }
+    return refused ? Delivery.Reception.FULL : Delivery.Reception.QUEUED;
+  }
+
+  private void miss(EventQueue reader, String topic) {
+    core.env()
+        .warn(
+            Count.EVENTS_MISSED,
+            () ->
+                "A reader or listener is too far behind, and misses messages of the topic '"
+                    + Text.printable(topic)
+                    + "'");
+    if (reader.overflow() == Overflow.GAP && reader.miss(this::snapshot)) {
+      core.env().count(Count.EVENT_GAPS);
+    }
   }
 
   void publish(Change change) {
@@ -154,8 +203,10 @@ final class EventHub {
   }
 
   private void add(Event event) {
+    added = true;
+    var charge = new SharedCharge(budget, CHANGE_BYTES);
     for (EventQueue reader : readers) {
-      if (reader.wants(event) && !reader.add(event, this::snapshot)) {
+      if (reader.wants(event) && !reader.addChange(event, charge, this::snapshot)) {
         core.env().count(Count.EVENT_GAPS);
       }
     }

@@ -1,10 +1,9 @@
 package dev.diadem.internal.runtime.api;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.diadem.Event;
-import dev.diadem.Payload;
 import dev.diadem.internal.http.PeerInternals;
+import dev.diadem.internal.kernel.MemoryBudget;
+import dev.diadem.internal.memory.SharedCharge;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Consumer;
@@ -12,26 +11,69 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The events that one reader has yet to take. The protocol thread adds and never waits. */
+/**
+ * The events that one reader has yet to take. The protocol thread adds and never waits, and the
+ * reader sees what it added once it {@linkplain #flush flushes}.
+ */
 final class EventQueue implements PeerInternals.EventReader {
+  /** Of changes, and of messages. */
   static final int MAX_EVENTS = 4096;
-  static final int MAX_PAYLOAD_BYTES = 16 << 20;
 
-  private final Deque<Item> items = new ArrayDeque<>();
+  /** However large the memory budget is. */
+  static final int MAX_BYTES = 16 << 20;
+
+  /** So many changes may wait however little memory is free. */
+  private static final int RESERVED_CHANGES = 256;
+
+  /** What becomes of a message that a reader has no room for. */
+  enum Overflow {
+    /** It goes to the other readers, and this one is told of a gap. */
+    GAP,
+
+    /** Its sender is told, since this reader cannot be. */
+    REFUSAL
+  }
+
+  private enum Kind {
+    CHANGE,
+    MESSAGE,
+    GAP
+  }
+
+  private record Entry(Kind kind, Item item, @Nullable SharedCharge charge, long flush) {}
+
+  private final Deque<Entry> entries = new ArrayDeque<>();
+  private final MemoryBudget budget;
   private final Predicate<Event> wants;
+  private final Overflow overflow;
   private final Consumer<? super EventQueue> onAvailable;
   private final Consumer<EventQueue> onClose;
+
+  /** What the reader took last, and may still be working on. */
+  private @Nullable Entry current;
+
+  private int changes;
   private int messages;
-  private long payloadBytes;
+  private long bytes;
+  private long flushes;
+
+  /** The queue has one gap at most, which stands for every loss until the reader takes it. */
+  private boolean gapWaiting;
+
+  private long missed;
   private boolean draining;
   private boolean closed;
 
   /** {@code onAvailable} must arrange for {@link #poll} to be called until it returns null. */
   EventQueue(
+      MemoryBudget budget,
       Predicate<Event> wants,
+      Overflow overflow,
       Consumer<? super EventQueue> onAvailable,
       Consumer<EventQueue> onClose) {
+    this.budget = budget;
     this.wants = wants;
+    this.overflow = overflow;
     this.onAvailable = onAvailable;
     this.onClose = onClose;
   }
@@ -40,53 +82,87 @@ final class EventQueue implements PeerInternals.EventReader {
     return new Item(event, () -> {});
   }
 
-  private static @Nullable Payload payloadOf(Item item) {
-    return item.event() instanceof Event.Message message
-        ? message.payload()
-        : item.event() instanceof Event.Query query ? query.payload() : null;
-  }
-
   boolean wants(Event event) {
     return wants.test(event);
   }
 
-  /**
-   * Adds a change. If the reader is too far behind, a snapshot replaces them all, and this says so.
-   */
-  boolean add(Event event, Supplier<Event> snapshot) {
-    boolean overflow;
-    synchronized (this) {
-      overflow = items.size() - messages >= MAX_EVENTS;
-      if (overflow) {
-        items.removeIf(item -> payloadOf(item) == null);
-        items.add(unacknowledged(new Event.Gap()));
-      }
-      items.add(unacknowledged(overflow ? snapshot.get() : event));
+  Overflow overflow() {
+    return overflow;
+  }
+
+  /** Does nothing for a reader that takes only messages. */
+  synchronized void addSnapshot(Event snapshot) {
+    if (wants(snapshot)) {
+      append(Kind.CHANGE, unacknowledged(snapshot), null);
     }
-    wake();
-    return !overflow;
   }
 
   /**
-   * Adds a message or a query, unless too many are waiting. One that was added is never dropped.
+   * If the reader is too far behind, a gap and a snapshot replace all changes, and this says so.
    */
-  boolean offer(Item message) {
-    synchronized (this) {
-      int size = requireNonNull(payloadOf(message)).size();
-      if (messages >= MAX_EVENTS || payloadBytes + size > MAX_PAYLOAD_BYTES) {
-        return false;
-      }
-      messages++;
-      payloadBytes += size;
-      items.add(message);
+  synchronized boolean addChange(Event change, SharedCharge charge, Supplier<Event> snapshot) {
+    if (changes < RESERVED_CHANGES
+        || (changes < MAX_EVENTS && budget.admits(bytes, charge.bytes()))) {
+      append(Kind.CHANGE, unacknowledged(change), charge);
+      return true;
     }
-    wake();
+    entries.stream().filter(entry -> entry.kind != Kind.MESSAGE).forEach(this::release);
+    entries.removeIf(entry -> entry.kind != Kind.MESSAGE);
+    changes = 0;
+    addGap(snapshot);
+    return false;
+  }
+
+  synchronized boolean hasRoomForMessage(SharedCharge charge) {
+    return messages < MAX_EVENTS && bytes < MAX_BYTES && budget.admits(bytes, charge.bytes());
+  }
+
+  /** Adds a message or a query, which is never dropped. */
+  synchronized void addMessage(Item message, SharedCharge charge) {
+    append(Kind.MESSAGE, message, charge);
+  }
+
+  /** Notes one that had no room. Says whether that opens a gap. */
+  synchronized boolean miss(Supplier<Event> snapshot) {
+    missed++;
+    if (gapWaiting) {
+      return false;
+    }
+    addGap(snapshot);
     return true;
   }
 
-  private void wake() {
+  private void addGap(Supplier<Event> snapshot) {
+    gapWaiting = true;
+    append(Kind.GAP, unacknowledged(new Event.Gap()), null);
+    addSnapshot(snapshot.get());
+  }
+
+  private void append(Kind kind, Item item, @Nullable SharedCharge charge) {
+    if (closed) {
+      return;
+    }
+    entries.add(new Entry(kind, item, charge, flushes));
+    changes += kind == Kind.CHANGE ? 1 : 0;
+    messages += kind == Kind.MESSAGE ? 1 : 0;
+    if (charge != null) {
+      charge.retain();
+      bytes += charge.bytes();
+    }
+  }
+
+  private void release(@Nullable Entry entry) {
+    if (entry != null && entry.charge != null) {
+      entry.charge.release();
+      bytes -= entry.charge.bytes();
+    }
+  }
+
+  /** Lets the reader see everything that has been added. */
+  void flush() {
     synchronized (this) {
-      if (draining) {
+      flushes++;
+      if (draining || entries.isEmpty()) {
         return;
       }
       draining = true;
@@ -96,20 +172,32 @@ final class EventQueue implements PeerInternals.EventReader {
 
   @Override
   public synchronized @Nullable Item poll() {
-    Item item = closed ? null : items.poll();
-    Payload payload = item == null ? null : payloadOf(item);
-    if (payload != null) {
-      messages--;
-      payloadBytes -= payload.size();
+    release(current);
+    Entry next = entries.isEmpty() || entries.element().flush == flushes ? null : entries.remove();
+    current = next;
+    draining = next != null;
+    if (next == null) {
+      return null;
     }
-    draining = item != null;
-    return item;
+    changes -= next.kind == Kind.CHANGE ? 1 : 0;
+    messages -= next.kind == Kind.MESSAGE ? 1 : 0;
+    if (next.kind != Kind.GAP) {
+      return next.item;
+    }
+    Item gap = missed == 0 ? next.item : unacknowledged(new Missed(missed));
+    gapWaiting = false;
+    missed = 0;
+    return gap;
   }
 
   @Override
   public void close() {
     synchronized (this) {
       closed = true;
+      release(current);
+      current = null;
+      entries.forEach(this::release);
+      entries.clear();
     }
     onClose.accept(this);
   }

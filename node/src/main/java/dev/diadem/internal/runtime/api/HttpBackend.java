@@ -8,10 +8,9 @@ import dev.diadem.QueryResult;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.lists.Status;
 import dev.diadem.internal.runtime.config.PeerConfig;
-import dev.diadem.internal.runtime.net.UdpDriver;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.PeerReport;
@@ -27,22 +26,31 @@ import java.util.function.Predicate;
 record HttpBackend(
     PeerConfig config,
     Core core,
-    UdpDriver driver,
+    NetworkRuntime runtime,
+    PeerView view,
+    Lifecycle lifecycle,
     PendingCalls calls,
     EventHub events,
     MessagingService messaging)
     implements PeerInternals {
   @Override
   public Status status() {
-    Env env = core.env();
-    String cluster = config.endpoint().cluster();
-    return driver.call(
-        () -> new Status(cluster, env.self(), config.tuning(), config.chaos(), env.leaving()));
+    return new Status(
+        config.endpoint().cluster(),
+        view.state().tables().self().ref(),
+        config.tuning(),
+        config.chaos(),
+        lifecycle.leaving());
+  }
+
+  @Override
+  public CompletableFuture<Void> ping() {
+    return runtime.ping();
   }
 
   @Override
   public Position position() {
-    return position(driver.call(core.crawler::ownReport));
+    return position(runtime.driver().call(core.crawler::ownReport));
   }
 
   private static Position position(PeerReport report) {
@@ -77,7 +85,7 @@ record HttpBackend(
           Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
     }
     return position(
-        driver.call(
+        view.change(
             () -> {
               Scrambler.corrupt(core, new SplittableRandom(seed));
               return core.crawler.ownReport();
@@ -86,7 +94,7 @@ record HttpBackend(
 
   @Override
   public EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable) {
-    return events.open(wants, onAvailable);
+    return events.open(wants, EventQueue.Overflow.GAP, onAvailable);
   }
 
   @Override
@@ -96,7 +104,7 @@ record HttpBackend(
 
   @Override
   public List<String> algorithms() {
-    return driver.call(core.algorithms::names);
+    return core.algorithms.names();
   }
 
   @Override

@@ -25,6 +25,7 @@ final class Lifecycle {
   private final PeerConfig config;
   private final Runnable release;
   private final AtomicBoolean stopping = new AtomicBoolean();
+  private volatile boolean leaving;
   final CompletableFuture<Void> ready = new CompletableFuture<>();
   final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
   final CompletableFuture<Void> terminated = new CompletableFuture<>();
@@ -37,6 +38,15 @@ final class Lifecycle {
 
   boolean stopping() {
     return stopping.get();
+  }
+
+  /** The protocol thread may not know yet. */
+  boolean leaving() {
+    return leaving;
+  }
+
+  void noteLeaving() {
+    leaving = true;
   }
 
   void on(Change change) {

@@ -11,6 +11,7 @@ import dev.diadem.Payload;
 import dev.diadem.QueryResult;
 import dev.diadem.RangeResult;
 import dev.diadem.Subscription;
+import dev.diadem.internal.http.PeerInternals.EventReader;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
@@ -18,6 +19,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.routing.FanOutResult;
+import dev.diadem.internal.runtime.api.EventQueue.Overflow;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.services.messaging.Messaging;
 import java.time.Duration;
@@ -25,6 +27,7 @@ import java.util.HexFormat;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +60,7 @@ record MessagingService(
     ByteString content = content(topic, payload);
     return calls.<Profile, Member>ask(
         limit.nanos(),
+        content.size(),
         reply -> messaging.send(key, recipient, topic, content, limit, reply),
         ApiValues::member);
   }
@@ -66,6 +70,7 @@ record MessagingService(
     ByteString content = content(topic, payload);
     return calls.<FanOutResult, BroadcastResult>ask(
         limit.nanos(),
+        content.size(),
         reply -> messaging.broadcast(names, topic, content, limit, reply),
         result -> new BroadcastResult(result.reached(), result.complete()));
   }
@@ -88,6 +93,7 @@ record MessagingService(
       Interval names, String topic, ByteString content, long timeout) {
     return calls.ask(
         timeout,
+        content.size(),
         reply -> messaging.query(names, topic, content, timeout, reply),
         ApiValues::queryResult);
   }
@@ -107,8 +113,26 @@ record MessagingService(
   Subscription onMessage(String topic, Consumer<? super Event.Message> listener) {
     checkTopic(topic);
     return events.listen(
-        event -> event instanceof Event.Message message && message.topic().equals(topic),
-        event -> listener.accept((Event.Message) event));
+        messagesOf(topic), Overflow.REFUSAL, event -> listener.accept((Event.Message) event));
+  }
+
+  Subscription onMessage(
+      String topic, Consumer<? super Event.Message> listener, LongConsumer onMissed) {
+    checkTopic(topic);
+    return events.listen(
+        messagesOf(topic),
+        Overflow.GAP,
+        event -> {
+          if (event instanceof EventReader.Missed missed) {
+            onMissed.accept(missed.messages());
+          } else {
+            listener.accept((Event.Message) event);
+          }
+        });
+  }
+
+  private static Predicate<Event> messagesOf(String topic) {
+    return event -> event instanceof Event.Message message && message.topic().equals(topic);
   }
 
   Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder) {
@@ -119,6 +143,7 @@ record MessagingService(
   Subscription respond(Predicate<String> topics, Function<? super Event.Query, Payload> responder) {
     return events.listen(
         event -> event instanceof Event.Query query && topics.test(query.topic()),
+        Overflow.REFUSAL,
         event -> {
           var query = (Event.Query) event;
           Payload answer = null;

@@ -2,14 +2,18 @@ package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.memory.Share;
+import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -18,20 +22,41 @@ final class PendingCalls {
   /** The core has its own timers. This much later, it must have lost the request. */
   private static final long SLACK = 2 * Env.SECOND;
 
+  /** What a call holds besides its payload, until the core has it. */
+  private static final int CALL_BYTES = 512;
+
+  private final Env env;
   private final UdpDriver driver;
+  private final PeerView peerView;
   private final Executor callbacks;
   private final Set<Pending<?>> open = ConcurrentHashMap.newKeySet();
 
-  private final Env env;
+  /** The calls that wait for the protocol thread. */
+  private final Share waiting;
 
-  PendingCalls(Env env, UdpDriver driver, Executor callbacks) {
+  PendingCalls(Env env, NetworkRuntime runtime, PeerView peerView) {
     this.env = env;
-    this.driver = driver;
-    this.callbacks = callbacks;
+    this.driver = runtime.driver();
+    this.peerView = peerView;
+    this.callbacks = runtime.callbacks();
+    this.waiting = new Share(runtime.budget());
   }
 
   <T, R> CompletableFuture<R> ask(long timeout, Consumer<Reply<T>> command, Function<T, R> view) {
-    var pending = new Pending<T>();
+    return ask(timeout, 0, command, view);
+  }
+
+  <T, R> CompletableFuture<R> ask(
+      long timeout, int payloadBytes, Consumer<Reply<T>> command, Function<T, R> view) {
+    int bytes = CALL_BYTES + payloadBytes;
+    if (!waiting.tryTake(bytes)) {
+      driver.count(Count.REQUESTS_REFUSED);
+      return CompletableFuture.failedFuture(
+          new DiademException(
+              Reason.BUSY,
+              "the peer has no memory for more calls; nothing was done, so try later"));
+    }
+    var pending = new Pending<T>(bytes);
     open.add(pending);
     CompletableFuture<R> result =
         pending.handleAsync(
@@ -46,18 +71,20 @@ final class PendingCalls {
     try {
       driver.execute(() -> start(pending, timeout, command));
     } catch (DiademException e) {
-      pending.fail(e);
+      pending.abort(e);
     }
     return result;
   }
 
   private <T> void start(Pending<T> pending, long timeout, Consumer<Reply<T>> command) {
+    pending.stopWaiting();
     if (env.leaveAnnounced()) {
       pending.fail(Reason.CLOSED, "the peer is leaving; ask another");
       return;
     }
     watch(pending, timeout, timeout + SLACK);
     command.accept(pending);
+    driver.reportMemory();
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Cancelling a timer cannot fail.
@@ -69,7 +96,8 @@ final class PendingCalls {
               if (left > 0) {
                 watch(pending, timeout, left);
               } else {
-                pending.fail(Reason.OUTCOME_UNKNOWN, "the request was lost; try again");
+                pending.abort(
+                    new DiademException(Reason.OUTCOME_UNKNOWN, "the request was lost; try again"));
               }
             },
             delay);
@@ -78,11 +106,30 @@ final class PendingCalls {
 
   void close() {
     open.forEach(
-        call -> call.fail(Reason.OUTCOME_UNKNOWN, "the peer stopped before the answer came"));
+        call ->
+            call.abort(
+                new DiademException(
+                    Reason.OUTCOME_UNKNOWN, "the peer stopped before the answer came")));
   }
 
-  private static final class Pending<T> extends CompletableFuture<T> implements Reply<T> {
+  /** The core's answers are passed on once the getters show the step that gave them. */
+  private final class Pending<T> extends CompletableFuture<T> implements Reply<T> {
+    private final AtomicInteger waitingBytes;
     private long progressAt = System.nanoTime();
+
+    Pending(int bytes) {
+      this.waitingBytes = new AtomicInteger(bytes);
+    }
+
+    void stopWaiting() {
+      waiting.release(waitingBytes.getAndSet(0));
+    }
+
+    /** From any thread, and at once. */
+    void abort(DiademException failure) {
+      stopWaiting();
+      completeExceptionally(failure);
+    }
 
     @Override
     public void progress() {
@@ -91,12 +138,12 @@ final class PendingCalls {
 
     @Override
     public void succeed(T result) {
-      complete(result);
+      peerView.whenShown(() -> complete(result));
     }
 
     @Override
     public void fail(DiademException failure) {
-      completeExceptionally(failure);
+      peerView.whenShown(() -> completeExceptionally(failure));
     }
   }
 }

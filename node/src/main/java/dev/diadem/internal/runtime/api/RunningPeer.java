@@ -20,26 +20,23 @@ import dev.diadem.RangeResult;
 import dev.diadem.Subscription;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.core.Core;
-import dev.diadem.internal.discovery.Contacts;
 import dev.diadem.internal.discovery.JoinRequests;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.http.PeerRoutes;
-import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.identity.Text;
-import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Settings;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.log.QueuedLog;
-import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
-import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
@@ -49,17 +46,16 @@ import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.internal.security.KeyRotation;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.messaging.Messaging;
-import java.nio.file.Path;
+import dev.diadem.proto.Datagram;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The implementation of {@link Peer}: a {@link Core} on a {@link NetworkRuntime}. */
@@ -78,7 +74,8 @@ public final class RunningPeer implements Peer {
   private final AlgorithmService algorithms;
   private final MessagingService messaging;
   private final HttpBackend backend;
-  private final @Nullable PeerFile peerFile;
+  private final PeerView view;
+  private final ContactUpkeep contacts;
 
   private RunningPeer(PeerConfig config, NetworkRuntime runtime) {
     this.config = config;
@@ -89,18 +86,17 @@ public final class RunningPeer implements Peer {
             config.name(), runtime.address(), runtime.httpPort(), config.tags(), config.tuning());
     this.core = new Core(settings, driver, new SecureRandom());
     config.algorithms().forEach(core.algorithms::add);
-    this.events = new EventHub(core, driver, runtime.callbacks());
-    driver.deliverTo(events::deliver);
-    this.calls = new PendingCalls(core.env(), driver, runtime.callbacks());
-    this.messaging = new MessagingService(core.messaging, driver, calls, events);
-    this.algorithms = new AlgorithmService(core.algorithms, driver, calls);
-    this.backend = new HttpBackend(config, core, driver, calls, events, messaging);
-    this.meters = new Meters(core.env(), GaugeDefinition.ofPeer(core), driver::call);
-    this.resolver = runtime.newResolver();
+    this.view = new PeerView(core, driver);
     this.lifecycle = new Lifecycle(config, this::release);
-    Path folder = config.dataDir();
-
-    this.peerFile = folder == null ? null : new PeerFile(folder, config.endpoint().cluster());
+    this.events = new EventHub(core, driver, runtime.budget(), runtime.callbacks());
+    this.calls = new PendingCalls(core.env(), runtime, view);
+    this.messaging = new MessagingService(core.messaging, driver, calls, events);
+    this.algorithms = new AlgorithmService(core.algorithms, view, calls);
+    this.backend =
+        new HttpBackend(config, core, runtime, view, lifecycle, calls, events, messaging);
+    this.meters = new Meters(core.env(), view.gauges());
+    this.resolver = runtime.newResolver();
+    this.contacts = new ContactUpkeep(config, runtime, core, resolver);
   }
 
   public static RunningPeer start(PeerConfig config) {
@@ -115,47 +111,28 @@ public final class RunningPeer implements Peer {
       var peer = new RunningPeer(config, runtime);
       peer.begin();
       return peer;
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       runtime.close();
       throw e;
     }
   }
 
   private void begin() {
+    // This checks protobuf's version. On the protocol thread a misfit would be taken for a bug.
+    var unusedMessage = Datagram.getDefaultInstance();
     LOG.info(
         "Peer {} of cluster {} started: {}",
         Text.printable(config.name().toString()),
         Text.printable(config.endpoint().cluster()),
         runtime.describe());
-    // Before its first step the core must know that it is not meant to be alone.
-    if (!config.seeds().isEmpty()) {
-      core.discovery.contacts().setSeeds(List.of());
-    }
-    if (!config.services().isEmpty()) {
-      core.discovery.leases().setServices(List.of());
-    }
-    var problems = new ArrayList<String>();
-    if (peerFile != null) {
-      core.discovery.contacts().resume(peerFile.load(problems::add));
-    }
+    contacts.prepare();
     var unusedWatch = runtime.failure().thenAccept(lifecycle::fail);
-    driver.drive(
-        core,
-        change -> {
-          events.publish(change);
-          lifecycle.on(change);
-        });
-    problems.forEach(problem -> driver.report(Count.STORAGE_ERRORS, problem));
-    follow(config.seeds(), core.discovery.contacts()::setSeeds);
-    follow(config.services(), core.discovery.leases()::setServices);
-    runtime.followAddress(() -> read(RunningPeer::addressNeeds));
-    if (peerFile != null) {
-
-      runtime.every(ofSeconds(2), this::remember);
-    }
+    driver.drive(core, new Output());
+    contacts.start();
     if (config.meterRegistry() != null) {
       meters.share(config.meterRegistry(), config.name().toString());
     }
+    // This waits for the protocol thread, so the getters show its first step from here on.
     var unused =
         messaging.respond(
             topic -> topic.equals(KeyRotation.TOPIC) || topic.equals(AlgorithmService.TOPIC),
@@ -163,38 +140,31 @@ public final class RunningPeer implements Peer {
     runtime.serve(() -> PeerRoutes.of(this, backend, keyRotation(), meters::scrape));
   }
 
+  private final class Output implements UdpDriver.Application {
+    @Override
+    public void onChange(Change change) {
+      view.noteChange();
+      events.publish(change);
+      view.whenShown(() -> lifecycle.on(change));
+    }
+
+    @Override
+    public Delivery.Reception deliver(Delivery delivery) {
+      return events.deliver(delivery);
+    }
+
+    @Override
+    public void afterStep() {
+      view.afterStep();
+      events.flush();
+    }
+  }
+
   private Payload answerOwn(Event.Query query) {
     String text = query.payload().text();
     return query.topic().equals(KeyRotation.TOPIC)
         ? Payload.of(KeyRotation.apply(config.endpoint().keys(), text))
         : algorithms.answer(text);
-  }
-
-  private void follow(List<HostPort> targets, Consumer<List<Address>> setter) {
-    if (!targets.isEmpty()) {
-      resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
-    }
-  }
-
-  private static AddressChoice.Needs addressNeeds(Core state) {
-    Contacts contacts = state.discovery.contacts();
-    return new AddressChoice.Needs(
-        Stream.of(
-                state.discovery.joins().targets(),
-                contacts.seeds().stream(),
-                state.discovery.leases().services().stream(),
-                contacts.remembered().stream().map(PeerRef::address))
-            .flatMap(Function.identity())
-            .toList(),
-        state.overlay.neighbors().stream().map(PeerRef::address).toList());
-  }
-
-  private void remember() {
-    if (peerFile != null) {
-      peerFile.save(
-          driver.call(core.discovery.contacts()::remembered),
-          problem -> driver.report(Count.STORAGE_ERRORS, problem));
-    }
   }
 
   /** Reads the core on its thread. The result must not be a view of its state. */
@@ -242,12 +212,12 @@ public final class RunningPeer implements Peer {
   @Override
   public void setTags(Map<String, String> tags) {
     Map<String, String> checked = Profile.checkedTags(tags);
-    var unused = driver.call(() -> core.setTags(checked));
+    var unused = view.change(() -> core.setTags(checked));
   }
 
   @Override
   public Optional<Member> leader() {
-    return driver.call(() -> Optional.ofNullable(core.election.leader())).map(ApiValues::member);
+    return Optional.ofNullable(view.state().leader()).map(ApiValues::member);
   }
 
   @Override
@@ -258,17 +228,17 @@ public final class RunningPeer implements Peer {
 
   private List<Profile> profiles() {
     requireFullView();
-    return driver.call(() -> List.copyOf(core.members.alive()));
+    return view.state().tables().members();
   }
 
   @Override
   public Member self() {
-    return ApiValues.member(driver.call(core.env()::profile));
+    return ApiValues.member(view.state().tables().self());
   }
 
   @Override
   public boolean isReady() {
-    return !lifecycle.stopping() && read(Core::ready);
+    return !lifecycle.stopping() && !lifecycle.leaving() && view.ready();
   }
 
   @Override
@@ -279,20 +249,19 @@ public final class RunningPeer implements Peer {
   @Override
   public List<Member> departedMembers() {
     requireFullView();
-    return driver.call(core.members::departed).stream()
+    return view.state().tables().departed().stream()
         .map(removed -> ApiValues.member(removed.member(), removed.reason()))
         .toList();
   }
 
   @Override
   public List<Member> neighbors() {
-    return ApiValues.members(
-        driver.call(() -> core.overlay.neighbors().stream().map(core.members::describe).toList()));
+    return ApiValues.members(view.state().tables().neighbors());
   }
 
   @Override
   public List<PeerPath> paths() {
-    return ApiValues.paths(config.name(), driver.call(core.crawler::ownPaths));
+    return ApiValues.paths(config.name(), view.state().tables().paths());
   }
 
   @Override
@@ -385,13 +354,19 @@ public final class RunningPeer implements Peer {
   }
 
   @Override
+  public Subscription onMessage(
+      String topic, Consumer<? super Event.Message> listener, LongConsumer onMissed) {
+    return messaging.onMessage(topic, listener, onMissed);
+  }
+
+  @Override
   public Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder) {
     return messaging.onQuery(topic, responder);
   }
 
   @Override
   public Optional<KeyRange> ownedRange() {
-    return driver.call(() -> ApiValues.range(core.ownership.range()));
+    return ApiValues.range(view.state().range());
   }
 
   @Override
@@ -419,11 +394,14 @@ public final class RunningPeer implements Peer {
   @Override
   public Subscription subscribe(Consumer<? super Event> listener) {
     return events.listen(
-        event -> !(event instanceof Event.Message || event instanceof Event.Query), listener);
+        event -> !(event instanceof Event.Message || event instanceof Event.Query),
+        EventQueue.Overflow.GAP,
+        listener);
   }
 
   @Override
   public CompletableFuture<LeaveResult> leave() {
+    lifecycle.noteLeaving();
     driver.executeIfRunning(
         () -> {
           if (!core.env().leaving()) {
@@ -456,11 +434,7 @@ public final class RunningPeer implements Peer {
   }
 
   private void release() {
-    try {
-      remember();
-    } catch (DiademException threadLost) {
-      // The file stays as it was at most two seconds ago.
-    }
+    contacts.stop();
     meters.close();
     calls.close();
     runtime.close();

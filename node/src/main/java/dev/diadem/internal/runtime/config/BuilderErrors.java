@@ -3,6 +3,7 @@ package dev.diadem.internal.runtime.config;
 import dev.diadem.DiademException;
 import dev.diadem.internal.identity.BadValue;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
@@ -33,6 +34,14 @@ public final class BuilderErrors {
       throw causedBy(e, new BadValue(withMethods(e)));
     } catch (DiademException e) {
       throw causedBy(e, new DiademException(e.reason(), withMethods(e)));
+    } catch (LinkageError e) {
+      throw causedBy(
+          e,
+          new DiademException(
+              DiademException.Reason.CANNOT_START,
+              "a library on the class path does not fit Diadem ("
+                  + Objects.requireNonNullElse(e.getCause(), e)
+                  + "); depend on dev.diadem:node-shaded, which needs only SLF4J and Micrometer"));
     }
   }
 
@@ -43,7 +52,7 @@ public final class BuilderErrors {
         (e.getClass().isInstance(cause) && cause != null ? cause : e).getMessage());
   }
 
-  private static RuntimeException causedBy(RuntimeException cause, RuntimeException reworded) {
+  private static RuntimeException causedBy(Throwable cause, RuntimeException reworded) {
     reworded.initCause(cause);
     return reworded;
   }

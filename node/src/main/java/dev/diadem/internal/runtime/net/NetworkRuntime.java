@@ -11,6 +11,7 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.log.QueuedLog;
+import dev.diadem.internal.memory.HeapBudget;
 import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
@@ -50,6 +51,7 @@ public final class NetworkRuntime implements AutoCloseable {
   private final Endpoint endpoint;
   private final Resolver.NameService names;
   private final Watchdog watchdog = new Watchdog();
+  private final CoreCharge coreMemory = new CoreCharge(budget());
 
   /** Binds the sockets. Nothing is served until {@link UdpDriver#drive} and {@link #serve}. */
   public NetworkRuntime(Endpoint endpoint, Transport transport) {
@@ -69,10 +71,10 @@ public final class NetworkRuntime implements AutoCloseable {
     this.callbacks =
         Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
     try {
-      driver = new UdpDriver(transport, protocolLoop, watchdog, endpoint);
+      driver = new UdpDriver(transport, protocolLoop, watchdog, coreMemory, endpoint);
       address = new AdvertisedAddress(endpoint, driver, targets);
       http = endpoint.http() == null ? null : listen(endpoint.http());
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       stopThreads();
       throw e;
     }
@@ -82,12 +84,17 @@ public final class NetworkRuntime implements AutoCloseable {
     InetSocketAddress local = bind.resolve("--http");
     return new HttpServer(
         new Authorization(endpoint.token(), local.getAddress()),
+        budget(),
         driver::count,
         bootstrap -> {
           ChannelFactory<ServerChannel> sockets = transport::newServerChannel;
           ChannelFuture bound = bootstrap.group(sideLoop).channelFactory(sockets).bind(local);
           return Transport.bound(bound, "HTTP", bind, "--http");
         });
+  }
+
+  public HeapBudget budget() {
+    return HeapBudget.OF_PROCESS;
   }
 
   public UdpDriver driver() {
@@ -99,6 +106,13 @@ public final class NetworkRuntime implements AutoCloseable {
    */
   public CompletableFuture<DiademException> failure() {
     return watchdog.failure();
+  }
+
+  /** Completes on the HTTP thread once the protocol thread has run, so never if that hangs. */
+  public CompletableFuture<Void> ping() {
+    var answered = new CompletableFuture<Void>();
+    driver.execute(() -> answered.complete(null));
+    return answered.thenRunAsync(() -> {}, sideLoop);
   }
 
   public Address address() {
@@ -212,6 +226,7 @@ public final class NetworkRuntime implements AutoCloseable {
       waiting = !protocolStopped.awaitUninterruptibly(1, TimeUnit.SECONDS) && !watchdog.hasFailed();
     }
     watchdog.close();
+    coreMemory.close();
     callbacks.shutdown();
     try {
       // Listeners get a moment for their last events. One that blocks is then interrupted.

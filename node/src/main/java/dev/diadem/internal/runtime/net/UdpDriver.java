@@ -37,8 +37,6 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -49,6 +47,18 @@ public final class UdpDriver implements Host {
   /** The kernel grants at most its own limit. */
   private static final int SOCKET_BUFFER = 2 << 20;
 
+  /** Takes a core's output, on the protocol thread. */
+  @FunctionalInterface
+  public interface Application {
+    void onChange(Change change);
+
+    default Delivery.Reception deliver(Delivery delivery) {
+      return Delivery.Reception.NO_LISTENER;
+    }
+
+    default void afterStep() {}
+  }
+
   private final long started = System.nanoTime();
   private final RateLimitedLog warnings = new RateLimitedLog();
   private final EventLoop loop;
@@ -57,14 +67,21 @@ public final class UdpDriver implements Host {
   private final Channel channel;
   private final boolean ownChoice;
   private final PortUnreachableProbe portProbe;
+  private final CoreCharge memory;
+  private final PendingCounts counts = new PendingCounts();
   private @Nullable Protocol core;
-  private Consumer<Change> changes = change -> {};
-  private Function<Delivery, Delivery.Reception> deliveries = Host.super::deliver;
+  private Application application = change -> {};
   private @Nullable ScheduledFuture<?> timer;
   private long booked;
   private boolean stepQueued;
 
-  UdpDriver(Transport transport, EventLoop loop, Watchdog watchdog, Endpoint endpoint) {
+  UdpDriver(
+      Transport transport,
+      EventLoop loop,
+      Watchdog watchdog,
+      CoreCharge memory,
+      Endpoint endpoint) {
+    this.memory = memory;
     this.loop = loop;
     this.watchdog = watchdog;
     this.envelope = endpoint.envelope();
@@ -94,11 +111,6 @@ public final class UdpDriver implements Host {
     return (InetSocketAddress) channel.localAddress();
   }
 
-  /** To be called before {@link #drive}. */
-  public void deliverTo(Function<Delivery, Delivery.Reception> application) {
-    deliveries = application;
-  }
-
   /** For commands that are of no use once the peer has stopped. */
   public void executeIfRunning(Runnable command) {
     try {
@@ -113,21 +125,33 @@ public final class UdpDriver implements Host {
     executeIfRunning(() -> env().warn(kind, () -> text));
   }
 
-  void count(Count kind) {
-    executeIfRunning(() -> env().count(kind));
+  /** From any thread. */
+  public void count(Count kind) {
+    if (counts.add(kind)) {
+      executeIfRunning(() -> counts.move(kind, env()));
+    }
+  }
+
+  public boolean hasStopped() {
+    return loop.isShuttingDown() || watchdog.hasFailed();
+  }
+
+  /** Lets other threads know what the core holds. For the protocol thread only. */
+  public void reportMemory() {
+    memory.set(env().memory().held());
   }
 
   void moveTo(Address address) {
     executeIfRunning(() -> core().moveTo(address));
   }
 
-  /** Starts the protocol. Changes are published on its thread. */
-  public void drive(Protocol protocol, Consumer<Change> listener) {
+  /** Starts the protocol. */
+  public void drive(Protocol protocol, Application output) {
     loop.execute(
         () -> {
           watchdog.start();
           core = protocol;
-          changes = listener;
+          application = output;
           step();
           channel.config().setAutoRead(true);
         });
@@ -172,6 +196,19 @@ public final class UdpDriver implements Host {
       Thread.currentThread().interrupt();
       throw new DiademException(Reason.OUTCOME_UNKNOWN, "the caller was interrupted");
     }
+  }
+
+  /** Likewise, and waits for the step after it too, unless it is called from within a step. */
+  public <T> T callAndStep(Supplier<T> command) {
+    if (loop.inEventLoop()) {
+      return call(command);
+    }
+    return call(
+        () -> {
+          T result = command.get();
+          step();
+          return result;
+        });
   }
 
   /** For the protocol thread only. */
@@ -224,10 +261,10 @@ public final class UdpDriver implements Host {
     stepQueued = false;
     guarded(core()::step);
     channel.flush();
+    reportMemory();
+    guarded(application::afterStep);
     long wake = env().wake();
-    if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20)
-        && !loop.isShuttingDown()
-        && !watchdog.hasFailed()) {
+    if ((timer == null || wake < booked || wake - booked > Env.SECOND / 20) && !hasStopped()) {
       if (timer != null) {
         timer.cancel(false);
       }
@@ -303,13 +340,23 @@ public final class UdpDriver implements Host {
   }
 
   @Override
+  public long memoryLimit() {
+    return memory.limit();
+  }
+
+  @Override
+  public long memoryHeldElsewhere() {
+    return memory.heldElsewhere();
+  }
+
+  @Override
   public Delivery.Reception deliver(Delivery delivery) {
-    return deliveries.apply(delivery);
+    return application.deliver(delivery);
   }
 
   @Override
   public void publish(Change change) {
-    changes.accept(change);
+    application.onChange(change);
   }
 
   @Override

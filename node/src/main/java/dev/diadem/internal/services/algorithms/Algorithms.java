@@ -10,6 +10,7 @@ import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.Round;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +42,16 @@ public final class Algorithms implements Layer {
     running.put(algorithm.name(), new LockStep<>(context, algorithm));
   }
 
+  public Map<String, LockStep.Result> results() {
+    if (running.isEmpty()) {
+      return Map.of();
+    }
+    var results = new HashMap<String, LockStep.Result>();
+    running.forEach((name, algorithm) -> results.put(name, algorithm.result()));
+    return results;
+  }
+
+  /** Any thread may call this and {@link #named}. */
   public List<String> names() {
     return List.copyOf(running.keySet());
   }

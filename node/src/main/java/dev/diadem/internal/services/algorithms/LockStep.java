@@ -45,6 +45,13 @@ public final class LockStep<S> extends OverlayComponent {
 
   private record Heard<S>(RoundState<S> published, long at) {}
 
+  /**
+   * What users see after a step.
+   *
+   * @param description may be asked on any thread, and may throw anything
+   */
+  public record Result(Object state, Supplier<Object> description, boolean stable) {}
+
   private final AlgorithmContext context;
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
@@ -84,10 +91,9 @@ public final class LockStep<S> extends OverlayComponent {
     return own.now.state();
   }
 
-  /** The present state, to be described on any thread. That may throw anything. */
-  public Supplier<Object> description() {
+  public Result result() {
     S state = state();
-    return () -> algorithm().describe(state);
+    return new Result(state, () -> algorithm().describe(state), stable());
   }
 
   /** No result within reach has changed lately, as far as the neighbours have said. */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.CoreMemory.Use;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
@@ -25,7 +26,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Inbox implements Layer {
   private static final int MAX_MESSAGES = 16_384;
-  private static final long MAX_REPLY_BYTES = 32 << 20;
+
+  /** Replies are kept in this part of the memory budget, besides the latest. */
+  private static final int REPLIES_PART = 16;
 
   /** Longer than a query is open. */
   private static final long REMEMBERED_FOR = Delivery.LONGEST_QUERY + 5 * Env.SECOND;
@@ -160,7 +163,12 @@ public final class Inbox implements Layer {
     if (entries.size() >= MAX_MESSAGES) {
       memory.forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
     }
-    var entry = new Entry(env.now(), origin, message.getSentAt(), returnTo);
+    var entry =
+        new Entry(
+            env.now(),
+            origin == null ? null : memory.watermarks.intern(origin),
+            message.getSentAt(),
+            returnTo);
     entries.put(message.getId(), entry);
     return entry;
   }
@@ -182,7 +190,8 @@ public final class Inbox implements Layer {
       return null;
     }
     if (reply != null) {
-      forgetRepliesBeyond(MAX_REPLY_BYTES - reply.size());
+      forgetRepliesBeyond(env.memory().limit() / REPLIES_PART - reply.size());
+      env.memory().add(Use.REPLIES, reply.size());
     }
     entry.fate = Fate.TAKEN;
     entry.reply = reply;
@@ -197,6 +206,7 @@ public final class Inbox implements Layer {
       bytes -= entry.replyBytes();
       entry.reply = null;
     }
+    env.memory().set(Use.REPLIES, bytes);
   }
 
   @Override
@@ -207,5 +217,6 @@ public final class Inbox implements Layer {
     large.entries.values().stream()
         .filter(entry -> env.since(entry.at) > REMEMBERED_FOR)
         .forEach(entry -> entry.reply = null);
+    env.memory().set(Use.REPLIES, entries().mapToLong(Entry::replyBytes).sum());
   }
 }

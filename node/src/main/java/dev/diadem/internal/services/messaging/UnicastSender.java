@@ -8,10 +8,12 @@ import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.CoreMemory;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Holdings;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
@@ -38,8 +40,14 @@ import org.jspecify.annotations.Nullable;
  * message, so no message is delivered twice.
  */
 public final class UnicastSender extends OverlayComponent implements Layer {
-  private static final int MAX_SENDS = 4096;
+  private static final int MAX_SENDS = 8192;
+
+  /** For one peer and topic, however large the memory budget is. */
   private static final long MAX_BYTES = 32 << 20;
+
+  /** What a send holds besides its payload, here and at its caller. */
+  private static final int SEND_BYTES = 1024;
+
   private static final long RETRY = 500 * Env.MILLISECOND;
 
   private static final int COPIES_THAT_COUNT = 2;
@@ -80,6 +88,16 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       return unicast.getMessage().getPayload().size();
     }
 
+    long memory() {
+      return bytes() + SEND_BYTES;
+    }
+
+    /** Those whose recipient is not known yet have a share of their own. */
+    long holder(@Nullable Profile recipient) {
+      return Holdings.holder(
+          recipient == null ? 0 : recipient.ref().id(), unicast.getMessage().getTopic());
+    }
+
     long id() {
       return unicast.getMessage().getId();
     }
@@ -93,9 +111,13 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   @Capacity(MAX_SENDS)
   private final RequestTable<Long, Send> sends;
 
+  @Capacity(MAX_SENDS)
+  private final Holdings holdings;
+
   UnicastSender(Overlay overlay, Router router, Ownership ownership, Inbox inbox) {
     super(overlay);
     this.router = router;
+    this.holdings = new Holdings(env.memory(), CoreMemory.Use.SENDS);
     this.receiver = new UnicastReceiver(overlay, ownership, inbox, ack -> onAck(env.self(), ack));
     this.sends =
         new RequestTable<>(
@@ -105,21 +127,46 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   @Override
   public void onFailed(PeerRef peer) {
     String why = peer.name() + " is gone, and may or may not have got the message";
-    sends
-        .removeIf(send -> send.target != null && send.target.ref().equals(peer))
-        .forEach(send -> send.reply.fail(Reason.OUTCOME_UNKNOWN, why));
+    for (Send send :
+        sends.removeIf(send -> send.target != null && send.target.ref().equals(peer))) {
+      release(send);
+      send.reply.fail(Reason.OUTCOME_UNKNOWN, why);
+    }
   }
 
   void send(Unicast unicast, TimeLimit limit, Reply<Profile> reply) {
     var send = new Send(unicast, limit, env.now(), reply);
-    if (sends.isFull() || send.bytes() + sends.stream().mapToLong(Send::bytes).sum() > MAX_BYTES) {
+    if (!hasRoomFor(send, null, sends.size())) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, "too many messages are under way; nothing was sent, so try later");
       return;
     }
     sends.put(send.id(), send);
+    hold(send);
     sends.timeoutOf(send.id()).set(limit.nanos());
     resolve(send);
+  }
+
+  /** The places in the table are shared as memory is: no holder gets more than stay free. */
+  private boolean hasRoomFor(Send send, @Nullable Profile recipient, int otherSends) {
+    Holdings.Holding held = holdings.of(send.holder(recipient));
+    return Math.max(0, held.calls()) < MAX_SENDS - otherSends
+        && held.bytes() < MAX_BYTES
+        && env.memory().admits(held.bytes(), send.memory());
+  }
+
+  private void hold(Send send) {
+    holdings.add(send.holder(send.target), send.memory());
+  }
+
+  private void release(Send send) {
+    holdings.remove(send.holder(send.target), send.memory());
+  }
+
+  @Override
+  public void housekeep() {
+    holdings.clear();
+    sends.stream().forEach(this::hold);
   }
 
   private void resolve(Send send) {
@@ -145,7 +192,20 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     if (send.unicast.getNamed() && !owner.name().bytes().equals(key)) {
       fail(send, Reason.NOT_FOUND, "no member is named " + key.toStringUtf8());
     } else if (sends.get(send.id()) != null) {
+      release(send);
+      boolean room = hasRoomFor(send, owner, sends.size() - 1);
       send.target = owner;
+      hold(send);
+      if (!room) {
+        env.count(Count.REQUESTS_REFUSED);
+        fail(
+            send,
+            Reason.BUSY,
+            "too many messages of this topic are under way to "
+                + owner.name()
+                + "; nothing was sent, so try later");
+        return;
+      }
       if (send.firstSent < 0) {
         if (env.since(send.began) > TimeLimit.DEFAULT.nanos()) {
           // Its recipient may have forgotten later messages, and would take it for a repeat.
@@ -224,15 +284,17 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     switch (ack.getStatus()) {
       case TAKEN -> {
         sends.remove(ack.getId());
+        release(send);
         send.reply.succeed(target);
       }
       case NOT_OWNER -> {
         if (ack.getRemembered()) {
           // That peer will refuse every copy.
-
           renew(ack.getId(), send);
         }
+        release(send);
         send.target = null;
+        hold(send);
         send.arrivedAt = -1;
         send.arrivals = 0;
         sends.retryOf(send.id()).set(RETRY / 10);
@@ -273,13 +335,14 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
   private void fail(Send send, Reason reason, String message) {
     if (sends.remove(send.id()) != null) {
+      release(send);
       send.reply.fail(reason, message);
     }
   }
 
   @Override
   public void tick() {
-    sends.tick(this::retry, UnicastSender::timeOut);
+    sends.tick(this::retry, this::timeOut);
   }
 
   private void retry(long id, Send send) {
@@ -296,7 +359,8 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
-  private static void timeOut(Send send) {
+  private void timeOut(Send send) {
+    release(send);
     String limit = Durations.format(Duration.ofNanos(Math.max(0, send.limit.nanos())));
     send.reply.fail(
         Reason.OUTCOME_UNKNOWN,

@@ -10,15 +10,18 @@ import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import dev.diadem.DiademException;
+import dev.diadem.Event;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
 import dev.diadem.internal.log.QueuedLog;
+import dev.diadem.internal.memory.HeapBudget;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
@@ -39,31 +42,43 @@ class ProtocolThreadTest {
 
   record State(int value) {}
 
+  private final LocalAlgorithm<State> algorithm =
+      new LocalAlgorithm<>() {
+        @Override
+        public String name() {
+          return "probe";
+        }
+
+        @Override
+        public Codec<State> codec() {
+          return Codec.ofRecord(State.class);
+        }
+
+        @Override
+        public State initial(String self) {
+          return new State(0);
+        }
+
+        @Override
+        public State step(Neighborhood<State> view) {
+          nextStep.getAndSet(() -> {}).run();
+          return new State(1 - view.state().value());
+        }
+      };
+
   private RunningPeer startWithAlgorithm() {
-    LocalAlgorithm<State> algorithm =
-        new LocalAlgorithm<>() {
-          @Override
-          public String name() {
-            return "probe";
-          }
-
-          @Override
-          public Codec<State> codec() {
-            return Codec.ofRecord(State.class);
-          }
-
-          @Override
-          public State initial(String self) {
-            return new State(0);
-          }
-
-          @Override
-          public State step(Neighborhood<State> view) {
-            nextStep.getAndSet(() -> {}).run();
-            return new State(1 - view.state().value());
-          }
-        };
     return peers.start(LocalPeers.builder("a").algorithm(algorithm));
+  }
+
+  /** Returns the protocol thread once it is stuck in a step. */
+  private Thread hang() {
+    var hanging = new CompletableFuture<Thread>();
+    nextStep.set(
+        () -> {
+          hanging.complete(Thread.currentThread());
+          released.join();
+        });
+    return hanging.join();
   }
 
   @AfterEach
@@ -124,6 +139,79 @@ class ProtocolThreadTest {
 
   @Test
   @Timeout(30)
+  void noGetterOrGaugeWaitsForAStep() {
+    var registry = new SimpleMeterRegistry();
+    RunningPeer a =
+        peers.start(LocalPeers.builder("a").algorithm(algorithm).meterRegistry(registry));
+    hang();
+
+    assertThat(a.members()).containsExactly(a.self()).isEqualTo(a.place("k", 1, ""));
+    assertThat(a.leader()).contains(a.self());
+    assertThat(a.ownedRange()).isPresent();
+    assertThat(List.of(a.neighbors(), a.departedMembers(), a.paths())).allMatch(List::isEmpty);
+    assertThat(a.stateOf(algorithm).value()).isBetween(0, 1);
+    assertThat(a.algorithm("probe").stable()).isFalse();
+    assertThat(registry.get("diadem.members").gauge().value()).isOne();
+    assertThat(a.isReady()).isTrue();
+    var unused = a.leave();
+    assertThat(a.isReady()).isFalse();
+    released.complete(null);
+  }
+
+  @Test
+  @Timeout(30)
+  void gettersShowTheCallersChangesAndWhatAListenerHasBeenTold() {
+    RunningPeer a = peers.start("a");
+    List<Boolean> agreed = new CopyOnWriteArrayList<>();
+    var unused =
+        a.subscribe(
+            event -> {
+              if (event instanceof Event.Joined joined) {
+                agreed.add(a.members().contains(joined.member()));
+              }
+            });
+
+    for (int i = 0; i < 1000; i++) {
+      Map<String, String> tags = Map.of("n", Integer.toString(i));
+      a.setTags(tags);
+      assertThat(List.of(a.self(), a.members().get(0), a.leader().orElseThrow()))
+          .allMatch(member -> member.tags().equals(tags));
+    }
+    for (int i = 0; i < 3; i++) {
+      RunningPeer joiner = peers.start("b" + i, a);
+      assertThat(joiner.ready().thenApply(ready -> joiner.ownedRange()).join()).isPresent();
+    }
+
+    await().until(() -> agreed.size() == 3);
+    assertThat(agreed).containsOnly(true);
+  }
+
+  @Test
+  @Timeout(30)
+  void callsThatWaitForTheThreadAreBoundedAndGiveTheirMemoryBack() {
+    RunningPeer a = startWithAlgorithm();
+    HeapBudget budget = HeapBudget.OF_PROCESS;
+    long taken = budget.free() - (30 << 20);
+    Payload large = Payload.of(new byte[Payload.MAX_BYTES]);
+    hang();
+    budget.add(taken);
+    try {
+      var calls = Stream.generate(() -> a.broadcast("", "t", large)).limit(100).toList();
+
+      assertThat(calls.stream().filter(call -> !call.isDone())).hasSize(9);
+      assertThat(calls.get(99))
+          .failsWithin(ofSeconds(0))
+          .withThrowableThat()
+          .withMessageContaining("no memory");
+      released.complete(null);
+      await().until(() -> budget.free() >= 30 << 20);
+    } finally {
+      budget.add(-taken);
+    }
+  }
+
+  @Test
+  @Timeout(30)
   void anErrorOnTheProtocolThreadEndsThePeer() {
     RunningPeer a = peers.start("a");
     var driver = (UdpDriver) a.read(core -> core.env().host());
@@ -156,16 +244,10 @@ class ProtocolThreadTest {
   @Timeout(60)
   void aProtocolThreadThatHangsEndsThePeerAndFreesItsCallers() {
     RunningPeer a = startWithAlgorithm();
-    var hanging = new CompletableFuture<Thread>();
 
-    nextStep.set(
-        () -> {
-          hanging.complete(Thread.currentThread());
-          released.join();
-        });
-    assertThat(hanging.join().isDaemon()).as("it lets the JVM exit").isTrue();
+    assertThat(hang().isDaemon()).as("it lets the JVM exit").isTrue();
 
-    assertThatThrownBy(a::members).isInstanceOf(DiademException.class);
+    assertThatThrownBy(() -> a.setTags(Map.of())).isInstanceOf(DiademException.class);
     assertThat(a.termination())
         .failsWithin(ofSeconds(20))
         .withThrowableThat()

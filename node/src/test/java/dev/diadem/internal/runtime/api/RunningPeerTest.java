@@ -8,11 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.diadem.DiademException;
-import dev.diadem.Event;
 import dev.diadem.Member;
-import dev.diadem.Payload;
 import dev.diadem.Peer;
-import dev.diadem.internal.http.PeerInternals.EventReader.Item;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.overlay.shapes.SkipPlusTest;
 import dev.diadem.internal.wire.Envelope;
@@ -22,12 +19,8 @@ import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
@@ -86,20 +79,6 @@ class RunningPeerTest {
 
     await().until(() -> owners.contains("2a"));
     never.countDown();
-  }
-
-  @Test
-  void aReaderThatFallsBehindGetsAGapAndThenASnapshotButLosesNoMessage() {
-    var queue = new EventQueue(event -> true, unused -> {}, unused -> {});
-    var snapshot = new Event.Snapshot(List.of(), Optional.empty(), Optional.empty());
-    var member = new Member("a", "127.0.0.1:1", 0, Member.Status.ALIVE, Map.of());
-    var message = new Event.Message("", "a", Payload.EMPTY);
-    assertThat(queue.offer(EventQueue.unacknowledged(message))).isTrue();
-    for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
-      queue.add(new Event.Updated(member), () -> snapshot);
-    }
-    assertThat(Stream.generate(queue::poll).takeWhile(Objects::nonNull).map(Item::event))
-        .containsExactly(message, new Event.Gap(), snapshot);
   }
 
   @Test

@@ -1,0 +1,83 @@
+package dev.diadem.internal.kernel;
+
+/**
+ * What one core holds of its host's {@link MemoryBudget}. Each layer keeps its figure current, and
+ * counts it afresh once a second.
+ */
+public final class CoreMemory implements MemoryBudget {
+  /** What the memory is held for. */
+  public enum Use {
+    /** Messages that wait in links or are in flight. */
+    LINK_QUEUES,
+
+    /** Parts of messages that have arrived. */
+    REASSEMBLY,
+    SENDS,
+    FAN_OUTS,
+    REPLIES
+  }
+
+  private static final class Figure {
+    long bytes;
+  }
+
+  @NotState(NotState.Reason.CONFIGURATION)
+  private final Host host;
+
+  private final Figure linkQueues = new Figure();
+  private final Figure reassembly = new Figure();
+  private final Figure sends = new Figure();
+  private final Figure fanOuts = new Figure();
+  private final Figure replies = new Figure();
+
+  CoreMemory(Host host) {
+    this.host = host;
+  }
+
+  public long limit() {
+    return host.memoryLimit();
+  }
+
+  /**
+   * A figure that cannot be true counts as nothing, so that it refuses no work before a recount.
+   */
+  private long believed(Figure figure) {
+    return figure.bytes < 0 || figure.bytes / 2 > limit() ? 0 : figure.bytes;
+  }
+
+  private Figure figure(Use use) {
+    return switch (use) {
+      case LINK_QUEUES -> linkQueues;
+      case REASSEMBLY -> reassembly;
+      case SENDS -> sends;
+      case FAN_OUTS -> fanOuts;
+      case REPLIES -> replies;
+    };
+  }
+
+  public long held(Use use) {
+    return believed(figure(use));
+  }
+
+  public long held() {
+    return believed(linkQueues)
+        + believed(reassembly)
+        + believed(sends)
+        + believed(fanOuts)
+        + believed(replies);
+  }
+
+  /** A negative number gives memory back. */
+  public void add(Use use, long bytes) {
+    figure(use).bytes += bytes;
+  }
+
+  public void set(Use use, long bytes) {
+    figure(use).bytes = bytes;
+  }
+
+  @Override
+  public long free() {
+    return limit() - host.memoryHeldElsewhere() - held();
+  }
+}
