@@ -19,6 +19,7 @@
   <modules>
     <module>proto</module>
     <module>node</module>
+    <module>node-shaded</module>
     <module>bootstrap</module>
     <module>simulator</module>
     <module>cli</module>
@@ -78,6 +79,11 @@
         <version>3.5.4</version>
       </dependency>
       <dependency>
+        <groupId>org.jspecify</groupId>
+        <artifactId>jspecify</artifactId>
+        <version>1.0.1</version>
+      </dependency>
+      <dependency>
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-api</artifactId>
         <version>2.0.20</version>
@@ -114,7 +120,6 @@
     <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
-      <version>1.0.1</version>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>

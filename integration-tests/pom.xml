@@ -24,6 +24,14 @@
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
+    <!-- ShadedJarIT needs it built, and not on its class path. -->
+    <dependency>
+      <groupId>dev.diadem</groupId>
+      <artifactId>node-shaded</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
