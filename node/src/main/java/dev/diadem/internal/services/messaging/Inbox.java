@@ -163,12 +163,7 @@ public final class Inbox implements Layer {
     if (entries.size() >= MAX_MESSAGES) {
       memory.forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
     }
-    var entry =
-        new Entry(
-            env.now(),
-            origin == null ? null : memory.watermarks.intern(origin),
-            message.getSentAt(),
-            returnTo);
+    var entry = new Entry(env.now(), origin, message.getSentAt(), returnTo);
     entries.put(message.getId(), entry);
     return entry;
   }

@@ -14,7 +14,6 @@ import dev.diadem.proto.WatermarkReply;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a message from being delivered again after the {@link Inbox} has forgotten it. Each message
@@ -32,9 +31,6 @@ public final class Watermarks extends OverlayComponent {
   private static final long UNKNOWN = Long.MAX_VALUE;
 
   private static final class Watermark {
-    /** The one copy of the reference that the inbox's entries share. */
-    @Nullable PeerRef origin;
-
     long upTo;
 
     /**
@@ -94,18 +90,6 @@ public final class Watermarks extends OverlayComponent {
       ask(origin, mark);
     }
     return sentAt > mark.upTo;
-  }
-
-  /** An equal reference, which takes no more memory to keep. */
-  PeerRef intern(PeerRef origin) {
-    Watermark mark = marks.get(origin);
-    if (mark == null) {
-      return origin;
-    }
-    if (mark.origin == null || !mark.origin.equals(origin)) {
-      mark.origin = origin;
-    }
-    return mark.origin;
   }
 
   /** The inbox has forgotten a message. */
