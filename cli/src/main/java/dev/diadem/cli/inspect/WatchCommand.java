@@ -49,6 +49,9 @@ public final class WatchCommand extends ClientCommand {
               id,
               Table.payload(event));
     }
+    if (event.has("missed")) {
+      return "missed=" + event.path("missed").asLong(0);
+    }
     if (event.has("leader")) {
       return Table.text(event.at("/leader/name"));
     }

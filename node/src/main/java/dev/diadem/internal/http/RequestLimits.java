@@ -89,6 +89,8 @@ final class RequestLimits extends ChannelDuplexHandler {
       bodyBytes += part.content().readableBytes();
       if (bodyBytes > Payload.MAX_BYTES) {
         refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
+      } else if (!reserveBody()) {
+        refuse(context, Count.HTTP_CROWDED, noMemory());
       } else if (part instanceof LastHttpContent) {
         stopTimer();
         connections.serving(context.channel());
@@ -103,26 +105,38 @@ final class RequestLimits extends ChannelDuplexHandler {
 
   private void admit(ChannelHandlerContext context, HttpRequest head) {
     long length =
-        HttpUtil.isTransferEncodingChunked(head)
-            ? Payload.MAX_BYTES
-            : HttpUtil.getContentLength(head, 0L);
+        HttpUtil.isTransferEncodingChunked(head) ? 0 : HttpUtil.getContentLength(head, 0L);
     HttpError forbidden = authorization.refusal(head, routes);
     if (forbidden != null) {
       refuse(context, Count.HTTP_FORBIDDEN, forbidden);
     } else if (length > Payload.MAX_BYTES) {
       refuse(context, Count.HTTP_TOO_LARGE, tooLarge());
     } else if (!connections.reserve(length)) {
-      refuse(
-          context,
-          Count.HTTP_CROWDED,
-          new HttpError(
-              429, "the peer has no memory for this body; nothing was done, so try later"));
+      refuse(context, Count.HTTP_CROWDED, noMemory());
     } else {
       reserved.add(length);
       unanswered++;
       bodyBytes = 0;
       expect(context, REQUEST_SECONDS, Count.HTTP_STALLED);
     }
+  }
+
+  /** A chunked body has no length, so its memory is set aside as it comes. */
+  private boolean reserveBody() {
+    long more = reserved.isEmpty() ? 0 : bodyBytes - reserved.getLast();
+    if (more <= 0) {
+      return true;
+    }
+    boolean room = connections.reserve(more);
+    if (room) {
+      reserved.add(reserved.removeLast() + more);
+    }
+    return room;
+  }
+
+  private static HttpError noMemory() {
+    return new HttpError(
+        429, "the peer has no memory for this body; nothing was done, so try later");
   }
 
   /** The oldest body is now its route's to account for. */

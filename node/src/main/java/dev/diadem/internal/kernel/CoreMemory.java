@@ -39,10 +39,10 @@ public final class CoreMemory implements MemoryBudget {
   }
 
   /**
-   * A figure that cannot be true counts as nothing, so that it refuses no work before a recount.
+   * A figure beyond the whole heap counts as nothing, so that it refuses no work before a recount.
    */
   private long believed(Figure figure) {
-    return figure.bytes < 0 || figure.bytes / 2 > limit() ? 0 : figure.bytes;
+    return figure.bytes < 0 || figure.bytes / 4 > limit() ? 0 : figure.bytes;
   }
 
   private Figure figure(Use use) {

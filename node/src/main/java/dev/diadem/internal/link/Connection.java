@@ -260,6 +260,10 @@ final class Connection implements Link.Port {
               default -> protocolPieces.add(piece);
             };
         if (message != null) {
+          if (piece.getOffset() > 0) {
+            // Its memory is now its recipient's to ask for.
+            recharge();
+          }
           inbox.accept(remote, message);
         }
       }
@@ -270,7 +274,8 @@ final class Connection implements Link.Port {
 
   @Override
   public boolean mayBuffer(ByteString chunk) {
-    return env.memory().admitsMore(env.memory().held(Use.REASSEMBLY), chunk.size());
+    long all = env.memory().held(Use.REASSEMBLY);
+    return all < Links.MAX_MESSAGE_BYTES || env.memory().admitsMore(all, chunk.size());
   }
 
   @Override

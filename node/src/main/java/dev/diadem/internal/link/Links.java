@@ -132,13 +132,19 @@ public final class Links implements Layer {
     return true;
   }
 
-  /** Each lane of each link has a share, and large payloads have one on all links together. */
+  /**
+   * Each lane of each link has a share. What a link has of large payloads counts twice, since their
+   * calls hold them too. One broadcast gives every link a copy, so those also have a share
+   * together.
+   */
   private boolean hasMemoryFor(Lane lane, long queued, int size) {
     CoreMemory memory = env.memory();
     return switch (lane) {
       case PROTOCOL -> queued < PROTOCOL_RESERVE || memory.admitsMore(queued, size);
       case SMALL_CALLS -> memory.admitsMore(queued, size);
-      case LARGE_CALLS -> memory.admitsMore(memory.held(Use.LINK_QUEUES), size);
+      case LARGE_CALLS ->
+          (queued == 0 || memory.admits(2 * queued, size))
+              && memory.admitsMore(memory.held(Use.LINK_QUEUES) / 2, size);
     };
   }
 

@@ -44,13 +44,16 @@ final class Reassembly {
     return !piece.getMore() && Digests.crc(joined) == piece.getChecksum() ? joined : null;
   }
 
-  /** The large payloads of all links have one share, so that they leave room to deliver them. */
+  /**
+   * The large payloads of all links have one share, so that they leave room to deliver them.
+   * However full the budget is, there is room for one of them, and beyond that for the protocol.
+   */
   private boolean hasRoomFor(Piece piece) {
     CoreMemory memory = env.memory();
-    long held =
-        piece.getLane() == Piece.Lane.LARGE_CALLS
-            ? memory.held(CoreMemory.Use.REASSEMBLY)
-            : partial.size();
-    return memory.admitsMore(held, piece.getData().size());
+    long all = memory.held(CoreMemory.Use.REASSEMBLY);
+    int size = piece.getData().size();
+    return piece.getLane() == Piece.Lane.LARGE_CALLS
+        ? all < Links.MAX_MESSAGE_BYTES || memory.admitsMore(all, size)
+        : all < 3L * Links.MAX_MESSAGE_BYTES || memory.admitsMore(partial.size(), size);
   }
 }

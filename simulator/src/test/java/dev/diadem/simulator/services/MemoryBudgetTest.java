@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.link.Links;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.runtime.api.PeerState;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -73,10 +74,14 @@ class MemoryBudgetTest {
     return peer.core().env().memory().held();
   }
 
+  /** One large payload may be put together beyond it. */
   private void runWithinTheBudget(Duration time) {
     assertThat(
             cluster.runUntil(
-                () -> cluster.peers().stream().anyMatch(peer -> held(peer) > BUDGET), time))
+                () ->
+                    cluster.peers().stream()
+                        .anyMatch(peer -> held(peer) > BUDGET + Links.MAX_MESSAGE_BYTES),
+                time))
         .isEmpty();
   }
 
@@ -101,6 +106,18 @@ class MemoryBudgetTest {
     cluster.runFor(ofMillis(100));
     assertThat(queries.get(1499).failure().reason()).isEqualTo(Reason.BUSY);
     assertThat(Mailbox.broadcast(a, "", "other").in(cluster).complete()).isTrue();
+  }
+
+  @Test
+  void aStalledLinkLeavesRoomForALargeSendOnAnother() {
+    List<SimPeer> peers = start(3, BUDGET);
+    send(peers.get(0), peers.get(1), "t", MEBIBYTE);
+    send(peers.get(0), peers.get(1), "t", MEBIBYTE);
+    cluster.runFor(ofMillis(25));
+    peers.get(1).pause(ofSeconds(2));
+    assertThat(held(peers.get(0))).isBetween(2L * MEBIBYTE, BUDGET / 3);
+
+    assertThat(send(peers.get(0), peers.get(2), "other", MEBIBYTE).in(cluster)).isNotNull();
   }
 
   @Test
@@ -143,10 +160,11 @@ class MemoryBudgetTest {
 
   @Test
   void withNoMemoryAtAllTheProtocolStillWorksAndCallsAreRefused() {
-    List<SimPeer> peers = start(6, 0);
+    List<SimPeer> peers = start(14, 0);
 
+    peers.forEach(peer -> peer.command(core -> core.setTags(Map.of("long", "x".repeat(500)))));
     peers.get(2).crash();
-    cluster.start("new", peers.get(0));
+    cluster.start("new", peers.get(0)).setMemoryLimit(0);
 
     expect(cluster).toBecomeLegalWithin(ofSeconds(8));
     assertThat(send(peers.get(0), peers.get(1), "t", 1).failure().reason()).isEqualTo(Reason.BUSY);

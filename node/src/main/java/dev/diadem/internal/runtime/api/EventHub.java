@@ -19,12 +19,14 @@ import dev.diadem.internal.memory.SharedCharge;
 import dev.diadem.internal.runtime.api.EventQueue.Overflow;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import dev.diadem.proto.AppMessage;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
@@ -105,8 +107,25 @@ final class EventHub {
     return readers.stream().filter(reader -> reader.wants(event)).count();
   }
 
+  private int waitingMessages() {
+    return readers.stream().mapToInt(EventQueue::waitingMessages).sum();
+  }
+
+  /** Waits until the readers have taken their messages, or for this long. */
+  void awaitReaders(Duration longest) {
+    long began = System.nanoTime();
+    while (waitingMessages() > 0 && System.nanoTime() - began < longest.toNanos()) {
+      LockSupport.parkNanos(Duration.ofMillis(10).toNanos());
+    }
+  }
+
   /** No listener is called after this, though a call that has begun may finish. */
   void close() {
+    int unread = waitingMessages();
+    if (unread > 0) {
+      LOG.warn("Stopped with {} messages that readers or listeners had not taken", unread);
+      QueuedLog.flush();
+    }
     readers.forEach(EventQueue::close);
   }
 

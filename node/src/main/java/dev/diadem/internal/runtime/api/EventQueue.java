@@ -22,6 +22,12 @@ final class EventQueue implements PeerInternals.EventReader {
   /** However large the memory budget is. */
   static final int MAX_BYTES = 16 << 20;
 
+  /** A reader with less than this keeps up, so a message for it counts as work under way. */
+  private static final int SHORT_BACKLOG = 64 << 10;
+
+  /** What longer backlogs leave free, however many they are: enough to send the largest payload. */
+  private static final int HEADROOM = 7 << 19;
+
   /** So many changes may wait however little memory is free. */
   private static final int RESERVED_CHANGES = 256;
 
@@ -114,7 +120,18 @@ final class EventQueue implements PeerInternals.EventReader {
   }
 
   synchronized boolean hasRoomForMessage(SharedCharge charge) {
-    return messages < MAX_EVENTS && bytes < MAX_BYTES && budget.admits(bytes, charge.bytes());
+    if (bytes < SHORT_BACKLOG) {
+      return budget.admitsMore(bytes + charge.bytes(), charge.bytes());
+    }
+    return messages < MAX_EVENTS
+        && bytes < MAX_BYTES
+        && budget.admits(bytes, charge.bytes())
+        && budget.free() - charge.bytes() >= HEADROOM;
+  }
+
+  /** Without the one that the reader is working on. */
+  synchronized int waitingMessages() {
+    return closed ? 0 : messages;
   }
 
   /** Adds a message or a query, which is never dropped. */

@@ -10,8 +10,12 @@ import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.PeerConfig;
 import dev.diadem.internal.runtime.net.UdpDriver;
+import java.time.Duration;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,14 +28,22 @@ final class Lifecycle {
 
   private final PeerConfig config;
   private final Runnable release;
+  private final Consumer<Duration> awaitReaders;
   private final AtomicBoolean stopping = new AtomicBoolean();
-  private volatile boolean leaving;
+
+  /** When it was asked to leave, by {@link System#nanoTime}. */
+  private final AtomicReference<@Nullable Long> leaveAskedAt = new AtomicReference<>();
+
   final CompletableFuture<Void> ready = new CompletableFuture<>();
   final CompletableFuture<LeaveResult> left = new CompletableFuture<>();
   final CompletableFuture<Void> terminated = new CompletableFuture<>();
 
-  /** {@code release} frees every thread and socket. */
-  Lifecycle(PeerConfig config, Runnable release) {
+  /**
+   * {@code awaitReaders} is given what is left of a leave's time, and {@code release} frees every
+   * thread and socket.
+   */
+  Lifecycle(PeerConfig config, Consumer<Duration> awaitReaders, Runnable release) {
+    this.awaitReaders = awaitReaders;
     this.config = config;
     this.release = release;
   }
@@ -42,11 +54,11 @@ final class Lifecycle {
 
   /** The protocol thread may not know yet. */
   boolean leaving() {
-    return leaving;
+    return leaveAskedAt.get() != null;
   }
 
   void noteLeaving() {
-    leaving = true;
+    leaveAskedAt.compareAndSet(null, System.nanoTime());
   }
 
   void on(Change change) {
@@ -55,6 +67,9 @@ final class Lifecycle {
     } else if (change instanceof Change.Left end) {
       stop(
           () -> {
+            long now = System.nanoTime();
+            long spent = now - Objects.requireNonNullElse(leaveAskedAt.get(), now);
+            awaitReaders.accept(config.tuning().leaveTimeout().minusNanos(spent));
             log(end);
             left.complete(new LeaveResult(end.oracleAgreed()));
           },

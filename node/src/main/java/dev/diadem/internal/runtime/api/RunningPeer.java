@@ -87,8 +87,8 @@ public final class RunningPeer implements Peer {
     this.core = new Core(settings, driver, new SecureRandom());
     config.algorithms().forEach(core.algorithms::add);
     this.view = new PeerView(core, driver);
-    this.lifecycle = new Lifecycle(config, this::release);
     this.events = new EventHub(core, driver, runtime.budget(), runtime.callbacks());
+    this.lifecycle = new Lifecycle(config, events::awaitReaders, this::release);
     this.calls = new PendingCalls(core.env(), runtime, view);
     this.messaging = new MessagingService(core.messaging, driver, calls, events);
     this.algorithms = new AlgorithmService(core.algorithms, view, calls);

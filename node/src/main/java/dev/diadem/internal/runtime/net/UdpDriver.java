@@ -351,6 +351,7 @@ public final class UdpDriver implements Host {
 
   @Override
   public Delivery.Reception deliver(Delivery delivery) {
+    reportMemory();
     return application.deliver(delivery);
   }
 

@@ -218,7 +218,9 @@ public final class UnicastSender extends OverlayComponent implements Layer {
         fail(
             send,
             Reason.BUSY,
-            "the queue to " + owner.name() + " is full; nothing was sent, so try later");
+            "the queue to "
+                + owner.name()
+                + " is full, or this peer's memory is; nothing was sent, so try later");
       }
     }
   }
@@ -311,7 +313,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
               Reason.BUSY,
               "the listener at "
                   + from.name()
-                  + " is too far behind; nothing was delivered, so try later");
+                  + " is too far behind, or that peer's memory is full; nothing was delivered, so try later");
       default -> {}
     }
   }

@@ -6,7 +6,9 @@ import static org.awaitility.Awaitility.await;
 import dev.diadem.DiademException;
 import dev.diadem.Event;
 import dev.diadem.Payload;
+import dev.diadem.internal.memory.HeapBudget;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -66,6 +68,49 @@ class SlowListenersTest {
     released.complete(null);
     await().until(() -> stalled.get() == complete);
     assertThat(healthy).as("the refused send went to nobody").hasValue(BROADCASTS);
+  }
+
+  @Test
+  void aLeaverLetsEachFinishWhatItHasQueued() {
+    var unused =
+        peer.onMessage(
+            "t",
+            message -> {
+              new CompletableFuture<>().completeOnTimeout(0, 100, TimeUnit.MILLISECONDS).join();
+              stalled.incrementAndGet();
+            });
+    for (int i = 0; i < 20; i++) {
+      peer.send("a", "t", PAYLOAD).join();
+      peer.broadcast("", "t", PAYLOAD).join();
+    }
+
+    peer.close();
+
+    assertThat(stalled).hasValue(40);
+  }
+
+  @Test
+  void onASmallBudgetOtherTopicsStillCarryAMebibyteBetweenPeersThatShareIt() {
+    RunningPeer other = peers.start("b", peer);
+    LocalPeers.awaitLegal(other, 2);
+    var unused = peer.onMessage("stalled", this::block);
+    HeapBudget budget = HeapBudget.OF_PROCESS;
+    long taken = budget.free() - (8 << 20);
+    budget.add(taken);
+    try {
+      for (int i = 0; i < 100; i++) {
+        var unusedSend = other.send("a", "stalled", PAYLOAD);
+        other.lookup("a").join();
+      }
+
+      for (int i = 1; i <= 5; i++) {
+        other.send("a", "t", Payload.of(new byte[Payload.MAX_BYTES])).join();
+        long sent = i;
+        await().until(() -> healthy.get() == sent);
+      }
+    } finally {
+      budget.add(-taken);
+    }
   }
 
   @Test
