@@ -101,7 +101,7 @@ class SmallContainerIT {
     try (Peer a = Peer.builder("c").name("a").bind("127.0.0.1:0").seed(small.address()).start();
         Peer z = Peer.builder("c").name("z").bind("127.0.0.1:0").seed(small.address()).start()) {
       await().atMost(ofSeconds(60)).until(() -> a.members().size() + z.members().size() == 6);
-      assertThat(small.metric("diadem_memory_budget_bytes")).isLessThan(17.0 * MEBIBYTE);
+      assertThat(small.metric("diadem_memory_budget_bytes")).isLessThan(13.0 * MEBIBYTE);
       List<Event> failures = new CopyOnWriteArrayList<>();
       for (Peer peer : List.of(a, z)) {
         var unused =
