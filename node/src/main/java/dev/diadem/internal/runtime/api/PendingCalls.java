@@ -10,6 +10,7 @@ import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.UdpDriver;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
@@ -51,10 +52,10 @@ final class PendingCalls {
     int bytes = CALL_BYTES + payloadBytes;
     if (!waiting.tryTake(bytes)) {
       driver.count(Count.REQUESTS_REFUSED);
+      String why = "the peer has no memory for more calls; nothing was done, so try later";
+      // Wrapped as every other failure is, since callers unwrap them.
       return CompletableFuture.failedFuture(
-          new DiademException(
-              Reason.BUSY,
-              "the peer has no memory for more calls; nothing was done, so try later"));
+          new CompletionException(new DiademException(Reason.BUSY, why)));
     }
     var pending = new Pending<T>(bytes);
     open.add(pending);

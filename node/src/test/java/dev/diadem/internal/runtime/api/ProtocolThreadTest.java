@@ -199,10 +199,8 @@ class ProtocolThreadTest {
       var calls = Stream.generate(() -> a.broadcast("", "t", large)).limit(100).toList();
 
       assertThat(calls.stream().filter(call -> !call.isDone())).hasSize(9);
-      assertThat(calls.get(99))
-          .failsWithin(ofSeconds(0))
-          .withThrowableThat()
-          .withMessageContaining("no memory");
+      assertThat(calls.get(99).handle((result, error) -> error.getCause()).join())
+          .hasMessageContaining("no memory");
       released.complete(null);
       await().until(() -> budget.free() >= 30 << 20);
     } finally {
