@@ -5,10 +5,14 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.sun.net.httpserver.HttpServer;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -55,6 +59,30 @@ class ShellIT {
                     .map(event -> Base64.getDecoder().decode(event.path("payload").asString()))
                     .map(bytes -> new String(bytes, UTF_8))
                     .containsExactly("größe", "größe", "\ufffd"));
+  }
+
+  @Test
+  void aPayloadThatLooksLikeAnOptionIsRefusedAndOneWhoseConnectionDropsGoesOnce() throws Exception {
+    List<String> taken = new CopyOnWriteArrayList<>();
+    var peer = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    peer.createContext(
+        "/",
+        exchange -> {
+          taken.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
+          exchange.close();
+        });
+    peer.start();
+    try {
+      String send = "\"$D\" send --api 127.0.0.1:" + peer.getAddress().getPort() + " --key k ";
+
+      sh(send + "-hot").isOneLineError(2, "'--'");
+      assertThat(taken).isEmpty();
+
+      sh(send + "-- -hot").isOneLineError(1, "outcome unknown");
+      assertThat(taken).containsExactly("-hot");
+    } finally {
+      peer.stop(0);
+    }
   }
 
   @Test
