@@ -168,7 +168,7 @@
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
           <configuration>
-            <argLine>-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MaxRAMPercentage=35</argLine>
+            <argLine>-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:MaxRAMPercentage=35 -XX:MaxInlineLevel=5 -XX:FreqInlineSize=70 -XX:InlineSmallCode=600</argLine>
             <forkCount>2</forkCount>
             <runOrder>alphabetical</runOrder>
             <forkedProcessTimeoutInSeconds>${tests.timeout}</forkedProcessTimeoutInSeconds>

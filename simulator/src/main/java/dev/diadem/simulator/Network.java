@@ -3,10 +3,8 @@ package dev.diadem.simulator;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.ProbeTokens;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiPredicate;
@@ -139,8 +137,7 @@ public final class Network {
     tap.sent(from, to, datagram);
     datagrams++;
     bytes += datagram.length;
-    trace =
-        Digests.mix(trace + scheduler.now(), Arrays.hashCode(datagram) + ProbeTokens.subject(to));
+    trace = Digests.mix(trace + scheduler.now(), Digests.mix(checksumOf(datagram), to.hashCode()));
     if (onRefused != null && limits.cutOf(from, to) == PairLimits.Cut.REJECT) {
       agendaOf(from).at(scheduler.now() + faults.delay().toNanos(), onRefused);
     }
@@ -154,6 +151,15 @@ public final class Network {
           socket.agenda,
           () -> arrive(from, socket, datagram, onRefused));
     }
+  }
+
+  /** Its last bytes depend on all the others. */
+  private static long checksumOf(byte[] datagram) {
+    long tail = datagram.length;
+    for (int i = Math.max(0, datagram.length - Integer.BYTES); i < datagram.length; i++) {
+      tail = (tail << Byte.SIZE) | Byte.toUnsignedInt(datagram[i]);
+    }
+    return tail;
   }
 
   private void carry(Channel channel, int size, Scheduler.Agenda recipient, Runnable arrival) {

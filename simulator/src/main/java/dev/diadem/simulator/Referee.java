@@ -132,7 +132,12 @@ public final class Referee {
 
   public int peersInformed() {
     refresh();
-    return (int) sorted.stream().filter(members::holdsFor).count();
+    return (int)
+        sorted.stream()
+            .filter(
+                peer -> peer.core().members.alive().size() == members.expected.apply(peer).size())
+            .filter(members::holdsFor)
+            .count();
   }
 
   private void refreshPeers() {

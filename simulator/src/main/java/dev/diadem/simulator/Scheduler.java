@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Scheduler {
   /** A slice with fewer busy processes than this is not worth sharing out. */
-  private static final int CROWD = 128;
+  private static final int CROWD = 32;
 
   private record Booking(long at, long serial, Runnable action, @Nullable Booking earlier)
       implements Comparable<Booking> {
@@ -139,13 +141,27 @@ public final class Scheduler {
       }
     }
     if (parallel && busy.size() >= CROWD) {
-      sharing = true;
-      busy.parallelStream().forEach(agenda -> agenda.runUntil(end, start));
-      sharing = false;
-      busy.forEach(Agenda::release);
+      share(busy, index -> busy.get(index).runUntil(end, start));
     } else {
       busy.forEach(agenda -> agenda.runUntil(end, start));
     }
+  }
+
+  /** Runs one action for each of these agendas now, given its index. None may touch another. */
+  void runEach(List<Agenda> all, IntConsumer action) {
+    if (parallel && all.size() >= CROWD) {
+      all.forEach(agenda -> agenda.ownTime = now);
+      share(all, action);
+    } else {
+      IntStream.range(0, all.size()).forEach(action);
+    }
+  }
+
+  private void share(List<Agenda> all, IntConsumer action) {
+    sharing = true;
+    IntStream.range(0, all.size()).parallel().forEach(action);
+    sharing = false;
+    all.forEach(Agenda::release);
   }
 
   private long earliest() {

@@ -104,7 +104,7 @@ public abstract class SimProcess implements Host {
     clockRate = rate;
   }
 
-  private long clock() {
+  final long clock() {
     return clockThen + (long) ((double) (agenda.now() - rateSince) * clockRate);
   }
 
@@ -131,7 +131,7 @@ public abstract class SimProcess implements Host {
 
   /** Puts a datagram that nobody sent into a channel toward this process. */
   public final void inject(Address from, byte[] body) {
-    network.send(from, address, envelope.seal(body), null);
+    agenda.exclusively(() -> network.send(from, address, envelope.seal(body), null));
   }
 
   final void arrive(byte[] datagram) {

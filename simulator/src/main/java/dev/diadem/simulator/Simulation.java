@@ -15,7 +15,6 @@ import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.scramble.ArbitraryState;
-import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.wire.Envelope;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -286,7 +285,11 @@ public final class Simulation {
   /** Scrambles every peer, with ghosts in flight to each. Wrong references may name any of them. */
   public void scrambleAll() {
     List<SimPeer> all = peers();
-    all.forEach(peer -> scramble(peer, all));
+    List<PeerRef> refs = all.stream().map(SimPeer::ref).toList();
+    List<ArbitraryState> sources = all.stream().map(peer -> arbitraryState(peer, refs)).toList();
+    scheduler.runEach(
+        all.stream().map(peer -> network.agendaOf(peer.address())).toList(),
+        index -> Corruption.SCRAMBLE.apply(all.get(index), sources.get(index)));
   }
 
   /**
@@ -298,34 +301,12 @@ public final class Simulation {
 
   /** Likewise for any kind of corruption. Returns what was singled out, if anything. */
   public String corrupt(SimPeer peer, List<SimPeer> known, Corruption kind) {
-    var what = new StringBuilder();
-    peer.command(
-        core -> {
-          List<PeerRef> refs = known.stream().map(SimPeer::ref).toList();
-          var arbitrary =
-              new ArbitraryState(
-                  random.split(),
-                  core.env().now(),
-                  peer.ref(),
-                  refs,
-                  List.of(freshAddress(), freshAddress()));
-          for (int ghosts = kind == Corruption.FLIP ? 0 : arbitrary.upTo(12);
-              ghosts > 0;
-              ghosts--) {
-            peer.inject(arbitrary.ref().address(), Ghosts.datagram(core.wire, arbitrary));
-          }
-          switch (kind) {
-            case NONE -> {}
-            case FLIP -> what.append(Scrambler.flip(core, arbitrary));
-            case SCRAMBLE -> Scrambler.scramble(core, arbitrary);
-            case SCRAMBLE_ALL -> {
-              String table = arbitrary.pick(Scrambler.tables(core, arbitrary));
-              Scrambler.scrambleAndFill(core, arbitrary, table);
-              what.append("fill ").append(table);
-            }
-          }
-        });
-    return what.toString();
+    return kind.apply(peer, arbitraryState(peer, known.stream().map(SimPeer::ref).toList()));
+  }
+
+  private ArbitraryState arbitraryState(SimPeer peer, List<PeerRef> known) {
+    return new ArbitraryState(
+        random.split(), peer.clock(), peer.ref(), known, List.of(freshAddress(), freshAddress()));
   }
 
   /** The sum of a counter over the running peers. */

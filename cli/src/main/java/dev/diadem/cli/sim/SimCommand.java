@@ -61,7 +61,7 @@ public final class SimCommand implements Callable<Integer> {
   @Option(
       names = "--peers",
       paramLabel = "N[-M]",
-      description = "2 to 20000, or a range to draw from. Default: 100.")
+      description = "2 to 50000, or a range to draw from. Default: 100.")
   String peers = "100";
 
   @Option(
@@ -264,7 +264,7 @@ public final class SimCommand implements Callable<Integer> {
   }
 
   private Scenario scenario() {
-    Scenario.Spread size = spread("--peers", peers, 2, 20_000);
+    Scenario.Spread size = spread("--peers", peers, 2, 50_000);
     if (seeds < 1 || seeds > 1_000_000) {
       throw new BadValue("--seeds is 1 to 1000000, not " + seeds);
     }

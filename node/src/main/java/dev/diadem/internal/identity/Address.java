@@ -3,6 +3,7 @@ package dev.diadem.internal.identity;
 import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import org.jspecify.annotations.Nullable;
 
 /** A resolved UDP address. Nothing here asks DNS. */
 public record Address(InetAddress ip, int port) {
@@ -34,6 +35,18 @@ public record Address(InetAddress ip, int port) {
       }
     }
     return full.replaceAll("^:(?!:)|(?<!:):$", "");
+  }
+
+  /** These two are written out, because a record's own are slow until they are optimized. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other
+        || (other instanceof Address that && port == that.port && ip.equals(that.ip));
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * ip.hashCode() + port;
   }
 
   @Override

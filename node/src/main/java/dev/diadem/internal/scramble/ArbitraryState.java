@@ -1,7 +1,8 @@
 package dev.diadem.internal.scramble;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.UnsafeByteOperations;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -31,8 +32,9 @@ public final class ArbitraryState {
   private final long now;
   private final PeerRef self;
   private final List<PeerRef> real;
-  private final List<Address> addresses = new ArrayList<>();
+  private final List<Address> vacant;
   private final List<Long> reused = new ArrayList<>();
+  private final ArbitraryMessages messages = new ArbitraryMessages(this);
 
   /**
    * Creates a source for one peer.
@@ -46,8 +48,7 @@ public final class ArbitraryState {
     this.now = now;
     this.self = self;
     this.real = real.isEmpty() ? List.of(self) : real;
-    this.real.forEach(ref -> addresses.add(ref.address()));
-    addresses.addAll(vacant);
+    this.vacant = vacant;
   }
 
   /** How many peers it may name. */
@@ -115,12 +116,12 @@ public final class ArbitraryState {
       case 1 -> bytes(40);
       case 2 -> bytes(2 * Envelope.MAX_DATAGRAM_BYTES);
       case 3, 4, 5 -> chunk();
-      default -> message().toByteString();
+      default -> messages.encode(Message.getDescriptor());
     };
   }
 
   /** Too long for a key, as often as not. */
-  private ByteString anyNoise() {
+  ByteString anyNoise() {
     return bytes(flip() ? 4 : 700);
   }
 
@@ -147,13 +148,14 @@ public final class ArbitraryState {
   }
 
   Address address() {
-    return pick(addresses);
+    int index = random.nextInt(real.size() + vacant.size());
+    return index < real.size() ? real.get(index).address() : vacant.get(index - real.size());
   }
 
   public ByteString bytes(int longest) {
     var bytes = new byte[upTo(longest)];
     random.nextBytes(bytes);
-    return ByteString.copyFrom(bytes);
+    return UnsafeByteOperations.unsafeWrap(bytes);
   }
 
   public Name name() {
@@ -171,9 +173,9 @@ public final class ArbitraryState {
     PeerRef base = oneIn(8) ? self : pick(real);
     return switch (random.nextInt(8)) {
       case 0 -> new PeerRef(base.name(), anyLong(), base.address());
-      case 1 -> new PeerRef(base.name(), base.incarnation(), pick(addresses));
+      case 1 -> new PeerRef(base.name(), base.incarnation(), address());
       case 2 -> new PeerRef(name(), base.incarnation(), base.address());
-      case 3 -> new PeerRef(name(), anyLong(), pick(addresses));
+      case 3 -> new PeerRef(name(), anyLong(), address());
       default -> base;
     };
   }
@@ -202,7 +204,7 @@ public final class ArbitraryState {
     if (oneIn(8)) {
       return bytes(40);
     }
-    var piece = Piece.newBuilder().setData(message().toByteString());
+    var piece = Piece.newBuilder().setData(messages.encode(Message.getDescriptor()));
     if (piece.getData().size() > 600 || oneIn(4)) {
       piece.setData(bytes(40)).setOffset(anyInt()).setMore(flip());
     }
@@ -214,42 +216,13 @@ public final class ArbitraryState {
     return fill(Frame.newBuilder()).build();
   }
 
-  /** Works from the schema, so that a new kind or field gets ghosts without anyone remembering. */
+  /** Gives a message of any type arbitrary content. */
   public <B extends com.google.protobuf.Message.Builder> B fill(B builder) {
-    var type = builder.getDescriptorForType();
-    for (var oneof : type.getRealOneofs()) {
-      FieldDescriptor field = pick(oneof.getFields());
-      builder.setField(field, value(builder, field));
+    try {
+      builder.mergeFrom(messages.encode(builder.getDescriptorForType()));
+      return builder;
+    } catch (InvalidProtocolBufferException e) {
+      throw new IllegalStateException("it was made from the schema", e);
     }
-    for (FieldDescriptor field : type.getFields()) {
-      if (field.isRepeated()) {
-        for (int i = upTo(3); i > 0; i--) {
-          builder.addRepeatedField(field, value(builder, field));
-        }
-      } else if (field.getRealContainingOneof() == null && !oneIn(10)) {
-        builder.setField(field, value(builder, field));
-      }
-    }
-    return builder;
-  }
-
-  private Object value(com.google.protobuf.Message.Builder owner, FieldDescriptor field) {
-    return switch (field.getJavaType()) {
-      case BOOLEAN -> flip();
-      case INT -> anyInt();
-      case LONG -> anyLong();
-      case FLOAT -> (float) anyLong();
-      case DOUBLE -> (double) anyLong();
-      case ENUM -> pick(field.getEnumType().getValues());
-      case STRING -> "ghost" + upTo(9);
-      case BYTE_STRING ->
-          field.getName().equals("chunk") ? chunk() : oneIn(16) ? anyNoise() : name().bytes();
-      case MESSAGE ->
-          switch (field.getMessageType().getName()) {
-            case "Ref" -> ref().wire();
-            case "Profile" -> profile().wire();
-            default -> fill(owner.newBuilderForField(field)).build();
-          };
-    };
   }
 }

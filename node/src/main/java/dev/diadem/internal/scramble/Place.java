@@ -2,6 +2,7 @@ package dev.diadem.internal.scramble;
 
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.ClusterWide;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Protocol;
 import dev.diadem.internal.kernel.RequestTable;
 import java.lang.reflect.Field;
@@ -16,23 +17,16 @@ import tools.jackson.databind.JavaType;
 import tools.jackson.databind.type.TypeFactory;
 
 /**
- * A place that holds a value: a field, or the keys or the elements of a table in one.
- *
- * @param name of the field, with the steps from there down to this place, such as {@code
- *     Links.connections key}
- * @param capacity of the nearest table at or below this place
- * @param clusterWide see {@link ClusterWide}
+ * A place that holds a value: a field, or the keys or the elements of a table in one. Each is
+ * described once, since reflection is slow and a scramble passes thousands.
  */
-record Place(
-    Field field, String name, JavaType type, boolean nullable, int capacity, boolean clusterWide) {
+final class Place {
   /** For a table that is bounded by the number of neighbours. */
   private static final int DEFAULT_CAPACITY = 64;
 
   private static final TypeFactory TYPES = TypeFactory.createDefaultInstance();
 
-  private record Origin(Field field, JavaType owner, @Nullable Place outer) {}
-
-  private static final Map<Origin, Place> KNOWN = new ConcurrentHashMap<>();
+  private static final Map<JavaType, List<Place>> KNOWN = new ConcurrentHashMap<>();
 
   private static final ClassValue<List<Field>> FIELDS =
       new ClassValue<>() {
@@ -47,6 +41,42 @@ record Place(
           return fields;
         }
       };
+
+  private final Field field;
+
+  /** Of the field, with the steps down to this place, such as {@code Links.connections key}. */
+  private final String name;
+
+  private final JavaType type;
+  private final boolean nullable;
+  private final int capacity;
+  private final boolean clusterWide;
+  private final boolean atom;
+  private final boolean inTable;
+  private final @Nullable NotState exemption;
+
+  /** The places within this one, by their step or their type. */
+  private final Map<Object, Place> inner = new ConcurrentHashMap<>();
+
+  private final Map<Class<?>, List<Place>> fields = new ConcurrentHashMap<>();
+
+  private Place(
+      Field field,
+      String name,
+      JavaType type,
+      boolean nullable,
+      int capacity,
+      boolean clusterWide) {
+    this.field = field;
+    this.name = name;
+    this.type = type;
+    this.nullable = nullable;
+    this.capacity = capacity;
+    this.clusterWide = clusterWide;
+    this.atom = Values.isAtom(type);
+    this.inTable = name.contains(" ");
+    this.exemption = field.getAnnotation(NotState.class);
+  }
 
   /** The core's classes, the service's, and the simulator's bare links. */
   static boolean isOurs(Class<?> type) {
@@ -70,13 +100,33 @@ record Place(
     return TYPES.resolveMemberType(type, owner.getBindings());
   }
 
+  /** The fields of a type, in the order of {@link #fieldsOf}. */
+  static List<Place> within(JavaType owner) {
+    return KNOWN.computeIfAbsent(owner, unused -> describe(owner, null));
+  }
+
   /**
-   * A field of an object. The annotations on a {@link RequestTable}'s holder pass on to its fields.
+   * The fields of an object of this class that is held here. The annotations on a {@link
+   * RequestTable}'s holder pass on to its fields.
    */
-  static Place of(Field field, JavaType owner, @Nullable Place holder) {
-    Place outer = holder != null && holder.type.hasRawClass(RequestTable.class) ? holder : null;
-    return KNOWN.computeIfAbsent(
-        new Origin(field, owner, outer), origin -> describe(field, owner, outer));
+  List<Place> fieldsOfValue(Class<?> actual) {
+    List<Place> known = fields.get(actual);
+    if (known == null) {
+      JavaType owner = typeOfValue(actual);
+      known = actual == RequestTable.class ? describe(owner, this) : within(owner);
+      fields.put(actual, known);
+    }
+    return known;
+  }
+
+  JavaType typeOfValue(Class<?> actual) {
+    return actual == raw() ? type : typeOf(actual);
+  }
+
+  private static List<Place> describe(JavaType owner, @Nullable Place outer) {
+    return fieldsOf(owner.getRawClass()).stream()
+        .map(field -> describe(field, owner, outer))
+        .toList();
   }
 
   private static Place describe(Field field, JavaType owner, @Nullable Place outer) {
@@ -110,8 +160,45 @@ record Place(
     return inner("", other);
   }
 
-  private Place inner(String step, JavaType inner) {
-    return new Place(field, name + step, inner, false, DEFAULT_CAPACITY, false);
+  private Place inner(String step, JavaType content) {
+    Object key = step.isEmpty() ? content : step;
+    Place known = inner.get(key);
+    if (known == null) {
+      known = new Place(field, name + step, content, false, DEFAULT_CAPACITY, false);
+      inner.put(key, known);
+    }
+    return known;
+  }
+
+  Field field() {
+    return field;
+  }
+
+  JavaType type() {
+    return type;
+  }
+
+  boolean nullable() {
+    return nullable;
+  }
+
+  /** Of the nearest table at or below this place. */
+  int capacity() {
+    return capacity;
+  }
+
+  /** See {@link ClusterWide}. */
+  boolean clusterWide() {
+    return clusterWide;
+  }
+
+  /** See {@link Values#isAtom}. */
+  boolean holdsAtom() {
+    return atom;
+  }
+
+  @Nullable NotState exemption() {
+    return exemption;
   }
 
   Class<?> raw() {
@@ -120,7 +207,7 @@ record Place(
 
   /** Whether it is a key or an element, and not a field itself. */
   boolean inTable() {
-    return name.contains(" ");
+    return inTable;
   }
 
   @Override

@@ -25,7 +25,6 @@ import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.JavaType;
 
 /**
  * Walks everything that a core can reach, and changes it: any field, final or not, any component of
@@ -104,7 +103,7 @@ public final class Scrambler {
 
   @SuppressWarnings("unchecked") // The slot has the types of the keys and the elements.
   private Object visitPresent(Object value, Place place, Owner owner) {
-    if (Values.isAtom(place.type())) {
+    if (place.holdsAtom()) {
       return damage.strikes(place, Edit.REPLACE) ? values.make(place, owner, value) : value;
     }
     if (value instanceof Map<?, ?> map) {
@@ -137,7 +136,7 @@ public final class Scrambler {
 
   /** A new object starts as its class makes it, and is then scrambled as the old ones are. */
   private Object scrambleNew(Object made, Place place, Owner owner) {
-    return Values.isAtom(place.type()) || place.type().isContainerType()
+    return place.holdsAtom() || place.type().isContainerType()
         ? made
         : visitPresent(made, place, owner);
   }
@@ -146,16 +145,15 @@ public final class Scrambler {
     if (!seen.add(object)) {
       return;
     }
-    JavaType type =
-        holder != null && holder.raw() == object.getClass()
-            ? holder.type()
-            : Place.typeOf(object.getClass());
-    var owner = new Owner(object, type);
-    for (Field field : Place.fieldsOf(object.getClass())) {
+    Class<?> actual = object.getClass();
+    var owner =
+        new Owner(object, holder == null ? Place.typeOf(actual) : holder.typeOfValue(actual));
+    for (Place place : holder == null ? Place.within(owner.type()) : holder.fieldsOfValue(actual)) {
+      Field field = place.field();
       Object value = read(field, object);
-      NotState exempt = field.getAnnotation(NotState.class);
+      NotState exempt = place.exemption();
       if (exempt == null) {
-        Object next = visit(value, Place.of(field, type, holder), owner);
+        Object next = visit(value, place, owner);
         if (next != value) {
           write(field, object, next);
         }
@@ -171,12 +169,9 @@ public final class Scrambler {
   private Object visitRecord(Object record, Place place, Owner owner) {
     var parts = new ArrayList<@Nullable Object>();
     boolean changed = false;
-    for (Field field : Place.fieldsOf(place.raw())) {
-      Object part = read(field, record);
-      Object next =
-          field.isAnnotationPresent(NotState.class)
-              ? part
-              : visit(part, Place.of(field, place.type(), null), owner);
+    for (Place component : place.fieldsOfValue(place.raw())) {
+      Object part = read(component.field(), record);
+      Object next = component.exemption() != null ? part : visit(part, component, owner);
       changed |= next != part;
       parts.add(next);
     }
@@ -239,9 +234,7 @@ public final class Scrambler {
 
   /** The usual values name real peers, of which there may be too few for a large table. */
   private Object newKey(Place place, Owner owner, int wanted) {
-    return wanted > 8 && Values.isAtom(place.type())
-        ? values.makeRare(place, owner)
-        : make(place, owner);
+    return wanted > 8 && place.holdsAtom() ? values.makeRare(place, owner) : make(place, owner);
   }
 
   private static @Nullable Object read(Field field, Object owner) {

@@ -53,6 +53,31 @@ final class Values {
         }
       };
 
+  private static final ClassValue<Constructor<?>> CANONICAL =
+      new ClassValue<>() {
+        @Override
+        protected Constructor<?> computeValue(Class<?> record) {
+          try {
+            var constructor =
+                record.getDeclaredConstructor(
+                    Place.fieldsOf(record).stream().map(Field::getType).toArray(Class<?>[]::new));
+            constructor.setAccessible(true);
+            return constructor;
+          } catch (NoSuchMethodException e) {
+            throw new IllegalStateException(record + " is no record", e);
+          }
+        }
+      };
+
+  /** A copy of one would have to be compiled afresh. */
+  private static final ClassValue<List<Constructor<?>>> CONSTRUCTORS =
+      new ClassValue<>() {
+        @Override
+        protected List<Constructor<?>> computeValue(Class<?> type) {
+          return List.of(type.getDeclaredConstructors());
+        }
+      };
+
   private final ArbitraryState arbitrary;
   private final Env env;
 
@@ -82,7 +107,7 @@ final class Values {
         return call(factory, place, owner);
       }
     }
-    if (isAtom(place.type())) {
+    if (place.holdsAtom()) {
       return atom(place.raw(), old);
     }
     if (place.type().isContainerType()) {
@@ -91,12 +116,12 @@ final class Values {
     if (place.raw().isRecord()) {
       return record(place, owner);
     }
-    Constructor<?>[] constructors = place.raw().getDeclaredConstructors();
-    if (constructors.length != 1 || !Place.isOurs(place.raw())) {
+    List<Constructor<?>> constructors = CONSTRUCTORS.get(place.raw());
+    if (constructors.size() != 1 || !Place.isOurs(place.raw())) {
       throw new IllegalStateException(
           place + " needs an @EntryFactory for " + place.type() + ", or is @NotState");
     }
-    return call(constructors[0], place, owner);
+    return call(constructors.get(0), place, owner);
   }
 
   /**
@@ -194,8 +219,7 @@ final class Values {
 
   private Object record(Place place, Owner owner) {
     var parts = new ArrayList<@Nullable Object>();
-    for (Field field : Place.fieldsOf(place.raw())) {
-      Place part = Place.of(field, place.type(), null);
+    for (Place part : place.fieldsOfValue(place.raw())) {
       parts.add(part.nullable() && arbitrary.oneIn(4) ? null : make(part, owner, null));
     }
     return construct(place.raw(), parts);
@@ -204,11 +228,7 @@ final class Values {
   /** A record with these components. */
   static Object construct(Class<?> record, List<@Nullable Object> parts) {
     try {
-      var constructor =
-          record.getDeclaredConstructor(
-              Place.fieldsOf(record).stream().map(Field::getType).toArray(Class<?>[]::new));
-      constructor.setAccessible(true);
-      return constructor.newInstance(parts.toArray());
+      return CANONICAL.get(record).newInstance(parts.toArray());
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException("cannot make a " + record, e);
     }
