@@ -2,6 +2,7 @@ package dev.diadem.it.release;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
+import static java.util.concurrent.CompletableFuture.supplyAsync;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -17,7 +18,9 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -164,6 +167,7 @@ class RollingUpgradeIT {
     awaitLegal();
     peers.forEach(peer -> events.computeIfAbsent(peer, Daemon::watch));
     assertSendsAndBroadcastsArriveOnce(peers);
+    assertBurstsArriveOnce(peers);
     for (Daemon peer : peers) {
       assertThat(post(peer, "/v1/query?topic=ping", "").findValuesAsString("from"))
           .isEqualTo(NAMES);
@@ -209,6 +213,29 @@ class RollingUpgradeIT {
         .untilAsserted(
             () ->
                 assertThat(received(peers, topic, padding))
+                    .containsExactlyInAnyOrderElementsOf(expected));
+  }
+
+  /** A current peer puts small calls into batches, which a released one does not know. */
+  private void assertBurstsArriveOnce(List<Daemon> peers) {
+    String topic = "burst-" + step;
+    Daemon from = peers.get(1);
+    var expected = new ArrayList<String>();
+    var answers = new ArrayList<CompletableFuture<JsonNode>>();
+    Executor together = task -> new Thread(task).start();
+    for (int i = 0; i < 32; i++) {
+      String text = "" + i;
+      List<String> recipients = i % 4 == 0 ? List.of(NAMES.get(i / 4 % NAMES.size())) : NAMES;
+      String path =
+          recipients.size() == 1 ? "/v1/send?key=" + recipients.get(0) + "&" : "/v1/broadcast?";
+      answers.add(supplyAsync(() -> post(from, path + "topic=" + topic, text), together));
+      recipients.forEach(to -> expected.add(from.name() + " to " + to + ": " + text));
+    }
+    assertThat(answers).allMatch(answer -> answer.join().path("complete").asBoolean(true));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(received(peers, topic, "."))
                     .containsExactlyInAnyOrderElementsOf(expected));
   }
 

@@ -97,6 +97,7 @@ public final class Core implements Protocol {
             messaging.inbox,
             messaging.sender,
             messaging.fanOut,
+            messaging.broadcasts,
             election,
             algorithms,
             crawler);

@@ -53,6 +53,7 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case FAN_OUT_PROGRESS -> core.messaging.fanOut.onProgress(from, message.getFanOutProgress());
       case ECHO -> core.messaging.fanOut.onEcho(from, message.getEcho());
       case UNICAST -> core.messaging.receiver.onUnicast(from, message.getUnicast());
+      case UNICAST_BATCH -> core.messaging.receiver.onBatch(from, message.getUnicastBatch());
       case UNICAST_ACK -> core.messaging.sender.onAck(from, message.getUnicastAck());
       case WATERMARK_QUERY -> core.messaging.watermarks.onQuery(from, message.getWatermarkQuery());
       case WATERMARK_REPLY -> core.messaging.onWatermarkReply(from, message.getWatermarkReply());
@@ -102,7 +103,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
     if (byLink == Admission.Trust.VERIFIED || core.overlay.table().contains(peer)) {
       return Admission.Trust.VERIFIED;
     }
-    return core.detector.isProbing(peer) || core.discovery.leases().present().contains(peer)
+    return core.detector.isProbing(peer)
+            || (peer.isService() && core.discovery.leases().present().contains(peer))
         ? Admission.Trust.KNOWN
         : byLink;
   }

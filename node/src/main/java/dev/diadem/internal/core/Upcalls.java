@@ -91,6 +91,11 @@ record Upcalls(Core core)
   }
 
   @Override
+  public boolean hasQueuedCalls() {
+    return core.messaging.broadcasts.anyWaiting();
+  }
+
+  @Override
   public boolean isBusy() {
     return core.router.isBusy() || core.messaging.inbox.owesConfirmation();
   }

@@ -59,9 +59,9 @@ public final class EdgeWatcher extends OverlayComponent implements Layer {
       watch = new Watch(env, wave.getWave(), PeerRef.allOf(wave.getLeaversList()));
       watches.put(service, watch);
       watch.leavers.forEach(leaver -> leavingPeers.add(leaver, Overlay.LeaveSource.SERVICE));
-      observe(watch);
+      observe(watch, overlay.edges());
     } else if (wave.getSecond() && watch != null && watch.wave == wave.getWave()) {
-      observe(watch);
+      observe(watch, overlay.edges());
       reply.addAllHeld(PeerRef.toWire(watch.held)).addAllPassed(PeerRef.toWire(watch.passed));
     } else {
       // We cannot vouch for the whole time, and silence makes the answer "unknown".
@@ -70,9 +70,9 @@ public final class EdgeWatcher extends OverlayComponent implements Layer {
     links.send(service, Message.newBuilder().setWaveReply(reply));
   }
 
-  private void observe(Watch watch) {
-    for (PeerRef peer : overlay.edges()) {
-      if (watch.leavers.contains(peer)) {
+  private void observe(Watch watch, Set<PeerRef> edges) {
+    for (PeerRef peer : watch.leavers) {
+      if (edges.contains(peer)) {
         watch.held.add(peer);
         // A staying peer only ever reverses such an edge, but a leaver will give it to its anchor.
         if (env.leaving() || overlay.delegations().passes(peer)) {
@@ -88,8 +88,11 @@ public final class EdgeWatcher extends OverlayComponent implements Layer {
   @Override
   public void flush() {
     if (!watches.isEmpty()) {
-      watches.values().removeIf(watch -> watch.expiry.isDue());
-      watches.values().forEach(this::observe);
+      watches
+          .entrySet()
+          .removeIf(entry -> !entry.getKey().isService() || entry.getValue().expiry.isDue());
+      Set<PeerRef> edges = overlay.edges();
+      watches.values().forEach(watch -> observe(watch, edges));
     }
   }
 }

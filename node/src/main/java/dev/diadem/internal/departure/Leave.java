@@ -34,6 +34,9 @@ public final class Leave extends OverlayComponent implements Layer {
      * peer accepted.
      */
     boolean isBusy();
+
+    /** Whether calls of our own have yet to set out, for which they need the neighbours. */
+    boolean hasQueuedCalls();
   }
 
   private final Ownership ownership;
@@ -126,11 +129,11 @@ public final class Leave extends OverlayComponent implements Layer {
   }
 
   private boolean rangeIsReleasedOrOverdue() {
-    if (ownership.released()) {
+    if (ownership.released() && !work.hasQueuedCalls()) {
       return true;
     }
     boolean overdue = hasLasted(Math.min(Ownership.DEADLINE, timeout / 2));
-    env.count(Count.HANDOVER_EXPIRIES, overdue ? 1 : 0);
+    env.count(Count.HANDOVER_EXPIRIES, overdue && !ownership.released() ? 1 : 0);
     // The range may be released later in this very step.
     env.wakeIn(5 * Env.MILLISECOND);
     return overdue;

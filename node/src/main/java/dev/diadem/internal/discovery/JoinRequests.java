@@ -34,7 +34,7 @@ public final class JoinRequests extends OverlayComponent implements Layer {
     this.contacts = contacts;
     this.joins =
         new RequestTable<>(
-            MAX_JOINS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TIMEOUT));
+            env, MAX_JOINS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TIMEOUT));
   }
 
   public void join(List<Address> addresses, Reply<PeerRef> reply) {

@@ -37,7 +37,10 @@ public final class NameConflicts extends OverlayComponent implements Layer {
     this.tokens = detector.tokens();
     this.challenges =
         new RequestTable<>(
-            MAX_CHALLENGES, () -> new Deadline(env, INTERVAL), () -> new Deadline(env, DURATION));
+            env,
+            MAX_CHALLENGES,
+            () -> new Deadline(env, INTERVAL),
+            () -> new Deadline(env, DURATION));
   }
 
   private boolean isRival(PeerRef peer) {

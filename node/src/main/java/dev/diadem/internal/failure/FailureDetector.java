@@ -142,9 +142,12 @@ public final class FailureDetector implements Layer {
    */
   public boolean isUnanswered() {
     List<PeerRef> neighbors = monitored.neighbors();
-    return !neighbors.isEmpty()
-        && neighbors.stream()
-            .noneMatch(peer -> paths.hasAnsweredWithin(peer, absences.timeToVerdict()));
+    for (PeerRef peer : neighbors) {
+      if (paths.hasAnsweredWithin(peer, absences.timeToVerdict())) {
+        return false;
+      }
+    }
+    return !neighbors.isEmpty();
   }
 
   public void listen(Listener listener) {
@@ -290,6 +293,7 @@ public final class FailureDetector implements Layer {
     long askedFor = ack.getAskedFor();
     if (!tokens.fresh(ack.getToken(), askedFor)) {
       monitored.neighbors().stream().filter(peer -> peer.id() == askedFor).forEach(this::probe);
+      links.awaited(askedFor).ifPresent(this::probe);
       return;
     }
     probing.keySet().stream()

@@ -1,6 +1,9 @@
 package dev.diadem.internal.identity;
 
+import com.google.protobuf.ByteOutput;
 import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -28,8 +31,42 @@ public final class Digests {
   }
 
   public static int crc(ByteString bytes) {
-    var crc = new CRC32C();
-    crc.update(bytes.toByteArray());
-    return (int) crc.getValue();
+    var sink = new CrcSink();
+    try {
+      UnsafeByteOperations.unsafeWriteTo(bytes, sink);
+    } catch (IOException e) {
+      throw new IllegalStateException("a checksum writes nothing", e);
+    }
+    return (int) sink.crc.getValue();
+  }
+
+  /** Reads a string's own arrays, which every other way to its bytes would copy. */
+  private static final class CrcSink extends ByteOutput {
+    final CRC32C crc = new CRC32C();
+
+    @Override
+    public void write(byte value) {
+      crc.update(value);
+    }
+
+    @Override
+    public void write(byte[] value, int offset, int length) {
+      crc.update(value, offset, length);
+    }
+
+    @Override
+    public void write(ByteBuffer value) {
+      crc.update(value);
+    }
+
+    @Override
+    public void writeLazy(byte[] value, int offset, int length) {
+      write(value, offset, length);
+    }
+
+    @Override
+    public void writeLazy(ByteBuffer value) {
+      write(value);
+    }
   }
 }

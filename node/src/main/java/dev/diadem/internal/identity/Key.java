@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -20,31 +19,46 @@ public sealed class Key implements Comparable<Key> permits Name {
 
   Key(byte[] bytes) {
     this.hash = Arrays.hashCode(bytes);
-    this.head = ByteBuffer.wrap(Arrays.copyOf(bytes, Long.BYTES)).getLong();
+    long first = 0;
+    for (int i = 0; i < Long.BYTES; i++) {
+      first = (first << 8) | (i < bytes.length ? bytes[i] & 0xff : 0);
+    }
+    this.head = first;
     this.bytes = bytes;
   }
 
   public static Key of(String text) {
-    return of(ByteString.copyFromUtf8(wellFormed("key", text)));
+    return checked(wellFormed("key", text).getBytes(UTF_8));
   }
 
   public static Key of(ByteString bytes) {
-    if (bytes.size() > MAX_BYTES) {
-      throw new BadValue("a key has at most " + MAX_BYTES + " bytes, not " + bytes.size());
+    return checked(bytes.toByteArray());
+  }
+
+  private static Key checked(byte[] bytes) {
+    if (bytes.length > MAX_BYTES) {
+      throw new BadValue("a key has at most " + MAX_BYTES + " bytes, not " + bytes.length);
     }
-    return new Key(bytes.toByteArray());
+    return new Key(bytes);
   }
 
   /** Java would silently encode a lone surrogate as a question mark, which is another key. */
   static String wellFormed(String what, String text) {
-    if (!UTF_8.newEncoder().canEncode(text)) {
-      throw new BadValue("a " + what + " must be valid Unicode");
+    for (int i = 0; i < text.length(); i++) {
+      if (Character.isSurrogate(text.charAt(i))
+          && Character.isBmpCodePoint(text.codePointAt(i++))) {
+        throw new BadValue("a " + what + " must be valid Unicode");
+      }
     }
     return text;
   }
 
   public final ByteString bytes() {
     return UnsafeByteOperations.unsafeWrap(bytes);
+  }
+
+  public final int size() {
+    return bytes.length;
   }
 
   public final boolean isBefore(Key other) {
@@ -71,7 +85,7 @@ public sealed class Key implements Comparable<Key> permits Name {
   }
 
   @Override
-  public final String toString() {
+  public String toString() {
     return new String(bytes, UTF_8);
   }
 }

@@ -13,10 +13,12 @@ public final class Name extends Key {
   private static final @Nullable Name[] DECODED = new Name[1 << 15];
 
   private final long bits;
+  private final String text;
 
   private Name(byte[] bytes) {
     super(bytes);
     this.bits = Digests.sha256(bytes);
+    this.text = super.toString();
   }
 
   public static Name of(String text) {
@@ -46,6 +48,11 @@ public final class Name extends Key {
   /** The first 8 bytes of the name's SHA-256. Level 1 splits on the most significant bit. */
   public long bits() {
     return bits;
+  }
+
+  @Override
+  public String toString() {
+    return text;
   }
 
   /** The first key after this name. */

@@ -14,9 +14,16 @@ import org.jspecify.annotations.Nullable;
 public final class Profile {
   public static final int MAX_TAG_BYTES = 512;
 
+  /**
+   * A memo of {@link #of}, like that of {@link PeerRef}. Peers in one JVM share their members by
+   * it.
+   */
+  private static final @Nullable Profile[] DECODED = new Profile[1 << 13];
+
   private final PeerRef ref;
   private final int httpPort;
   private final SortedMap<String, String> tags;
+  private final dev.diadem.proto.Profile wire;
   private final long digest;
 
   public Profile(PeerRef ref, int httpPort, Map<String, String> tags) {
@@ -26,17 +33,28 @@ public final class Profile {
     this.ref = ref;
     this.httpPort = httpPort;
     this.tags = checkedTags(tags);
+    this.wire = encode(ref, httpPort, this.tags);
     long hash = Digests.mix(ref.id(), httpPort);
     if (!tags.isEmpty()) {
-      hash = Digests.mix(hash, Digests.sha256(wire().toByteArray()));
+      hash = Digests.mix(hash, Digests.sha256(wire.toByteArray()));
     }
     this.digest = hash;
   }
 
   public static Profile of(dev.diadem.proto.Profile encoded) {
-    var tags = new HashMap<String, String>();
-    encoded.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
-    return new Profile(PeerRef.of(encoded.getRef()), encoded.getHttpPort(), tags);
+    PeerRef ref = PeerRef.of(encoded.getRef());
+    int slot = ref.hashCode() & (DECODED.length - 1);
+    Profile known = DECODED[slot];
+    if (known == null
+        || !known.ref.equals(ref)
+        || known.httpPort != encoded.getHttpPort()
+        || !known.wire.getTagsList().equals(encoded.getTagsList())) {
+      var tags = new HashMap<String, String>();
+      encoded.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
+      known = new Profile(ref, encoded.getHttpPort(), tags);
+      DECODED[slot] = known;
+    }
+    return known;
   }
 
   /** An unmodifiable copy of the tags, or an exception that names the rule they break. */
@@ -59,6 +77,11 @@ public final class Profile {
   }
 
   public dev.diadem.proto.Profile wire() {
+    return wire;
+  }
+
+  private static dev.diadem.proto.Profile encode(
+      PeerRef ref, int httpPort, Map<String, String> tags) {
     var encoded = dev.diadem.proto.Profile.newBuilder().setRef(ref.wire()).setHttpPort(httpPort);
     tags.forEach((key, value) -> encoded.addTags(Tag.newBuilder().setKey(key).setValue(value)));
     return encoded.build();
@@ -87,7 +110,8 @@ public final class Profile {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof Profile that && digest == that.digest && ref.equals(that.ref);
+    return this == other
+        || (other instanceof Profile that && digest == that.digest && ref.equals(that.ref));
   }
 
   @Override

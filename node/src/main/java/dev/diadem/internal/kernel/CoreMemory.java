@@ -13,6 +13,8 @@ public final class CoreMemory implements MemoryBudget {
     /** Parts of messages that have arrived. */
     REASSEMBLY,
     SENDS,
+    /** Broadcasts that wait for a fan-out. */
+    BROADCASTS,
     FAN_OUTS,
     REPLIES
   }
@@ -27,6 +29,7 @@ public final class CoreMemory implements MemoryBudget {
   private final Figure linkQueues = new Figure();
   private final Figure reassembly = new Figure();
   private final Figure sends = new Figure();
+  private final Figure broadcasts = new Figure();
   private final Figure fanOuts = new Figure();
   private final Figure replies = new Figure();
 
@@ -50,6 +53,7 @@ public final class CoreMemory implements MemoryBudget {
       case LINK_QUEUES -> linkQueues;
       case REASSEMBLY -> reassembly;
       case SENDS -> sends;
+      case BROADCASTS -> broadcasts;
       case FAN_OUTS -> fanOuts;
       case REPLIES -> replies;
     };
@@ -63,6 +67,7 @@ public final class CoreMemory implements MemoryBudget {
     return believed(linkQueues)
         + believed(reassembly)
         + believed(sends)
+        + believed(broadcasts)
         + believed(fanOuts)
         + believed(replies);
   }

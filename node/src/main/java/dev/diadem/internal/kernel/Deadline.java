@@ -1,6 +1,7 @@
 package dev.diadem.internal.kernel;
 
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** A timer that cannot be stuck: further off than its longest legal delay, it counts as due. */
 public final class Deadline {
@@ -13,16 +14,16 @@ public final class Deadline {
   private final long longest;
 
   @NotState(NotState.Reason.CONFIGURATION)
-  private final LongSupplier allowance;
+  private final @Nullable LongSupplier allowance;
 
   private long at;
 
   /** A deadline that is due at once. */
   public Deadline(Env env, long longest) {
-    this(env, longest, () -> 0);
+    this(env, longest, null);
   }
 
-  private Deadline(Env env, long longest, LongSupplier allowance) {
+  private Deadline(Env env, long longest, @Nullable LongSupplier allowance) {
     this.env = env;
     this.longest = longest;
     this.allowance = allowance;
@@ -93,7 +94,7 @@ public final class Deadline {
     if (at <= 0 || at - env.now() > longest) {
       return 0;
     }
-    return Math.max(0, at - env.now() + allowance.getAsLong());
+    return Math.max(0, at - env.now() + (allowance == null ? 0 : allowance.getAsLong()));
   }
 
   public void restart() {

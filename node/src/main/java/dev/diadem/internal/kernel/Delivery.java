@@ -57,7 +57,10 @@ public record Delivery(
   }
 
   public static void checkTopic(String topic) {
-    if (topic.getBytes(UTF_8).length > MAX_TOPIC_BYTES || Text.hasControl(topic)) {
+    // No char takes more than three bytes.
+    if ((3 * (long) topic.length() > MAX_TOPIC_BYTES
+            && topic.getBytes(UTF_8).length > MAX_TOPIC_BYTES)
+        || Text.hasControl(topic)) {
       throw new BadValue(
           "a topic has at most " + MAX_TOPIC_BYTES + " bytes and no control characters");
     }
@@ -72,11 +75,13 @@ public record Delivery(
         message.getPayload());
   }
 
-  /** Whether {@link #of} takes a message, and its origin can be read. */
+  /** Whether {@link #of} takes a message, and its origin and time are possible. */
   public static boolean isWellFormed(AppMessage message) {
     try {
-      var unused = of(message);
-      return !message.hasOrigin() || !PeerRef.of(message.getOrigin()).isService();
+      Name sender = of(message).sender;
+      PeerRef origin = message.hasOrigin() ? PeerRef.of(message.getOrigin()) : null;
+      return origin == null
+          || (message.getSentAt() >= 0 && !origin.isService() && origin.name().equals(sender));
     } catch (BadValue e) {
       return false;
     }

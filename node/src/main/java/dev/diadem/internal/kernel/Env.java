@@ -7,6 +7,7 @@ import dev.diadem.internal.identity.Profile;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The surroundings of one step: who we are, what time it is, and where output goes. Times are
@@ -50,6 +51,10 @@ public final class Env {
   private Address address;
 
   @ClusterWide private PeerRef self;
+
+  /** A memo, checked in full at each use. */
+  private @Nullable Profile profile;
+
   private long wake;
   private long watchdog = Long.MAX_VALUE;
   private long lateness;
@@ -96,7 +101,13 @@ public final class Env {
 
   /** This peer as the member list shows it. */
   public Profile profile() {
-    return new Profile(self, settings.httpPort(), tags);
+    if (profile == null
+        || !profile.ref().equals(self)
+        || profile.httpPort() != settings.httpPort()
+        || !profile.tags().equals(tags)) {
+      profile = new Profile(self, settings.httpPort(), tags);
+    }
+    return profile;
   }
 
   public void setTags(Map<String, String> value) {

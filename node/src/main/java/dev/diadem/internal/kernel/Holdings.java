@@ -10,11 +10,18 @@ import java.util.Map;
  */
 public final class Holdings {
   /** What the calls of one holder add up to. */
-  public record Holding(int calls, long bytes) {
-    private static final Holding NOTHING = new Holding(0, 0);
+  public static final class Holding {
+    private static final Holding NOTHING = new Holding();
 
-    private Holding plus(Holding other) {
-      return new Holding(calls + other.calls, bytes + other.bytes);
+    private int calls;
+    private long bytes;
+
+    public int calls() {
+      return calls;
+    }
+
+    public long bytes() {
+      return bytes;
     }
   }
 
@@ -39,13 +46,20 @@ public final class Holdings {
   }
 
   public void add(long holder, long bytes) {
-    byHolder.merge(holder, new Holding(1, bytes), Holding::plus);
+    Holding held = byHolder.computeIfAbsent(holder, unused -> new Holding());
+    held.calls++;
+    held.bytes += bytes;
     memory.add(use, bytes);
   }
 
   public void remove(long holder, long bytes) {
-    byHolder.computeIfPresent(
-        holder, (same, held) -> held.calls <= 1 ? null : held.plus(new Holding(-1, -bytes)));
+    Holding held = byHolder.get(holder);
+    if (held != null && held.calls > 1) {
+      held.calls--;
+      held.bytes -= bytes;
+    } else {
+      byHolder.remove(holder);
+    }
     memory.add(use, -bytes);
   }
 

@@ -1,5 +1,6 @@
 package dev.diadem.internal.kernel;
 
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +19,17 @@ import org.jspecify.annotations.Nullable;
  * @param <R> what the owner keeps of a request
  */
 public final class RequestTable<K, R> {
-  private record Entry<R>(R request, Deadline retry, Deadline timeout) {}
+  private record Entry<R>(R request, Deadline retry, Deadline timeout) {
+    long remaining() {
+      return Math.min(retry.remaining(), timeout.remaining());
+    }
+  }
+
+  /** Up to here a table is walked whenever one of its timers is due. */
+  private static final int FEW = 256;
+
+  /** About a hundred times what it takes to look at one. */
+  private static final long REST_PER_REQUEST = 5_000;
 
   @NotState(NotState.Reason.CONFIGURATION)
   private final int capacity;
@@ -26,12 +37,18 @@ public final class RequestTable<K, R> {
   private final Supplier<Deadline> retry;
   private final Supplier<Deadline> timeout;
   private final Map<K, Entry<R>> entries = new LinkedHashMap<>();
+  private final Deadline rest;
+
+  /** No timer of any request is due before this. */
+  private final Deadline soonest;
 
   /** The suppliers make the two timers of each request. */
-  public RequestTable(int capacity, Supplier<Deadline> retry, Supplier<Deadline> timeout) {
+  public RequestTable(Env env, int capacity, Supplier<Deadline> retry, Supplier<Deadline> timeout) {
     this.capacity = capacity;
     this.retry = retry;
     this.timeout = timeout;
+    this.rest = retry.get();
+    this.soonest = new Deadline(env, Env.SECOND);
   }
 
   public boolean isEmpty() {
@@ -49,7 +66,21 @@ public final class RequestTable<K, R> {
 
   /** Starts both timers. The first attempt is the owner's to make. */
   public void put(K id, R request) {
-    entries.put(id, entry(request));
+    add(id, entry(request));
+  }
+
+  /** Likewise with less than the longest time. */
+  public void put(K id, R request, long time) {
+    Entry<R> entry = entry(request);
+    entry.timeout.set(time);
+    add(id, entry);
+  }
+
+  private void add(K id, Entry<R> entry) {
+    if (entries.isEmpty() || entry.remaining() < soonest.remaining()) {
+      soonest.set(entry.remaining());
+    }
+    entries.put(id, entry);
   }
 
   @EntryFactory
@@ -86,31 +117,51 @@ public final class RequestTable<K, R> {
 
   /** The timer for the next attempt at a request. That of an unknown one is due. */
   public Deadline retryOf(K id) {
+    soonest.expire();
     Entry<R> entry = entries.get(id);
     return entry == null ? retry.get() : entry.retry;
   }
 
   /** The timer that ends a request. That of an unknown one is due. */
   public Deadline timeoutOf(K id) {
+    soonest.expire();
     Entry<R> entry = entries.get(id);
     return entry == null ? timeout.get() : entry.timeout;
   }
 
   /**
-   * Acts on due timers. A request is removed before it times out, and both may change the table.
+   * Acts on due timers. A request is removed before it times out, and both may change the table. A
+   * large table rests between two walks, for one interval between attempts at most, so that a
+   * request costs the same however many there are.
    */
   public void tick(BiConsumer<K, R> onRetry, Consumer<R> onTimeout) {
-    if (entries.isEmpty()) {
+    if (entries.isEmpty()
+        || !soonest.wakeWhenDue().isDue()
+        || (entries.size() > FEW && !rest.wakeWhenDue().isDue())) {
       return;
     }
-    for (K id : ids()) {
+    if (entries.size() > FEW) {
+      rest.set(entries.size() * REST_PER_REQUEST);
+    }
+    var due = new ArrayList<K>();
+    for (var entry : entries.entrySet()) {
+      if (entry.getValue().remaining() == 0) {
+        due.add(entry.getKey());
+      }
+    }
+    for (K id : due) {
       Entry<R> entry = entries.get(id);
-      if (entry != null && entry.timeout.wakeWhenDue().isDue()) {
+      if (entry != null && entry.timeout.isDue()) {
         entries.remove(id);
         onTimeout.accept(entry.request);
-      } else if (entry != null && entry.retry.wakeWhenDue().restartIfDue()) {
+      } else if (entry != null && entry.retry.restartIfDue()) {
         onRetry.accept(id, entry.request);
       }
     }
+    long least = Long.MAX_VALUE;
+    for (Entry<R> entry : entries.values()) {
+      least = Math.min(least, entry.remaining());
+    }
+    soonest.set(least);
   }
 }

@@ -19,7 +19,11 @@ public record TimeLimit(long nanos, boolean extensible) {
   /** Brings forward the deadline of a call of this age, if it is further off than it can be. */
   public void repair(Deadline deadline, long age) {
     long most =
-        extensible ? Math.min(nanos, DEFAULT.nanos) : Math.max(0, nanos) - Math.min(age, LONGEST);
+        nanos > LONGEST
+            ? 0
+            : extensible
+                ? Math.min(nanos, DEFAULT.nanos)
+                : Math.max(0, nanos) - Math.min(age, LONGEST);
     if (deadline.remaining() > most) {
       deadline.set(most);
     }

@@ -1,7 +1,6 @@
 package dev.diadem.internal.link;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.CoreMemory.Use;
 import dev.diadem.internal.kernel.Count;
@@ -13,6 +12,7 @@ import dev.diadem.internal.wire.Wire;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Piece;
+import java.io.IOException;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -115,7 +115,7 @@ final class Connection implements Link.Port {
     return env.since(receivedAt);
   }
 
-  void enqueue(Lane lane, ByteString message, Receipt receipt) {
+  void enqueue(Lane lane, SendQueue.Entry message) {
     if (!sending()) {
       stall.restart();
       givingUp.restart();
@@ -128,10 +128,15 @@ final class Connection implements Link.Port {
       paths.askIfCurrent(remote);
     }
     long before = queue(lane).bytes();
-    queue(lane).add(message, receipt);
+    queue(lane).add(message);
     holdsCall |= lane != Lane.PROTOCOL;
     touch();
     charge(chargedOut + queue(lane).bytes() - before, chargedIn);
+  }
+
+  /** How long until the link wants to be advanced, or {@code Long.MAX_VALUE} if it has no timer. */
+  long untilDue() {
+    return Math.min(sending() ? link.untilDue() : Long.MAX_VALUE, link.untilAcknowledgement());
   }
 
   boolean sending() {
@@ -156,7 +161,11 @@ final class Connection implements Link.Port {
 
   /** Whether it is corrupt, or has held a call for so long that it must start afresh. */
   boolean isUselessFor(PeerRef peer) {
-    return (holdsCall && sending() && givingUp.isDue()) || !peer.equals(remote);
+    return (holdsCall && sending() && givingUp.isDue()) || !isFor(peer);
+  }
+
+  boolean isFor(PeerRef peer) {
+    return peer.equals(remote);
   }
 
   void touch() {
@@ -249,7 +258,7 @@ final class Connection implements Link.Port {
   @Override
   public void deliver(ByteString chunk) {
     try {
-      for (Piece piece : Chunk.parseFrom(chunk).getPiecesList()) {
+      for (Piece piece : Chunk.parseFrom(Wire.sharing(chunk)).getPiecesList()) {
         ByteString message =
             switch (piece.getLane()) {
               case SMALL_CALLS -> smallPieces.add(piece);
@@ -267,7 +276,7 @@ final class Connection implements Link.Port {
           inbox.accept(remote, message);
         }
       }
-    } catch (InvalidProtocolBufferException e) {
+    } catch (IOException e) {
       env.count(Count.MESSAGES_MALFORMED);
     }
   }

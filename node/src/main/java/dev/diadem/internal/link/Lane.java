@@ -11,7 +11,7 @@ public enum Lane {
   SMALL_CALLS(Piece.Lane.SMALL_CALLS),
   LARGE_CALLS(Piece.Lane.LARGE_CALLS);
 
-  private static final int LARGEST_SMALL = 4096;
+  public static final int LARGEST_SMALL = 4096;
 
   final Piece.Lane wire;
 

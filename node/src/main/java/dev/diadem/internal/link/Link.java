@@ -53,6 +53,11 @@ public interface Link {
   /** Whether a chunk is in flight. */
   boolean busy();
 
+  /** How long {@link #advance} will go on holding an acknowledgement back, if it has one. */
+  default long untilAcknowledgement() {
+    return Long.MAX_VALUE;
+  }
+
   /** The memory that the chunks in flight take, if there can be more than one. */
   default int bytesInFlight() {
     return 0;
@@ -63,8 +68,8 @@ public interface Link {
     return 0;
   }
 
-  /** Whether a timer wants {@link #advance} called. If not, books a tick for when one will. */
-  boolean dueElseWake();
+  /** How long until a timer of the sending side wants {@link #advance} called. */
+  long untilDue();
 
   /** Whether the other end has echoed something that it can only have got at its address. */
   default boolean verified() {

@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,9 @@ public final class Links implements Layer {
 
   /** Up to here the protocol's lane takes a message however little memory is free. */
   private static final int PROTOCOL_RESERVE = 16 << 10;
+
+  /** The most that a link adds to a message in its frame. */
+  private static final int FRAME_OVERHEAD = 52;
 
   /** Takes what the links deliver and report. */
   public interface Receiver {
@@ -61,12 +65,16 @@ public final class Links implements Layer {
   @Capacity(MAX_CONNECTIONS)
   private final Map<PeerRef, Connection> connections = new LinkedHashMap<>();
 
-  /** Those with timers to serve, and those with something to send in this step. */
+  /** Those that are sending, and those that may have something to send in this step. */
   @Capacity(MAX_CONNECTIONS)
   private final Set<PeerRef> busy = new LinkedHashSet<>();
 
   @Capacity(MAX_CONNECTIONS)
   private final Set<PeerRef> dirty = new LinkedHashSet<>();
+
+  /** When each that has a timer is next due, so that a tick need look at no other. */
+  @Capacity(MAX_CONNECTIONS)
+  private final Map<PeerRef, Long> timers = new LinkedHashMap<>();
 
   public Links(
       Env env, Paths paths, LinkProtocol toPeers, LinkProtocol toServices, Receiver receiver) {
@@ -127,7 +135,8 @@ public final class Links implements Layer {
       return false;
     }
     env.count(Count.MESSAGES_SENT);
-    connection.enqueue(lane, built.toByteString(), receipt);
+    boolean patient = lane == Lane.SMALL_CALLS || built.hasUnicastAck();
+    connection.enqueue(lane, new SendQueue.Entry(built.toByteString(), receipt, patient));
     dirty.add(to);
     return true;
   }
@@ -146,6 +155,22 @@ public final class Links implements Layer {
           (queued == 0 || memory.admits(2 * queued, size))
               && memory.admitsMore(memory.held(Use.LINK_QUEUES) / 2, size);
     };
+  }
+
+  /** The size of the largest message that a link need not split on its way to this peer. */
+  public int messageRoom(PeerRef to) {
+    return paths.wire().frameRoom(to) - FRAME_OVERHEAD;
+  }
+
+  /** Whether the link to this peer has had work and made no progress for a while. */
+  public boolean isStalled(PeerRef remote) {
+    Connection connection = connections.get(remote);
+    return connection != null && connection.stalled();
+  }
+
+  /** The peer with this fingerprint, if its link waits for an answer. */
+  public Optional<PeerRef> awaited(long id) {
+    return busy.stream().filter(peer -> peer.id() == id).findFirst();
   }
 
   /** Starts the link's handshake now, because messages are likely to follow. */
@@ -204,8 +229,19 @@ public final class Links implements Layer {
     return connections.size();
   }
 
-  private @Nullable Connection connect(PeerRef remote) {
+  /** One that is filed under the wrong peer is corrupt, and is dropped before it sends anything. */
+  private @Nullable Connection checked(PeerRef remote) {
     Connection connection = connections.get(remote);
+    if (connection == null || connection.isFor(remote)) {
+      return connection;
+    }
+    env.count(Count.LINK_RESETS);
+    drop(remote);
+    return connections.get(remote);
+  }
+
+  private @Nullable Connection connect(PeerRef remote) {
+    Connection connection = checked(remote);
     if (connection == null) {
       if (connections.size() >= MAX_CONNECTIONS) {
         env.count(Count.OVERFLOWS);
@@ -255,7 +291,7 @@ public final class Links implements Layer {
       if (entry.getValue().isUselessFor(entry.getKey())) {
         env.count(Count.LINK_RESETS);
         giveUp(entry.getKey(), entry.getValue());
-      } else if (entry.getValue().sending()) {
+      } else if (entry.getValue().untilDue() != Long.MAX_VALUE) {
         entry.getValue().refresh();
         dirty.add(entry.getKey());
         if (entry.getValue().stalled()) {
@@ -280,11 +316,24 @@ public final class Links implements Layer {
 
   @Override
   public void tick() {
-    for (PeerRef remote : busy) {
-      Connection connection = connections.get(remote);
-      if (connection == null || connection.link().dueElseWake()) {
-        dirty.add(remote);
+    long soonest = Long.MAX_VALUE;
+    for (var timer : timers.entrySet()) {
+      long left = timer.getValue() - env.now();
+      if (left <= 0 || left > Env.SECOND) {
+        dirty.add(timer.getKey());
+      } else {
+        soonest = Math.min(soonest, left);
       }
+    }
+    env.wakeIn(soonest);
+  }
+
+  private void setTimer(PeerRef remote, long delay) {
+    if (delay == Long.MAX_VALUE) {
+      timers.remove(remote);
+    } else {
+      timers.put(remote, env.now() + Math.min(delay, Env.SECOND));
+      env.wakeIn(delay > 0 ? delay : Long.MAX_VALUE);
     }
   }
 
@@ -295,11 +344,12 @@ public final class Links implements Layer {
       var round = dirty.toArray(PeerRef[]::new);
       dirty.clear();
       for (PeerRef remote : round) {
-        Connection connection = connections.get(remote);
+        Connection connection = checked(remote);
         if (connection != null) {
           connection.link().advance();
           connection.recharge();
         }
+        setTimer(remote, connection == null ? Long.MAX_VALUE : connection.untilDue());
         if (connection != null && connection.sending()) {
           busy.add(remote);
           if (!connection.sendingProtocol()) {

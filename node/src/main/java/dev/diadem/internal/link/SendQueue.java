@@ -24,7 +24,8 @@ final class SendQueue {
   /** The most that a piece adds to its data. */
   private static final int PIECE_OVERHEAD = 19;
 
-  private record Entry(ByteString message, Receipt receipt) {}
+  /** A message that waits. */
+  record Entry(ByteString message, Receipt receipt, boolean patient) {}
 
   @Capacity(MAX_BYTES / 1024)
   private final Deque<Entry> entries = new ArrayDeque<>(0);
@@ -65,10 +66,10 @@ final class SendQueue {
     }
   }
 
-  void add(ByteString message, Receipt receipt) {
+  void add(Entry entry) {
     headOffset = entries.isEmpty() ? 0 : headOffset;
-    entries.add(new Entry(message, receipt));
-    bytes += message.size() + ENTRY_BYTES;
+    entries.add(entry);
+    bytes += entry.message.size() + ENTRY_BYTES;
   }
 
   @Nullable OutgoingChunk fetch(int room) {
@@ -78,8 +79,10 @@ final class SendQueue {
     var chunk = Chunk.newBuilder();
     var receipts = new ArrayList<Receipt>();
     int free = room - PIECE_OVERHEAD;
+    boolean patient = true;
     while (!entries.isEmpty() && free > 0) {
       ByteString message = entries.element().message;
+      patient &= entries.element().patient;
       int offset = headOffset < 0 || headOffset > message.size() ? 0 : headOffset;
       int rest = message.size() - offset;
       var piece = Piece.newBuilder().setOffset(offset).setLane(lane.wire);
@@ -97,7 +100,7 @@ final class SendQueue {
       free -= whole.getSerializedSize() + 3;
       receipts.add(removeHead());
     }
-    return new OutgoingChunk(chunk.build().toByteString(), receipts);
+    return new OutgoingChunk(chunk.build().toByteString(), receipts, patient);
   }
 
   /** The pieces sent so far may be lost, so a half-sent message starts again. */

@@ -36,10 +36,9 @@ final class SendQueues {
         !protocol.isEmpty()
             ? protocol
             : large.isEmpty() || (largeWentLast && !small.isEmpty()) ? small : large;
-    for (SendQueue queue : all()) {
-      if (queue.isHalfway() && !next.isHalfway() && !canInterleave.getAsBoolean()) {
-        next = queue;
-      }
+    SendQueue halfway = protocol.isHalfway() ? protocol : small.isHalfway() ? small : large;
+    if (halfway.isHalfway() && !next.isHalfway() && !canInterleave.getAsBoolean()) {
+      next = halfway;
     }
     if (!next.equals(protocol)) {
       largeWentLast = next.equals(large);

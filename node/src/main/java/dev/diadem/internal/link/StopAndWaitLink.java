@@ -18,8 +18,8 @@ public abstract class StopAndWaitLink implements Link {
   }
 
   @Override
-  public final boolean dueElseWake() {
-    return throttle.dueElseWake();
+  public final long untilDue() {
+    return throttle.untilDue();
   }
 
   @Override

@@ -46,6 +46,10 @@ public final class Throttle {
     return silence.wakeWhenDue().isDue();
   }
 
+  long untilDue() {
+    return silence.remaining();
+  }
+
   /** How many packets to send now. */
   public int take() {
     if (silence.wakeWhenDue().isDue()) {

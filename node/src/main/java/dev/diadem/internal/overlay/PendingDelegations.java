@@ -39,7 +39,10 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
     super(overlay);
     this.batches =
         new RequestTable<>(
-            MAX_BATCHES, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
+            env,
+            MAX_BATCHES,
+            () -> Deadline.adaptive(env, RETRY),
+            () -> new Deadline(env, TIMEOUT));
   }
 
   public boolean full() {

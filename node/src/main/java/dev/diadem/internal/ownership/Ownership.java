@@ -15,6 +15,7 @@ import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Handshake.Kind;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeRequest;
 import dev.diadem.proto.RangeStep;
@@ -23,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,19 +75,27 @@ public final class Ownership extends OverlayComponent implements Layer {
 
   /** How much longer a handshake takes because of the slowest peer that may be in it. */
   private long allowance() {
-    NeighborTable table = overlay.table();
-    Stream<PeerRef> partners =
-        Stream.concat(
-            table.nearest().stream(),
-            busy == null
-                ? Stream.empty()
-                : Stream.of(busy.handler(), busy.subject(), busy.successor()));
     // After an overload each path's estimate stays high until its next sample, while the host's
     // fades.
     long everyone = env.localHealth().allowance();
-    return everyone > 0
-        ? ROUND_TRIPS / 2 * everyone
-        : ROUND_TRIPS * partners.mapToLong(paths::allowance).max().orElse(0);
+    if (everyone > 0) {
+      return ROUND_TRIPS / 2 * everyone;
+    }
+    long slowest = slowestOf(overlay.table().nearest());
+    if (busy != null) {
+      slowest =
+          Math.max(slowest, slowestOf(List.of(busy.handler(), busy.subject(), busy.successor())));
+    }
+    // A partner that is gone gives no sample that would correct a stray estimate.
+    return ROUND_TRIPS * Math.min(slowest, RoundTrip.LONGEST_AWAITED);
+  }
+
+  private long slowestOf(List<PeerRef> partners) {
+    long slowest = 0;
+    for (PeerRef partner : partners) {
+      slowest = Math.max(slowest, paths.allowance(partner));
+    }
+    return slowest;
   }
 
   public Ring ring() {

@@ -49,7 +49,7 @@ final class DirectRetries {
         .all()
         .forEach(
             (peer, path) -> {
-              if (path.relay != null
+              if (path.relay() != null
                   && beginRound(path, retries.computeIfAbsent(peer, unused -> new Retry()))) {
                 due.add(peer);
               }
@@ -79,7 +79,7 @@ final class DirectRetries {
 
   void onAnswer(PeerRef peer, Path path, long roundTrip) {
     Retry retry = retries.get(peer);
-    if (retry != null && !retry.answered && path.relay != null) {
+    if (retry != null && !retry.answered && path.relay() != null) {
       retry.answered = true;
       retry.backoffs = 0;
       retry.held = Math.max(0, Math.min(retry.held, MUST_HOLD)) + 1;

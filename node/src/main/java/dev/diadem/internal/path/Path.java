@@ -15,7 +15,10 @@ final class Path {
   final DatagramSize size;
 
   /** Null while the path is direct. */
-  @Nullable PeerRef relay;
+  private @Nullable PeerRef relay;
+
+  /** Its fingerprint. A corrupt relay would cost a search, and then seconds of detours. */
+  private long relayId;
 
   /**
    * The relay to try first. At first contact it is the peer heard last, which has most likely
@@ -47,6 +50,16 @@ final class Path {
     this.usedAt = env.now();
   }
 
+  @Nullable PeerRef relay() {
+    return relay != null && relay.id() == relayId ? relay : null;
+  }
+
+  /** The peer is gone. */
+  void close() {
+    relay = null;
+    answeredAt = -1;
+  }
+
   /** Notes a request, and says whether earlier ones have gone unanswered for too long. */
   boolean ask() {
     timed = unansweredSince < 0 && env.since(askedAt) > 4 * roundTrip.timeout();
@@ -58,10 +71,10 @@ final class Path {
         > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), RoundTrip.LONGEST_AWAITED));
   }
 
-  /** Notes an answer of any layer. */
-  void answer() {
+  /** Notes an answer of any layer, which its sender has held back for this long. */
+  void answer(int delayMicros) {
     if (timed) {
-      roundTrip.sample(env.since(askedAt));
+      roundTrip.sample(RoundTrip.without(delayMicros, env.since(askedAt)));
       roundTrip.countArrival();
     }
     confirm();
@@ -102,8 +115,9 @@ final class Path {
   /** Takes another route, which a probe has shown to work. Its round trip is measured afresh. */
   void switchTo(@Nullable PeerRef through) {
     env.count(through == null ? Count.PATHS_RESTORED : Count.PATHS_RELAYED);
-    suggested = through == null ? relay : through;
+    suggested = through == null ? relay() : through;
     relay = through;
+    relayId = through == null ? 0 : through.id();
     roundTrip.forget();
     confirm();
   }

@@ -120,7 +120,7 @@ final class PathSearch {
     if (search != null && search.found == null) {
       search.found = new Found(relay, roundTrip, env.now());
       for (int i = 0; i < LAST_PROBES; i++) {
-        transmitter.sendProbe(peer, path.relay, PathProbe.Purpose.SEARCH);
+        transmitter.sendProbe(peer, path.relay(), PathProbe.Purpose.SEARCH);
       }
       settleIfDue(peer, path, search.found);
     } else if (search != null && relay == null) {
@@ -167,8 +167,8 @@ final class PathSearch {
     long gap = path.probeGap(search.rounds < QUICK_ROUNDS ? ROUND : 2 * ROUND);
     if (env.since(search.roundAt) >= gap) {
       transmitter.sendProbe(peer, null, PathProbe.Purpose.SEARCH);
-      if (path.relay != null) {
-        transmitter.sendProbe(peer, path.relay, PathProbe.Purpose.SEARCH);
+      if (path.relay() != null) {
+        transmitter.sendProbe(peer, path.relay(), PathProbe.Purpose.SEARCH);
       }
       if (search.rounds > 0) {
         var unused = tryRelays(peer, search, Math.min(search.rounds, RELAYS_A_ROUND));

@@ -49,7 +49,7 @@ final class PathTable {
 
   @Nullable PeerRef relayTo(PeerRef peer) {
     Path path = paths.get(peer);
-    return path == null ? null : path.relay;
+    return path == null ? null : path.relay();
   }
 
   void heard(PeerRef from) {

@@ -44,9 +44,9 @@ final class PathWarnings {
     warn(
         table,
         relayed,
-        path -> path.relay != null,
+        path -> path.relay() != null,
         Count.PATHS_RELAYED,
-        (peer, path) -> peer + " (now through " + requireNonNull(path.relay).name() + ")",
+        (peer, path) -> peer + " (now through " + requireNonNull(path.relay()).name() + ")",
         "No direct datagram from %s reaches %s. Relaying works, but look for a firewall rule or a missing route");
     warn(
         table,

@@ -124,7 +124,7 @@ public final class Paths implements Layer, Wire.Carrier {
   /** Finds that out, unless it is known. */
   public void askIfCurrent(PeerRef peer) {
     if (sinceReached(peer) > OFFER_LIFETIME / 2) {
-      transmitter.sendProbe(peer, table.open(peer).relay, PathProbe.Purpose.SIZE);
+      transmitter.sendProbe(peer, table.open(peer).relay(), PathProbe.Purpose.SIZE);
     }
   }
 
@@ -154,8 +154,7 @@ public final class Paths implements Layer, Wire.Carrier {
     search.end(peer);
     Path path = table.get(peer);
     if (path != null) {
-      path.relay = null;
-      path.answeredAt = -1;
+      path.close();
     }
   }
 
@@ -174,11 +173,11 @@ public final class Paths implements Layer, Wire.Carrier {
   }
 
   private PathStatus status(PeerRef peer, Path path) {
-    Path firstHop = path.relay == null ? path : table.get(path.relay);
+    Path firstHop = path.relay() == null ? path : table.get(path.relay());
     int size = firstHop == null ? env.settings().tuning().maxDatagram() : firstHop.size.limit();
     return new PathStatus(
         peer.name(),
-        path.relay == null ? null : path.relay.name(),
+        path.relay() == null ? null : path.relay().name(),
         (int) (path.roundTrip.smoothed() / 1000),
         (int) Math.round(1000 * path.roundTrip.loss()),
         size);
@@ -208,8 +207,8 @@ public final class Paths implements Layer, Wire.Carrier {
   }
 
   private @Nullable PeerRef route(PeerRef to, @Nullable Path path) {
-    if (path != null && (path.relay != null || path.isConfirmedWithin(LATELY))) {
-      return path.relay;
+    if (path != null && (path.relay() != null || path.isConfirmedWithin(LATELY))) {
+      return path.relay();
     }
     return cameThrough.get(to);
   }
@@ -223,7 +222,7 @@ public final class Paths implements Layer, Wire.Carrier {
     }
     for (Frame frame : datagram.getFramesList()) {
       if (FrameRoles.isAnswer(frame)) {
-        onAnswer(from);
+        onAnswer(from, frame.getWindowAck().getDelayMicros());
       } else {
         onFrame(from, frame, arrival);
       }
@@ -233,13 +232,13 @@ public final class Paths implements Layer, Wire.Carrier {
     }
   }
 
-  private void onAnswer(PeerRef from) {
+  private void onAnswer(PeerRef from, int delayMicros) {
     Path path = table.get(from);
     if (path != null) {
-      path.answer();
+      path.answer(delayMicros);
       search.end(from);
-      if (path.relay != null && path.relay.equals(cameThrough.get(from))) {
-        onRelayWorks(path.relay);
+      if (path.relay() != null && path.relay().equals(cameThrough.get(from))) {
+        onRelayWorks(path.relay());
       }
     }
   }
@@ -294,15 +293,15 @@ public final class Paths implements Layer, Wire.Carrier {
     boolean suspect =
         path == null
             ? through != null
-            : !path.isConfirmedWithin(JUST_CONFIRMED) && !Objects.equals(path.relay, through);
+            : !path.isConfirmedWithin(JUST_CONFIRMED) && !Objects.equals(path.relay(), through);
     if (probe.getPurpose() == PathProbe.Purpose.SEARCH && suspect) {
       transmitter.send(
           from, through, ack, transmitter.probe(from, through, PathProbe.Purpose.REVERSE, 0));
     } else {
       transmitter.send(from, through, ack);
     }
-    if (through == null && path != null && path.relay != null) {
-      transmitter.send(from, path.relay, ack);
+    if (through == null && path != null && path.relay() != null) {
+      transmitter.send(from, path.relay(), ack);
     }
   }
 
@@ -325,7 +324,7 @@ public final class Paths implements Layer, Wire.Carrier {
     if (probe.getPurpose() == PathProbe.Purpose.SIZE && through == null) {
       path.size.onAnswer(probe.getSize());
     }
-    if (Objects.equals(through, path.relay)) {
+    if (Objects.equals(through, path.relay())) {
       observe(from, roundTrip);
       path.confirm();
       search.end(from);

@@ -138,7 +138,7 @@ final class Relay {
     answered.put(end, env.now());
     for (int waiting = held.size(); waiting > 0; waiting--) {
       Held request = held.remove();
-      if (!pass(request)) {
+      if (!(request.from.equals(end) || request.to.equals(end)) || !pass(request)) {
         held.add(request);
         if (request.from.equals(end)) {
           probeIfDue(request.to);

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -51,33 +50,47 @@ final class RelayCandidates {
 
   /** Up to this many of those that are allowed, the most promising first. */
   List<PeerRef> pick(PeerRef target, int count, Predicate<PeerRef> allowed) {
-    var order = new LinkedHashSet<PeerRef>();
+    Predicate<PeerRef> fit = peer -> !peer.equals(target) && canRelay(peer) && allowed.test(peer);
+    var picked = new ArrayList<PeerRef>();
     Path own = table.get(target);
     if (own != null && own.suggested != null) {
-      order.add(own.suggested);
+      draw(List.of(own.suggested), fit, count, picked);
     }
     var inUse = new ArrayList<PeerRef>();
     var others = new ArrayList<>(known.possibleRelays());
     int room = MOST_FROM_PATHS;
     for (var entry : table.all().entrySet()) {
       Path path = entry.getValue();
-      if (path.isConfirmedWithin(LATELY) && room-- > 0) {
-        if (path.relay != null) {
-          inUse.add(path.relay);
+      if (room == 0) {
+        break;
+      }
+      if (path.isConfirmedWithin(LATELY)) {
+        room--;
+        if (path.relay() != null) {
+          inUse.add(path.relay());
         } else {
           others.add(entry.getKey());
         }
       }
     }
     others.addAll(referred.keySet());
-    Stream.of(inUse, known.sharedWith(target), others).map(this::shuffled).forEach(order::addAll);
-    List<PeerRef> picked =
-        order.stream()
-            .filter(peer -> !peer.equals(target) && canRelay(peer) && allowed.test(peer))
-            .limit(count)
-            .toList();
+    for (List<PeerRef> peers : List.of(inUse, known.sharedWith(target), others)) {
+      draw(peers, fit, count, picked);
+    }
     picked.forEach(referred::remove);
     return picked;
+  }
+
+  /** Adds fit peers at random, until so many are picked. */
+  private void draw(List<PeerRef> peers, Predicate<PeerRef> fit, int count, List<PeerRef> picked) {
+    var left = new ArrayList<>(peers);
+    while (picked.size() < count && !left.isEmpty()) {
+      Collections.swap(left, env.random().nextInt(left.size()), left.size() - 1);
+      PeerRef peer = left.remove(left.size() - 1);
+      if (!picked.contains(peer) && fit.test(peer)) {
+        picked.add(peer);
+      }
+    }
   }
 
   /** Any one, with no preference, so that repeated calls come to try all. */

@@ -18,6 +18,7 @@ public final class RoundTrip {
 
   private static final long UNKNOWN = 100 * Env.MILLISECOND;
   private static final long LEAST_MARGIN = 5 * Env.MILLISECOND;
+  private static final long LONGEST_STATED_DELAY = 20 * Env.MILLISECOND;
   private static final int LOSS_MEMORY = 64;
 
   private long smoothed;
@@ -31,6 +32,12 @@ public final class RoundTrip {
 
   @NotState(NotState.Reason.METRIC)
   private double loss;
+
+  /** The time that an answer took, less the delay that it states, as far as that is credible. */
+  public static long without(int delayMicros, long age) {
+    long delay = Math.min(1000 * Integer.toUnsignedLong(delayMicros), LONGEST_STATED_DELAY);
+    return delay < age && age <= LONGEST ? age - delay : age;
+  }
 
   void sample(long roundTrip) {
     if (roundTrip > LONGEST) {

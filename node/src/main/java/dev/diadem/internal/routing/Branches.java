@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.NeighborTable;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +29,10 @@ final class Branches {
       Interval interval, Name self, NeighborTable table, Predicate<PeerRef> healthy) {
     var branches = new ArrayList<Branch>();
     cut(interval.below(self), Direction.LEFT, table, healthy, branches);
+    int lefts = branches.size();
     cut(interval.onwardFrom(self.next()), Direction.RIGHT, table, healthy, branches);
+    // The furthest parts are the largest and take longest, so they come first.
+    Collections.reverse(branches.subList(lefts, branches.size()));
     return branches;
   }
 

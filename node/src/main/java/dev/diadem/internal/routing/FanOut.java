@@ -28,7 +28,9 @@ import dev.diadem.proto.Echo;
 import dev.diadem.proto.FanOutProgress;
 import dev.diadem.proto.FanOutRequest;
 import dev.diadem.proto.Message;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -44,7 +46,10 @@ import java.util.stream.Stream;
  */
 public final class FanOut extends OverlayComponent implements Layer {
 
+  public static final String TOO_MANY = "too many broadcasts and queries are under way; try later";
+
   static final int MAX_TASKS = 2048;
+  private static final int MAX_BEFORE_QUEUED = MAX_TASKS * 5 / 8;
   private static final long RETRY = 100 * Env.MILLISECOND;
 
   private static final long REPORT_GAP = Env.SECOND;
@@ -59,6 +64,10 @@ public final class FanOut extends OverlayComponent implements Layer {
   @Capacity(MAX_TASKS)
   private final FanOutMemory memory;
 
+  /** The task that last found our own part of each message not ready. */
+  @Capacity(MAX_TASKS)
+  private final Map<Long, Integer> awaiting = new HashMap<>();
+
   private final Deadline nextProbes;
 
   public FanOut(Overlay overlay, FanOutHandler handler) {
@@ -67,7 +76,10 @@ public final class FanOut extends OverlayComponent implements Layer {
     this.memory = new FanOutMemory(env.memory());
     this.tasks =
         new RequestTable<>(
-            MAX_TASKS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TimeLimit.LONGEST));
+            env,
+            MAX_TASKS,
+            () -> new Deadline(env, RETRY),
+            () -> new Deadline(env, TimeLimit.LONGEST));
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
   }
 
@@ -81,9 +93,24 @@ public final class FanOut extends OverlayComponent implements Layer {
     recall(peer);
   }
 
+  /** Calls that can wait take each place as it comes free, so they leave some for the others. */
+  public boolean hasRoomForQueued(AppMessage.Purpose purpose, String topic, int payloadBytes) {
+    return tasks.size() < MAX_BEFORE_QUEUED && hasRoomForOwn(purpose, topic, payloadBytes);
+  }
+
+  private boolean hasRoomForOwn(AppMessage.Purpose purpose, String topic, int payloadBytes) {
+    return memory.admitsOwn(
+        FanOutMemory.holder(env.name().bytes(), purpose, topic), payloadBytes, tasks.size());
+  }
+
+  /** How many of our own share their limit with a fan-out of this kind. */
+  public int openOwn(AppMessage.Purpose purpose, String topic) {
+    return memory.tasksOf(FanOutMemory.holder(env.name().bytes(), purpose, topic));
+  }
+
   public void start(
       Interval interval, AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
-    if (memory.admitsOwn(message, tasks.size())) {
+    if (hasRoomForOwn(message.getPurpose(), message.getTopic(), message.getPayload().size())) {
       var task =
           new FanOutTask(
               message,
@@ -95,7 +122,7 @@ public final class FanOut extends OverlayComponent implements Layer {
       begin(task, interval);
     } else {
       env.count(Count.REQUESTS_REFUSED);
-      reply.fail(Reason.BUSY, "too many broadcasts and queries are under way; try later");
+      reply.fail(Reason.BUSY, TOO_MANY);
     }
   }
 
@@ -130,10 +157,12 @@ public final class FanOut extends OverlayComponent implements Layer {
     } else {
       env.count(Count.REQUESTS_REFUSED);
       // Delivering takes no room here, and a reader that has none either is told what it missed.
+      AppMessage.Purpose purpose = request.getMessage().getPurpose();
       boolean deliver =
           budget > 0
               && interval.contains(env.name())
-              && request.getMessage().getPurpose() == AppMessage.Purpose.BROADCAST;
+              && (purpose == AppMessage.Purpose.BROADCAST
+                  || purpose == AppMessage.Purpose.BROADCAST_BATCH);
       FanOutResult own = deliver ? handler.visit(request.getMessage()) : null;
       echo(parent, request.getBranch(), Gathered.incomplete(own == null ? 0 : own.reached()));
     }
@@ -144,15 +173,20 @@ public final class FanOut extends OverlayComponent implements Layer {
       nextProbes.restart();
     }
     int number = env.random().nextInt();
-    tasks.put(number, task);
+    tasks.put(number, task, task.limit.nanos());
     memory.hold(task);
-    tasks.timeoutOf(number).set(task.limit.nanos());
     task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
     advance(number, task);
   }
 
   private void retry(int number, FanOutTask task) {
+    if (!Delivery.isWellFormed(task.message)) {
+      env.count(Count.REPAIRS);
+      tasks.remove(number);
+      finish(task);
+      return;
+    }
     task.limit.repair(tasks.timeoutOf(number), env.since(task.began));
     task.missing.stream().filter(peer -> !handler.isMember(peer)).toList().forEach(task::recall);
     advance(number, task);
@@ -235,6 +269,8 @@ public final class FanOut extends OverlayComponent implements Layer {
           env.settings().tuning().localView()
               ? List.of()
               : List.of(FanOutTask.fingerprint(env.self())));
+    } else if (task.ownPartOwed) {
+      awaiting.put(task.message.getId(), number);
     }
     if (task.answered()) {
       finishOrAskMissing(number, task);
@@ -261,6 +297,8 @@ public final class FanOut extends OverlayComponent implements Layer {
 
   private void finish(FanOutTask task) {
     memory.release(task);
+    awaiting.computeIfPresent(
+        task.message.getId(), (id, other) -> tasks.get(other) == null ? null : other);
     task.finish();
   }
 
@@ -368,16 +406,19 @@ public final class FanOut extends OverlayComponent implements Layer {
 
   /** Whether a task is waiting for our own part of this message. */
   public boolean awaits(long message) {
-    return tasks.stream().anyMatch(task -> task.ownPartOwed && task.message.getId() == message);
+    Integer number = awaiting.get(message);
+    FanOutTask task = number == null ? null : tasks.get(number);
+    return task != null && task.ownPartOwed && task.message.getId() == message;
   }
 
-  /** Our own part of this message may have become ready. */
+  /**
+   * Our own part of this message may have become ready. Other tasks see that at their next retry.
+   */
   public void revisit(long message) {
-    for (int number : tasks.ids()) {
-      FanOutTask task = tasks.get(number);
-      if (task != null && task.message.getId() == message) {
-        advance(number, task);
-      }
+    Integer number = awaiting.remove(message);
+    FanOutTask task = number == null ? null : tasks.get(number);
+    if (number != null && task != null) {
+      advance(number, task);
     }
   }
 
@@ -389,6 +430,7 @@ public final class FanOut extends OverlayComponent implements Layer {
   @Override
   public void housekeep() {
     memory.recount(tasks.stream());
+    awaiting.values().removeIf(number -> tasks.get(number) == null);
   }
 
   @Override

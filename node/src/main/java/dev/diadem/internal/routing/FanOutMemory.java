@@ -5,7 +5,6 @@ import dev.diadem.internal.kernel.CoreMemory;
 import dev.diadem.internal.kernel.Holdings;
 import dev.diadem.proto.AppMessage;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.stream.Stream;
 
 /** Charges fan-outs to the memory budget, with a share for each caller and topic. */
@@ -30,7 +29,17 @@ final class FanOutMemory {
   }
 
   private static long holder(AppMessage message) {
-    return Holdings.holder(message.getSender().hashCode(), message.getTopic());
+    return holder(message.getSender(), message.getPurpose(), message.getTopic());
+  }
+
+  /** Batches are counted by themselves. */
+  static long holder(ByteString sender, AppMessage.Purpose purpose, String topic) {
+    int batch = purpose == AppMessage.Purpose.BROADCAST_BATCH ? 1 : 0;
+    return Holdings.holder(2L * sender.hashCode() + batch, topic);
+  }
+
+  int tasksOf(long holder) {
+    return holdings.of(holder).calls();
   }
 
   private static long bytes(AppMessage message) {
@@ -45,12 +54,12 @@ final class FanOutMemory {
     return sum;
   }
 
-  boolean admitsOwn(AppMessage message, int tasks) {
-    Holdings.Holding held = holdings.of(holder(message));
+  boolean admitsOwn(long holder, int payloadBytes, int tasks) {
+    Holdings.Holding held = holdings.of(holder);
     return tasks < MAX_BEFORE_OWN
         && held.calls() < MAX_OWN_OF_A_TOPIC
         && held.bytes() < MAX_BYTES
-        && admits(message, tasks);
+        && memory.admits(held.bytes(), TASK_BYTES + (long) payloadBytes);
   }
 
   boolean admits(AppMessage message, int tasks) {
@@ -76,7 +85,7 @@ final class FanOutMemory {
       task.add(part, fingerprints);
       hold(task);
     } else {
-      task.add(new FanOutResult(false, part.reached(), Collections.emptySortedMap()), fingerprints);
+      task.add(FanOutResult.incomplete(part.reached()), fingerprints);
     }
   }
 

@@ -16,14 +16,17 @@ import java.util.TreeMap;
 public record FanOutResult(
     boolean complete, int reached, SortedMap<Name, ByteString> contributions) {
   /** From a branch that had no room or no time. */
-  static final FanOutResult REFUSED = new FanOutResult(false, 0, Collections.emptySortedMap());
+  static final FanOutResult REFUSED = incomplete(0);
 
   /** The part of a peer that has done what was asked, and has nothing to say. */
   public static final FanOutResult DONE = new FanOutResult(true, 1, Collections.emptySortedMap());
 
   /** The part of a peer that was reached and could not do it. */
-  public static final FanOutResult NOT_DONE =
-      new FanOutResult(false, 1, Collections.emptySortedMap());
+  public static final FanOutResult NOT_DONE = incomplete(1);
+
+  public static FanOutResult incomplete(int reached) {
+    return new FanOutResult(false, reached, Collections.emptySortedMap());
+  }
 
   /** The part of a peer that replies. */
   public static FanOutResult reply(Name peer, ByteString contribution) {

@@ -34,7 +34,7 @@ final class FanOutTask {
    */
   record Gathered(FanOutResult result, Set<Integer> visited) {
     static Gathered incomplete(int reached) {
-      return new Gathered(new FanOutResult(false, reached, new TreeMap<>()), Set.of());
+      return new Gathered(FanOutResult.incomplete(reached), Set.of());
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.diadem.internal.routing;
 
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -40,17 +41,16 @@ public final class Router extends OverlayComponent implements Layer {
   private static final int MAX_REQUESTS = 8192;
   private static final long RETRY_WAITING = 10 * Env.MILLISECOND;
 
-  /**
-   * Time for what we sent to arrive, and for the message that often follows a lookup to reach us.
-   */
+  /** Time for what we sent to arrive, and for the message that follows a lookup to reach us. */
   private static final long LINGER = 200 * Env.MILLISECOND;
 
   /** Only a bare sorted list has routes this long. */
   private static final int MAX_HOPS = 1024;
 
-  private record Request(Key key, Reply<Route> reply) {}
+  private record Request(Key key, boolean wantsLease, Reply<Route> reply) {}
 
   private final Ownership ownership;
+  private final OwnerLeases leases;
 
   @Capacity(MAX_REQUESTS)
   private final RequestTable<Long, Request> requests;
@@ -64,11 +64,16 @@ public final class Router extends OverlayComponent implements Layer {
   public Router(Overlay overlay, Ownership ownership) {
     super(overlay);
     this.ownership = ownership;
+    this.leases = new OwnerLeases(overlay);
     this.requests =
         new RequestTable<>(
-            MAX_REQUESTS, () -> Deadline.adaptive(env, RETRY), () -> new Deadline(env, TIMEOUT));
+            env,
+            MAX_REQUESTS,
+            () -> Deadline.adaptive(env, RETRY),
+            () -> new Deadline(env, TIMEOUT));
     this.waiting =
         new RequestTable<>(
+            env,
             MAX_REQUESTS,
             () -> Deadline.adaptive(env, RETRY_WAITING),
             () -> new Deadline(env, TIMEOUT));
@@ -76,22 +81,37 @@ public final class Router extends OverlayComponent implements Layer {
   }
 
   public void lookup(Key key, Reply<Route> reply) {
+    begin(new Request(key, false, reply));
+  }
+
+  /** Likewise, and asks the owner for a lease. */
+  public void lookupAndLease(Key key, Reply<Route> reply) {
+    begin(new Request(key, true, reply));
+  }
+
+  /** Sends leave half of the table to the lookups that users ask for. */
+  public boolean hasRoomForSend() {
+    return requests.size() < MAX_REQUESTS / 2;
+  }
+
+  private void begin(Request request) {
     if (requests.isFull()) {
-      reply.fail(Reason.BUSY, MAX_REQUESTS + " requests are under way; try later");
+      request.reply.fail(Reason.BUSY, MAX_REQUESTS + " requests are under way; try later");
       return;
     }
     env.count(Count.LOOKUPS);
     long id = env.random().nextLong();
-    requests.put(id, new Request(key, reply));
-    start(id, key);
+    requests.put(id, request);
+    start(id, request);
   }
 
-  private void start(long id, Key key) {
+  private void start(long id, Request request) {
     onRequest(
         LookupRequest.newBuilder()
             .setRequest(id)
             .setOrigin(env.self().wire())
-            .setKey(key.bytes())
+            .setKey(request.key.bytes())
+            .setWantsLease(request.wantsLease)
             .build());
   }
 
@@ -106,7 +126,12 @@ public final class Router extends OverlayComponent implements Layer {
 
   /** Whether a leaver must stay a little longer, so that no request is lost with it. */
   public boolean isBusy() {
-    return !waiting.isEmpty() || !lingering.wakeWhenDue().isDue();
+    return !waiting.isEmpty() || leases.isNotifying() || !lingering.wakeWhenDue().isDue();
+  }
+
+  /** A leaver has answered a message, and that answer must arrive. */
+  public void linger() {
+    lingering.restart();
   }
 
   private void hold(LookupRequest lookup) {
@@ -182,6 +207,10 @@ public final class Router extends OverlayComponent implements Layer {
             .setOwner(env.profile().wire())
             .addAllPath(lookup.getPathList());
     PeerRef origin = PeerRef.of(lookup.getOrigin());
+    Arc range = ownership.range();
+    if (lookup.getWantsLease() && range != null && leases.grant(origin)) {
+      reply.setLeasedUntil(range.to().bytes());
+    }
     if (origin.equals(env.self())) {
       onReply(reply.build());
     } else {
@@ -190,15 +219,34 @@ public final class Router extends OverlayComponent implements Layer {
   }
 
   public void onReply(LookupReply reply) {
+    Profile owner = Profile.of(reply.getOwner());
     var route =
         new Route(
-            Profile.of(reply.getOwner()), reply.getPathList().stream().map(Name::of).toList());
+            owner,
+            reply.getPathList().stream().map(Name::of).toList(),
+            reply.getLeasedUntil().isEmpty()
+                ? null
+                : new Arc(owner.name(), Name.of(reply.getLeasedUntil())));
     env.count(Count.LOOKUP_REPLIES);
     Request request = requests.remove(reply.getRequest());
     if (request != null) {
       env.count(Count.LOOKUP_HOPS, route.hops());
       request.reply.succeed(route);
     }
+  }
+
+  @Override
+  public void housekeep() {
+    leases.housekeep();
+  }
+
+  /** What a holder sent before it had its notice may still be on its way. */
+  @Override
+  public void flush() {
+    if (env.leaveAnnounced() && leases.isNotifying()) {
+      linger();
+    }
+    leases.flush();
   }
 
   @Override
@@ -209,7 +257,7 @@ public final class Router extends OverlayComponent implements Layer {
 
   private void repeat(long id, Request request) {
     env.count(Count.LOOKUP_REPEATS);
-    start(id, request.key);
+    start(id, request);
   }
 
   private void resume(long token, LookupRequest lookup) {

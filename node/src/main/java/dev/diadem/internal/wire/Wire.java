@@ -1,7 +1,7 @@
 package dev.diadem.internal.wire;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.CodedInputStream;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
@@ -12,6 +12,7 @@ import dev.diadem.proto.Datagram;
 import dev.diadem.proto.DatagramOrBuilder;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Tag;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -139,6 +140,13 @@ public final class Wire {
     env.host().probePort(to.address(), header(to.id()).addFrames(frame).build().toByteArray());
   }
 
+  /** For parsing: fields of bytes are views of these, and so keep them all in memory. */
+  public static CodedInputStream sharing(ByteString bytes) {
+    CodedInputStream input = bytes.newCodedInput();
+    input.enableAliasing(true);
+    return input;
+  }
+
   public void receive(ByteString body) {
     receive(body, Arrival.DIRECT);
   }
@@ -146,7 +154,7 @@ public final class Wire {
   /** A nested datagram earns its sender no replies, since the one around it has. */
   public void receive(ByteString body, Arrival arrival) {
     try {
-      Datagram datagram = Datagram.parseFrom(body);
+      Datagram datagram = Datagram.parseFrom(sharing(body));
       PeerRef from = PeerRef.of(datagram.getSender());
       if (!admission.admit(from, arrival.nested() ? 0 : body.size())) {
         return;
@@ -163,7 +171,7 @@ public final class Wire {
         receiver.onDatagram(from, datagram);
         datagram.getFramesList().forEach(frame -> receiver.onFrame(from, frame));
       }
-    } catch (InvalidProtocolBufferException | BadValue e) {
+    } catch (IOException | BadValue e) {
       env.warn(Count.MALFORMED, () -> "Dropped a malformed datagram: " + e.getMessage());
     }
   }

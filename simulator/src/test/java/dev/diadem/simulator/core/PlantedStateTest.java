@@ -53,7 +53,7 @@ class PlantedStateTest {
     Fields.write(
         flight.element(),
         "outgoing",
-        new OutgoingChunk(ByteString.copyFrom(new byte[1200]), List.of()));
+        new OutgoingChunk(ByteString.copyFrom(new byte[1200]), List.of(), false));
     cluster.network().heal();
 
     expect(cluster).toBecomeLegalWithin(ofSeconds(5)).andToStayUnchangedFor(ofSeconds(10));
@@ -185,7 +185,8 @@ class PlantedStateTest {
     SimPeer a = cluster.peers().get(0);
     assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
     Map<PeerRef, Object> marks =
-        Fields.read(cluster.peers().get(1).core().messaging.watermarks, "marks");
+        Fields.read(
+            Fields.read(cluster.peers().get(1).core().messaging, "fanOutWatermarks"), "marks");
     a.command(core -> Fields.write(marks.get(a.ref()), "upTo", core.env().now() + 1));
     assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
   }

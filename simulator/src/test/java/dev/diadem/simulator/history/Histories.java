@@ -9,7 +9,6 @@ import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Scenario;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.LongStream;
 
@@ -49,23 +48,23 @@ public final class Histories {
   }
 
   /**
-   * The first violation in mixed runs, shrunk. It takes and gives only what two class loaders
-   * share.
+   * The first violation of this guarantee in mixed runs, shrunk. One bug may break several. It
+   * takes and gives only what two class loaders share.
    */
-  public static List<String> firstViolation() {
-    return firstViolation(EnumSet.allOf(FaultKind.class));
+  public static List<String> firstViolation(String guarantee) {
+    return firstViolation(guarantee, EnumSet.allOf(FaultKind.class));
   }
 
   /** Likewise for a bug that shows only when the leader is cut off, which few mixed runs do. */
-  public static List<String> firstViolationUnderSplits() {
-    return firstViolation(EnumSet.of(FaultKind.SPLIT, FaultKind.FLAP));
+  public static List<String> firstViolationUnderSplits(String guarantee) {
+    return firstViolation(guarantee, EnumSet.of(FaultKind.SPLIT, FaultKind.FLAP));
   }
 
-  private static List<String> firstViolation(Set<FaultKind> faults) {
+  private static List<String> firstViolation(String guarantee, Set<FaultKind> faults) {
     HistoryScenario scenario = scenario(Tuning.DEFAULTS, faults, 8);
     return LongStream.rangeClosed(1, 200)
         .mapToObj(scenario::run)
-        .filter(result -> result.violation() != null)
+        .filter(result -> String.valueOf(result.violation()).startsWith(guarantee + ":"))
         .findFirst()
         .map(
             failed -> {
@@ -81,7 +80,7 @@ public final class Histories {
   }
 
   /** Likewise for scrambled runs. */
-  public static List<String> firstFailureToHeal() {
+  public static List<String> firstFailureToHeal(String start) {
     var scenario =
         new Scenario(
             new Scenario.Spread(2, 6),
@@ -95,7 +94,7 @@ public final class Histories {
             ofSeconds(40));
     return LongStream.rangeClosed(1, 200)
         .mapToObj(seed -> scenario.run(seed, sample -> {}).failure())
-        .filter(Objects::nonNull)
+        .filter(failure -> failure != null && failure.startsWith(start))
         .limit(1)
         .toList();
   }

@@ -21,8 +21,8 @@ class PlantedBugsTest {
 
   @TempDir Path folder;
 
-  private List<String> withBug(String file, String right, String wrong, String campaign)
-      throws Exception {
+  private List<String> withBug(
+      String file, String right, String wrong, String campaign, String sought) throws Exception {
     String source = Files.readString(SOURCES.resolve(file));
     assertThat(source).as("the place of the bug").containsOnlyOnce(right);
     Path planted =
@@ -51,14 +51,17 @@ class PlantedBugsTest {
     try (var loader =
         new URLClassLoader(urls.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
       return ((List<?>)
-              loader.loadClass(Histories.class.getName()).getMethod(campaign).invoke(null))
+              loader
+                  .loadClass(Histories.class.getName())
+                  .getMethod(campaign, String.class)
+                  .invoke(null, sought))
           .stream().map(String::valueOf).toList();
     }
   }
 
   private void assertCaught(String guarantee, String file, String right, String wrong)
       throws Exception {
-    assertCaught(guarantee, withBug(file, right, wrong, "firstViolation"));
+    assertCaught(guarantee, withBug(file, right, wrong, "firstViolation", guarantee));
   }
 
   private static void assertCaught(String guarantee, List<String> found) {
@@ -74,8 +77,8 @@ class PlantedBugsTest {
     assertCaught(
         "at-most-once",
         "services/messaging/Inbox.java",
-        "entries.put(message.getId(), entry);",
-        "");
+        "return page == null ? null : page.fateOf(id);",
+        "return null;");
   }
 
   @Test
@@ -106,12 +109,19 @@ class PlantedBugsTest {
             "services/leader/Rank.java",
             "value = LEADER_OUT_OF_TOUCH;",
             "",
-            "firstViolationUnderSplits"));
+            "firstViolationUnderSplits",
+            "steady-leader"));
   }
 
   @Test
   void aFieldThatIsLeftOutOfRepair() throws Exception {
-    assertThat(withBug("ownership/Predecessor.java", "name = wanted;", "", "firstFailureToHeal"))
+    assertThat(
+            withBug(
+                "ownership/Predecessor.java",
+                "name = wanted;",
+                "",
+                "firstFailureToHeal",
+                "once healed"))
         .singleElement()
         .asString()
         .startsWith("once healed, a broadcast");

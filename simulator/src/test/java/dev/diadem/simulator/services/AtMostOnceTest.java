@@ -200,17 +200,14 @@ class AtMostOnceTest {
         Fields.<RequestTable<?, ?>>read(sender.core().messaging.sender, "sends").stream()
             .findFirst()
             .orElseThrow();
-    Unicast unicast = Fields.read(open, "unicast");
     Fields.write(
         open,
-        "unicast",
-        unicast.toBuilder()
-            .setMessage(unicast.getMessage().toBuilder().setSentAt(Long.MIN_VALUE))
-            .build());
-    Fields.write(
-        Fields.<Map<?, ?>>read(target.core().messaging.watermarks, "marks").get(sender.ref()),
-        "upTo",
-        1L << 60);
+        "stamp",
+        Fields.construct(
+            "dev.diadem.internal.services.messaging.Stamp", sender.ref(), Long.MIN_VALUE));
+    Mailbox.broadcast(sender, "", "first").in(cluster);
+    Object watermarks = Fields.read(target.core().messaging, "fanOutWatermarks");
+    Fields.write(Fields.<Map<?, ?>>read(watermarks, "marks").get(sender.ref()), "upTo", 1L << 60);
 
     assertThat(Mailbox.broadcast(sender, "", "new").in(cluster).complete()).isTrue();
   }

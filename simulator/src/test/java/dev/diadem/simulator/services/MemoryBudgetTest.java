@@ -93,7 +93,9 @@ class MemoryBudgetTest {
     SimPeer b = peers.get(1);
     var stalled = new ArrayList<Pending<?>>();
     for (int round = 0; round < 10; round++) {
-      Stream.generate(() -> send(a, b, "stalled", 1)).limit(1000).forEach(stalled::add);
+      Stream.generate(() -> send(a, b, "stalled", 1))
+          .limit(mebibytes > 8 ? 4500 : 1000)
+          .forEach(stalled::add);
       cluster.runFor(ofMillis(100));
     }
     assertThat(stalled)

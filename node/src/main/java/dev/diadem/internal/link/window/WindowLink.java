@@ -19,6 +19,9 @@ public final class WindowLink implements Link {
    */
   static final int BUFFER = 4 * WINDOW;
 
+  /** How long the acknowledgement of a patient chunk waits for data to travel with. */
+  static final long ACK_DELAY = 10 * Env.MILLISECOND;
+
   public static final LinkProtocol PROTOCOL =
       new LinkProtocol(
           List.of(
@@ -66,6 +69,11 @@ public final class WindowLink implements Link {
   }
 
   @Override
+  public long untilAcknowledgement() {
+    return receiver.untilAcknowledgement();
+  }
+
+  @Override
   public int bytesInFlight() {
     return sender.bytesInFlight();
   }
@@ -76,8 +84,8 @@ public final class WindowLink implements Link {
   }
 
   @Override
-  public boolean dueElseWake() {
-    return sender.dueElseWake();
+  public long untilDue() {
+    return sender.untilDue();
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.link.Link;
+import dev.diadem.internal.path.RoundTrip;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.WindowAck;
 import dev.diadem.proto.WindowChallenge;
@@ -39,9 +40,16 @@ final class WindowReceiver {
   private int chain;
   private int unacknowledged;
 
+  /** Until when the acknowledgement may wait. */
+  private final Deadline patience;
+
+  /** When the last chunk came, or -1 if it was not patient. */
+  private long patientAt = -1;
+
   WindowReceiver(Env env, Link.Port port) {
     this.env = env;
     this.port = port;
+    this.patience = new Deadline(env, WindowLink.ACK_DELAY);
     this.bufferExpiry = new Deadline(env, BUFFER_LIFETIME);
   }
 
@@ -85,10 +93,17 @@ final class WindowReceiver {
           Frame.newBuilder().setWindowReject(WindowReject.newBuilder().setLabel(data.getLabel())));
       return;
     }
+    // After a gap or a repeat the sender needs news at once.
+    if (!data.getPatient() || data.getSequence() != next || !buffered.isEmpty()) {
+      patience.expire();
+    } else if (unacknowledged == 0) {
+      patience.restart();
+    }
+    patientAt = data.getPatient() ? env.now() : -1;
     accept(data.getSequence(), data.getChunk());
     unacknowledged = Math.max(0, Math.min(unacknowledged, ACK_EVERY)) + 1;
     if (unacknowledged >= ACK_EVERY) {
-      advance();
+      acknowledge();
     }
   }
 
@@ -119,7 +134,9 @@ final class WindowReceiver {
       chain = WindowLink.chain(chain, due);
       port.deliver(due);
     }
-    buffered.keySet().removeIf(held -> !inWindow(held));
+    if (!buffered.isEmpty()) {
+      buffered.keySet().removeIf(held -> !inWindow(held));
+    }
     bufferExpiry.restart();
   }
 
@@ -127,12 +144,23 @@ final class WindowReceiver {
     return Integer.compareUnsigned(sequence - next, WindowLink.BUFFER) < 0;
   }
 
+  long untilAcknowledgement() {
+    return unacknowledged == 0 ? Long.MAX_VALUE : patience.remaining();
+  }
+
   void advance() {
-    if (unacknowledged == 0) {
-      return;
+    if (unacknowledged != 0
+        && (port.hasWaiting() || env.leaving() || patience.wakeWhenDue().isDue())) {
+      acknowledge();
     }
+  }
+
+  private void acknowledge() {
     unacknowledged = 0;
     var ack = WindowAck.newBuilder().setLabel(label).setNext(next).setChain(chain);
+    if (patientAt >= 0) {
+      ack.setDelayMicros((int) (Math.min(env.since(patientAt), RoundTrip.LONGEST) / 1000));
+    }
     if (!buffered.isEmpty()) {
       var bits = new BitSet();
       buffered.keySet().stream().filter(this::inWindow).forEach(held -> bits.set(held - next));

@@ -53,6 +53,7 @@ final class WindowSender {
     long sentAt;
     boolean repeated;
     boolean buffered;
+    boolean patient;
     boolean lost = true;
 
     Segment(OutgoingChunk outgoing, int chain) {
@@ -114,9 +115,9 @@ final class WindowSender {
     return phase == Phase.RUNNING;
   }
 
-  boolean dueElseWake() {
-    return timeout.wakeWhenDue().isDue()
-        || (phase == Phase.RUNNING && reordering.wakeWhenDue().isDue());
+  long untilDue() {
+    return Math.min(
+        timeout.remaining(), phase == Phase.RUNNING ? reordering.remaining() : Long.MAX_VALUE);
   }
 
   void prepare() {
@@ -175,7 +176,7 @@ final class WindowSender {
     if (phase != Phase.RUNNING || ack.getLabel() != label || count < 0) {
       return;
     }
-    BitSet buffered = BitSet.valueOf(ack.getBuffered().asReadOnlyByteBuffer());
+    BitSet buffered = BitSet.valueOf(ack.getBuffered().toByteArray());
     if (count > flight.size() - buffered.length() || ack.getChain() != chainAfter(count)) {
       reset();
       return;
@@ -192,7 +193,10 @@ final class WindowSender {
     }
     newest = markBuffered(buffered, newest);
     if (newest != null) {
-      measured(newest.repeated ? Long.MAX_VALUE : env.since(newest.sentAt));
+      measured(
+          newest.repeated
+              ? Long.MAX_VALUE
+              : RoundTrip.without(ack.getDelayMicros(), env.since(newest.sentAt)));
       // An acknowledgement that does not come about a round trip after a repeat is for the earlier
       // copy.
       long age = env.since(newest.sentAt);
@@ -204,9 +208,17 @@ final class WindowSender {
     }
     if (count > 0 || newest != null) {
       congestion.progress();
-      timeout.set(congestion.timeout(port.roundTrip()));
+      awaitAcknowledgement();
     }
     completed.forEach(outgoing -> port.complete(outgoing, Outcome.ACKNOWLEDGED));
+  }
+
+  /** A delayed one comes with a tick, which may be late by its rounding. */
+  private void awaitAcknowledgement() {
+    if (!flight.isEmpty()) {
+      long delay = flight.element().patient ? 3 * WindowLink.ACK_DELAY / 2 : 0;
+      timeout.set(congestion.timeout(port.roundTrip()) + delay);
+    }
   }
 
   private void measured(long roundTrip) {
@@ -327,6 +339,7 @@ final class WindowSender {
       if (segment.lost && (credit > 0 || index == 0)) {
         credit--;
         segment.repeated = true;
+        segment.patient = false;
         env.count(Count.RETRANSMISSIONS);
         port.roundTrip().countLoss();
         send(segment, index);
@@ -343,12 +356,15 @@ final class WindowSender {
       if (outgoing == null) {
         return;
       }
-      if (flight.isEmpty()) {
-        timeout.set(congestion.timeout(port.roundTrip()));
-      }
       int before = flight.isEmpty() ? baseChain : flight.getLast().chain;
-      flight.add(new Segment(outgoing, WindowLink.chain(before, outgoing.chunk())));
-      send(flight.getLast(), flight.size() - 1);
+      var segment = new Segment(outgoing, WindowLink.chain(before, outgoing.chunk()));
+      flight.add(segment);
+      // A window that is filling up needs its acknowledgements at once.
+      segment.patient = outgoing.patient() && 2 * flight.size() < congestion.window();
+      if (flight.size() == 1) {
+        awaitAcknowledgement();
+      }
+      send(segment, flight.size() - 1);
       lastFlightSize = flight.size();
     }
   }
@@ -364,6 +380,7 @@ final class WindowSender {
             .setNonce(nonce)
             .setSequence(base + index)
             .setBehind(index)
+            .setPatient(segment.patient)
             .setChunk(segment.outgoing.chunk());
     port.emit(Frame.newBuilder().setWindowData(data));
   }

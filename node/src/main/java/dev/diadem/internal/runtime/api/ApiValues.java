@@ -29,10 +29,21 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the core's values into those of the public API. */
 public final class ApiValues {
+  private record Converted(Profile profile, Member member) {}
+
+  /** A memo for the result of every send. Races are harmless, since its entries are immutable. */
+  private static final @Nullable Converted[] CONVERTED = new Converted[256];
+
   private ApiValues() {}
 
   public static Member member(Profile profile) {
-    return member(profile, Member.Status.ALIVE);
+    int slot = profile.hashCode() & (CONVERTED.length - 1);
+    Converted known = CONVERTED[slot];
+    if (known == null || !known.profile.equals(profile)) {
+      known = new Converted(profile, member(profile, Member.Status.ALIVE));
+      CONVERTED[slot] = known;
+    }
+    return known.member;
   }
 
   public static Member member(Profile profile, RemovalReason reason) {

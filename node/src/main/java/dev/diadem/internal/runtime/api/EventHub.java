@@ -48,6 +48,13 @@ final class EventHub {
   private final Executor callbacks;
   private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
 
+  private final Confirmations confirmations;
+
+  /** Of the readers that want the message at hand, those with room for it and those without. */
+  private final List<EventQueue> takers = new ArrayList<>();
+
+  private final List<EventQueue> full = new ArrayList<>();
+
   /** Whether a queue has been added to in this step. */
   private boolean added;
 
@@ -55,6 +62,7 @@ final class EventHub {
     this.callbacks = callbacks;
     this.core = core;
     this.driver = driver;
+    this.confirmations = new Confirmations(driver, core.messaging.receiver::confirm);
     this.budget = budget;
   }
 
@@ -84,6 +92,7 @@ final class EventHub {
 
   /** Lets the readers see the events of a step. */
   void flush() {
+    confirmations.afterStep();
     if (added) {
       added = false;
       readers.forEach(EventQueue::flush);
@@ -91,7 +100,7 @@ final class EventHub {
   }
 
   /** Feeds a listener until its queue is empty. */
-  private static void drain(EventQueue queue, Consumer<? super Event> listener) {
+  private void drain(EventQueue queue, Consumer<? super Event> listener) {
     for (Item item = queue.poll(); item != null; item = queue.poll()) {
       try {
         listener.accept(item.event());
@@ -99,8 +108,11 @@ final class EventHub {
         // Whatever it was: if this loop ended, nothing would ever start it again.
         LOG.warn("A listener threw an exception", e);
       }
-      item.taken().run();
+      if (item.taken() instanceof Confirmations.Confirmation confirmation) {
+        confirmation.defer();
+      }
     }
+    confirmations.flush();
   }
 
   long readersOf(Event event) {
@@ -144,29 +156,33 @@ final class EventHub {
           Text.printable(delivery.topic()));
     }
     Event event = ApiValues.event(delivery);
-    Runnable confirm =
-        () -> driver.executeIfRunning(() -> core.messaging.receiver.confirm(delivery.id()));
-    var item = delivery.query() ? EventQueue.unacknowledged(event) : new Item(event, confirm);
+    long id = delivery.id();
+    boolean sent = delivery.purpose() == AppMessage.Purpose.SEND;
+    Item item = sent ? new Item(event, confirmations.expect(id)) : EventQueue.unacknowledged(event);
     var charge = new SharedCharge(budget, MESSAGE_BYTES + (long) delivery.payload().size());
-    var takers = new ArrayList<EventQueue>();
-    var full = new ArrayList<EventQueue>();
+    takers.clear();
+    full.clear();
+    boolean refused = false;
     for (EventQueue reader : readers) {
       if (reader.wants(event)) {
-        (reader.hasRoomForMessage(charge) ? takers : full).add(reader);
+        boolean room = reader.hasRoomForMessage(charge);
+        (room ? takers : full).add(reader);
+        refused |= !room && !delivery.query() && reader.overflow() == Overflow.REFUSAL;
       }
     }
     if (takers.isEmpty() && full.isEmpty()) {
       return Delivery.Reception.NO_LISTENER;
     }
-    boolean refused =
-        takers.isEmpty()
-            || (!delivery.query()
-                && full.stream().anyMatch(reader -> reader.overflow() == Overflow.REFUSAL));
+    refused |= takers.isEmpty();
     // A send that fails was delivered to nobody. Of anything else each gets what it can.
-    if (!refused || delivery.purpose() != AppMessage.Purpose.SEND) {
+    if (!refused || !sent) {
       added = true;
-      takers.forEach(reader -> reader.addMessage(item, charge));
-      full.forEach(reader -> miss(reader, delivery.topic()));
+      for (EventQueue reader : takers) {
+        reader.addMessage(item, charge);
+      }
+      for (EventQueue reader : full) {
+        miss(reader, delivery.topic());
+      }
     }
     return refused ? Delivery.Reception.FULL : Delivery.Reception.QUEUED;
   }

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * reader sees what it added once it {@linkplain #flush flushes}.
  */
 final class EventQueue implements PeerInternals.EventReader {
-  /** Of changes, and of messages. */
-  static final int MAX_EVENTS = 4096;
+  static final int MAX_CHANGES = 4096;
+  static final int MAX_MESSAGES = 32_768;
 
   /** However large the memory budget is. */
   static final int MAX_BYTES = 16 << 20;
@@ -108,7 +108,7 @@ final class EventQueue implements PeerInternals.EventReader {
    */
   synchronized boolean addChange(Event change, SharedCharge charge, Supplier<Event> snapshot) {
     if (changes < RESERVED_CHANGES
-        || (changes < MAX_EVENTS && budget.admits(bytes, charge.bytes()))) {
+        || (changes < MAX_CHANGES && budget.admits(bytes, charge.bytes()))) {
       append(Kind.CHANGE, unacknowledged(change), charge);
       return true;
     }
@@ -123,7 +123,7 @@ final class EventQueue implements PeerInternals.EventReader {
     if (bytes < SHORT_BACKLOG) {
       return budget.admitsMore(bytes + charge.bytes(), charge.bytes());
     }
-    return messages < MAX_EVENTS
+    return messages < MAX_MESSAGES
         && bytes < MAX_BYTES
         && budget.admits(bytes, charge.bytes())
         && budget.free() - charge.bytes() >= HEADROOM;

@@ -43,11 +43,11 @@ import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Resolver;
 import dev.diadem.internal.runtime.net.Transport;
 import dev.diadem.internal.runtime.net.UdpDriver;
+import dev.diadem.internal.security.BufferedRandom;
 import dev.diadem.internal.security.KeyRotation;
 import dev.diadem.internal.services.members.Placement;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.Datagram;
-import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -84,7 +84,7 @@ public final class RunningPeer implements Peer {
     var settings =
         new Settings(
             config.name(), runtime.address(), runtime.httpPort(), config.tags(), config.tuning());
-    this.core = new Core(settings, driver, new SecureRandom());
+    this.core = new Core(settings, driver, new BufferedRandom());
     config.algorithms().forEach(core.algorithms::add);
     this.view = new PeerView(core, driver);
     this.events = new EventHub(core, driver, runtime.budget(), runtime.callbacks());
@@ -402,7 +402,7 @@ public final class RunningPeer implements Peer {
   @Override
   public CompletableFuture<LeaveResult> leave() {
     lifecycle.noteLeaving();
-    driver.executeIfRunning(
+    calls.afterEarlierCalls(
         () -> {
           if (!core.env().leaving()) {
             LOG.info("Leaving the cluster");

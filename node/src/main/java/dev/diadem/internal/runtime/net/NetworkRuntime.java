@@ -167,6 +167,11 @@ public final class NetworkRuntime implements AutoCloseable {
     }
   }
 
+  /** Unlike {@link #callbacks}, it refuses tasks once the runtime is closing. */
+  public Executor pool() {
+    return callbacks;
+  }
+
   public Executor callbacks() {
     return task -> {
       try {

@@ -12,21 +12,11 @@ import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Host;
 import dev.diadem.internal.kernel.Protocol;
+import dev.diadem.internal.link.Lane;
 import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.wire.Envelope;
-import io.netty.bootstrap.Bootstrap;
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelFactory;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.FixedRecvByteBufAllocator;
-import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.socket.DatagramPacket;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -40,12 +30,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Drives one core from one thread: its UDP socket, its timer and its commands. */
+/** Drives one core from one thread: gives it datagrams, commands and the time, and steps it. */
 public final class UdpDriver implements Host {
   private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
-
-  /** The kernel grants at most its own limit. */
-  private static final int SOCKET_BUFFER = 2 << 20;
 
   /** Takes a core's output, on the protocol thread. */
   @FunctionalInterface
@@ -64,7 +51,7 @@ public final class UdpDriver implements Host {
   private final EventLoop loop;
   private final Watchdog watchdog;
   private final Envelope envelope;
-  private final Channel channel;
+  private final UdpSocket socket;
   private final boolean ownChoice;
   private final PortUnreachableProbe portProbe;
   private final CoreCharge memory;
@@ -88,27 +75,11 @@ public final class UdpDriver implements Host {
     InetSocketAddress local = endpoint.local();
     this.ownChoice = endpoint.choice(local) != null;
     this.portProbe = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
-    ChannelFactory<Channel> sockets = transport::newDatagramChannel;
-    // One byte more than the limit, so that an oversized datagram is seen as such when it is cut.
-    var buffers =
-        new FixedRecvByteBufAllocator(Envelope.MAX_DATAGRAM_BYTES + 1).maxMessagesPerRead(64);
-    var bootstrap =
-        new Bootstrap()
-            .group(loop)
-            .channelFactory(sockets)
-            .option(ChannelOption.AUTO_READ, false)
-            .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER)
-            .option(ChannelOption.SO_SNDBUF, SOCKET_BUFFER)
-            .option(ChannelOption.RECVBUF_ALLOCATOR, buffers)
-            .option(
-                ChannelOption.WRITE_BUFFER_WATER_MARK,
-                new WriteBufferWaterMark(SOCKET_BUFFER, 2 * SOCKET_BUFFER))
-            .handler(new Receiver());
-    this.channel = Transport.bound(bootstrap.bind(local), "UDP", endpoint.bind(), "--bind");
+    this.socket = new UdpSocket(transport, loop, endpoint, local, new Receiver());
   }
 
   public InetSocketAddress localAddress() {
-    return (InetSocketAddress) channel.localAddress();
+    return socket.localAddress();
   }
 
   /** For commands that are of no use once the peer has stopped. */
@@ -153,7 +124,7 @@ public final class UdpDriver implements Host {
           core = protocol;
           application = output;
           step();
-          channel.config().setAutoRead(true);
+          socket.startReading();
         });
   }
 
@@ -260,7 +231,7 @@ public final class UdpDriver implements Host {
   private void step() {
     stepQueued = false;
     guarded(core()::step);
-    channel.flush();
+    socket.flush();
     reportMemory();
     guarded(application::afterStep);
     long wake = env().wake();
@@ -303,28 +274,11 @@ public final class UdpDriver implements Host {
     if (!hasAddressFor(to)) {
       return;
     }
-    if (!channel.isWritable()) {
+    if (!socket.hasRoom()) {
       env().count(Count.SEND_ERRORS);
       return;
     }
-    byte[] datagram = seal(body);
-    ByteBuf buffer = channel.alloc().directBuffer(datagram.length).writeBytes(datagram);
-    channel
-        .write(new DatagramPacket(buffer, new InetSocketAddress(to.ip(), to.port())))
-        .addListener(
-            sent -> {
-              if (!sent.isSuccess() && channel.isOpen()) {
-                env()
-                    .warn(
-                        Count.SEND_ERRORS,
-                        () ->
-                            "Cannot send to "
-                                + to
-                                + ": "
-                                + Objects.requireNonNullElse(
-                                    sent.cause().getMessage(), sent.cause()));
-              }
-            });
+    socket.write(to, seal(body));
   }
 
   @Override
@@ -351,7 +305,9 @@ public final class UdpDriver implements Host {
 
   @Override
   public Delivery.Reception deliver(Delivery delivery) {
-    reportMemory();
+    if (delivery.payload().size() > Lane.LARGEST_SMALL) {
+      reportMemory();
+    }
     return application.deliver(delivery);
   }
 
@@ -365,10 +321,10 @@ public final class UdpDriver implements Host {
     warnings.warn(kind, text);
   }
 
-  private final class Receiver extends SimpleChannelInboundHandler<DatagramPacket> {
+  private final class Receiver implements UdpSocket.Listener {
     @Override
-    protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
-      guarded(() -> receive(ByteBufUtil.getBytes(packet.content()), packet.sender()));
+    public void onDatagram(byte[] datagram, InetSocketAddress source) {
+      guarded(() -> receive(datagram, source));
     }
 
     private void receive(byte[] datagram, InetSocketAddress source) {
@@ -387,12 +343,18 @@ public final class UdpDriver implements Host {
     }
 
     @Override
-    public void channelReadComplete(ChannelHandlerContext context) {
+    public void onReadComplete() {
       step();
     }
 
     @Override
-    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    public void onSendFailed(Address to, Throwable cause) {
+      Object why = Objects.requireNonNullElse(cause.getMessage(), cause);
+      env().warn(Count.SEND_ERRORS, () -> "Cannot send to " + to + ": " + why);
+    }
+
+    @Override
+    public void onError(Throwable cause) {
       if (isFatal(cause)) {
         watchdog.died(cause);
       } else {

@@ -42,7 +42,7 @@ final class Resets<S> {
     this.env = env;
     this.algorithm = algorithm;
     Supplier<Deadline> timeout = () -> new Deadline(env, Algorithms.RESET_TIMEOUT);
-    this.requests = new RequestTable<>(MAX_REQUESTS, timeout, timeout);
+    this.requests = new RequestTable<>(env, MAX_REQUESTS, timeout, timeout);
   }
 
   void request(Reply<Boolean> reply) {

@@ -14,16 +14,15 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -154,19 +153,37 @@ final class MemberList extends OverlayComponent implements Layer {
     env.host().publish(new Change.Departed(member, reason));
   }
 
+  /** Whether both tables are the same and rightly filed, as they are at rest. One walk shows it. */
+  boolean mirrorsReplica() {
+    if (env.settings().tuning().localView() || replica.all().size() != shown.size()) {
+      return false;
+    }
+    var listed = replica.entries().iterator();
+    for (var seen : shown.entrySet()) {
+      var entry = listed.next();
+      if (!seen.getValue().equals(entry.getValue())
+          || !seen.getKey().equals(entry.getKey())
+          || !entry.getKey().equals(entry.getValue().name())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   /** Finds what no change has pointed to, which only corruption can cause. */
   void reconcileAll() {
-    Iterator<Profile> listed = replica.all().iterator();
-    boolean same = replica.all().size() == shown.size();
-    for (Iterator<Profile> seen = shown.values().iterator(); same && seen.hasNext(); ) {
-      same = seen.next().equals(listed.next());
+    var names = new ArrayList<Name>();
+    for (Profile member : shown.values()) {
+      if (!member.equals(replica.get(member.name())) || env.settings().tuning().localView()) {
+        names.add(member.name());
+      }
     }
-    if (!same || (env.settings().tuning().localView() && shown.size() > 1)) {
-      var names = new TreeSet<Name>();
-      Stream.concat(shown.values().stream(), replica.all().stream())
-          .forEach(member -> names.add(member.name()));
-      names.forEach(this::reconcile);
+    for (Profile member : replica.all()) {
+      if (!shown.containsKey(member.name())) {
+        names.add(member.name());
+      }
     }
+    names.forEach(this::reconcile);
   }
 
   @Override

@@ -5,7 +5,9 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Capacity;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.Pacer;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
@@ -29,6 +31,7 @@ final class MemberPublisher extends OverlayComponent implements Layer {
 
   private static final int PAGE_MEMBERS = 512;
   private static final int MAX_PENDING = 1024;
+  private static final long LONGEST_PAUSE = 200 * Env.MILLISECOND;
 
   /** What one subscriber has yet to be told. */
   static final class Backlog {
@@ -42,6 +45,7 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   private final MemberReplica replica;
   private final RecentRemovals removals;
   private final SpanSubscriptions<Backlog> subscriptions;
+  private final Pacer pacer;
   private boolean pending;
 
   MemberPublisher(
@@ -53,12 +57,18 @@ final class MemberPublisher extends OverlayComponent implements Layer {
     this.subscriptions = subscriptions;
     this.replica = replica;
     this.removals = removals;
+    this.pacer = new Pacer(env, LONGEST_PAUSE);
   }
 
   void onIdle(PeerRef subscriber) {
+    if (pacer.isPaused()) {
+      pending = true;
+      return;
+    }
     var subscription = subscriptions.subscribers().get(subscriber);
     if (subscription != null && !subscription.state().changed.isEmpty()) {
       push(subscriber, subscription.state());
+      pacer.count();
     }
   }
 
@@ -135,17 +145,22 @@ final class MemberPublisher extends OverlayComponent implements Layer {
    */
   @Override
   public void flush() {
-    if (!pending) {
+    if (!pending || pacer.isPaused()) {
       return;
     }
     pending = false;
+    boolean pushed = false;
     for (var entry : subscriptions.subscribers().entrySet()) {
       Backlog backlog = entry.getValue().state();
       if (!backlog.removals.isEmpty()
           || backlog.changed.size() >= PAGE_MEMBERS
           || (!backlog.changed.isEmpty() && links.idle(entry.getKey()))) {
         push(entry.getKey(), backlog);
+        pushed = true;
       }
+    }
+    if (pushed) {
+      pacer.count();
     }
   }
 

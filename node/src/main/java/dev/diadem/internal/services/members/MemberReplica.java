@@ -44,6 +44,10 @@ final class MemberReplica {
     return members.values();
   }
 
+  Set<Map.Entry<Name, Profile>> entries() {
+    return members.entrySet();
+  }
+
   Collection<Profile> in(Span span) {
     return span.in(members).values();
   }

@@ -215,14 +215,19 @@ public final class Membership extends OverlayComponent implements Layer {
   @Override
   public void housekeep() {
     if (!env.leaveAnnounced()) {
-      replica.dropMisfiled();
-      memberList.dropMisfiled();
+      boolean sound = memberList.mirrorsReplica();
+      if (!sound) {
+        replica.dropMisfiled();
+        memberList.dropMisfiled();
+      }
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
       refreshSelf();
       subscriptions.housekeep();
       publisher.recheck();
-      memberList.reconcileAll();
+      if (!sound) {
+        memberList.reconcileAll();
+      }
     }
   }
 

@@ -1,7 +1,5 @@
 package dev.diadem.internal.services.messaging;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
@@ -21,11 +19,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Hands each message to the application once, and remembers what became of it for when it comes
- * again. What it has forgotten, the {@link Watermarks} keep out. Large messages have a memory and
- * watermarks of their own, because small ones overtake them.
+ * again. What it has forgotten, the {@link Watermarks} keep out. Large messages, small sends and
+ * small fan-outs each have a memory and watermarks of their own, because they overtake each other.
  */
 public final class Inbox implements Layer {
-  private static final int MAX_MESSAGES = 16_384;
+  private static final int MAX_PAGES = 16_384;
+
+  private static final int MAX_AWAITED = 65_536;
 
   /** Replies are kept in this part of the memory budget, besides the latest. */
   private static final int REPLIES_PART = 16;
@@ -33,185 +33,204 @@ public final class Inbox implements Layer {
   /** Longer than a query is open. */
   private static final long REMEMBERED_FOR = Delivery.LONGEST_QUERY + 5 * Env.SECOND;
 
-  /** What became of a message. */
-  enum Fate {
-    QUEUED,
-
-    /** The application has confirmed the message, or replied to the query. */
-    TAKEN,
-    NO_LISTENER,
-    FULL,
-
-    /** Its sender was told to look elsewhere, so no later copy may be delivered here. */
-    NOT_OWNER
-  }
-
-  /** A message that is remembered. */
-  static final class Entry {
-    private final long at;
-
-    /** Null if its sender is of the release 46989d7. */
-    private final @Nullable PeerRef origin;
-
-    private final long sentAt;
-
-    /** Who waits to hear that a sent message was taken. */
-    final @Nullable PeerRef returnTo;
-
-    Fate fate = Fate.NOT_OWNER;
-    @Nullable ByteString reply;
-
-    private Entry(long at, @Nullable PeerRef origin, long sentAt, @Nullable PeerRef returnTo) {
-      this.at = at;
-      this.origin = origin;
-      this.sentAt = sentAt;
-      this.returnTo = returnTo;
-    }
-
-    private long replyBytes() {
-      return reply == null ? 0 : reply.size();
-    }
-  }
-
   private static final class Memory {
     final Watermarks watermarks;
 
-    @Capacity(MAX_MESSAGES)
-    final Map<Long, Entry> entries = new LinkedHashMap<>();
+    @Capacity(MAX_PAGES)
+    final Map<Long, InboxPage> pages = new LinkedHashMap<>();
 
     Memory(Watermarks watermarks) {
       this.watermarks = watermarks;
     }
 
-    void forget(Entry entry) {
-      if (entry.origin != null) {
-        watermarks.raise(entry.origin, entry.sentAt);
+    @Nullable Fate fateOf(long id) {
+      InboxPage page = pages.get(InboxPage.numberOf(id));
+      return page == null ? null : page.fateOf(id);
+    }
+
+    void forget(InboxPage page) {
+      if (page.origin != null) {
+        watermarks.raise(page.origin, page.sentAt);
       }
     }
 
-    void forgetIf(Predicate<Entry> old) {
-      for (var each = entries.values().iterator(); each.hasNext(); ) {
-        Entry entry = each.next();
-        if (old.test(entry)) {
-          each.remove();
-          forget(entry);
+    /**
+     * They are in the order of their ages, and one that is out of order waits for those before it.
+     */
+    void forgetWhile(Predicate<InboxPage> old) {
+      for (var each = pages.values().iterator(); each.hasNext(); ) {
+        InboxPage page = each.next();
+        if (!old.test(page)) {
+          return;
         }
+        each.remove();
+        forget(page);
       }
     }
   }
 
   private final Env env;
-  private final Memory small;
+  private final Memory sends;
+  private final Memory fanOuts;
   private final Memory large;
 
-  Inbox(Env env, Watermarks ofSmall, Watermarks ofLarge) {
+  /** Sends that a memory has had to forget while they wait for a listener. */
+  @Capacity(MAX_AWAITED)
+  private final Map<Long, InboxPage> awaited = new LinkedHashMap<>();
+
+  Inbox(Env env, Watermarks ofSends, Watermarks ofFanOuts, Watermarks ofLarge) {
     this.env = env;
-    this.small = new Memory(ofSmall);
+    this.sends = new Memory(ofSends);
+    this.fanOuts = new Memory(ofFanOuts);
     this.large = new Memory(ofLarge);
   }
 
-  private Memory memoryOf(AppMessage message) {
-    return Lane.ofCall(message.getPayload().size()) == Lane.LARGE_CALLS ? large : small;
+  private Memory memoryOf(Delivery delivery) {
+    if (Lane.ofCall(delivery.payload().size()) == Lane.LARGE_CALLS) {
+      return large;
+    }
+    return delivery.purpose() == AppMessage.Purpose.SEND ? sends : fanOuts;
   }
 
-  private Stream<Entry> entries() {
-    return Stream.concat(small.entries.values().stream(), large.entries.values().stream());
+  private static Stream<InboxPage> pagesOf(Memory one, Memory other) {
+    return Stream.concat(one.pages.values().stream(), other.pages.values().stream());
   }
 
   /**
-   * Returns the entry of the first copy, or null if this may be the repeat of a forgotten message.
+   * Returns the fate of the first copy, or null if this may be the repeat of a forgotten message.
    */
-  @Nullable Entry deliver(AppMessage message, @Nullable PeerRef returnTo) {
-    Entry entry = memoryOf(message).entries.get(message.getId());
-    if (entry != null) {
-      return entry;
+  @Nullable Fate deliver(Delivery delivery, Stamp stamp, @Nullable PeerRef returnTo) {
+    Memory memory = memoryOf(delivery);
+    Fate fate = memory.fateOf(delivery.id());
+    InboxPage page = fate == null ? admit(memory, delivery.id(), stamp, returnTo) : null;
+    if (page == null) {
+      return fate;
     }
-    Delivery delivery = Delivery.of(message);
-    entry = admit(message, returnTo);
-    if (entry != null) {
-      entry.fate =
-          switch (env.host().deliver(delivery)) {
-            case QUEUED -> Fate.QUEUED;
-            case NO_LISTENER -> Fate.NO_LISTENER;
-            case FULL -> Fate.FULL;
-          };
-      env.count(entry.fate == Fate.QUEUED ? Count.DELIVERIES : Count.DELIVERIES_REFUSED);
-    }
-    return entry;
+    fate =
+        switch (env.host().deliver(delivery)) {
+          case QUEUED -> Fate.QUEUED;
+          case NO_LISTENER -> Fate.NO_LISTENER;
+          case FULL -> Fate.FULL;
+        };
+    page.set(delivery.id(), fate);
+    env.count(fate == Fate.QUEUED ? Count.DELIVERIES : Count.DELIVERIES_REFUSED);
+    return fate;
   }
 
   /**
    * Likewise for a message to a key that is not ours. A repeat gets the first answer, even if the
    * key has moved since.
    */
-  @Nullable Entry refuse(AppMessage message) {
-    Entry entry = memoryOf(message).entries.get(message.getId());
-    if (entry != null) {
-      return entry;
+  @Nullable Fate refuse(Delivery delivery, Stamp stamp, PeerRef returnTo) {
+    Memory memory = memoryOf(delivery);
+    Fate fate = memory.fateOf(delivery.id());
+    if (fate != null) {
+      return fate;
     }
     // The release 46989d7 comes back with the same id once the key is ours.
-    return message.hasOrigin() ? admit(message, null) : new Entry(env.now(), null, 0, null);
+    boolean remembered = stamp.origin() != null;
+    return remembered && admit(memory, delivery.id(), stamp, returnTo) == null
+        ? null
+        : Fate.NOT_OWNER;
   }
 
-  private @Nullable Entry admit(AppMessage message, @Nullable PeerRef returnTo) {
-    PeerRef origin = message.hasOrigin() ? PeerRef.of(message.getOrigin()) : null;
-    Memory memory = memoryOf(message);
-    Map<Long, Entry> entries = memory.entries;
-    if (origin != null && !memory.watermarks.admits(origin, message.getSentAt())) {
+  /** Notes a new message as not ours, until its fate is known. */
+  private @Nullable InboxPage admit(
+      Memory memory, long id, Stamp stamp, @Nullable PeerRef returnTo) {
+    if (stamp.origin() != null && !memory.watermarks.admits(stamp.origin(), stamp.sentAt())) {
       return null;
     }
-    if (entries.size() >= MAX_MESSAGES) {
-      memory.forget(requireNonNull(entries.remove(entries.keySet().iterator().next())));
+    InboxPage page = memory.pages.get(InboxPage.numberOf(id));
+    if (page == null) {
+      makeRoom(memory);
+      page = new InboxPage(stamp.origin(), returnTo);
+      memory.pages.put(InboxPage.numberOf(id), page);
     }
-    var entry = new Entry(env.now(), origin, message.getSentAt(), returnTo);
-    entries.put(message.getId(), entry);
-    return entry;
+    page.at = env.now();
+    page.sentAt = Math.max(page.sentAt, stamp.sentAt());
+    page.set(id, Fate.NOT_OWNER);
+    return page;
+  }
+
+  private void makeRoom(Memory memory) {
+    if (memory.pages.size() >= MAX_PAGES) {
+      var oldestFirst = memory.pages.entrySet().iterator();
+      Map.Entry<Long, InboxPage> oldest = oldestFirst.next();
+      memory.forget(oldest.getValue());
+      if (oldest.getValue().isAwaited() && awaited.size() < MAX_AWAITED) {
+        awaited.put(oldest.getKey(), oldest.getValue());
+      }
+      oldestFirst.remove();
+    }
+  }
+
+  /** The application's reply to a query, if it has given one and that is still kept. */
+  @Nullable ByteString replyTo(Delivery query) {
+    InboxPage page = memoryOf(query).pages.get(InboxPage.numberOf(query.id()));
+    return page == null ? null : page.reply;
   }
 
   /** Whether a sender is still waiting to hear that a listener has taken its message. */
   public boolean owesConfirmation() {
-    return entries()
-        .anyMatch(
-            entry ->
-                entry.returnTo != null
-                    && entry.fate == Fate.QUEUED
-                    && env.since(entry.at) < TimeLimit.DEFAULT.nanos());
+    return Stream.concat(pagesOf(sends, large), awaited.values().stream())
+        .anyMatch(page -> page.isAwaited() && env.since(page.at) < TimeLimit.DEFAULT.nanos());
   }
 
-  /** Marks a message as taken. Returns its entry, or null if it was not waiting for that. */
-  @Nullable Entry take(long id, @Nullable ByteString reply) {
-    Entry entry = small.entries.getOrDefault(id, large.entries.get(id));
-    if (entry == null || entry.fate != Fate.QUEUED) {
+  private static @Nullable InboxPage queuedIn(Map<Long, InboxPage> pages, long id) {
+    InboxPage page = pages.get(InboxPage.numberOf(id));
+    return page != null && page.fateOf(id) == Fate.QUEUED ? page : null;
+  }
+
+  /** Marks a message as taken. Returns its page, or null if it was not waiting for that. */
+  @Nullable InboxPage take(long id, @Nullable ByteString reply) {
+    InboxPage page = queuedIn(sends.pages, id);
+    page = page != null ? page : queuedIn(awaited, id);
+    page = page != null ? page : queuedIn(fanOuts.pages, id);
+    page = page != null ? page : queuedIn(large.pages, id);
+    if (page == null) {
       return null;
     }
     if (reply != null) {
-      forgetRepliesBeyond(env.memory().limit() / REPLIES_PART - reply.size());
+      long room = env.memory().limit() / REPLIES_PART - reply.size();
+      if (env.memory().held(Use.REPLIES) > room) {
+        forgetRepliesBeyond(room * 7 / 8);
+      }
       env.memory().add(Use.REPLIES, reply.size());
     }
-    entry.fate = Fate.TAKEN;
-    entry.reply = reply;
-    return entry;
+    page.set(id, Fate.TAKEN);
+    page.reply = reply;
+    return page;
+  }
+
+  private long replyBytes() {
+    return pagesOf(fanOuts, large).mapToLong(InboxPage::replyBytes).sum();
   }
 
   /** A reply is kept only in case a repair asks for it again, so the oldest can go. */
   private void forgetRepliesBeyond(long limit) {
-    long bytes = entries().mapToLong(Entry::replyBytes).sum();
-    for (var each = entries().iterator(); bytes > limit && each.hasNext(); ) {
-      Entry entry = each.next();
-      bytes -= entry.replyBytes();
-      entry.reply = null;
+    long bytes = replyBytes();
+    for (var each = pagesOf(fanOuts, large).iterator(); bytes > limit && each.hasNext(); ) {
+      InboxPage page = each.next();
+      bytes -= page.replyBytes();
+      page.reply = null;
     }
     env.memory().set(Use.REPLIES, bytes);
   }
 
   @Override
   public void housekeep() {
-    small.forgetIf(entry -> env.since(entry.at) > REMEMBERED_FOR);
+    sends.forgetWhile(page -> env.since(page.at) > REMEMBERED_FOR);
+    fanOuts.forgetWhile(page -> env.since(page.at) > REMEMBERED_FOR);
+    awaited.values().removeIf(page -> !page.isAwaited() || env.since(page.at) > TimeLimit.LONGEST);
     // One that is forgotten must keep out no earlier one that is still on its way.
-    large.forgetIf(entry -> env.since(entry.at) > TimeLimit.LONGEST + REMEMBERED_FOR);
-    large.entries.values().stream()
-        .filter(entry -> env.since(entry.at) > REMEMBERED_FOR)
-        .forEach(entry -> entry.reply = null);
-    env.memory().set(Use.REPLIES, entries().mapToLong(Entry::replyBytes).sum());
+    large.forgetWhile(page -> env.since(page.at) > TimeLimit.LONGEST + REMEMBERED_FOR);
+    if (env.memory().held(Use.REPLIES) > 0) {
+      large.pages.values().stream()
+          .filter(page -> env.since(page.at) > REMEMBERED_FOR)
+          .forEach(page -> page.reply = null);
+      env.memory().set(Use.REPLIES, replyBytes());
+    } else {
+      env.memory().set(Use.REPLIES, 0);
+    }
   }
 }

@@ -3,6 +3,7 @@ package dev.diadem.internal.services.messaging;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Count;
@@ -19,11 +20,10 @@ import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
-import dev.diadem.proto.Unicast;
 import dev.diadem.proto.WatermarkReply;
 import java.util.List;
 import java.util.function.LongSupplier;
-import java.util.stream.Stream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** Ranges, messages, broadcasts and queries, as the application gives and gets them. */
@@ -46,12 +46,15 @@ public final class Messaging implements FanOutHandler {
   @NotState(NotState.Reason.CONFIGURATION)
   private final LongSupplier leaderId;
 
+  private final Stamps stamps;
   public final Watermarks watermarks;
+  private final Watermarks fanOutWatermarks;
   private final Watermarks largeWatermarks;
   public final Inbox inbox;
   public final UnicastSender sender;
   public final UnicastReceiver receiver;
   public final FanOut fanOut;
+  public final Broadcasts broadcasts;
 
   public Messaging(
       Env env,
@@ -64,12 +67,15 @@ public final class Messaging implements FanOutHandler {
     this.env = env;
     this.members = members;
     this.ownership = ownership;
-    this.watermarks = new Watermarks(overlay, this::oldestOpenCall);
-    this.largeWatermarks = new Watermarks(overlay, this::oldestOpenCall);
-    this.inbox = new Inbox(env, watermarks, largeWatermarks);
-    this.sender = new UnicastSender(overlay, router, ownership, inbox);
+    this.stamps = new Stamps(env);
+    this.watermarks = new Watermarks(overlay, stamps, this::oldestOpenCall);
+    this.fanOutWatermarks = new Watermarks(overlay, stamps, this::oldestOpenCall);
+    this.largeWatermarks = new Watermarks(overlay, stamps, this::oldestOpenCall);
+    this.inbox = new Inbox(env, watermarks, fanOutWatermarks, largeWatermarks);
+    this.sender = new UnicastSender(overlay, router, ownership, members, inbox, stamps);
     this.receiver = sender.receiver;
     this.fanOut = new FanOut(overlay, this);
+    this.broadcasts = new Broadcasts(env, fanOut, stamps);
   }
 
   /** Each contribution is that member's {@code Profile}. */
@@ -95,7 +101,11 @@ public final class Messaging implements FanOutHandler {
       ByteString payload,
       TimeLimit limit,
       Reply<FanOutResult> reply) {
-    fanOut.start(names, message(AppMessage.Purpose.BROADCAST, topic, payload), limit, reply);
+    if (payload.size() <= Broadcasts.LARGEST) {
+      broadcasts.add(names, topic, payload, limit, reply);
+    } else {
+      fanOut.start(names, message(AppMessage.Purpose.BROADCAST, topic, payload), limit, reply);
+    }
   }
 
   public void query(
@@ -111,44 +121,45 @@ public final class Messaging implements FanOutHandler {
       ByteString payload,
       TimeLimit limit,
       Reply<Profile> reply) {
-    sender.send(
-        Unicast.newBuilder()
-            .setKey(key.bytes())
-            .setNamed(recipient == Recipient.NAMED_PEER)
-            .setMessage(message(AppMessage.Purpose.SEND, topic, payload))
-            .build(),
-        limit,
-        reply);
+    sender.send(new Send(key, recipient, topic, payload, limit, env.now(), reply));
   }
 
   private AppMessage message(AppMessage.Purpose purpose, String topic, ByteString payload) {
-    return stamp(
-        AppMessage.newBuilder()
-            .setPurpose(purpose)
-            .setSender(env.name().bytes())
-            .setTopic(topic)
-            .setPayload(payload),
-        env);
-  }
-
-  /** Gives a message what tells it from every other. */
-  static AppMessage stamp(AppMessage.Builder message, Env env) {
-    return message
-        .setId(env.random().nextLong())
-        .setOrigin(env.self().wire())
-        .setSentAt(env.now())
+    return message(env, purpose, topic, payload)
+        .setId(stamps.id())
+        .setSentAt(stamps.times(1))
         .build();
   }
 
+  /** One of our own, which still needs its id and its time. */
+  static AppMessage.Builder message(
+      Env env, AppMessage.Purpose purpose, String topic, ByteString payload) {
+    return AppMessage.newBuilder()
+        .setPurpose(purpose)
+        .setSender(env.name().bytes())
+        .setTopic(topic)
+        .setPayload(payload)
+        .setOrigin(env.self().wire());
+  }
+
   private long oldestOpenCall() {
-    return Stream.concat(sender.messages(), fanOut.messages())
-        .filter(message -> message.getOrigin().equals(env.self().wire()))
-        .mapToLong(AppMessage::getSentAt)
+    LongStream sends =
+        sender
+            .openStamps()
+            .filter(stamp -> env.self().equals(stamp.origin()))
+            .mapToLong(Stamp::sentAt);
+    LongStream fanOuts =
+        fanOut
+            .messages()
+            .filter(message -> message.getOrigin().equals(env.self().wire()))
+            .mapToLong(AppMessage::getSentAt);
+    return LongStream.concat(LongStream.concat(sends, fanOuts), broadcasts.openTimes())
         .reduce(env.now(), Math::min);
   }
 
   public void onWatermarkReply(PeerRef origin, WatermarkReply reply) {
     watermarks.onReply(origin, reply);
+    fanOutWatermarks.onReply(origin, reply);
     largeWatermarks.onReply(origin, reply);
   }
 
@@ -172,13 +183,42 @@ public final class Messaging implements FanOutHandler {
       case BROADCAST ->
           message.getTopic().equals(Delivery.COUNT)
               ? countedBy(message)
-              : receiptOf(inbox.deliver(message, null));
+              : receiptOf(deliver(message));
+      case BROADCAST_BATCH -> deliverBatch(message);
       case QUERY ->
           message.getTopic().equals(PING)
               ? FanOutResult.reply(env.name(), ByteString.copyFromUtf8("pong"))
-              : answerOf(inbox.deliver(message, null));
+              : answerTo(message);
       default -> FanOutResult.NOT_DONE;
     };
+  }
+
+  private @Nullable Fate deliver(AppMessage message) {
+    return inbox.deliver(Delivery.of(message), Stamp.of(message), null);
+  }
+
+  private @Nullable FanOutResult deliverBatch(AppMessage message) {
+    List<ByteString> payloads = Broadcasts.payloadsOf(message);
+    if (payloads.isEmpty()) {
+      return FanOutResult.NOT_DONE;
+    }
+    Name from = Name.of(message.getSender());
+    Stamp first = Stamp.of(message);
+    boolean doubted = false;
+    boolean full = false;
+    for (int i = 0; i < payloads.size(); i++) {
+      var delivery =
+          new Delivery(
+              message.getId() + i,
+              AppMessage.Purpose.BROADCAST,
+              message.getTopic(),
+              from,
+              payloads.get(i));
+      Fate fate = inbox.deliver(delivery, first.plus(i), null);
+      doubted |= fate == null;
+      full |= fate == Fate.FULL;
+    }
+    return doubted ? null : full ? FanOutResult.NOT_DONE : FanOutResult.DONE;
   }
 
   private FanOutResult countedBy(AppMessage count) {
@@ -188,20 +228,20 @@ public final class Messaging implements FanOutHandler {
         : FanOutResult.reply(env.name(), ByteString.EMPTY);
   }
 
-  private static @Nullable FanOutResult receiptOf(Inbox.@Nullable Entry entry) {
-    if (entry == null) {
+  private static @Nullable FanOutResult receiptOf(@Nullable Fate fate) {
+    if (fate == null) {
       return null;
     }
-    return entry.fate == Inbox.Fate.FULL ? FanOutResult.NOT_DONE : FanOutResult.DONE;
+    return fate == Fate.FULL ? FanOutResult.NOT_DONE : FanOutResult.DONE;
   }
 
-  private @Nullable FanOutResult answerOf(Inbox.@Nullable Entry entry) {
-    if (entry == null || entry.fate == Inbox.Fate.QUEUED) {
+  private @Nullable FanOutResult answerTo(AppMessage query) {
+    Fate fate = deliver(query);
+    if (fate == null || fate == Fate.QUEUED) {
       return null;
     }
-    return entry.reply == null
-        ? FanOutResult.NOT_DONE
-        : FanOutResult.reply(env.name(), entry.reply);
+    ByteString reply = inbox.replyTo(Delivery.of(query));
+    return reply == null ? FanOutResult.NOT_DONE : FanOutResult.reply(env.name(), reply);
   }
 
   /**

@@ -1,10 +1,10 @@
 package dev.diadem.internal.services.messaging;
 
-import com.google.protobuf.ByteString;
+import static java.util.Objects.requireNonNull;
+
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Durations;
-import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Capacity;
@@ -19,91 +19,38 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.link.Lane;
-import dev.diadem.internal.link.Outcome;
-import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
-import dev.diadem.proto.AppMessage;
+import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.Message;
-import dev.diadem.proto.Unicast;
 import dev.diadem.proto.UnicastAck;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a message to one peer, acknowledged from end to end. It looks the owner up and then sends
- * to it directly. It turns to another peer only when the first says that it did not take the
- * message, so no message is delivered twice.
+ * Sends a message to one peer, acknowledged from end to end. It looks the owner up, unless the
+ * {@link OwnerCache} has it, and then sends to it directly. It turns to another peer only when the
+ * first says that it did not take the message, so no message is delivered twice.
  */
 public final class UnicastSender extends OverlayComponent implements Layer {
-  private static final int MAX_SENDS = 8192;
+  private static final int MAX_SENDS = 40_960;
 
   /** For one peer and topic, however large the memory budget is. */
   private static final long MAX_BYTES = 32 << 20;
-
-  /** What a send holds besides its payload, here and at its caller. */
-  private static final int SEND_BYTES = 1024;
 
   private static final long RETRY = 500 * Env.MILLISECOND;
 
   private static final int COPIES_THAT_COUNT = 2;
 
-  private static final class Send {
-    Unicast unicast;
-    final Reply<Profile> reply;
-
-    /** Who may have the message, or null while we are sure that nobody has. */
-    @Nullable Profile target;
-
-    final TimeLimit limit;
-    final long began;
-    boolean resolving;
-
-    /** The link has yet to say what became of the last copy, or has said that it does not know. */
-    boolean inLink;
-
-    boolean cutOff;
-
-    /** When the first copy went to any peer, or -1. */
-    long firstSent = -1;
-
-    /** When the link last confirmed a copy, or -1. */
-    long arrivedAt = -1;
-
-    /** How many copies the link has confirmed. */
-    int arrivals;
-
-    Send(Unicast unicast, TimeLimit limit, long began, Reply<Profile> reply) {
-      this.limit = limit;
-      this.began = began;
-      this.unicast = unicast;
-      this.reply = reply;
-    }
-
-    long bytes() {
-      return unicast.getMessage().getPayload().size();
-    }
-
-    long memory() {
-      return bytes() + SEND_BYTES;
-    }
-
-    /** Those whose recipient is not known yet have a share of their own. */
-    long holder(@Nullable Profile recipient) {
-      return Holdings.holder(
-          recipient == null ? 0 : recipient.ref().id(), unicast.getMessage().getTopic());
-    }
-
-    long id() {
-      return unicast.getMessage().getId();
-    }
-  }
-
   private final Router router;
+  private final Stamps stamps;
+  private final OwnerCache owners;
+  private final UnicastBatches batches;
 
   /** It also takes what this peer sends to itself, which crosses no link. */
   final UnicastReceiver receiver;
@@ -114,14 +61,27 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   @Capacity(MAX_SENDS)
   private final Holdings holdings;
 
-  UnicastSender(Overlay overlay, Router router, Ownership ownership, Inbox inbox) {
+  UnicastSender(
+      Overlay overlay,
+      Router router,
+      Ownership ownership,
+      Membership members,
+      Inbox inbox,
+      Stamps stamps) {
     super(overlay);
     this.router = router;
+    this.stamps = stamps;
+    this.owners = new OwnerCache(overlay, router, members);
+    this.batches = new UnicastBatches(env, links, stamps);
     this.holdings = new Holdings(env.memory(), CoreMemory.Use.SENDS);
-    this.receiver = new UnicastReceiver(overlay, ownership, inbox, ack -> onAck(env.self(), ack));
+    this.receiver =
+        new UnicastReceiver(overlay, router, ownership, inbox, ack -> onAck(env.self(), ack));
     this.sends =
         new RequestTable<>(
-            MAX_SENDS, () -> new Deadline(env, RETRY), () -> new Deadline(env, TimeLimit.LONGEST));
+            env,
+            MAX_SENDS,
+            () -> new Deadline(env, RETRY),
+            () -> new Deadline(env, TimeLimit.LONGEST));
   }
 
   @Override
@@ -134,17 +94,28 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
-  void send(Unicast unicast, TimeLimit limit, Reply<Profile> reply) {
-    var send = new Send(unicast, limit, env.now(), reply);
-    if (!hasRoomFor(send, null, sends.size())) {
-      env.count(Count.REQUESTS_REFUSED);
-      reply.fail(Reason.BUSY, "too many messages are under way; nothing was sent, so try later");
+  void send(Send send) {
+    Profile owner = leasedOwnerOf(send);
+    if (!hasRoomFor(send, owner, sends.size())) {
+      refuse(send, owner);
       return;
     }
-    sends.put(send.id(), send);
+    send.id = owner == null ? stamps.id() : batches.nextId(owner);
+    send.target = owner;
+    sends.put(send.id, send, send.limit.nanos());
     hold(send);
-    sends.timeoutOf(send.id()).set(limit.nanos());
-    resolve(send);
+    if (owner == null) {
+      lookUp(send);
+    } else {
+      send.leased = true;
+      sendFirstCopy(send, owner);
+    }
+  }
+
+  /** Only a lookup can show that nobody has a name. */
+  private @Nullable Profile leasedOwnerOf(Send send) {
+    Profile owner = owners.ownerOf(send.key);
+    return owner == null || (send.named && !owner.name().equals(send.key)) ? null : owner;
   }
 
   /** The places in the table are shared as memory is: no holder gets more than stay free. */
@@ -153,6 +124,13 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     return Math.max(0, held.calls()) < MAX_SENDS - otherSends
         && held.bytes() < MAX_BYTES
         && env.memory().admits(held.bytes(), send.memory());
+  }
+
+  private void refuse(Send send, @Nullable Profile owner) {
+    env.count(Count.REQUESTS_REFUSED);
+    String which =
+        owner == null ? "are under way" : "of this topic are under way to " + owner.name();
+    send.reply.fail(Reason.BUSY, "too many messages " + which + "; nothing was sent, so try later");
   }
 
   private void hold(Send send) {
@@ -165,18 +143,37 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
   @Override
   public void housekeep() {
+    owners.expire();
     holdings.clear();
     sends.stream().forEach(this::hold);
   }
 
   private void resolve(Send send) {
+    Profile owner = leasedOwnerOf(send);
+    if (owner == null) {
+      lookUp(send);
+    } else {
+      send.leased = true;
+      sendTo(owner, send);
+    }
+  }
+
+  /** Of a burst, the first bring leases that the others can use soon after. */
+  private void lookUp(Send send) {
+    send.leased = false;
+    if (!router.hasRoomForSend()) {
+      sends.retryOf(send.id).set(RETRY / 10);
+      return;
+    }
     send.resolving = true;
-    router.lookup(
-        Key.of(send.unicast.getKey()),
+    long askedAt = env.now();
+    router.lookupAndLease(
+        send.key,
         new Reply<>() {
           @Override
           public void succeed(Route route) {
             send.resolving = false;
+            owners.found(route, askedAt);
             sendTo(route.owner(), send);
           }
 
@@ -187,71 +184,68 @@ public final class UnicastSender extends OverlayComponent implements Layer {
         });
   }
 
+  private boolean isOpen(Send send) {
+    return send.equals(sends.get(send.id));
+  }
+
   private void sendTo(Profile owner, Send send) {
-    ByteString key = send.unicast.getKey();
-    if (send.unicast.getNamed() && !owner.name().bytes().equals(key)) {
-      fail(send, Reason.NOT_FOUND, "no member is named " + key.toStringUtf8());
-    } else if (sends.get(send.id()) != null) {
+    if (send.named && !owner.name().equals(send.key)) {
+      fail(send, Reason.NOT_FOUND, "no member is named " + send.key);
+    } else if (isOpen(send) && send.target == null) {
       release(send);
-      boolean room = hasRoomFor(send, owner, sends.size() - 1);
-      send.target = owner;
-      hold(send);
-      if (!room) {
-        env.count(Count.REQUESTS_REFUSED);
-        fail(
-            send,
-            Reason.BUSY,
-            "too many messages of this topic are under way to "
-                + owner.name()
-                + "; nothing was sent, so try later");
+      if (!hasRoomFor(send, owner, sends.size() - 1)) {
+        sends.remove(send.id);
+        refuse(send, owner);
         return;
       }
+      send.target = owner;
+      hold(send);
       if (send.firstSent < 0) {
-        if (env.since(send.began) > TimeLimit.DEFAULT.nanos()) {
-          // Its recipient may have forgotten later messages, and would take it for a repeat.
-          renew(send.id(), send);
-        }
-        send.firstSent = env.now();
         extend(send, 0);
       }
-      if (!transmit(send, owner.ref())) {
-        fail(
-            send,
-            Reason.BUSY,
-            "the queue to "
-                + owner.name()
-                + " is full, or this peer's memory is; nothing was sent, so try later");
-      }
+      sends.retryOf(send.id).restart();
+      sendFirstCopy(send, owner);
     }
   }
 
+  private void sendFirstCopy(Send send, Profile owner) {
+    send.firstSent = send.firstSent < 0 ? env.now() : send.firstSent;
+    if (send.leased) {
+      batches.add(owner, send);
+      return;
+    }
+    send.stamp = new Stamp(env.self(), stamps.times(1));
+    if (!transmit(send, owner.ref())) {
+      failForFullLink(send);
+    }
+  }
+
+  private void failForFullLink(Send send) {
+    fail(
+        send,
+        Reason.BUSY,
+        "the queue to "
+            + requireNonNull(send.target).name()
+            + " is full, or this peer's memory is; nothing was sent, so try later");
+  }
+
   private boolean transmit(Send send, PeerRef target) {
-    sends.retryOf(send.id()).restart();
     if (target.equals(env.self())) {
-      receiver.onUnicast(target, send.unicast);
+      receiver.onUnicast(target, send.wire(env.self()));
       return true;
     }
-    Receipt receipt =
-        outcome -> {
-          send.inLink = false;
-          send.cutOff = outcome == Outcome.UNKNOWN;
-          if (!send.cutOff) {
-            send.arrivedAt = env.now();
-            send.arrivals++;
-          }
-        };
     send.inLink =
         links.offerCall(
             target,
-            Lane.ofCall((int) send.bytes()),
-            Message.newBuilder().setUnicast(send.unicast),
-            receipt);
+            send.lane(),
+            Message.newBuilder().setUnicast(send.wire(env.self())),
+            outcome -> send.onReceipt(outcome, env.now()));
     send.cutOff = !send.inLink;
     return send.inLink;
   }
 
   private void extend(Send send, long sinceProgress) {
-    if (send.limit.extend(sends.timeoutOf(send.id()), env.since(send.began), sinceProgress)) {
+    if (send.limit.extend(sends.timeoutOf(send.id), env.since(send.began), sinceProgress)) {
       send.reply.progress();
     }
   }
@@ -264,7 +258,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     if (send.inLink && send.arrivals < COPIES_THAT_COUNT) {
       extend(send, links.sinceAcknowledged(target));
     }
-    boolean large = Lane.ofCall((int) send.bytes()) == Lane.LARGE_CALLS;
+    boolean large = send.lane() == Lane.LARGE_CALLS;
     long patience =
         ((RETRY + paths.allowance(target))
                 << (large ? Math.max(2, Math.min(send.arrivals + 1, 6)) : 0))
@@ -278,28 +272,30 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   public void onAck(PeerRef from, UnicastAck ack) {
-    Send send = sends.get(ack.getId());
+    onAck(from, ack.getId(), ack);
+    for (int i = 0; i < ack.getMoreIdsCount(); i++) {
+      onAck(from, ack.getMoreIds(i), ack);
+    }
+  }
+
+  private void onAck(PeerRef from, long id, UnicastAck ack) {
+    Send send = sends.get(id);
     Profile target = send == null ? null : send.target;
     if (send == null || target == null || !target.ref().equals(from)) {
       return;
     }
     switch (ack.getStatus()) {
       case TAKEN -> {
-        sends.remove(ack.getId());
+        sends.remove(id);
         release(send);
         send.reply.succeed(target);
       }
       case NOT_OWNER -> {
         if (ack.getRemembered()) {
           // That peer will refuse every copy.
-          renew(ack.getId(), send);
+          renew(id, send);
         }
-        release(send);
-        send.target = null;
-        hold(send);
-        send.arrivedAt = -1;
-        send.arrivals = 0;
-        sends.retryOf(send.id()).set(RETRY / 10);
+        lookElsewhere(send);
       }
       case NO_LISTENER ->
           fail(
@@ -318,25 +314,35 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     }
   }
 
+  /** A lease may be long out of date. If a lookup was, the key is changing hands just now. */
+  private void lookElsewhere(Send send) {
+    owners.refused(send.key);
+    release(send);
+    send.target = null;
+    hold(send);
+    send.arrivedAt = -1;
+    send.arrivals = 0;
+    sends.retryOf(send.id).set(RETRY / 10);
+    if (send.leased) {
+      lookUp(send);
+    }
+  }
+
   /** It goes on as a new message, which is safe while nobody has delivered it. */
   private void renew(long id, Send send) {
     long left = sends.timeoutOf(id).remaining();
     sends.remove(id);
-    send.unicast =
-        send.unicast.toBuilder()
-            .setMessage(Messaging.stamp(send.unicast.getMessage().toBuilder(), env))
-            .build();
-    sends.put(send.id(), send);
-    sends.timeoutOf(send.id()).set(left);
+    send.id = stamps.id();
+    sends.put(send.id, send, left);
   }
 
-  /** The messages that have no outcome yet. */
-  Stream<AppMessage> messages() {
-    return sends.stream().map(send -> send.unicast.getMessage());
+  /** Of the messages that have been sent and have no outcome yet. */
+  Stream<Stamp> openStamps() {
+    return sends.stream().map(send -> send.stamp).filter(Objects::nonNull);
   }
 
   private void fail(Send send, Reason reason, String message) {
-    if (sends.remove(send.id()) != null) {
+    if (sends.remove(send.id) != null) {
       release(send);
       send.reply.fail(reason, message);
     }
@@ -347,16 +353,20 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     sends.tick(this::retry, this::timeOut);
   }
 
+  @Override
+  public void flush() {
+    receiver.flush();
+    batches.flush(sends.size(), this::isOpen, this::failForFullLink);
+  }
+
   private void retry(long id, Send send) {
     send.limit.repair(sends.timeoutOf(id), env.since(send.began));
-    if (id != send.id()
-        || send.unicast.getKey().size() > Key.MAX_BYTES
-        || !Delivery.isWellFormed(send.unicast.getMessage())) {
+    if (id != send.id || !Delivery.isWellFormed(send.wire(env.self()).getMessage())) {
       env.count(Count.REPAIRS);
       sends.remove(id);
     } else if (send.target == null && !send.resolving) {
       resolve(send);
-    } else if (send.target != null) {
+    } else if (send.target != null && send.stamp != null) {
       followUp(send, send.target.ref());
     }
   }

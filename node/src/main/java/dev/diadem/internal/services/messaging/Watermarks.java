@@ -17,7 +17,7 @@ import java.util.function.LongSupplier;
 
 /**
  * Keeps a message from being delivered again after the {@link Inbox} has forgotten it. Each message
- * bears the time of its call on the clock of its origin. For each origin, the watermark is the
+ * bears the time of its sending on the clock of its origin. For each origin, the watermark is the
  * latest such time that was forgotten, and nothing up to it is delivered. No two clocks are ever
  * compared.
  *
@@ -27,6 +27,7 @@ import java.util.function.LongSupplier;
 public final class Watermarks extends OverlayComponent {
   private static final int MAX_ORIGINS = 16_384;
   private static final long ASK_AGAIN = 500 * Env.MILLISECOND;
+  private static final int MOST_BACKOFFS = 4;
   private static final long NOTHING_FORGOTTEN = -1;
   private static final long UNKNOWN = Long.MAX_VALUE;
 
@@ -39,10 +40,14 @@ public final class Watermarks extends OverlayComponent {
      */
     long checksum;
 
-    /** These two are on our own clock. */
+    /** These are on our own clock. */
     long raisedAt;
 
     long askedAt = -1;
+    long filedAt;
+
+    /** How often the origin has been asked about this very time. */
+    int asked;
 
     Watermark(long upTo, long raisedAt) {
       moveTo(upTo);
@@ -51,7 +56,13 @@ public final class Watermarks extends OverlayComponent {
 
     void moveTo(long time) {
       upTo = time;
+      asked = 0;
       checksum = Digests.mix(1, time);
+    }
+
+    /** An origin that is dead, or has confirmed the time, will say nothing new. */
+    long untilAskedAgain() {
+      return ASK_AGAIN << Math.max(0, Math.min(asked - 1, MOST_BACKOFFS));
     }
 
     boolean isIntact() {
@@ -59,19 +70,37 @@ public final class Watermarks extends OverlayComponent {
     }
   }
 
+  private final Stamps stamps;
   private final LongSupplier oldestOpenCall;
 
-  /** The origin that was heard longest ago comes first. */
+  /** The origin that was heard longest ago, to within a second, comes first. */
   @Capacity(MAX_ORIGINS)
   private final Map<PeerRef, Watermark> marks = new LinkedHashMap<>();
 
-  Watermarks(Overlay overlay, LongSupplier oldestOpenCall) {
+  Watermarks(Overlay overlay, Stamps stamps, LongSupplier oldestOpenCall) {
     super(overlay);
+    this.stamps = stamps;
     this.oldestOpenCall = oldestOpenCall;
   }
 
   /** Whether a message that the inbox does not know is certainly new. If not, ask again later. */
   boolean admits(PeerRef origin, long sentAt) {
+    Watermark mark = marks.get(origin);
+    if (mark == null || env.since(mark.filedAt) >= Env.SECOND) {
+      mark = fileLast(origin);
+    }
+    if (sentAt <= mark.upTo && !mark.isIntact()) {
+      env.count(Count.REPAIRS);
+      mark.moveTo(UNKNOWN);
+    }
+    if (sentAt <= mark.upTo && env.since(mark.askedAt) >= mark.untilAskedAgain()) {
+      env.count(Count.DELIVERIES_DOUBTED);
+      ask(origin, mark);
+    }
+    return sentAt > mark.upTo;
+  }
+
+  private Watermark fileLast(PeerRef origin) {
     Watermark mark = marks.remove(origin);
     if (mark == null) {
       // Until the table is full nothing is evicted, so an origin without a watermark is new.
@@ -81,15 +110,8 @@ public final class Watermarks extends OverlayComponent {
       marks.remove(marks.keySet().iterator().next());
     }
     marks.put(origin, mark);
-    if (sentAt <= mark.upTo && !mark.isIntact()) {
-      env.count(Count.REPAIRS);
-      mark.moveTo(UNKNOWN);
-    }
-    if (sentAt <= mark.upTo && env.since(mark.askedAt) >= ASK_AGAIN) {
-      env.count(Count.DELIVERIES_DOUBTED);
-      ask(origin, mark);
-    }
-    return sentAt > mark.upTo;
+    mark.filedAt = env.now();
+    return mark;
   }
 
   /** The inbox has forgotten a message. */
@@ -103,6 +125,7 @@ public final class Watermarks extends OverlayComponent {
 
   private void ask(PeerRef origin, Watermark mark) {
     mark.askedAt = env.now();
+    mark.asked = Math.max(0, Math.min(mark.asked, MOST_BACKOFFS)) + 1;
     var query = WatermarkQuery.newBuilder().setToken(detector.tokens().issue(subject(origin)));
     if (origin.equals(env.self())) {
       onReply(origin, reply(query).build());
@@ -122,7 +145,7 @@ public final class Watermarks extends OverlayComponent {
   private WatermarkReply.Builder reply(WatermarkQueryOrBuilder query) {
     return WatermarkReply.newBuilder()
         .setToken(query.getToken())
-        .setNow(env.now())
+        .setNow(stamps.times(1))
         .setOldestOpenCall(oldestOpenCall.getAsLong());
   }
 

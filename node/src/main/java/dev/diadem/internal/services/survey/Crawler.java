@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.survey;
 
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Capacity;
@@ -26,6 +27,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -71,6 +73,10 @@ public final class Crawler extends OverlayComponent implements Layer {
   @Capacity(MAX_PEERS)
   private final Map<PeerRef, PeerReport> reports = new TreeMap<>();
 
+  /** The longest round trip to each peer that any report gives, in microseconds. */
+  @Capacity(MAX_PEERS)
+  private final Map<Name, Integer> roundTrips = new HashMap<>();
+
   private final Deadline expiry;
   private long crawl;
 
@@ -81,7 +87,10 @@ public final class Crawler extends OverlayComponent implements Layer {
     this.members = members;
     this.asked =
         new RequestTable<>(
-            MAX_IN_FLIGHT, () -> new Deadline(env, RETRY), () -> new Deadline(env, LONGEST_CRAWL));
+            env,
+            MAX_IN_FLIGHT,
+            () -> new Deadline(env, RETRY),
+            () -> new Deadline(env, LONGEST_CRAWL));
     this.expiry = new Deadline(env, LONGEST_CRAWL);
   }
 
@@ -136,6 +145,11 @@ public final class Crawler extends OverlayComponent implements Layer {
   private void record(PeerReport report) {
     reports.put(report.peer().ref(), report);
     report.neighbors().forEach(this::discover);
+    for (PathStatus path : report.paths()) {
+      if (roundTrips.size() < MAX_PEERS) {
+        roundTrips.merge(path.peer(), path.roundTripMicros(), Math::max);
+      }
+    }
   }
 
   private void discover(PeerRef peer) {
@@ -164,13 +178,7 @@ public final class Crawler extends OverlayComponent implements Layer {
 
   /** A slow peer has been measured by us or by its neighbours, whose reports have named it. */
   private long patience(PeerRef peer) {
-    long reported =
-        reports.values().stream()
-            .flatMap(report -> report.paths().stream())
-            .filter(path -> path.peer().equals(peer.name()))
-            .mapToLong(path -> 1000L * path.roundTripMicros())
-            .max()
-            .orElse(0);
+    long reported = 1000L * roundTrips.getOrDefault(peer.name(), 0);
     return ANSWER_TIMEOUT
         + ROUND_TRIPS
             * Math.max(
@@ -191,7 +199,8 @@ public final class Crawler extends OverlayComponent implements Layer {
       asked.put(peer, env.now());
       ask(peer);
     }
-    if (asked.isEmpty() || expiry.wakeWhenDue().isDue()) {
+    // Every crawl begins with our own report, so one without it is corrupt.
+    if (asked.isEmpty() || !reports.containsKey(env.self()) || expiry.wakeWhenDue().isDue()) {
       finish();
     }
   }
@@ -218,7 +227,8 @@ public final class Crawler extends OverlayComponent implements Layer {
   }
 
   private void clear() {
-    Stream.of(callers, seen, unasked, reports.keySet()).forEach(Collection::clear);
+    Stream.of(callers, seen, unasked, reports.keySet(), roundTrips.keySet())
+        .forEach(Collection::clear);
     asked.removeIf(any -> true);
   }
 }

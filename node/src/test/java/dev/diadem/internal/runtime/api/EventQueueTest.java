@@ -47,7 +47,7 @@ class EventQueueTest {
   @Test
   void tooManyChangesBecomeAGapAndASnapshotAndCostNoMessage() {
     addMessage(queue, new SharedCharge(budget, 1));
-    for (int i = 0; i <= EventQueue.MAX_EVENTS; i++) {
+    for (int i = 0; i <= EventQueue.MAX_CHANGES; i++) {
       queue.addChange(CHANGE, new SharedCharge(budget, 1), () -> SNAPSHOT);
     }
 
@@ -63,7 +63,7 @@ class EventQueueTest {
     assertThat(read()).containsExactly(new Missed(2), SNAPSHOT, MESSAGE);
 
     queue.miss(() -> SNAPSHOT);
-    for (int i = 0; i < EventQueue.MAX_EVENTS; i++) {
+    for (int i = 0; i < EventQueue.MAX_CHANGES; i++) {
       queue.addChange(CHANGE, new SharedCharge(budget, 1), () -> SNAPSHOT);
     }
     assertThat(read()).containsExactly(new Missed(1), SNAPSHOT);
