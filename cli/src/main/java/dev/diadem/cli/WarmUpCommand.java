@@ -41,6 +41,7 @@ final class WarmUpCommand implements Callable<Integer> {
     try (Peer a = peer.apply("a").http("127.0.0.1:0").start();
         Peer b = peer.apply("b").seed(a.self().address()).start()) {
       b.ready().orTimeout(30, TimeUnit.SECONDS).join();
+      var unused = b.onMessage("", message -> {});
       var quiet = new PrintWriter(Writer.nullWriter());
       for (String command :
           List.of(
@@ -50,6 +51,8 @@ final class WarmUpCommand implements Callable<Integer> {
               "status --json",
               "lookup b",
               "broadcast hello",
+              "send --key b hello",
+              "send --key b again",
               "query --topic ping")) {
         Main.run(
             quiet,
