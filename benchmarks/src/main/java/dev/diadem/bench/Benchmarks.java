@@ -20,6 +20,7 @@ public final class Benchmarks {
                 () -> ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly)));
 
     switch (args[0]) {
+      case "calls" -> CallComparison.run();
       case "serf" -> SerfComparison.run();
       case "link" -> LinkComparison.run();
       case "networks" -> BrokenNetworks.run();

@@ -14,6 +14,8 @@ import java.util.regex.Pattern;
 
 /** A membership daemon, as far as the comparison needs to know it. Host 0 is everybody's seed. */
 interface Contender {
+  String LAUNCHER = "../cli/target/diadem/diadem/bin/diadem";
+
   /**
    * Matches a log line about a member, with the groups {@code joined} if it did, and {@code host}.
    */
@@ -22,6 +24,9 @@ interface Contender {
   List<String> command(int host);
 
   void broadcast(int host, String topic);
+
+  /** The command that lists the members, on host 0. */
+  List<String> members();
 
   static String name(int host) {
     return "n%02d".formatted(host);
@@ -51,6 +56,11 @@ interface Contender {
     }
 
     @Override
+    public List<String> members() {
+      return List.of("serf", "members");
+    }
+
+    @Override
     public void broadcast(int host, String topic) {
       Lan.sh("ip netns exec h" + host + " serf event -coalesce=false " + topic);
     }
@@ -76,7 +86,7 @@ interface Contender {
     @Override
     public List<String> command(int host) {
       return List.of(
-          "../cli/target/diadem/diadem/bin/diadem",
+          LAUNCHER,
           "node",
           "--cluster=bench",
           "--insecure",
@@ -86,6 +96,12 @@ interface Contender {
           "--http=" + Lan.address(host),
           "--token-file=" + tokenFile,
           "--seed=" + Lan.address(0));
+    }
+
+    @Override
+    public List<String> members() {
+      return List.of(
+          LAUNCHER, "members", "--api=" + Lan.address(0) + ":7471", "--token-file=" + tokenFile);
     }
 
     private HttpRequest.Builder request(int host, String path) {

@@ -35,11 +35,12 @@ final class SerfComparison {
     PAUSE("Removals caused by a 2 s pause", "none"),
     LONGEST_PAUSE("Longest pause survived (s)", ""),
     SPLIT("Split in half, each half agrees (s)", "0.4"),
-    HEAL("One cluster again, after a split of 35 s (s)", "0.3"),
-    BYTES("Idle bytes sent a peer (B/s)", "1.2"),
-    CPU("Idle CPU a peer (% of a core)", "2"),
-    MEMORY("Resident memory a peer (MiB)", "6"),
-    START("32 started at once, all agree (s)", "15");
+    HEAL("One cluster again, after a split of 35 s (s)", "0.2"),
+    BYTES("Idle bytes sent a peer (B/s)", "1"),
+    CPU("Idle CPU a peer (% of a core)", "1.5"),
+    MEMORY("Resident memory a peer (MiB)", "4.5"),
+    START("32 started at once, all agree (s)", "10"),
+    MEMBERS("`members`, as a whole command (s)", "8");
 
     final String title;
     final String target;
@@ -87,6 +88,7 @@ final class SerfComparison {
         run.start();
         run.idle();
         run.broadcast();
+        run.listMembers();
         run.pause();
         run.split();
         run.departures();
@@ -162,6 +164,18 @@ final class SerfComparison {
     Benchmarks.let(ofMillis(400));
     contender.broadcast(number % 4, "cast" + number);
     return (double) sightings.spread("cast" + number, HOSTS) / 1e6;
+  }
+
+  private void listMembers() {
+    var times = new Samples();
+    for (int i = 0; i < BROADCASTS; i++) {
+      long start = System.nanoTime();
+      if (lan.start(0, contender.members(), line -> {}).onExit().join().exitValue() != 0) {
+        throw new IllegalStateException("members failed");
+      }
+      times.add((double) (System.nanoTime() - start) / 1e9);
+    }
+    note(Measure.MEMBERS, times.median());
   }
 
   private void signal(int host, String signal) {
