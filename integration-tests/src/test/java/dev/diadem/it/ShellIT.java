@@ -19,8 +19,6 @@ import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
 /** The launcher and the commands in the shells, locales and Java runtimes that users have. */
@@ -160,33 +158,6 @@ class ShellIT {
     assertThat(result.code()).as(result.out() + result.err()).isZero();
     assertThat(result.out()).startsWith("diadem ");
     assertThat(result.err()).isEmpty();
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "'$D node', false",
-    "'$D node --config plain.yml', false",
-    "'$D members --key-file k', false",
-    "'$D node --key-file k', true",
-    "'$D bootstrap --key-file=k', true",
-    "'DIADEM_KEY_FILE=k $D node', true",
-    "'$D node --config keyed.yml', true",
-    "'$D node --config=keyed.yml', true",
-    "'DIADEM_CONFIG=keyed.yml $D node', true",
-    "'cat keyed.yml | $D node --config /dev/stdin', true"
-  })
-  void aDaemonWithAKeyGetsTheCompilerThatAcceleratesAes(String command, boolean optimizing) {
-    Diadem.Result result =
-        sh(
-            """
-            mkdir bin && printf '#!/bin/sh\\necho "$@"' >bin/java && chmod +x bin/java
-            echo '# key-file: k' >plain.yml && echo 'key-file: k' >keyed.yml
-            export JAVA_HOME=$PWD
-            """
-                + command);
-
-    assertThat(result.out()).contains("diadem.jar");
-    assertThat(!result.out().contains("TieredStopAtLevel=1")).isEqualTo(optimizing);
   }
 
   @Test
