@@ -1,6 +1,7 @@
 package dev.diadem.internal.identity;
 
 import com.google.protobuf.ByteString;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,5 +44,18 @@ public record Interval(Key from, @Nullable Key until) {
 
   public Interval onwardFrom(Key bound) {
     return bound.isBefore(from) ? this : new Interval(bound, until);
+  }
+
+  /** These two are written out, because a record's own are slow until they are optimized. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Interval that
+        && from.equals(that.from)
+        && Objects.equals(until, that.until);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * from.hashCode() + Objects.hashCode(until);
   }
 }

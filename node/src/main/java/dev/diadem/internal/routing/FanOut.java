@@ -20,6 +20,7 @@ import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.link.Lane;
 import dev.diadem.internal.link.Outcome;
 import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.FanOutTask.Gathered;
@@ -68,6 +69,7 @@ public final class FanOut extends OverlayComponent implements Layer {
   @Capacity(MAX_TASKS)
   private final Map<Long, Integer> awaiting = new HashMap<>();
 
+  private final Shortcuts shortcuts;
   private final Deadline nextProbes;
 
   public FanOut(Overlay overlay, FanOutHandler handler) {
@@ -80,6 +82,7 @@ public final class FanOut extends OverlayComponent implements Layer {
             MAX_TASKS,
             () -> new Deadline(env, RETRY),
             () -> new Deadline(env, TimeLimit.LONGEST));
+    this.shortcuts = new Shortcuts(overlay);
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
   }
 
@@ -119,7 +122,9 @@ public final class FanOut extends OverlayComponent implements Layer {
               Reply.of(gathered -> reply.succeed(gathered.result()), reply::progress));
       task.missing.addAll(handler.membersIn(interval));
       task.missing.remove(env.self());
-      begin(task, interval);
+      // A large payload is better sent by many peers than by one.
+      boolean small = Lane.ofCall(message.getPayload().size()) == Lane.SMALL_CALLS;
+      begin(task, interval, small ? shortcuts.tableFor(task.missing) : overlay.table());
     } else {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, TOO_MANY);
@@ -153,7 +158,8 @@ public final class FanOut extends OverlayComponent implements Layer {
               new TimeLimit(budget, request.getExtensible()),
               env.now(),
               echo),
-          interval);
+          interval,
+          overlay.table());
     } else {
       env.count(Count.REQUESTS_REFUSED);
       // Delivering takes no room here, and a reader that has none either is told what it missed.
@@ -168,16 +174,16 @@ public final class FanOut extends OverlayComponent implements Layer {
     }
   }
 
-  private void begin(FanOutTask task, Interval interval) {
+  private void begin(FanOutTask task, Interval interval, NeighborTable table) {
     if (tasks.isEmpty()) {
       nextProbes.restart();
     }
     int number = env.random().nextInt();
     tasks.put(number, task, task.limit.nanos());
     memory.hold(task);
-    task.unsent.add(interval);
     task.ownPartOwed = interval.contains(env.name());
-    advance(number, task);
+    cut(number, task, interval, table);
+    doOwnPart(number, task);
   }
 
   private void retry(int number, FanOutTask task) {
@@ -245,21 +251,31 @@ public final class FanOut extends OverlayComponent implements Layer {
       task.unsent.clear();
       task.add(FanOutResult.REFUSED, List.of());
     }
-    List<Interval> intervals = List.copyOf(task.unsent);
-    task.unsent.clear();
-    for (Interval interval : intervals) {
-      List<Branches.Branch> branches =
-          Branches.of(interval, env.name(), overlay.table(), peer -> !detector.isSuspect(peer));
-      for (Branches.Branch branch : branches) {
-        PeerRef neighbor = branch.neighbor();
-        if (neighbor == null
-            ? !handler.vacant(branch.interval())
-            : !send(number, task, branch, neighbor, branches.size())) {
-          task.unsent.add(branch.interval());
-        }
-      }
+    if (!task.unsent.isEmpty()) {
+      List<Interval> intervals = List.copyOf(task.unsent);
+      task.unsent.clear();
+      intervals.forEach(interval -> cut(number, task, interval, overlay.table()));
     }
     task.recut &= !task.unsent.isEmpty();
+    doOwnPart(number, task);
+  }
+
+  /** What cannot be sent or vouched for now is left for later. */
+  private void cut(int number, FanOutTask task, Interval interval, NeighborTable table) {
+    List<Branches.Branch> branches =
+        Branches.of(interval, env.name(), table, peer -> !detector.isSuspect(peer));
+    for (Branches.Branch branch : branches) {
+      PeerRef neighbor = branch.neighbor();
+      if (neighbor == null
+          ? !handler.vacant(branch.interval())
+          : !send(number, task, branch, neighbor, branches.size())) {
+        task.unsent.add(branch.interval());
+      }
+    }
+  }
+
+  /** Ends the task if that was the last part. */
+  private void doOwnPart(int number, FanOutTask task) {
     FanOutResult part = task.ownPartOwed ? handler.visit(task.message) : null;
     if (part != null) {
       task.ownPartOwed = false;

@@ -32,6 +32,8 @@ final class Workload {
   private static final String BURST = "burst";
   private static final int BURST_BYTES = Integer.BYTES + Long.BYTES;
   private static final int LARGEST_BURST = 5;
+  private static final int STREAM_CALLS = 6;
+  private static final long STREAM_GAP = 40 * Env.MILLISECOND;
 
   private final Simulation cluster;
   private final CallJudge judge;
@@ -100,8 +102,20 @@ final class Workload {
         // The first call brings the lease that the burst may use.
         int size = random.nextInt(2, LARGEST_BURST + 1);
         long at = Math.min(until, cluster.scheduler().now() + random.nextLong(Env.SECOND));
-        cluster.scheduler().at(at, () -> burst(caller, kind, first.names, size));
+        if (kind == Call.Kind.BROADCAST && random.nextInt(3) == 0) {
+          bookStream(caller, first.names, at, until);
+        } else {
+          cluster.scheduler().at(at, () -> burst(caller, kind, first.names, size));
+        }
       }
+    }
+  }
+
+  /** Broadcasts that follow each other closely come to take shortcuts past the overlay. */
+  private void bookStream(SimPeer caller, Interval names, long from, long until) {
+    for (int i = 0; i < STREAM_CALLS; i++) {
+      long at = Math.min(until, from + i * STREAM_GAP);
+      cluster.scheduler().at(at, () -> burst(caller, Call.Kind.BROADCAST, names, 1));
     }
   }
 

@@ -13,6 +13,7 @@ import dev.diadem.internal.kernel.Holdings;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.link.Lane;
 import dev.diadem.internal.routing.FanOut;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.proto.AppMessage;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lets small broadcasts that are alike share a fan-out. If that is complete, each of them is. If
@@ -47,8 +49,11 @@ public final class Broadcasts implements Layer {
 
   private static final int MOST_IN_BATCH = 64;
 
-  /** With its headers, this fills three datagrams. */
-  private static final int BATCH_BYTES = 3000;
+  /** More than so many wait for no company. */
+  private static final int ENOUGH = 2 * MOST_IN_BATCH;
+
+  /** A batch stays in the lane of the calls that it is made of. */
+  private static final int BATCH_BYTES = Lane.LARGEST_SMALL;
 
   /** What a broadcast holds besides its payload, here and at its caller. */
   private static final int BROADCAST_BYTES = 512;
@@ -59,7 +64,22 @@ public final class Broadcasts implements Layer {
   private static final long PAUSE = 10 * Env.SECOND;
 
   /** What broadcasts must have in common. */
-  private record Kind(Interval names, String topic, TimeLimit limit) {}
+  private record Kind(Interval names, String topic, TimeLimit limit) {
+    /** These two are written out, because a record's own are slow until they are optimized. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Kind that
+          && topic.equals(that.topic)
+          && names.equals(that.names)
+          && limit.nanos() == that.limit.nanos()
+          && limit.extensible() == that.limit.extensible();
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * topic.hashCode() + names.hashCode();
+    }
+  }
 
   private static final class Broadcast {
     final long id;
@@ -94,6 +114,7 @@ public final class Broadcasts implements Layer {
   private final Env env;
   private final FanOut fanOut;
   private final Stamps stamps;
+  private final Gathering gathering;
 
   /** When a batch of each topic was last incomplete. */
   @Capacity(MAX_GROUPS)
@@ -110,6 +131,7 @@ public final class Broadcasts implements Layer {
     this.env = env;
     this.fanOut = fanOut;
     this.stamps = stamps;
+    this.gathering = new Gathering(env);
     this.holdings = new Holdings(env.memory(), CoreMemory.Use.BROADCASTS);
   }
 
@@ -170,17 +192,31 @@ public final class Broadcasts implements Layer {
 
   @Override
   public void flush() {
+    if (groups.isEmpty()) {
+      return;
+    }
+    int heldBack = waitForCompany() ? ENOUGH : 0;
     // A fan-out may end at once, and its broadcasts then come back.
-    for (Kind kind : groups.isEmpty() ? List.<Kind>of() : List.copyOf(groups.keySet())) {
+    for (Kind kind : List.copyOf(groups.keySet())) {
       Group group = groupOf(kind);
       boolean started = true;
       while (started) {
-        started = startRepeat(kind, group.repeats) || startFresh(kind, group.fresh);
+        started = startRepeat(kind, group.repeats) || startFresh(kind, group.fresh, heldBack);
       }
       if (group.repeats.isEmpty() && group.fresh.isEmpty()) {
         groups.remove(kind);
       }
     }
+  }
+
+  private boolean waitForCompany() {
+    int waiting = 0;
+    int open = 0;
+    for (var group : groups.entrySet()) {
+      waiting += group.getValue().fresh.size();
+      open += holdings.of(holder(group.getKey())).calls();
+    }
+    return waiting > 0 && gathering.shouldWait(waiting, open);
   }
 
   /** These two say whether they have taken any out of the queue. */
@@ -199,7 +235,7 @@ public final class Broadcasts implements Layer {
     return true;
   }
 
-  private boolean startFresh(Kind kind, Deque<Broadcast> queue) {
+  private boolean startFresh(Kind kind, Deque<Broadcast> queue, int heldBack) {
     Broadcast next = queue.peek();
     if (next == null) {
       return false;
@@ -209,7 +245,7 @@ public final class Broadcasts implements Layer {
       release(kind, queue.remove()).reply.fail(Reason.CLOSED, "the peer is leaving; ask another");
     } else if (isOverdue(kind, next)) {
       refuse(release(kind, queue.remove()));
-    } else if (waitsForCompany(kind, queue)) {
+    } else if (queue.size() <= heldBack) {
       return false;
     } else if (alone
         && fanOut.hasRoomForQueued(Purpose.BROADCAST, kind.topic, next.payload.size())) {
@@ -223,20 +259,6 @@ public final class Broadcasts implements Layer {
       return false;
     }
     return true;
-  }
-
-  /**
-   * As in Nagle's algorithm, a batch that is not full waits a little while another is under way.
-   */
-  private boolean waitsForCompany(Kind kind, Deque<Broadcast> queue) {
-    long left = Gathering.LONGEST_WAIT - env.since(queue.element().progressAt);
-    boolean waits =
-        left > 0
-            && queue.size() < MOST_IN_BATCH
-            && queue.size() * (queue.element().payload.size() + PART_OVERHEAD) < BATCH_BYTES
-            && fanOut.openOwn(Purpose.BROADCAST_BATCH, kind.topic) > 0;
-    env.wakeIn(waits ? left : Long.MAX_VALUE);
-    return waits;
   }
 
   /** A short time would not suffice for two tries. */

@@ -3,13 +3,13 @@ package dev.diadem.internal.services.messaging;
 import dev.diadem.internal.kernel.Env;
 
 /**
- * Decides whether sends that do not fill a batch wait for more. Each batch wakes several threads,
+ * Decides whether calls that do not fill a batch wait for more. Each batch wakes several threads,
  * so fewer and fuller ones are cheaper. It applies only to a lasting stream with many calls in
  * flight, where each answer tends to bring the next call: a round goes out once it is as large as
  * the last, or after a few milliseconds.
  */
 final class Gathering {
-  static final long LONGEST_WAIT = 4 * Env.MILLISECOND;
+  private static final long LONGEST_WAIT = 4 * Env.MILLISECOND;
 
   private static final int MANY_CALLS = 16;
 
