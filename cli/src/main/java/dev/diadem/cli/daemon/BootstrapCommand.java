@@ -26,6 +26,7 @@ public final class BootstrapCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     logs.start();
+    network.prepareCipher();
     CompletableFuture<Void> signal = network.stopSignal();
     try (var service = new BootstrapService(network.ofService())) {
       if (CompletableFuture.anyOf(signal, service.failure()).join() instanceof DiademException e) {

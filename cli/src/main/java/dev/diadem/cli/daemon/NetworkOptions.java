@@ -77,6 +77,13 @@ final class NetworkOptions {
   @Option(names = "--exit-with-parent", hidden = true)
   boolean exitWithParent;
 
+  /** To be called before the daemon starts. */
+  void prepareCipher() {
+    if (keyFile != null) {
+      NativeCipher.install();
+    }
+  }
+
   void applyTo(PeerBuilder builder) {
     Flags.set("--bind", bind, builder::bind);
     Flags.set("--advertise", advertise, builder::advertise);

@@ -99,6 +99,7 @@ public final class NodeCommand implements Callable<Integer> {
   public Integer call() {
     logs.start();
     PeerBuilder builder = configure();
+    network.prepareCipher();
     CompletableFuture<Void> signal = network.stopSignal();
     Peer peer = builder.start();
     try {

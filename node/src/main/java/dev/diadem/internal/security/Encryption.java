@@ -9,7 +9,9 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.wire.Envelope;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
+import java.security.Provider;
 import java.security.SecureRandom;
+import java.security.Security;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +28,10 @@ import org.jspecify.annotations.Nullable;
  * of one process, so no nonce can repeat under a key, whatever restarts. For one thread.
  */
 public final class Encryption implements Envelope.Protection {
+  /** The provider that is used if the process has installed one of this name. */
+  public static final String PREFERRED_PROVIDER = "DiademNative";
+
+  private static final String CIPHER = "AES/GCM/NoPadding";
   private static final int SALT_BYTES = 12;
   private static final int COUNTER_BYTES = 6;
   private static final int TAG_BYTES = 16;
@@ -61,7 +67,8 @@ public final class Encryption implements Envelope.Protection {
 
   private static Cipher cipher() {
     try {
-      return Cipher.getInstance("AES/GCM/NoPadding");
+      Provider preferred = Security.getProvider(PREFERRED_PROVIDER);
+      return preferred == null ? Cipher.getInstance(CIPHER) : Cipher.getInstance(CIPHER, preferred);
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("every JDK has AES-GCM", e);
     }
