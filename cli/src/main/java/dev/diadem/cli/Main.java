@@ -2,7 +2,6 @@ package dev.diadem.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.diadem.DiademException;
 import dev.diadem.cli.admin.ChaosCommand;
 import dev.diadem.cli.admin.JoinCommand;
 import dev.diadem.cli.admin.KeygenCommand;
@@ -29,16 +28,12 @@ import dev.diadem.cli.messaging.QueryCommand;
 import dev.diadem.cli.messaging.RangeCommand;
 import dev.diadem.cli.messaging.SendCommand;
 import dev.diadem.cli.options.Configuration;
+import dev.diadem.cli.options.Converters;
 import dev.diadem.cli.options.EnumWords;
 import dev.diadem.cli.options.ProcessText;
-import dev.diadem.cli.options.Spelling;
-import dev.diadem.cli.options.UserPaths;
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.cli.sim.SimCommand;
 import dev.diadem.internal.identity.BadValue;
-import dev.diadem.internal.identity.Durations;
-import dev.diadem.internal.identity.Text;
-import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -53,16 +48,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.ParameterException;
 
-/**
- * Parses the command line, runs one command, and turns any failure into one line and an exit code.
- */
+/** Parses the command line and runs one command. */
 @Command(
     name = "diadem",
     description =
@@ -115,6 +105,11 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    // No option has one of these types, whose converters take long to load.
+    System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
+    System.setProperty("picocli.disable.closures", "true");
+    // Netty's events would load the flight recorder into every peer.
+    System.getProperties().putIfAbsent("io.netty.jfr.enabled", "false");
     var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
     var err = new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8);
     boolean daemon = args.length > 0 && DAEMONS.contains(args[0]);
@@ -136,16 +131,28 @@ public final class Main {
 
   public static CommandLine commandLine(Predicate<String> commands) {
     var line = new CommandLine(new Main());
-    COMMANDS.stream()
-        .filter(type -> commands.test(type.getAnnotation(Command.class).name()))
-        .forEach(line::addSubcommand);
+    for (Class<?> type : COMMANDS) {
+      if (commands.test(nameOf(type))) {
+        line.addSubcommand(type);
+      }
+    }
     // With clustered options, a payload such as "-hot" would ask for help.
     line.setExpandAtFiles(false)
         .setPosixClusteredShortOptionsAllowed(false)
-        .registerConverter(Duration.class, Main::duration)
-        .registerConverter(Path.class, UserPaths::of);
+        .registerConverter(Duration.class, Converters.DURATION)
+        .registerConverter(Path.class, Converters.PATH);
     EnumWords.register(line);
     return line;
+  }
+
+  /** {@code WarmUpCommand} is "warm-up". Reading that from each annotation would take longer. */
+  private static String nameOf(Class<?> command) {
+    var name = new StringBuilder();
+    for (char letter : command.getSimpleName().replace("Command", "").toCharArray()) {
+      name.append(Character.isUpperCase(letter) && !name.isEmpty() ? "-" : "");
+      name.append(Character.toLowerCase(letter));
+    }
+    return name.toString();
   }
 
   public static int run(
@@ -154,12 +161,11 @@ public final class Main {
     CommandLine named = commandLine(name -> args.length > 0 && name.equals(args[0]));
     CommandLine line = named.getSubcommands().isEmpty() ? commandLine(name -> true) : named;
     var configuration = new Configuration();
-    Consumer<String> complain =
-        message -> err.println("diadem: " + Text.printable(configuration.locate(message)));
+    var complaints = new Complaints(err, configuration);
     line.setOut(out)
         .setErr(err)
-        .setParameterExceptionHandler((e, unused) -> wrongUsage(e, complain))
-        .setExecutionExceptionHandler((e, command, unused) -> failed(e, complain));
+        .setParameterExceptionHandler(complaints)
+        .setExecutionExceptionHandler(complaints);
     if (args.length == 0) {
       line.usage(err);
       return CommandLine.ExitCode.USAGE;
@@ -177,7 +183,7 @@ public final class Main {
       }
       return code;
     } catch (BadValue | CommandFailure e) {
-      return failed(e, complain);
+      return complaints.failed(e);
     }
   }
 
@@ -189,47 +195,6 @@ public final class Main {
     } catch (IOException | UnsupportedOperationException e) {
       return false;
     }
-  }
-
-  private static Duration duration(String text) {
-    try {
-      return Durations.parse(text);
-    } catch (BadValue e) {
-      throw new CommandLine.TypeConversionException(e.getMessage());
-    }
-  }
-
-  private static int wrongUsage(ParameterException e, Consumer<String> complain) {
-    String advice = "see '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
-    String message = String.valueOf(e.getMessage());
-    if (e instanceof CommandLine.UnmatchedArgumentException unmatched
-        && !unmatched.getUnmatched().isEmpty()) {
-      CommandSpec spec = e.getCommandLine().getCommandSpec();
-      String word = unmatched.getUnmatched().get(0).replaceFirst("=.*", "");
-      boolean option = word.startsWith("-");
-      String nearest =
-          Spelling.nearest(word, option ? spec.optionsMap().keySet() : spec.subcommands().keySet());
-      message =
-          (option
-                  ? "unknown option"
-                  : spec.subcommands().isEmpty() ? "unexpected argument" : "unknown command")
-              + " '"
-              + word
-              + "'";
-      advice = nearest == null ? advice : "did you mean '" + nearest + "'?";
-      if (option && !spec.positionalParameters().isEmpty()) {
-        message += " (if it is no option, put '--' before it)";
-      }
-    }
-    complain.accept(message.endsWith("?") ? message : message + "; " + advice);
-    return CommandLine.ExitCode.USAGE;
-  }
-
-  private static int failed(Exception e, Consumer<String> complain) {
-    boolean expected =
-        e instanceof CommandFailure || e instanceof DiademException || e instanceof BadValue;
-    complain.accept(expected ? BuilderErrors.withFlags(e) : e.toString());
-    return e instanceof BadValue ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
   }
 
   static final class Version implements CommandLine.IVersionProvider {

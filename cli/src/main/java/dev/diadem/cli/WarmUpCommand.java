@@ -2,6 +2,7 @@ package dev.diadem.cli;
 
 import static java.time.Duration.ofMillis;
 
+import dev.diadem.Event;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
 import dev.diadem.cli.daemon.Logs;
@@ -14,6 +15,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import picocli.CommandLine.Command;
@@ -43,9 +45,30 @@ final class WarmUpCommand implements Callable<Integer> {
       b.ready().orTimeout(30, TimeUnit.SECONDS).join();
       var unused = b.onMessage("", message -> {});
       var quiet = new PrintWriter(Writer.nullWriter());
+      var joined = new CompletableFuture<Event>();
+      var unusedListener =
+          a.subscribe(
+              event -> {
+                if (event instanceof Event.Joined member && member.member().name().equals("c")) {
+                  joined.complete(event);
+                }
+              });
+      // It runs until this process exits.
+      String[] node = {
+        "node",
+        "--cluster=warm-up",
+        "--name=c",
+        "--tag=role=any",
+        "--log-level=error",
+        "--bind=127.0.0.1:0",
+        "--http=127.0.0.1:0",
+        "--key-file=" + key,
+        "--seed=" + a.self().address()
+      };
+      new Thread(() -> Main.run(quiet, quiet, Map.of(), node)).start();
+      joined.orTimeout(30, TimeUnit.SECONDS).join();
       for (String command :
           List.of(
-              "node --help",
               "check --wait 10s",
               "members",
               "status --json",

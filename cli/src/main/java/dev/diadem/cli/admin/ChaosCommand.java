@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
 
 @Command(
     name = "chaos",
@@ -40,7 +41,10 @@ public final class ChaosCommand {
     try {
       return peer.post(Api.path("/v1/chaos/corrupt", "seed", seed));
     } catch (CommandFailure e) {
-      return Api.JSON.createObjectNode().put("name", peer.url()).put("error", e.getMessage());
+      return JsonNodeFactory.instance
+          .objectNode()
+          .put("name", peer.url())
+          .put("error", e.getMessage());
     }
   }
 
@@ -71,9 +75,12 @@ public final class ChaosCommand {
                   result.path("name"),
                   result.has("error")
                       ? result.path("error")
-                      : "scrambled with seed " + result.path("seed")));
+                      : "scrambled with seed " + Table.text(result.path("seed"))));
       print(
-          Api.JSON.createObjectNode().set("peers", Api.JSON.valueToTree(results)), unused -> table);
+          JsonNodeFactory.instance
+              .objectNode()
+              .set("peers", JsonNodeFactory.instance.arrayNode().addAll(results)),
+          unused -> table);
       return results.stream().anyMatch(result -> result.has("error")) ? 1 : 0;
     }
 

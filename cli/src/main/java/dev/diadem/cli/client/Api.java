@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.http.Authorization;
+import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
@@ -26,12 +27,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 
 /** A client of one peer's HTTP API. Every failure becomes a {@link CommandFailure}. */
 public final class Api {
-  public static final JsonMapper JSON = new JsonMapper();
-
   private static final int CONNECT_MILLIS = 3000;
   private static final int READ_MILLIS = 70_000;
 
@@ -112,7 +110,7 @@ public final class Api {
       if (answer.length < connection.getContentLengthLong()) {
         throw new EOFException("its answer broke off");
       }
-      return JSON.readTree(answer);
+      return JsonText.read(answer);
     } catch (JacksonException e) {
       throw notDiadem();
     } catch (IOException e) {
@@ -130,7 +128,8 @@ public final class Api {
     }
     try (var lines = new BufferedReader(new InputStreamReader(stream, UTF_8))) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
-        if (line.startsWith("data:") && !reader.test(JSON.readTree(line.substring(5)))) {
+        if (line.startsWith("data:")
+            && !reader.test(JsonText.read(line.substring(5).getBytes(UTF_8)))) {
           return;
         }
       }
@@ -185,7 +184,7 @@ public final class Api {
 
   private RuntimeException refusal(HttpURLConnection connection) throws IOException {
     try (InputStream in = connection.getErrorStream()) {
-      JsonNode error = in == null ? null : JSON.readTree(in).get("error");
+      JsonNode error = in == null ? null : JsonText.read(in.readAllBytes()).get("error");
       if (error == null || !error.isString()) {
         return notDiadem();
       }

@@ -3,6 +3,7 @@ package dev.diadem.cli.client;
 import dev.diadem.cli.options.Flags;
 import dev.diadem.cli.options.UserPaths;
 import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.security.Token;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
@@ -62,7 +63,7 @@ public abstract class ClientCommand implements Callable<Integer> {
    * it.
    */
   protected final int print(JsonNode answer, Function<JsonNode, Object> forPeople) {
-    out().println(json ? answer.toPrettyString() : forPeople.apply(answer));
+    out().println(json ? JsonText.indented(answer) : forPeople.apply(answer));
     return 0;
   }
 

@@ -11,6 +11,7 @@ import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.Text;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
@@ -85,7 +86,7 @@ public final class Logs {
     ObjectNode json = JsonNodeFactory.instance.objectNode().put("time", time);
     json.put("level", entry.getLevel().toString().toLowerCase(Locale.ROOT))
         .put("message", entry.getFormattedMessage());
-    return (trace == null ? json : json.put("trace", trace)).toString();
+    return JsonText.write(trace == null ? json : json.put("trace", trace));
   }
 
   /** ISO 8601 to the millisecond. A formatter would take as long as the rest of a broadcast. */

@@ -37,7 +37,7 @@ public final class BroadcastCommand extends ClientCommand {
                     "timeout",
                     timeout.parameter()),
                 message.payload()),
-        answer -> "Peers reached: " + answer.path("reached"),
+        answer -> "Peers reached: " + answer.path("reached").asInt(),
         "some peers may not have it");
   }
 }

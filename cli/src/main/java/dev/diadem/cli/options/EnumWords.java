@@ -27,13 +27,14 @@ public final class EnumWords {
     }
     line.registerConverter(
         type,
-        text -> {
-          T choice = choices.get(text.strip().toLowerCase(Locale.ROOT));
-          if (choice == null) {
-            throw new CommandLine.TypeConversionException(noneOf(text, choices.keySet()));
-          }
-          return choice;
-        });
+        Converters.of(
+            text -> {
+              T choice = choices.get(text.strip().toLowerCase(Locale.ROOT));
+              if (choice == null) {
+                throw new CommandLine.TypeConversionException(noneOf(text, choices.keySet()));
+              }
+              return choice;
+            }));
   }
 
   public static String noneOf(String text, Collection<String> choices) {

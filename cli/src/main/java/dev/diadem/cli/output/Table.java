@@ -1,6 +1,7 @@
 package dev.diadem.cli.output;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.Text;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -58,7 +59,7 @@ public final class Table {
     if (value instanceof JsonNode node) {
       return node.isNull() || node.isMissingNode()
           ? "-"
-          : Text.printable(node.isValueNode() ? node.asString() : node.toString());
+          : Text.printable(node.isValueNode() ? node.asString() : JsonText.write(node));
     }
     return Text.printable(value.toString());
   }

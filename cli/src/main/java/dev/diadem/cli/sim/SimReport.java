@@ -1,6 +1,5 @@
 package dev.diadem.cli.sim;
 
-import dev.diadem.cli.client.Api;
 import dev.diadem.cli.output.Table;
 import dev.diadem.simulator.Result;
 import dev.diadem.simulator.history.HistoryResult;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The results of simulated runs, for people and for programs. */
@@ -80,10 +80,10 @@ final class SimReport<R> {
     long failed = results.stream().filter(result -> !runOf.apply(result).passed).count();
     return switch (format) {
       case JSON ->
-          Api.JSON
-              .createObjectNode()
+          JsonNodeFactory.instance
+              .objectNode()
               .put("failed", failed)
-              .set("runs", Api.JSON.valueToTree(rows))
+              .set("runs", JsonNodeFactory.instance.arrayNode().addAll(rows))
               .toPrettyString();
       case CSV ->
           String.join(",", rows.get(0).propertyNames())
@@ -98,7 +98,8 @@ final class SimReport<R> {
 
   private ObjectNode row(R result) {
     Run run = runOf.apply(result);
-    ObjectNode row = Api.JSON.createObjectNode().put("seed", run.seed).put(verdict, run.passed);
+    ObjectNode row =
+        JsonNodeFactory.instance.objectNode().put("seed", run.seed).put(verdict, run.passed);
     for (Column<R> column : columns) {
       Number value = column.value.apply(result);
       if (value instanceof Double) {

@@ -23,7 +23,7 @@ final class EventText {
   private boolean finished;
 
   EventText(Event event) {
-    String json = Json.text(Json.event(event));
+    String json = JsonText.write(Json.event(event));
     this.payload =
         event instanceof Event.Message message
             ? message.payload().asByteBuffer()

@@ -29,7 +29,10 @@ import tools.jackson.databind.node.StringNode;
 
 /** The JSON shapes of the HTTP API. Scripts rely on them, so they only ever gain fields. */
 final class Json {
-  private static final JsonMapper MAPPER = new JsonMapper();
+  /** Set up only for a peer that runs algorithms. */
+  private static final class Mapper {
+    static final JsonMapper JSON = new JsonMapper();
+  }
 
   private Json() {}
 
@@ -38,11 +41,7 @@ final class Json {
   }
 
   static JsonNode of(AlgorithmResult result) {
-    return MAPPER.valueToTree(result);
-  }
-
-  static String text(JsonNode node) {
-    return MAPPER.writeValueAsString(node);
+    return Mapper.JSON.valueToTree(result);
   }
 
   static <T> ArrayNode array(Collection<T> values, Function<T, JsonNode> shape) {
@@ -84,7 +83,7 @@ final class Json {
 
   static JsonNode parse(byte[] body) {
     try {
-      return MAPPER.readTree(body);
+      return JsonText.read(body);
     } catch (JacksonException e) {
       throw new HttpError(400, "the body is not JSON: " + e.getOriginalMessage());
     }

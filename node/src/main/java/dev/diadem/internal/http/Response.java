@@ -12,11 +12,11 @@ public sealed interface Response {
   record Streamed(ChannelHandler handler) implements Response {}
 
   static Response json(JsonNode body) {
-    return new Whole(200, "application/json", Json.text(body) + "\n");
+    return new Whole(200, "application/json", JsonText.write(body) + "\n");
   }
 
   static Whole error(int status, String message) {
     return new Whole(
-        status, "application/json", Json.text(Json.object().put("error", message)) + "\n");
+        status, "application/json", JsonText.write(Json.object().put("error", message)) + "\n");
   }
 }

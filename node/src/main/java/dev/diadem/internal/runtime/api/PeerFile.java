@@ -2,6 +2,7 @@ package dev.diadem.internal.runtime.api;
 
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
@@ -19,7 +20,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -58,7 +58,7 @@ final class PeerFile {
       return List.of();
     }
     try (InputStream in = Files.newInputStream(file)) {
-      return parse(new JsonMapper().readTree(in.readNBytes(MAX_BYTES)));
+      return parse(JsonText.read(in.readNBytes(MAX_BYTES)));
     } catch (IOException | JacksonException | IllegalArgumentException e) {
       Path aside = file.resolveSibling("peers.json.unusable");
       String cause = e instanceof BadValue ? e.getMessage() : "it is damaged";
@@ -115,7 +115,7 @@ final class PeerFile {
     try {
       Files.writeString(
           draft,
-          root.toPrettyString() + "\n",
+          JsonText.indented(root) + "\n",
           StandardOpenOption.CREATE,
           StandardOpenOption.TRUNCATE_EXISTING,
           StandardOpenOption.SYNC);

@@ -76,4 +76,15 @@ public record HostPort(String host, int port) {
   public String toString() {
     return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
   }
+
+  /** These two are written out, because linking a record's own slows a peer's start. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof HostPort that && host.equals(that.host) && port == that.port;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * host.hashCode() + port;
+  }
 }
