@@ -13,6 +13,7 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noMethods;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -20,6 +21,8 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.diadem.internal.core.Choices;
+import dev.diadem.internal.departure.DepartureProtocol;
+import dev.diadem.internal.kernel.Layer;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.nio.file.attribute.FileTime;
@@ -145,6 +148,20 @@ class ArchitectureTest {
         .haveRawParameterTypes(
             anyElementThat(equivalentTo(boolean.class)).as("with a boolean").forSubtype())
         .check(CLASSES);
+  }
+
+  /** {@code CoreLayers} calls each by name, so one that it forgets would never run. */
+  @Test
+  void everyPhaseOfEveryLayerIsCalled() {
+    var phases =
+        CLASSES.get(Layer.class).getAllSubclasses().stream()
+            .filter(layer -> !layer.isInterface() && !layer.getSimpleName().equals("CoreLayers"))
+            .filter(layer -> !layer.isAssignableTo(DepartureProtocol.class))
+            .flatMap(layer -> layer.getMethods().stream())
+            .filter(method -> method.getName().matches("housekeep|tick|flush"))
+            .toList();
+
+    assertThat(phases).hasSizeGreaterThan(40).allMatch(phase -> !phase.getCallsOfSelf().isEmpty());
   }
 
   @Test

@@ -14,8 +14,8 @@ import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.path.KnownPeers;
 import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.random.RandomGenerator;
 
@@ -57,7 +57,7 @@ public class BareLinks implements Protocol, Wire.Receiver {
   }
 
   @Override
-  public void onDatagram(PeerRef from, Datagram datagram) {
+  public void onDatagram(PeerRef from, Received datagram) {
     links.onDatagram(from);
   }
 

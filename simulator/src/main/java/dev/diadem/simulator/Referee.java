@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.services.leader.LeaderCandidate;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -20,8 +21,11 @@ import org.jspecify.annotations.Nullable;
 /** The global view: compares every peer's state with the legal one. */
 public final class Referee {
   private final Supplier<List<SimPeer>> group;
-  private List<Profile> everyone = List.of();
-  private List<Profile> leader = List.of();
+
+  /** Each is worked out once in a check, if a rule gets to need it. */
+  private @Nullable List<Profile> everyone;
+
+  private @Nullable List<Profile> leader;
   private List<PeerRef> refs = List.of();
   private List<SimPeer> sorted = List.of();
   private OverlayDefinitions shape = new OverlayDefinitions(Tuning.DEFAULTS.topology(), List.of());
@@ -34,11 +38,11 @@ public final class Referee {
   private final Rule members =
       new Rule(
           "members",
-          peer -> List.copyOf(peer.core().members.alive()),
+          peer -> new ArrayList<>(peer.core().members.alive()),
           peer ->
               peer.core().env().settings().tuning().localView()
                   ? List.of(peer.core().env().profile())
-                  : everyone);
+                  : everyone());
   private final List<Rule> rules =
       List.of(
           neighbors,
@@ -50,7 +54,7 @@ public final class Referee {
           new Rule(
               "leader",
               peer -> Stream.ofNullable(peer.core().election.leader()).toList(),
-              peer -> leader));
+              peer -> leader()));
 
   /** Where the last flaw was. The next one is likely there too, which makes most checks cheap. */
   private int cursor;
@@ -142,14 +146,16 @@ public final class Referee {
 
   private void refreshPeers() {
     List<SimPeer> peers = group.get();
-    List<PeerRef> current = peers.stream().map(SimPeer::ref).toList();
     TopologyType kind =
         peers.isEmpty()
             ? Tuning.DEFAULTS.topology()
             : peers.get(0).core().env().settings().tuning().topology();
-    boolean changed = !current.equals(refs);
+    boolean changed = peers.size() != refs.size();
+    for (int i = 0; i < refs.size() && !changed; i++) {
+      changed = !refs.get(i).equals(peers.get(i).ref());
+    }
     if (changed) {
-      refs = current;
+      refs = peers.stream().map(SimPeer::ref).toList();
       sorted = peers.stream().sorted(Comparator.comparing(SimPeer::name)).toList();
     }
     if (changed || !OverlayDefinitions.fixedByNames(kind)) {
@@ -159,8 +165,22 @@ public final class Referee {
 
   private void refresh() {
     refreshPeers();
-    everyone = sorted.stream().map(peer -> peer.core().env().profile()).toList();
-    leader = best();
+    everyone = null;
+    leader = null;
+  }
+
+  private List<Profile> everyone() {
+    if (everyone == null) {
+      everyone = sorted.stream().map(peer -> peer.core().env().profile()).toList();
+    }
+    return everyone;
+  }
+
+  private List<Profile> leader() {
+    if (leader == null) {
+      leader = best();
+    }
+    return leader;
   }
 
   /** Every peer must be a candidate, unless it is alone and still waits for its seeds. */
@@ -173,13 +193,13 @@ public final class Referee {
     if (candidates.size() < sorted.size()) {
       return sorted.size() == 1 && sorted.get(0).core().discovery.expectsPeers()
           ? List.of()
-          : everyone;
+          : everyone();
     }
     Comparator<LeaderCandidate> order =
         Comparator.comparingInt(LeaderCandidate::priority)
             .reversed()
             .thenComparingLong(LeaderCandidate::rank);
-    return candidates.stream().sorted(order).limit(1).map(LeaderCandidate::peer).toList();
+    return candidates.stream().min(order).map(LeaderCandidate::peer).stream().toList();
   }
 
   private @Nullable SimPeer offender(Rule rule) {

@@ -9,8 +9,8 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Admission;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Lease;
 import dev.diadem.proto.Register;
@@ -48,10 +48,10 @@ final class Registry implements Layer {
     this.nextSweep = new Deadline(env, Env.SECOND / 4);
   }
 
-  void onDatagram(PeerRef from, Datagram datagram) {
-    datagram.getFramesList().stream()
+  void onDatagram(PeerRef from, Received datagram) {
+    datagram.frames().stream()
         .filter(Frame::hasRegister)
-        .forEach(frame -> register(from, frame.getRegister(), datagram.getLeaving()));
+        .forEach(frame -> register(from, frame.getRegister(), datagram.leaving()));
   }
 
   boolean holdsLease(PeerRef peer) {

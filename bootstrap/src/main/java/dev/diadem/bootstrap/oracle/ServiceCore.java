@@ -14,8 +14,8 @@ import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.path.KnownPeers;
 import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 import java.util.List;
@@ -50,7 +50,7 @@ public final class ServiceCore implements Protocol, Wire.Receiver, Links.Receive
   }
 
   @Override
-  public void onDatagram(PeerRef from, Datagram datagram) {
+  public void onDatagram(PeerRef from, Received datagram) {
     links.onDatagram(from);
     registry.onDatagram(from, datagram);
   }

@@ -76,31 +76,7 @@ public final class Core implements Protocol {
     algorithms = new Algorithms(env, overlay, members, election);
     crawler = new Crawler(overlay, ownership, members, election);
     antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
-    stack =
-        new LayerStack(
-            env,
-            paths,
-            links,
-            detector,
-            overlay,
-            antiEntropy,
-            discovery.contacts(),
-            discovery.joins(),
-            discovery.nameConflicts(),
-            discovery.leases(),
-            ownership,
-            leavingPeers,
-            edgeWatcher,
-            leave,
-            router,
-            members,
-            messaging.inbox,
-            messaging.sender,
-            messaging.fanOut,
-            messaging.broadcasts,
-            election,
-            algorithms,
-            crawler);
+    stack = new LayerStack(env, new CoreLayers(this));
   }
 
   @Override

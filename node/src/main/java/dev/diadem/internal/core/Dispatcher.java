@@ -3,8 +3,8 @@ package dev.diadem.internal.core;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.link.Links;
 import dev.diadem.internal.wire.Admission;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 
@@ -69,7 +69,7 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
   }
 
   @Override
-  public void onDatagram(PeerRef from, Datagram datagram) {
+  public void onDatagram(PeerRef from, Received datagram) {
     core.links.onDatagram(from);
     core.detector.onDatagram(from);
     core.leavingPeers.onDatagram(from, datagram);
@@ -77,7 +77,7 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
   }
 
   @Override
-  public void onMisdirected(PeerRef from, Datagram datagram) {
+  public void onMisdirected(PeerRef from, Received datagram) {
     core.detector.responder().onMisdirected(from, datagram);
   }
 

@@ -9,9 +9,8 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.overlay.DepartureRules;
 import dev.diadem.internal.path.KnownPeers;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
-import java.util.stream.Stream;
 
 /** Answers the layers that are built first and need a later one. They declare the interfaces. */
 record Upcalls(Core core)
@@ -50,13 +49,14 @@ record Upcalls(Core core)
 
   @Override
   public List<PeerRef> possibleRelays() {
-    return Stream.of(
-            core.overlay.neighbors().stream(),
-            core.discovery.contacts().spares().stream(),
-            core.members.alive().stream().limit(MEMBERS_AS_RELAYS).map(Profile::ref))
-        .flatMap(Function.identity())
-        .filter(peer -> !core.members.hasDeparted(peer) && !isLeaving(peer))
-        .toList();
+    var relays = new ArrayList<>(core.overlay.neighbors());
+    relays.addAll(core.discovery.contacts().spares());
+    var members = core.members.alive().iterator();
+    for (int i = 0; i < MEMBERS_AS_RELAYS && members.hasNext(); i++) {
+      relays.add(members.next().ref());
+    }
+    relays.removeIf(peer -> core.members.hasDeparted(peer) || isLeaving(peer));
+    return relays;
   }
 
   @Override

@@ -7,7 +7,7 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
-import dev.diadem.proto.Datagram;
+import dev.diadem.internal.wire.Received;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -43,8 +43,8 @@ public final class LeavingPeers extends OverlayComponent implements Layer {
     }
   }
 
-  public void onDatagram(PeerRef from, Datagram datagram) {
-    if (datagram.getLeaving()) {
+  public void onDatagram(PeerRef from, Received datagram) {
+    if (datagram.leaving()) {
       add(from, Overlay.LeaveSource.LEAVER);
     } else if (contradicted(from)) {
       detector.probe(from);

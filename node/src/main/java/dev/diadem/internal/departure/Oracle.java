@@ -8,7 +8,7 @@ import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
-import dev.diadem.proto.Datagram;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.OracleAnswer;
@@ -67,12 +67,12 @@ public final class Oracle extends OverlayComponent {
   }
 
   /** A greeting is for whoever is at the address, so its sender holds no reference. */
-  public void onDatagram(PeerRef from, Datagram datagram) {
+  public void onDatagram(PeerRef from, Received datagram) {
     if (env.leaveAnnounced()
-        && datagram.getRecipient() != 0
+        && datagram.recipient() != 0
         && !from.isService()
         && !from.equals(partner())
-        && datagram.getFramesList().stream().anyMatch(Oracle::showsAnEdge)) {
+        && datagram.frames().stream().anyMatch(Oracle::showsAnEdge)) {
       quiet.restart();
     }
   }

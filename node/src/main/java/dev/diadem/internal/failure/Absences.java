@@ -2,6 +2,7 @@ package dev.diadem.internal.failure;
 
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.NotState;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +15,10 @@ import java.util.function.Consumer;
 final class Absences {
   private final Env env;
   private final Consumer<Absence> listener;
+
+  @NotState(NotState.Reason.CONFIGURATION)
+  private final long timeToVerdict;
+
   private long lastHeard;
   private long lastBeat;
 
@@ -25,12 +30,13 @@ final class Absences {
   Absences(Env env, Consumer<Absence> listener) {
     this.env = env;
     this.listener = listener;
+    long timeout = env.settings().tuning().failureTimeout().toNanos();
+    this.timeToVerdict = Math.max(timeout, Heartbeats.LATE_AFTER + timeout / 2);
   }
 
   /** The least time from our last datagram to another peer's verdict on us. */
   long timeToVerdict() {
-    long timeout = env.settings().tuning().failureTimeout().toNanos();
-    return Math.max(timeout, Heartbeats.LATE_AFTER + timeout / 2);
+    return timeToVerdict;
   }
 
   /** We may have heard somebody up to one heartbeat later than anybody heard us. */
@@ -54,7 +60,10 @@ final class Absences {
 
   /** What is sent in the first step after a pause must not hide that pause. */
   void sent(PeerRef to) {
-    lastSent.computeIfPresent(to, (unused, at) -> isOverdue(at) ? at : env.now());
+    Long at = lastSent.get(to);
+    if (at != null && !isOverdue(at)) {
+      lastSent.put(to, env.now());
+    }
   }
 
   private boolean isOverdue(long lastSign) {

@@ -3,8 +3,8 @@ package dev.diadem.internal.failure;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.path.Paths;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.IndirectProbe;
 import dev.diadem.proto.Probe;
@@ -34,12 +34,12 @@ public final class ProbeResponder {
     }
   }
 
-  public void onMisdirected(PeerRef from, Datagram datagram) {
-    if (datagram.getFramesList().stream().allMatch(Frame::hasProbeAck)) {
+  public void onMisdirected(PeerRef from, Received datagram) {
+    if (datagram.frames().stream().allMatch(Frame::hasProbeAck)) {
       return;
     }
-    var ack = ProbeAck.newBuilder().setAskedFor(datagram.getRecipient());
-    for (Frame frame : datagram.getFramesList()) {
+    var ack = ProbeAck.newBuilder().setAskedFor(datagram.recipient());
+    for (Frame frame : datagram.frames()) {
       if (frame.hasProbe()) {
         ack.setToken(frame.getProbe().getToken());
       }

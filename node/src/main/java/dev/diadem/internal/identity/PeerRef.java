@@ -1,6 +1,8 @@
 package dev.diadem.internal.identity;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.UnsafeByteOperations;
 import dev.diadem.proto.Ref;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -15,6 +17,9 @@ public final class PeerRef implements Comparable<PeerRef> {
    */
   private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 15];
 
+  /** Likewise for {@link #parse}. */
+  private static final @Nullable PeerRef[] PARSED = new PeerRef[1 << 14];
+
   /** What kind of process it is. */
   public enum Role {
     PEER,
@@ -25,6 +30,9 @@ public final class PeerRef implements Comparable<PeerRef> {
   private final Address address;
   private final Ref wire;
   private final long id;
+
+  /** A memo of {@link #encoded}. */
+  private volatile byte @Nullable [] encoded;
 
   public PeerRef(Name name, long incarnation, Address address) {
     this(name, incarnation, address, Role.PEER);
@@ -56,7 +64,7 @@ public final class PeerRef implements Comparable<PeerRef> {
     int slot = Long.hashCode(ref.getIncarnation()) & (DECODED.length - 1);
     for (int way = 0; way < 2; way++) {
       PeerRef known = DECODED[slot ^ way];
-      if (known != null && known.wire.equals(ref)) {
+      if (known != null && known.isDecodedFrom(ref)) {
         return known;
       }
     }
@@ -66,6 +74,25 @@ public final class PeerRef implements Comparable<PeerRef> {
     DECODED[slot ^ 1] = DECODED[slot] == null ? DECODED[slot ^ 1] : DECODED[slot];
     DECODED[slot] = decoded;
     return decoded;
+  }
+
+  private boolean isDecodedFrom(Ref ref) {
+    return wire.getIncarnation() == ref.getIncarnation()
+        && wire.getPort() == ref.getPort()
+        && wire.getService() == ref.getService()
+        && wire.getName().equals(ref.getName())
+        && wire.getIp().equals(ref.getIp());
+  }
+
+  /** Takes an encoded {@link Ref}. */
+  public static PeerRef parse(ByteString encoded) throws InvalidProtocolBufferException {
+    int slot = encoded.hashCode() & (PARSED.length - 1);
+    PeerRef known = PARSED[slot];
+    if (known == null || !UnsafeByteOperations.unsafeWrap(known.encoded()).equals(encoded)) {
+      known = of(Ref.parseFrom(encoded));
+      PARSED[slot] = known;
+    }
+    return known;
   }
 
   public static List<PeerRef> allOf(List<Ref> refs) {
@@ -82,6 +109,16 @@ public final class PeerRef implements Comparable<PeerRef> {
 
   public Ref wire() {
     return wire;
+  }
+
+  /** The bytes of {@link #wire}, which nobody may change. */
+  public byte[] encoded() {
+    byte[] bytes = encoded;
+    if (bytes == null) {
+      bytes = wire.toByteArray();
+      encoded = bytes;
+    }
+    return bytes;
   }
 
   public Name name() {

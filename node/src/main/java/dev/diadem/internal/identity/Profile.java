@@ -21,6 +21,7 @@ public final class Profile {
   private static final @Nullable Profile[] DECODED = new Profile[1 << 13];
 
   private final PeerRef ref;
+  private final Name name;
   private final int httpPort;
   private final SortedMap<String, String> tags;
   private final dev.diadem.proto.Profile wire;
@@ -31,6 +32,7 @@ public final class Profile {
       throw new BadValue("a port is at most 65535, not " + httpPort);
     }
     this.ref = ref;
+    this.name = ref.name();
     this.httpPort = httpPort;
     this.tags = checkedTags(tags);
     this.wire = encode(ref, httpPort, this.tags);
@@ -48,7 +50,9 @@ public final class Profile {
     if (known == null
         || !known.ref.equals(ref)
         || known.httpPort != encoded.getHttpPort()
-        || !known.wire.getTagsList().equals(encoded.getTagsList())) {
+        || (encoded.getTagsCount() == 0
+            ? !known.tags.isEmpty()
+            : !known.wire.getTagsList().equals(encoded.getTagsList()))) {
       var tags = new HashMap<String, String>();
       encoded.getTagsList().forEach(tag -> tags.put(tag.getKey(), tag.getValue()));
       known = new Profile(ref, encoded.getHttpPort(), tags);
@@ -92,7 +96,7 @@ public final class Profile {
   }
 
   public Name name() {
-    return ref.name();
+    return name;
   }
 
   /** 0 when the member serves no HTTP. */

@@ -34,7 +34,7 @@ public final class Deadline {
    * LocalHealth}.
    */
   public static Deadline adaptive(Env env, long longest) {
-    return new Deadline(env, longest, env.localHealth()::allowance);
+    return new Deadline(env, longest, env.localHealth());
   }
 
   /**
@@ -58,7 +58,8 @@ public final class Deadline {
 
   /** Books a tick for when this is due. A tick forgets all bookings, so each must book again. */
   public Deadline wakeWhenDue() {
-    long left = remaining();
+    // The allowance is costly to find, and may have changed by the time that it matters.
+    long left = isRunning() ? at - env.now() : remaining();
     if (left > 0) {
       env.wakeIn(left);
     }
@@ -69,7 +70,12 @@ public final class Deadline {
    * Books nothing, so by itself it suits only what may wait for the tick that comes every second.
    */
   public boolean isDue() {
-    return remaining() == 0;
+    return !isRunning() && remaining() == 0;
+  }
+
+  /** Whether it has yet to reach its time, even without an allowance. */
+  private boolean isRunning() {
+    return at > env.now() && at - env.now() <= longest;
   }
 
   /** For periodic work: if due, restarts and says so. */

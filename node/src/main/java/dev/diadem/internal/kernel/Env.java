@@ -104,7 +104,7 @@ public final class Env {
     if (profile == null
         || !profile.ref().equals(self)
         || profile.httpPort() != settings.httpPort()
-        || !profile.tags().equals(tags)) {
+        || (tags.isEmpty() ? !profile.tags().isEmpty() : !profile.tags().equals(tags))) {
       profile = new Profile(self, settings.httpPort(), tags);
     }
     return profile;

@@ -5,13 +5,14 @@ import dev.diadem.internal.identity.PeerRef;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.LongSupplier;
 
 /**
  * How slow this host is, or its own way into the network. Repeating requests at the usual rate
  * would keep it overloaded for ever, so timers for all peers stretch. A slow answer counts only as
  * far as the last two other peers to answer were slow too.
  */
-public final class LocalHealth {
+public final class LocalHealth implements LongSupplier {
   /** Round trips up to this long stretch nothing. */
   public static final long HEALTHY = 100 * Env.MILLISECOND;
 
@@ -108,6 +109,12 @@ public final class LocalHealth {
     return lag < 0 || lag > WORST
         ? 0
         : lag >> Math.min(32, env.since(since) / Math.max(Env.SECOND, lag));
+  }
+
+  /** The {@link #allowance}, for timers. */
+  @Override
+  public long getAsLong() {
+    return allowance();
   }
 
   /** How much longer than usual to wait for an answer. */

@@ -4,7 +4,6 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.CoreMemory.Use;
 import dev.diadem.internal.kernel.Count;
-import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.path.RoundTrip;
@@ -14,7 +13,6 @@ import dev.diadem.proto.Frame;
 import dev.diadem.proto.Piece;
 import java.io.IOException;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -42,18 +40,23 @@ final class Connection implements Link.Port {
   private static final long PARTIAL_LIFETIME = 2 * GIVE_UP_AFTER;
 
   private final Env env;
-  private final Wire wire;
   private final Paths paths;
   private final PeerRef remote;
-  private final BiConsumer<PeerRef, ByteString> inbox;
+  private final Links links;
   private final SendQueues queues = new SendQueues();
-  private final Reassembly protocolPieces;
-  private final Reassembly smallPieces;
-  private final Reassembly largePieces;
-  private final Deadline expiry;
-  private final Deadline stall;
-  private final Deadline givingUp;
+  private final Reassembly reassembly;
   private final Link link;
+
+  /** When anything last came or was queued. */
+  private long usedAt;
+
+  /**
+   * When the link last got work or made progress, and likewise for progress that calls count on.
+   */
+  private long progressAt;
+
+  private long callProgressAt;
+
   private boolean holdsCall;
 
   /** The last chunk of the protocol's lane, while it is in flight, and when it set out. */
@@ -72,22 +75,15 @@ final class Connection implements Link.Port {
   private long chargedIn;
 
   Connection(
-      Env env,
-      Paths paths,
-      PeerRef remote,
-      BiConsumer<PeerRef, ByteString> inbox,
-      Function<Link.Port, Link> protocol) {
-    this.protocolPieces = new Reassembly(env);
-    this.smallPieces = new Reassembly(env);
-    this.largePieces = new Reassembly(env);
+      Env env, Paths paths, PeerRef remote, Links links, Function<Link.Port, Link> protocol) {
+    this.reassembly = new Reassembly(env);
     this.env = env;
     this.paths = paths;
-    this.wire = paths.wire();
     this.remote = remote;
-    this.inbox = inbox;
-    this.expiry = Deadline.after(env, IDLE_LIFETIME);
-    this.stall = paths.deadline(remote, STALL_AFTER).started();
-    this.givingUp = Deadline.after(env, GIVE_UP_AFTER);
+    this.links = links;
+    this.usedAt = env.now();
+    this.progressAt = env.now();
+    this.callProgressAt = env.now();
     this.link = protocol.apply(this);
   }
 
@@ -117,10 +113,10 @@ final class Connection implements Link.Port {
 
   void enqueue(Lane lane, SendQueue.Entry message) {
     if (!sending()) {
-      stall.restart();
-      givingUp.restart();
+      progressAt = env.now();
+      callProgressAt = env.now();
       holdsCall = false;
-      if (expiry.remaining() < NEARLY_EXPIRED) {
+      if (env.since(usedAt) > IDLE_LIFETIME - NEARLY_EXPIRED) {
         link.abandon();
       }
     }
@@ -156,12 +152,12 @@ final class Connection implements Link.Port {
 
   /** Whether the link has had work and made no progress for a while. */
   boolean stalled() {
-    return sending() && stall.isDue();
+    return sending() && env.since(progressAt) >= STALL_AFTER + paths.allowance(remote);
   }
 
   /** Whether it is corrupt, or has held a call for so long that it must start afresh. */
   boolean isUselessFor(PeerRef peer) {
-    return (holdsCall && sending() && givingUp.isDue()) || !isFor(peer);
+    return (holdsCall && sending() && env.since(callProgressAt) >= GIVE_UP_AFTER) || !isFor(peer);
   }
 
   boolean isFor(PeerRef peer) {
@@ -169,24 +165,23 @@ final class Connection implements Link.Port {
   }
 
   void touch() {
-    expiry.restart();
+    usedAt = env.now();
   }
 
   boolean expired() {
-    return expiry.remaining() <= (link.verified() ? 0 : IDLE_LIFETIME - UNVERIFIED_LIFETIME)
-        && !sending();
+    long idle = env.since(usedAt);
+    return idle >= UNVERIFIED_LIFETIME && (idle >= IDLE_LIFETIME || !link.verified()) && !sending();
   }
 
   /** Charges the core's memory for what has changed. */
   void recharge() {
-    int partial = protocolPieces.size() + smallPieces.size() + largePieces.size();
-    charge(queues.bytes() + link.bytesInFlight(), (long) partial + link.bytesBuffered());
+    charge(queues.bytes() + link.bytesInFlight(), (long) reassembly.size() + link.bytesBuffered());
   }
 
   /** Charges it for everything, after its figures have been cleared. */
   void recount() {
     if (sinceLargePiece() > PARTIAL_LIFETIME) {
-      largePieces.clear();
+      reassembly.forgetLarge();
     }
     chargedOut = 0;
     chargedIn = 0;
@@ -199,6 +194,9 @@ final class Connection implements Link.Port {
   }
 
   private void charge(long out, long in) {
+    if (out == chargedOut && in == chargedIn) {
+      return;
+    }
     env.memory().add(Use.LINK_QUEUES, out - chargedOut);
     env.memory().add(Use.REASSEMBLY, in - chargedIn);
     chargedOut = out;
@@ -215,9 +213,9 @@ final class Connection implements Link.Port {
     if (queues.isEmpty()) {
       return null;
     }
-    SendQueue next = queues.next(() -> paths.isCurrent(remote));
-    OutgoingChunk chunk = next.fetch(room);
-    if (next.equals(queue(Lane.PROTOCOL))) {
+    Lane next = queues.next(() -> paths.isCurrent(remote));
+    OutgoingChunk chunk = queue(next).fetch(next, room);
+    if (next == Lane.PROTOCOL) {
       protocolChunk = chunk;
       protocolChunkAt = env.now();
     }
@@ -239,10 +237,10 @@ final class Connection implements Link.Port {
   public void complete(OutgoingChunk outgoing, Outcome outcome) {
     protocolChunk = outgoing == protocolChunk ? null : protocolChunk;
     if (outcome == Outcome.ACKNOWLEDGED) {
-      stall.restart();
+      progressAt = env.now();
       acknowledgedAt = env.now();
       if (!outgoing.receipts().isEmpty() || paths.isCurrent(remote)) {
-        givingUp.restart();
+        callProgressAt = env.now();
       }
     } else {
       queues.all().forEach(SendQueue::rewind);
@@ -252,28 +250,23 @@ final class Connection implements Link.Port {
 
   private void report(List<Receipt> receipts, Outcome outcome) {
     env.count(Count.MESSAGES_UNKNOWN, outcome == Outcome.UNKNOWN ? receipts.size() : 0);
-    receipts.forEach(receipt -> receipt.completed(outcome));
+    for (Receipt receipt : receipts) {
+      receipt.completed(outcome);
+    }
   }
 
   @Override
   public void deliver(ByteString chunk) {
     try {
       for (Piece piece : Chunk.parseFrom(Wire.sharing(chunk)).getPiecesList()) {
-        ByteString message =
-            switch (piece.getLane()) {
-              case SMALL_CALLS -> smallPieces.add(piece);
-              case LARGE_CALLS -> {
-                receivedAt = env.now();
-                yield largePieces.add(piece);
-              }
-              default -> protocolPieces.add(piece);
-            };
+        receivedAt = piece.getLane() == Piece.Lane.LARGE_CALLS ? env.now() : receivedAt;
+        ByteString message = reassembly.add(piece);
         if (message != null) {
           if (piece.getOffset() > 0) {
             // Its memory is now its recipient's to ask for.
             recharge();
           }
-          inbox.accept(remote, message);
+          links.deliver(remote, message);
         }
       }
     } catch (IOException e) {
@@ -289,12 +282,12 @@ final class Connection implements Link.Port {
 
   @Override
   public int frameRoom() {
-    return wire.frameRoom(remote);
+    return paths.wire().frameRoom(remote);
   }
 
   @Override
   public int largestFrame() {
-    return wire.largestFrame();
+    return paths.wire().largestFrame();
   }
 
   @Override
@@ -314,11 +307,11 @@ final class Connection implements Link.Port {
 
   @Override
   public void emit(Frame.Builder frame) {
-    wire.send(remote, frame);
+    paths.wire().send(remote, frame);
   }
 
   @Override
   public void emitAlone(Frame.Builder frame) {
-    wire.sendAlone(remote, frame);
+    paths.wire().sendAlone(remote, frame);
   }
 }

@@ -16,9 +16,9 @@ import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Message;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -256,7 +256,7 @@ public final class Links implements Layer {
   @EntryFactory
   private Connection create(PeerRef remote) {
     return new Connection(
-        env, paths, remote, this::deliver, port -> protocolFor(remote).factory().apply(env, port));
+        env, paths, remote, this, port -> protocolFor(remote).factory().apply(env, port));
   }
 
   private LinkProtocol protocolFor(PeerRef remote) {
@@ -273,7 +273,7 @@ public final class Links implements Layer {
     }
   }
 
-  private void deliver(PeerRef from, ByteString bytes) {
+  void deliver(PeerRef from, ByteString bytes) {
     try {
       Message message = Message.parseFrom(bytes);
       env.count(Count.MESSAGES_DELIVERED);
@@ -285,23 +285,37 @@ public final class Links implements Layer {
 
   @Override
   public void housekeep() {
-    connections.values().removeIf(Connection::expired);
     dirty.addAll(busy);
-    for (var entry : List.copyOf(connections.entrySet())) {
-      if (entry.getValue().isUselessFor(entry.getKey())) {
-        env.count(Count.LINK_RESETS);
-        giveUp(entry.getKey(), entry.getValue());
-      } else if (entry.getValue().untilDue() != Long.MAX_VALUE) {
-        entry.getValue().refresh();
-        dirty.add(entry.getKey());
-        if (entry.getValue().stalled()) {
-          receiver.onStall(entry.getKey());
-        }
-      }
-    }
     env.memory().set(Use.LINK_QUEUES, 0);
     env.memory().set(Use.REASSEMBLY, 0);
-    connections.values().forEach(Connection::recount);
+    // Most are idle, and need no second look.
+    var active = new ArrayList<Map.Entry<PeerRef, Connection>>();
+    for (var each = connections.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<PeerRef, Connection> entry = each.next();
+      Connection connection = entry.getValue();
+      if (connection.expired()) {
+        each.remove();
+        continue;
+      }
+      connection.recount();
+      if (connection.isUselessFor(entry.getKey()) || connection.untilDue() != Long.MAX_VALUE) {
+        active.add(entry);
+      }
+    }
+    active.forEach(entry -> review(entry.getKey(), entry.getValue()));
+  }
+
+  private void review(PeerRef remote, Connection connection) {
+    dirty.add(remote);
+    if (connection.isUselessFor(remote)) {
+      env.count(Count.LINK_RESETS);
+      giveUp(remote, connection);
+    } else {
+      connection.refresh();
+      if (connection.stalled()) {
+        receiver.onStall(remote);
+      }
+    }
   }
 
   /**
@@ -339,25 +353,24 @@ public final class Links implements Layer {
 
   @Override
   public void flush() {
-    // Receipts may send more, so each round works on a copy.
+    // Receipts may send more, so no iterator lasts beyond one link.
     while (!dirty.isEmpty()) {
-      var round = dirty.toArray(PeerRef[]::new);
-      dirty.clear();
-      for (PeerRef remote : round) {
-        Connection connection = checked(remote);
-        if (connection != null) {
-          connection.link().advance();
-          connection.recharge();
-        }
-        setTimer(remote, connection == null ? Long.MAX_VALUE : connection.untilDue());
-        if (connection != null && connection.sending()) {
-          busy.add(remote);
-          if (!connection.sendingProtocol()) {
-            receiver.onIdle(remote);
-          }
-        } else if (busy.remove(remote)) {
+      var oldestFirst = dirty.iterator();
+      PeerRef remote = oldestFirst.next();
+      oldestFirst.remove();
+      Connection connection = checked(remote);
+      if (connection != null) {
+        connection.link().advance();
+        connection.recharge();
+      }
+      setTimer(remote, connection == null ? Long.MAX_VALUE : connection.untilDue());
+      if (connection != null && connection.sending()) {
+        busy.add(remote);
+        if (!connection.sendingProtocol()) {
           receiver.onIdle(remote);
         }
+      } else if (busy.remove(remote)) {
+        receiver.onIdle(remote);
       }
     }
   }

@@ -3,7 +3,6 @@ package dev.diadem.internal.link;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.kernel.Capacity;
-import dev.diadem.internal.kernel.NotState;
 import dev.diadem.proto.Chunk;
 import dev.diadem.proto.Piece;
 import java.util.ArrayDeque;
@@ -30,15 +29,8 @@ final class SendQueue {
   @Capacity(MAX_BYTES / 1024)
   private final Deque<Entry> entries = new ArrayDeque<>(0);
 
-  @NotState(NotState.Reason.CONFIGURATION)
-  private final Lane lane;
-
   private int headOffset;
   private long bytes;
-
-  SendQueue(Lane lane) {
-    this.lane = lane;
-  }
 
   boolean isHalfway() {
     return headOffset > 0 && !entries.isEmpty();
@@ -72,12 +64,12 @@ final class SendQueue {
     bytes += entry.message.size() + ENTRY_BYTES;
   }
 
-  @Nullable OutgoingChunk fetch(int room) {
+  @Nullable OutgoingChunk fetch(Lane lane, int room) {
     if (entries.isEmpty()) {
       return null;
     }
     var chunk = Chunk.newBuilder();
-    var receipts = new ArrayList<Receipt>();
+    var receipts = new ArrayList<Receipt>(Math.min(entries.size(), 8));
     int free = room - PIECE_OVERHEAD;
     boolean patient = true;
     while (!entries.isEmpty() && free > 0) {

@@ -82,7 +82,8 @@ final class NeighborSelection extends OverlayComponent {
         if (!candidate.held() || delegations.reverse(peer)) {
           candidates.remove(peer);
         }
-      } else if (wanted(table.with(peer)).contains(peer)) {
+      } else if (overlay.topology().wants(env.name(), table, peer)
+          || overlay.tower().links().contains(peer)) {
         if (!candidate.answered()) {
           unproven.add(peer);
         }

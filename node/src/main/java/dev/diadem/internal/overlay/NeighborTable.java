@@ -8,7 +8,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +36,7 @@ public final class NeighborTable {
   /** Of several references with one name, the first stays. */
   public static NeighborTable of(Name self, Collection<PeerRef> refs) {
     var sorted = new ArrayList<>(refs);
-    sorted.sort(Comparator.comparing(PeerRef::name));
+    sorted.sort((one, other) -> one.name().compareTo(other.name()));
     var distinct = new ArrayList<PeerRef>(sorted.size());
     Name previous = null;
     for (PeerRef ref : sorted) {
@@ -98,9 +97,10 @@ public final class NeighborTable {
 
   /** The peer's position in {@link #all}, or -1. */
   public int indexOf(PeerRef peer) {
-    for (int i = 0; i < Math.min(ids.length, peers.size()); i++) {
-      if (ids[i] == peer.id()) {
-        return i;
+    long id = peer.id();
+    for (int i = 0; i < ids.length; i++) {
+      if (ids[i] == id) {
+        return i < peers.size() ? i : -1;
       }
     }
     return -1;
@@ -110,6 +110,12 @@ public final class NeighborTable {
   public int before(Key key) {
     int position = search(peers, key);
     return position < 0 ? -position - 1 : position;
+  }
+
+  /** How many do not sort after it. */
+  public int upTo(Key key) {
+    int position = search(peers, key);
+    return position < 0 ? -position - 1 : position + 1;
   }
 
   public @Nullable PeerRef left() {
@@ -168,7 +174,8 @@ public final class NeighborTable {
     return null;
   }
 
-  private @Nullable PeerRef at(int position) {
+  /** The neighbour at a position in {@link #all}, or null beyond its ends. */
+  public @Nullable PeerRef at(int position) {
     return position >= 0 && position < peers.size() ? peers.get(position) : null;
   }
 
@@ -178,9 +185,12 @@ public final class NeighborTable {
 
   /** This table, or after corruption one that is sorted and indexed afresh. */
   NeighborTable repaired() {
-    NeighborTable fresh = of(self, peers);
-    return fresh.peers.equals(peers) && fresh.lefts == lefts && Arrays.equals(fresh.ids, ids)
-        ? this
-        : fresh;
+    boolean sound = ids.length == peers.size();
+    for (int i = 0; sound && i < ids.length; i++) {
+      sound =
+          ids[i] == peers.get(i).id()
+              && (i == 0 || peers.get(i - 1).name().isBefore(peers.get(i).name()));
+    }
+    return sound && lefts >= 0 && search(peers, self) == -lefts - 1 ? this : of(self, peers);
   }
 }

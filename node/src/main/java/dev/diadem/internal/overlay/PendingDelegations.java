@@ -126,6 +126,9 @@ public final class PendingDelegations extends OverlayComponent implements Layer 
   /** A reference is never given up, so even a timeout only sends it again. */
   @Override
   public void tick() {
+    if (batches.isEmpty()) {
+      return;
+    }
     // All are chosen before any is sent, since sending makes the link busy.
     var overdue = new ArrayList<Long>();
     batches.tick(

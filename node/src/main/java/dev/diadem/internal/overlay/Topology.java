@@ -15,6 +15,11 @@ public interface Topology {
   /** The neighbours that names alone would give {@code self} if the candidates were everyone. */
   List<PeerRef> wanted(Name self, List<PeerRef> candidates);
 
+  /** Whether one more peer would be among them. It replaces a neighbour of the same name. */
+  default boolean wants(Name self, NeighborTable table, PeerRef peer) {
+    return wanted(self, table.with(peer)).contains(peer);
+  }
+
   /**
    * A digest of what two neighbours must agree on, from the knowledge of one of them. If every pair
    * of neighbours in a connected overlay computes the same value, all have their {@link #wanted}.

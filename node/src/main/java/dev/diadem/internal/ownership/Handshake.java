@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.RangeStep;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One run of the five-stage handshake of Foreback, Nesterenko and Tixeuil. The handler's range ends
@@ -80,5 +81,21 @@ record Handshake(long id, Kind kind, PeerRef handler, PeerRef subject, PeerRef s
                 .setHandler(handler.wire())
                 .setSubject(subject.wire())
                 .setSuccessor(successor.wire()));
+  }
+
+  /** These two are written out, because linking a record's own slows a peer's start. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Handshake that
+        && id == that.id
+        && kind == that.kind
+        && handler.equals(that.handler)
+        && subject.equals(that.subject)
+        && successor.equals(that.successor);
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(id);
   }
 }

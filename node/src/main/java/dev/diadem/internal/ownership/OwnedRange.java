@@ -45,6 +45,10 @@ final class OwnedRange {
     return successor;
   }
 
+  @Nullable Name end() {
+    return successor == null ? null : successor.name();
+  }
+
   @Nullable Arc range() {
     return successor == null ? null : new Arc(env.name(), successor.name());
   }
@@ -87,8 +91,7 @@ final class OwnedRange {
   }
 
   void publish() {
-    Name to = successor == null ? null : successor.name();
-    if (!Objects.equals(to, published == null ? null : published.to())) {
+    if (!Objects.equals(end(), published == null ? null : published.to())) {
       published = range();
       env.host().publish(new Change.RangeChanged(published));
     }

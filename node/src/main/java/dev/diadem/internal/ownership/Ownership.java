@@ -5,6 +5,7 @@ import dev.diadem.internal.failure.Absence;
 import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
@@ -200,6 +201,9 @@ public final class Ownership extends OverlayComponent implements Layer {
    */
   private void serve() {
     waiting.values().removeIf(request -> env.since(request.since) > 2 * ASK_AGAIN);
+    if (busy != null || owned.successor() == null) {
+      return;
+    }
     for (var entry : List.copyOf(waiting.entrySet())) {
       PeerRef subject = entry.getKey();
       PeerRef end = owned.successor();
@@ -350,26 +354,28 @@ public final class Ownership extends OverlayComponent implements Layer {
     } else {
       keep();
     }
+    // Until then the deadline is far enough off in any case.
     if (!unsettled.isDue()
+        && unsettled.remaining() < DEADLINE / 8
         && overlay.candidates().peers().stream()
             .anyMatch(
                 peer ->
                     detector.isPresumedDead(peer) && overlay.table().named(peer.name()) == null)) {
       // The peers behind a failed one are silent too, so the repair is not over.
-      unsettled.set(Math.max(unsettled.remaining(), DEADLINE / 8));
+      unsettled.set(DEADLINE / 8);
     }
     owned.publish();
   }
 
   private void keep() {
-    Arc before = owned.range();
+    Name before = owned.end();
     if (before == null && overlay.table().isEmpty()) {
       // Nobody can hand us a range, so the first peer of a cluster takes it all.
       owned.endAt(discovery.expectsPeers() ? null : env.self());
       predecessor.become(env.self());
     } else {
       busy = owned.compareWithList(ring.next()) ? null : busy;
-      if (!Objects.equals(before, owned.range())) {
+      if (!Objects.equals(before, owned.end())) {
         unsettled.restart();
         if (before == null) {
           predecessor.followList();

@@ -62,7 +62,7 @@ final class DatagramSize {
     return lowered < BASE || lowered > most() ? most() : lowered;
   }
 
-  boolean isLowered() {
+  private boolean isLowered() {
     return limit() < most();
   }
 

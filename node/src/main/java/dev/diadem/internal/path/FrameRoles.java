@@ -1,7 +1,7 @@
 package dev.diadem.internal.path;
 
-import dev.diadem.proto.DatagramOrBuilder;
 import dev.diadem.proto.Frame;
+import java.util.List;
 
 /**
  * Which frames ask for an answer and which give one. That is how a path is watched at no cost, and
@@ -10,9 +10,9 @@ import dev.diadem.proto.Frame;
 final class FrameRoles {
   private FrameRoles() {}
 
-  static boolean hasRequest(DatagramOrBuilder datagram) {
-    for (int i = 0; i < datagram.getFramesCount(); i++) {
-      if (isRequest(datagram.getFrames(i))) {
+  static boolean hasRequest(List<Frame> frames) {
+    for (Frame frame : frames) {
+      if (isRequest(frame)) {
         return true;
       }
     }

@@ -12,7 +12,9 @@ final class Path {
 
   private final Env env;
   final RoundTrip roundTrip = new RoundTrip();
-  final DatagramSize size;
+
+  /** Null until a large datagram has gone this way, as on most paths none does. */
+  private @Nullable DatagramSize size;
 
   /** Null while the path is direct. */
   private @Nullable PeerRef relay;
@@ -46,12 +48,29 @@ final class Path {
 
   Path(Env env) {
     this.env = env;
-    this.size = new DatagramSize(env);
     this.usedAt = env.now();
   }
 
   @Nullable PeerRef relay() {
     return relay != null && relay.id() == relayId ? relay : null;
+  }
+
+  DatagramSize size() {
+    size = size == null ? new DatagramSize(env) : size;
+    return size;
+  }
+
+  /** In bytes of UDP payload. */
+  int largestDatagram() {
+    return size == null ? env.settings().tuning().maxDatagram() : size.limit();
+  }
+
+  /** Forgets what is corrupt or out of date. */
+  void housekeep() {
+    roundTrip.repair();
+    if (size != null) {
+      size.expire();
+    }
   }
 
   /** The peer is gone. */

@@ -62,15 +62,13 @@ final class PathTable {
   }
 
   void expire() {
-    paths
-        .values()
-        .removeIf(
-            path ->
-                env.since(path.usedAt)
-                    > (path.answeredAt < 0 ? UNANSWERED_LIFETIME : IDLE_LIFETIME));
-    for (Path path : paths.values()) {
-      path.roundTrip.repair();
-      path.size.expire();
+    for (var each = paths.values().iterator(); each.hasNext(); ) {
+      Path path = each.next();
+      if (env.since(path.usedAt) > (path.answeredAt < 0 ? UNANSWERED_LIFETIME : IDLE_LIFETIME)) {
+        each.remove();
+      } else {
+        path.housekeep();
+      }
     }
   }
 }

@@ -51,9 +51,9 @@ final class PathWarnings {
     warn(
         table,
         narrowed,
-        path -> path.size.isLowered(),
+        path -> path.largestDatagram() < env.settings().tuning().maxDatagram(),
         Count.PATHS_NARROWED,
-        (peer, path) -> peer + " (now at most " + path.size.limit() + " bytes)",
+        (peer, path) -> peer + " (now at most " + path.largestDatagram() + " bytes)",
         "No large datagram from %s reaches %s. Smaller ones work, but look for a low MTU, or set --max-datagram");
   }
 

@@ -7,9 +7,8 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.RateLimit;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Arrival;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
-import dev.diadem.proto.DatagramOrBuilder;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.PathAck;
 import dev.diadem.proto.PathProbe;
@@ -174,7 +173,8 @@ public final class Paths implements Layer, Wire.Carrier {
 
   private PathStatus status(PeerRef peer, Path path) {
     Path firstHop = path.relay() == null ? path : table.get(path.relay());
-    int size = firstHop == null ? env.settings().tuning().maxDatagram() : firstHop.size.limit();
+    int size =
+        firstHop == null ? env.settings().tuning().maxDatagram() : firstHop.largestDatagram();
     return new PathStatus(
         peer.name(),
         path.relay() == null ? null : path.relay().name(),
@@ -194,8 +194,8 @@ public final class Paths implements Layer, Wire.Carrier {
   }
 
   @Override
-  public void carry(PeerRef to, DatagramOrBuilder datagram, byte[] body) {
-    boolean request = FrameRoles.hasRequest(datagram);
+  public void carry(PeerRef to, List<Frame> frames, byte[] body) {
+    boolean request = FrameRoles.hasRequest(frames);
     Path path = request ? table.open(to) : table.get(to);
     transmitter.send(to, route(to, path), body);
     if (path != null) {
@@ -210,17 +210,17 @@ public final class Paths implements Layer, Wire.Carrier {
     if (path != null && (path.relay() != null || path.isConfirmedWithin(LATELY))) {
       return path.relay();
     }
-    return cameThrough.get(to);
+    return cameThrough.isEmpty() ? null : cameThrough.get(to);
   }
 
   @Override
-  public void onDatagram(PeerRef from, Datagram datagram, Arrival arrival) {
+  public void onDatagram(PeerRef from, Received datagram, Arrival arrival) {
     PeerRef through = arrival.relay();
     if (through != null) {
       cameThrough.put(from, through);
       candidates.refer(through);
     }
-    for (Frame frame : datagram.getFramesList()) {
+    for (Frame frame : datagram.frames()) {
       if (FrameRoles.isAnswer(frame)) {
         onAnswer(from, frame.getWindowAck().getDelayMicros());
       } else {
@@ -322,7 +322,7 @@ public final class Paths implements Layer, Wire.Carrier {
       onRelayWorks(through);
     }
     if (probe.getPurpose() == PathProbe.Purpose.SIZE && through == null) {
-      path.size.onAnswer(probe.getSize());
+      path.size().onAnswer(probe.getSize());
     }
     if (Objects.equals(through, path.relay())) {
       observe(from, roundTrip);

@@ -1,7 +1,7 @@
 package dev.diadem.internal.path;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
+import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
@@ -9,12 +9,13 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.RateLimit;
 import dev.diadem.internal.wire.Admission;
 import dev.diadem.internal.wire.Envelope;
+import dev.diadem.internal.wire.Received;
 import dev.diadem.internal.wire.Wire;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Forward;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.PathProbe;
 import dev.diadem.proto.Relayed;
+import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
@@ -84,8 +85,8 @@ final class Relay {
   private static boolean isFrom(PeerRef sender, ByteString datagram) {
     try {
       return datagram.size() <= Envelope.MAX_BODY_BYTES
-          && Datagram.parseFrom(datagram).getSender().equals(sender.wire());
-    } catch (InvalidProtocolBufferException e) {
+          && Received.parse(datagram).sender().equals(sender);
+    } catch (IOException | BadValue e) {
       return false;
     }
   }

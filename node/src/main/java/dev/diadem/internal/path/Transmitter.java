@@ -52,7 +52,7 @@ final class Transmitter {
           - FORWARD_OVERHEAD;
     }
     Path path = table.get(to);
-    return bodyOf(path == null ? env.settings().tuning().maxDatagram() : path.size.limit());
+    return bodyOf(path == null ? env.settings().tuning().maxDatagram() : path.largestDatagram());
   }
 
   private int bodyOf(int datagram) {
@@ -83,19 +83,19 @@ final class Transmitter {
   private void sendLarge(PeerRef to, byte[] body) {
     Path path = table.open(to);
     path.usedAt = env.now();
-    int room = bodyOf(path.size.limit());
+    int room = bodyOf(path.largestDatagram());
     // The release 46989d7 answers no probe and takes no fragment, and the size may be corrupt.
     boolean tryWhole =
         body.length > room
             && body.length <= bodyOf(env.settings().tuning().maxDatagram())
-            && path.size.sinceAnswer() > UNTESTED_AFTER + 10 * path.patience()
+            && path.size().sinceAnswer() > UNTESTED_AFTER + 10 * path.patience()
             && env.random().nextBoolean();
     if (body.length <= room || tryWhole) {
       wire.emit(to, body);
     } else {
       fragments.send(to, body, room);
     }
-    for (int size : path.size.onLargeDatagram(path.patience())) {
+    for (int size : path.size().onLargeDatagram(path.patience())) {
       Datagram.Builder probe =
           wire.header(to.id()).addFrames(probe(to, null, PathProbe.Purpose.SIZE, size));
       int padding =

@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.NeighborTable;
 import java.util.Collections;
 import java.util.NavigableMap;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +46,18 @@ public record Span(Name first, @Nullable Name until, Direction direction) {
         neighbor.name(), next == null ? null : next.name(), Direction.of(self, neighbor.name()));
   }
 
+  /**
+   * Whether this is the span {@link #behind} the neighbour at a position of the table.
+   *
+   * @param outward 1 if that neighbour is to the right, and -1 if it is to the left
+   */
+  public boolean isBehind(NeighborTable table, int position, int outward) {
+    PeerRef next = table.at(position + outward);
+    return direction == (outward > 0 ? Direction.RIGHT : Direction.LEFT)
+        && first.equals(table.all().get(position).name())
+        && Objects.equals(until, next == null ? null : next.name());
+  }
+
   public boolean contains(Name name) {
     if (single()) {
       return name.equals(first);
@@ -69,5 +82,19 @@ public record Span(Name first, @Nullable Name until, Direction direction) {
 
   public long digest() {
     return Digests.mix(first.bits(), until == null ? 0 : until.bits());
+  }
+
+  /** These two are written out, because a record's own are slow until they are optimized. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Span that
+        && first.equals(that.first)
+        && Objects.equals(until, that.until)
+        && direction == that.direction;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * first.hashCode() + Objects.hashCode(until);
   }
 }

@@ -4,6 +4,8 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.UnsafeByteOperations;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
@@ -21,7 +23,7 @@ final class ArbitraryMessages {
   }
 
   ByteString encode(Descriptor type) {
-    ByteString.Output bytes = ByteString.newOutput(BUFFER_BYTES);
+    var bytes = new ByteArrayOutputStream(BUFFER_BYTES);
     CodedOutputStream out = CodedOutputStream.newInstance(bytes, BUFFER_BYTES);
     try {
       for (var oneof : type.getRealOneofs()) {
@@ -37,7 +39,7 @@ final class ArbitraryMessages {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return bytes.toByteString();
+    return UnsafeByteOperations.unsafeWrap(bytes.toByteArray());
   }
 
   private int valuesOf(FieldDescriptor field) {
@@ -74,7 +76,7 @@ final class ArbitraryMessages {
 
   private ByteString nested(Descriptor type) {
     return switch (type.getName()) {
-      case "Ref" -> arbitrary.ref().wire().toByteString();
+      case "Ref" -> UnsafeByteOperations.unsafeWrap(arbitrary.ref().encoded());
       case "Profile" -> arbitrary.profile().wire().toByteString();
       default -> encode(type);
     };

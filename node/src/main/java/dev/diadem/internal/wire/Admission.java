@@ -1,13 +1,12 @@
 package dev.diadem.internal.wire;
 
-import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.RateLimit;
-import dev.diadem.proto.Datagram;
 import dev.diadem.proto.Frame;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
@@ -68,7 +67,7 @@ public final class Admission {
 
   /** Says whether a datagram of this size may go out, and charges it if it is a reply. */
   boolean spend(PeerRef to, int bytes) {
-    Integer allowance = allowances.get(to);
+    Integer allowance = allowances.isEmpty() ? null : allowances.get(to);
     if (allowance == null || trust.apply(to) == Trust.VERIFIED) {
       return true;
     }
@@ -84,26 +83,18 @@ public final class Admission {
     allowances.clear();
   }
 
-  /** Makes a first request large enough to pay for its answer. */
-  static byte[] padded(Datagram.Builder datagram) {
+  /** How large a datagram must be, if it is a first request, to pay for its answer. */
+  static int leastSize(List<Frame> frames) {
     int least = 0;
-    for (Frame frame : datagram.getFramesList()) {
-      if (frame.getRegister().getGreatest()) {
-        least = SMALLEST_REGISTER;
-      } else if (frame.hasProbe()
-          || frame.hasPathProbe()
-          || frame.hasRelayQuery()
-          || frame.hasWindowOpen()
-          || frame.hasNameChallenge()
-          || frame.hasRegister()) {
-        least = Math.max(least, SMALLEST_PROBE);
-      }
+    for (Frame frame : frames) {
+      int needed =
+          switch (frame.getKindCase()) {
+            case REGISTER -> frame.getRegister().getGreatest() ? SMALLEST_REGISTER : SMALLEST_PROBE;
+            case PROBE, PATH_PROBE, RELAY_QUERY, WINDOW_OPEN, NAME_CHALLENGE -> SMALLEST_PROBE;
+            default -> 0;
+          };
+      least = Math.max(least, needed);
     }
-    Datagram plain = datagram.build();
-    int missing = least - plain.getSerializedSize();
-    return (missing <= 0
-            ? plain
-            : datagram.setPadding(ByteString.copyFrom(new byte[missing])).build())
-        .toByteArray();
+    return least;
   }
 }

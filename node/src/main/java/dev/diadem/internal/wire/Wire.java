@@ -9,7 +9,6 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.NotState;
 import dev.diadem.proto.Datagram;
-import dev.diadem.proto.DatagramOrBuilder;
 import dev.diadem.proto.Frame;
 import dev.diadem.proto.Tag;
 import java.io.IOException;
@@ -42,12 +41,12 @@ public final class Wire {
     Admission.Trust trust(PeerRef sender);
 
     /** Sees each datagram for this peer before its frames are handled. */
-    void onDatagram(PeerRef from, Datagram datagram);
+    void onDatagram(PeerRef from, Received datagram);
 
     void onFrame(PeerRef from, Frame frame);
 
     /** The datagram was meant for somebody else, and its frames will not be handled. */
-    default void onMisdirected(PeerRef from, Datagram datagram) {}
+    default void onMisdirected(PeerRef from, Received datagram) {}
 
     /** A datagram has gone out. */
     default void onSent(PeerRef to) {}
@@ -61,10 +60,10 @@ public final class Wire {
     /** Whether this peer has lately shown that it receives what is sent to its address. */
     boolean hasAnswered(PeerRef peer);
 
-    void carry(PeerRef to, DatagramOrBuilder datagram, byte[] body);
+    void carry(PeerRef to, List<Frame> frames, byte[] body);
 
     /** Sees each datagram for this peer before the {@link Receiver}, and takes its own frames. */
-    void onDatagram(PeerRef from, Datagram datagram, Arrival arrival);
+    void onDatagram(PeerRef from, Received datagram, Arrival arrival);
   }
 
   private final Env env;
@@ -78,7 +77,8 @@ public final class Wire {
   private final int headerBytes;
 
   private final Admission admission;
-  private Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
+  private final DatagramEncoder encoder;
+  private final Map<PeerRef, List<Frame>> outbox = new LinkedHashMap<>();
 
   public Wire(Env env, Receiver receiver, Carrier carrier) {
     this.receiver = receiver;
@@ -90,6 +90,7 @@ public final class Wire {
             .map(
                 entry -> Tag.newBuilder().setKey(entry.getKey()).setValue(entry.getValue()).build())
             .toList();
+    this.encoder = new DatagramEncoder(env, settings);
     // An incarnation of 0 takes no bytes, and the address may change, so the header is measured
     // with the longest of each.
 
@@ -132,12 +133,12 @@ public final class Wire {
 
   /** Sends to whoever is at an address. */
   public void send(Address to, Frame.Builder frame) {
-    env.host().send(to, Admission.padded(header(0).addFrames(frame)));
+    env.host().send(to, encode(0, frame));
   }
 
   /** Sends in a way that reveals a closed port. */
   public void probePort(PeerRef to, Frame.Builder frame) {
-    env.host().probePort(to.address(), header(to.id()).addFrames(frame).build().toByteArray());
+    env.host().probePort(to.address(), encode(to.id(), frame));
   }
 
   /** For parsing: fields of bytes are views of these, and so keep them all in memory. */
@@ -154,22 +155,22 @@ public final class Wire {
   /** A nested datagram earns its sender no replies, since the one around it has. */
   public void receive(ByteString body, Arrival arrival) {
     try {
-      Datagram datagram = Datagram.parseFrom(sharing(body));
-      PeerRef from = PeerRef.of(datagram.getSender());
+      Received datagram = Received.parse(body);
+      PeerRef from = datagram.sender();
       if (!admission.admit(from, arrival.nested() ? 0 : body.size())) {
         return;
       }
-      if (!datagram.getSettingsList().equals(settings)
-          && !from.isService()
-          && !env.self().isService()) {
+      if (!datagram.settings().equals(settings) && !from.isService() && !env.self().isService()) {
         refuse(from, datagram);
-      } else if (datagram.getRecipient() != 0 && datagram.getRecipient() != env.self().id()) {
+      } else if (datagram.recipient() != 0 && datagram.recipient() != env.self().id()) {
         env.count(Count.WRONG_RECIPIENT);
         receiver.onMisdirected(from, datagram);
       } else {
         carrier.onDatagram(from, datagram, arrival);
         receiver.onDatagram(from, datagram);
-        datagram.getFramesList().forEach(frame -> receiver.onFrame(from, frame));
+        for (Frame frame : datagram.frames()) {
+          receiver.onFrame(from, frame);
+        }
       }
     } catch (IOException | BadValue e) {
       env.warn(Count.MALFORMED, () -> "Dropped a malformed datagram: " + e.getMessage());
@@ -177,17 +178,17 @@ public final class Wire {
   }
 
   /** A greeting gets an empty datagram back, so that the newcomer logs the difference too. */
-  private void refuse(PeerRef from, Datagram datagram) {
+  private void refuse(PeerRef from, Received datagram) {
     env.warn(
         Count.WRONG_SETTINGS,
         () ->
             "Refused %s: it runs with %s and this peer with %s"
                 .formatted(
                     from,
-                    difference(datagram.getSettingsList(), settings),
-                    difference(settings, datagram.getSettingsList())));
-    if (datagram.getRecipient() == 0 && datagram.getFramesCount() > 0) {
-      transmit(from, header(from.id()));
+                    difference(datagram.settings(), settings),
+                    difference(settings, datagram.settings())));
+    if (datagram.recipient() == 0 && !datagram.frames().isEmpty()) {
+      transmit(from, List.of());
     }
   }
 
@@ -202,16 +203,17 @@ public final class Wire {
   /** Sends what this step has left waiting. */
   public void flush() {
     while (!outbox.isEmpty()) {
-      var waiting = outbox;
-      outbox = new LinkedHashMap<>();
-      waiting.forEach(this::pack);
+      var oldestFirst = outbox.entrySet().iterator();
+      Map.Entry<PeerRef, List<Frame>> next = oldestFirst.next();
+      oldestFirst.remove();
+      pack(next.getKey(), next.getValue());
     }
     admission.endStep();
   }
 
   private void pack(PeerRef to, List<Frame> frames) {
-    Datagram.Builder datagram = header(to.id());
-    int frameRoom = frameRoom(to);
+    var datagram = new ArrayList<Frame>(frames.size());
+    int frameRoom = frames.size() == 1 ? 0 : frameRoom(to);
     int room = frameRoom;
     for (Frame frame : frames) {
       int size = frame.getSerializedSize();
@@ -220,29 +222,33 @@ public final class Wire {
         env.count(Count.REPAIRS);
         continue;
       }
-      if (size > room && datagram.getFramesCount() > 0) {
+      if (size > room && !datagram.isEmpty()) {
         transmit(to, datagram);
-        datagram = header(to.id());
+        datagram.clear();
         room = frameRoom;
       }
-      datagram.addFrames(frame);
+      datagram.add(frame);
       room -= size + FRAME_OVERHEAD;
     }
     transmit(to, datagram);
   }
 
-  private void transmit(PeerRef to, Datagram.Builder datagram) {
-    carrier.carry(to, datagram, Admission.padded(datagram));
+  private void transmit(PeerRef to, List<Frame> frames) {
+    carrier.carry(to, frames, encode(to.id(), frames));
     receiver.onSent(to);
   }
 
   /** For the carrier: the body of a datagram with these frames. */
   public byte[] encode(long recipient, Frame.Builder... frames) {
-    Datagram.Builder datagram = header(recipient);
+    var built = new ArrayList<Frame>(frames.length);
     for (Frame.Builder frame : frames) {
-      datagram.addFrames(frame);
+      built.add(frame.build());
     }
-    return Admission.padded(datagram);
+    return encode(recipient, built);
+  }
+
+  private byte[] encode(long recipient, List<Frame> frames) {
+    return encoder.encode(recipient, frames, Admission.leastSize(frames));
   }
 
   /** For the carrier: sends a body as it is, straight to this peer's address. */

@@ -197,6 +197,9 @@ class PlantedStateTest {
   @Test
   void anOffsetInAnEmptyLaneLosesNoMessage() {
     var cluster = Simulation.seeded(1).legalCluster(2);
+    // A lane is made for its first call.
+    assertThat(ServiceCheck.flaw(cluster, ofSeconds(10))).isNull();
+    cluster.runFor(ofSeconds(1));
     for (SimPeer peer : cluster.peers()) {
       Fields.<Map<?, ?>>read(peer.core().links, "connections")
           .values()

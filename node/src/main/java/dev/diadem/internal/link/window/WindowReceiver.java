@@ -15,6 +15,7 @@ import dev.diadem.proto.WindowReject;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Delivers the chunks of one run in order. It changes runs only for data that shows its current
@@ -30,10 +31,13 @@ final class WindowReceiver {
   private final Env env;
   private final Link.Port port;
 
+  /** The chunks behind a gap, or null while there is none. */
   @Capacity(WindowLink.BUFFER)
-  private final Map<Integer, ByteString> buffered = new HashMap<>();
+  private @Nullable Map<Integer, ByteString> buffered;
 
-  private final Deadline bufferExpiry;
+  /** When the gap opened, or last moved. */
+  private long gapAt;
+
   private long nonce;
   private long label;
   private int next;
@@ -50,7 +54,6 @@ final class WindowReceiver {
     this.env = env;
     this.port = port;
     this.patience = new Deadline(env, WindowLink.ACK_DELAY);
-    this.bufferExpiry = new Deadline(env, BUFFER_LIFETIME);
   }
 
   boolean running() {
@@ -58,13 +61,14 @@ final class WindowReceiver {
   }
 
   int bytesBuffered() {
-    if (buffered.isEmpty()) {
-      return 0;
+    expireBuffer();
+    return buffered == null ? 0 : buffered.values().stream().mapToInt(ByteString::size).sum();
+  }
+
+  private void expireBuffer() {
+    if (buffered != null && (buffered.isEmpty() || env.since(gapAt) >= BUFFER_LIFETIME)) {
+      buffered = null;
     }
-    if (bufferExpiry.isDue()) {
-      buffered.clear();
-    }
-    return buffered.values().stream().mapToInt(ByteString::size).sum();
   }
 
   void open(WindowOpen open) {
@@ -94,7 +98,7 @@ final class WindowReceiver {
       return;
     }
     // After a gap or a repeat the sender needs news at once.
-    if (!data.getPatient() || data.getSequence() != next || !buffered.isEmpty()) {
+    if (!data.getPatient() || data.getSequence() != next || buffered != null) {
       patience.expire();
     } else if (unacknowledged == 0) {
       patience.restart();
@@ -112,32 +116,33 @@ final class WindowReceiver {
     next = (int) newLabel;
     chain = 0;
     nonce = 0;
-    buffered.clear();
+    buffered = null;
   }
 
   private void accept(int sequence, ByteString chunk) {
-    if (bufferExpiry.isDue()) {
-      buffered.clear();
-    }
-    if (buffered.isEmpty()) {
-      bufferExpiry.restart();
-    }
+    expireBuffer();
     if (sequence != next) {
       if (inWindow(sequence) && port.mayBuffer(chunk)) {
+        if (buffered == null) {
+          buffered = new HashMap<>();
+          gapAt = env.now();
+        }
         buffered.put(sequence, chunk);
       }
       return;
     }
-    buffered.remove(sequence);
-    for (ByteString due = chunk; due != null; due = buffered.remove(next)) {
+    gapAt = env.now();
+    for (ByteString due = chunk;
+        due != null;
+        due = buffered == null ? null : buffered.remove(next)) {
       next++;
       chain = WindowLink.chain(chain, due);
       port.deliver(due);
     }
-    if (!buffered.isEmpty()) {
+    if (buffered != null) {
       buffered.keySet().removeIf(held -> !inWindow(held));
+      expireBuffer();
     }
-    bufferExpiry.restart();
   }
 
   private boolean inWindow(int sequence) {
@@ -161,7 +166,7 @@ final class WindowReceiver {
     if (patientAt >= 0) {
       ack.setDelayMicros((int) (Math.min(env.since(patientAt), RoundTrip.LONGEST) / 1000));
     }
-    if (!buffered.isEmpty()) {
+    if (buffered != null) {
       var bits = new BitSet();
       buffered.keySet().stream().filter(this::inWindow).forEach(held -> bits.set(held - next));
       ack.setBuffered(ByteString.copyFrom(bits.toByteArray()));

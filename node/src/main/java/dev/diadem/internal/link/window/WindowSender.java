@@ -40,6 +40,8 @@ final class WindowSender {
    */
   private static final int FIRST_REPEATS = 4;
 
+  private static final BitSet NO_BITS = new BitSet(0);
+
   private enum Phase {
     CLOSED,
     OPENING,
@@ -104,6 +106,9 @@ final class WindowSender {
   }
 
   int bytesInFlight() {
+    if (flight.isEmpty()) {
+      return 0;
+    }
     int bytes = 0;
     for (Segment segment : flight) {
       bytes += segment.outgoing.chunk().size();
@@ -176,7 +181,8 @@ final class WindowSender {
     if (phase != Phase.RUNNING || ack.getLabel() != label || count < 0) {
       return;
     }
-    BitSet buffered = BitSet.valueOf(ack.getBuffered().toByteArray());
+    BitSet buffered =
+        ack.getBuffered().isEmpty() ? NO_BITS : BitSet.valueOf(ack.getBuffered().toByteArray());
     if (count > flight.size() - buffered.length() || ack.getChain() != chainAfter(count)) {
       reset();
       return;
@@ -295,6 +301,9 @@ final class WindowSender {
         && env.since(openedAt) > NONCE_LIFETIME) {
       endRun();
     }
+    if (flight.isEmpty() && !port.hasWaiting()) {
+      return;
+    }
     if (timeout.remaining() > Env.SECOND) {
       // It may be corrupt, or the round trip may have become shorter.
       timeout.shortenTo(congestion.timeout(port.roundTrip()));
@@ -351,7 +360,7 @@ final class WindowSender {
       credit = 1;
     }
     int most = Math.max(WindowLink.WINDOW, Math.min(buffer, WindowLink.BUFFER));
-    for (; credit > 0 && flight.size() < most; credit--) {
+    for (; credit > 0 && flight.size() < most && port.hasWaiting(); credit--) {
       OutgoingChunk outgoing = port.fetch(chunkRoom());
       if (outgoing == null) {
         return;

@@ -25,13 +25,25 @@ public final class SkipPlus implements Topology {
   @Override
   public List<PeerRef> wanted(Name self, List<PeerRef> candidates) {
     long[] levels = linkLevels(self, candidates);
-    var wanted = new ArrayList<PeerRef>();
+    var wanted = new ArrayList<PeerRef>(levels.length);
     for (int i = 0; i < levels.length; i++) {
       if (levels[i] != 0) {
         wanted.add(candidates.get(i));
       }
     }
     return wanted;
+  }
+
+  /** Only the neighbours between the two decide that. */
+  @Override
+  public boolean wants(Name self, NeighborTable table, PeerRef peer) {
+    boolean left = peer.name().isBefore(self);
+    int end = table.before(left ? self : peer.name());
+    var range = new Range(self);
+    for (int i = table.upTo(left ? peer.name() : self); i < end; i++) {
+      range.pass(table.all().get(i));
+    }
+    return range.pass(peer) != 0;
   }
 
   /**
@@ -105,18 +117,31 @@ public final class SkipPlus implements Topology {
     return levels;
   }
 
-  /**
-   * Walks away from {@code self}. A level's range ends once both values of its next bit were seen.
-   */
   private static void scan(Name self, List<PeerRef> peers, int from, int step, long[] levels) {
-    long sawOtherBit = 0;
-    long sawOwnBit = 0;
+    var range = new Range(self);
     for (int i = from; i >= 0 && i < levels.length; i += step) {
-      long splitsAt = 1L << commonBits(self, peers.get(i).name());
+      levels[i] = range.pass(peers.get(i));
+    }
+  }
+
+  /** On one side of a peer. A level's range ends once both values of its next bit were seen. */
+  private static final class Range {
+    private final Name self;
+    private long sawOtherBit;
+    private long sawOwnBit;
+
+    Range(Name self) {
+      this.self = self;
+    }
+
+    /** Returns the levels at which this peer, which lies beyond those passed, is in range. */
+    long pass(PeerRef peer) {
+      long splitsAt = 1L << commonBits(self, peer.name());
       long below = splitsAt - 1;
-      levels[i] = (below | splitsAt) & ~(sawOtherBit & sawOwnBit);
+      long levels = (below | splitsAt) & ~(sawOtherBit & sawOwnBit);
       sawOtherBit |= splitsAt;
       sawOwnBit |= below;
+      return levels;
     }
   }
 

@@ -11,10 +11,9 @@ import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.proto.CandidateUpdate;
 import dev.diadem.proto.Message;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +25,10 @@ import org.jspecify.annotations.Nullable;
 final class CandidateExchange extends OverlayComponent implements SpanSubscriptions.Content {
   /** The best candidate in a span. */
   private record Offer(Span span, @Nullable LeaderCandidate best) {
+
+    boolean is(Span otherSpan, @Nullable LeaderCandidate otherBest) {
+      return Objects.equals(span, otherSpan) && Objects.equals(best, otherBest);
+    }
 
     long digest() {
       return Digests.mix(
@@ -44,9 +47,15 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
    * @param unanswered how many neighbours have yet to answer for their present span
    */
   record Tally(@Nullable LeaderCandidate best, int unanswered) {
+    static final Tally NOBODY = new Tally(null, 0);
+
     Tally plus(Tally more) {
-      return new Tally(
-          LeaderCandidate.beats(more.best, best) ? more.best : best, unanswered + more.unanswered);
+      return plus(more.best, more.unanswered);
+    }
+
+    Tally plus(@Nullable LeaderCandidate other, int more) {
+      boolean better = LeaderCandidate.beats(other, best);
+      return better || more > 0 ? new Tally(better ? other : best, unanswered + more) : this;
     }
   }
 
@@ -94,42 +103,48 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
 
   /** Ourselves and every span. */
   Tally tally() {
-    Sums sums = sums();
-    return sums.within(Direction.LEFT, null).plus(sums.within(Direction.RIGHT, null));
+    Sums sums = new Sums();
+    Tally alone = new Tally(own.get(), 0);
+    return alone.plus(sums.within(Direction.LEFT, null)).plus(sums.within(Direction.RIGHT, null));
   }
 
-  /** For each neighbour, the tally of ourselves and of all spans out to and including its own. */
-  private record Sums(NeighborTable table, int lefts, Tally alone, List<Tally> outTo) {
+  /** For each neighbour, the tally of all spans out to and including its own. */
+  private final class Sums {
+    private final NeighborTable table = overlay.table();
+    private final int lefts = table.before(env.name());
+    private final @Nullable Tally[] outTo = new Tally[table.all().size()];
+
     /** The last of our spans may reach past the bound. Counting a peer twice does no harm. */
     Tally within(Direction direction, @Nullable Name until) {
       if (direction == Direction.RIGHT) {
-        int last = (until == null ? outTo.size() : table.before(until)) - 1;
-        return last < lefts ? alone : outTo.get(last);
+        int last = (until == null ? outTo.length : table.before(until)) - 1;
+        return last < lefts ? Tally.NOBODY : sum(lefts, last, 1);
       }
-      int first = until == null ? 0 : table.before(until) + (table.named(until) == null ? 0 : 1);
-      return first >= lefts ? alone : outTo.get(first);
+      int first = until == null ? 0 : table.upTo(until);
+      return first >= lefts ? Tally.NOBODY : sum(lefts - 1, first, -1);
     }
-  }
 
-  private Sums sums() {
-    NeighborTable table = overlay.table();
-    int lefts = table.before(env.name());
-    var alone = new Tally(own.get(), 0);
-    var outTo = new Tally[table.all().size()];
-    for (int i = lefts; i < outTo.length; i++) {
-      outTo[i] = (i == lefts ? alone : outTo[i - 1]).plus(heardFrom(table.all().get(i)));
+    private Tally sum(int nearest, int furthest, int outward) {
+      Tally sum = outTo[furthest];
+      if (sum != null) {
+        return sum;
+      }
+      sum = Tally.NOBODY;
+      for (int i = nearest; i != furthest + outward; i += outward) {
+        Tally known = outTo[i];
+        sum = known != null ? known : plusSpan(sum, i, outward);
+        outTo[i] = sum;
+      }
+      return sum;
     }
-    for (int i = lefts - 1; i >= 0; i--) {
-      outTo[i] = (i == lefts - 1 ? alone : outTo[i + 1]).plus(heardFrom(table.all().get(i)));
-    }
-    return new Sums(table, lefts, alone, Arrays.asList(outTo));
-  }
 
-  private Tally heardFrom(PeerRef neighbor) {
-    Offer offer = heard.get(neighbor);
-    return offer == null
-        ? new Tally(null, 1)
-        : new Tally(offer.best, offer.span.equals(subscriptions.spanOf(neighbor)) ? 0 : 1);
+    private Tally plusSpan(Tally sum, int position, int outward) {
+      PeerRef neighbor = table.all().get(position);
+      Offer offer = heard.get(neighbor);
+      return offer == null
+          ? sum.plus(null, 1)
+          : sum.plus(offer.best, offer.span.isBehind(table, position, outward) ? 0 : 1);
+    }
   }
 
   /**
@@ -138,18 +153,23 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
    */
   boolean publish(int mostUnanswered) {
     boolean held = false;
-    Sums sums = sums();
+    var sums = new Sums();
+    var alone = new Tally(own.get(), 0);
     for (PeerRef neighbor : overlay.neighbors()) {
       var subscription = subscriptions.subscribers().get(neighbor);
       if (subscription != null) {
         Span span = subscription.span();
-        Tally tally = sums.within(span.direction(), span.until());
-        var offer = new Offer(span, tally.best);
-        if (!offer.equals(subscription.state().offer) && tally.unanswered <= mostUnanswered) {
-          subscription.state().offer = offer;
-          send(neighbor, LeaderCandidate.wire(offer.best).setUntil(span.untilBytes()));
+        Tally tally = alone.plus(sums.within(span.direction(), span.until()));
+        Offer told = subscription.state().offer;
+        if (told != null && told.is(span, tally.best)) {
+          continue;
         }
-        held |= !offer.equals(subscription.state().offer);
+        if (tally.unanswered <= mostUnanswered) {
+          subscription.state().offer = new Offer(span, tally.best);
+          send(neighbor, LeaderCandidate.wire(tally.best).setUntil(span.untilBytes()));
+        } else {
+          held = true;
+        }
       }
     }
     return held;
@@ -167,6 +187,7 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
 
   @Override
   public long digestOfOriginal(Span span) {
-    return new Offer(span, sums().within(span.direction(), span.until()).best).digest();
+    Tally beyond = new Sums().within(span.direction(), span.until());
+    return new Offer(span, new Tally(own.get(), 0).plus(beyond).best).digest();
   }
 }

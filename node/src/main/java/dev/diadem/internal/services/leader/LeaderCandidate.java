@@ -42,4 +42,18 @@ public record LeaderCandidate(Profile peer, int priority, long rank) {
         ? 0
         : Digests.mix(Digests.mix(candidate.peer.digest(), candidate.priority), candidate.rank);
   }
+
+  /** These two are written out, because a record's own are slow until they are optimized. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof LeaderCandidate that
+        && peer.equals(that.peer)
+        && priority == that.priority
+        && rank == that.rank;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * peer.hashCode() + Long.hashCode(rank);
+  }
 }

@@ -81,32 +81,38 @@ final class MemberPublisher extends OverlayComponent implements Layer {
     if (span == null) {
       return;
     }
-    long[] ours = replica.buckets(span, count);
+    List<Profile> members = replica.in(span);
+    long[] ours = MemberReplica.buckets(members, count);
     long differing = 0;
     for (int i = 0; i < count; i++) {
       differing |= ours[i] == subscribe.getBuckets(i) ? 0 : 1L << i;
     }
-    var update = MemberUpdate.newBuilder().addAllRemovals(removals.news(span::contains));
+    var update =
+        MemberUpdate.newBuilder()
+            .addAllRemovals(removals.news((name, reason) -> span.contains(name)));
     if (differing != 0) {
-      sendPages(
-          subscriber, span, Page.newBuilder().setBucketCount(count).setBuckets(differing), update);
+      var page = Page.newBuilder().setBucketCount(count).setBuckets(differing);
+      members.removeIf(member -> !covers(page, member.name()));
+      sendPages(subscriber, span, members, page, update);
     } else if (update.getRemovalsCount() > 0) {
       send(subscriber, update);
     }
   }
 
   private void sendPages(
-      PeerRef subscriber, Span span, Page.Builder page, MemberUpdate.Builder update) {
+      PeerRef subscriber,
+      Span span,
+      List<Profile> members,
+      Page.Builder page,
+      MemberUpdate.Builder update) {
     page.setFirst(span.first().bytes());
-    for (Profile member : replica.in(span)) {
-      if (covers(page, member.name())) {
-        if (update.getPresentCount() == PAGE_MEMBERS) {
-          send(subscriber, update.setPage(page.setUntil(member.name().bytes())));
-          update.clear();
-          page.setFirst(member.name().bytes());
-        }
-        update.addPresent(member.wire());
+    for (Profile member : members) {
+      if (update.getPresentCount() == PAGE_MEMBERS) {
+        send(subscriber, update.setPage(page.setUntil(member.name().bytes())));
+        update.clear();
+        page.setFirst(member.name().bytes());
       }
+      update.addPresent(member.wire());
     }
     send(subscriber, update.setPage(page.setUntil(span.untilBytes())));
   }

@@ -9,7 +9,9 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.routing.Span;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
@@ -48,8 +50,12 @@ final class MemberReplica {
     return members.entrySet();
   }
 
-  Collection<Profile> in(Span span) {
-    return span.in(members).values();
+  /** A copy, from the span's first name outward. */
+  List<Profile> in(Span span) {
+    var found = new ArrayList<Profile>();
+    // Copying it as a whole would walk the tree once more, for its size.
+    span.in(members).values().forEach(found::add);
+    return found;
   }
 
   void put(Profile member) {
@@ -84,12 +90,16 @@ final class MemberReplica {
   }
 
   long digest(Span span) {
-    return span.digest() + buckets(span, 1)[0];
+    long digest = span.digest();
+    for (Profile member : span.in(members).values()) {
+      digest += member.digest();
+    }
+    return digest;
   }
 
-  long[] buckets(Span span, int count) {
+  static long[] buckets(List<Profile> members, int count) {
     var digests = new long[count];
-    for (Profile member : in(span)) {
+    for (Profile member : members) {
       digests[bucket(member.name(), count)] += member.digest();
     }
     return digests;

@@ -12,6 +12,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -77,11 +78,13 @@ final class RecentRemovals {
                     > (stillMember.test(entry.getKey()) ? NEWS_FOR : KEPT_FOR));
   }
 
-  List<Removal> news(Predicate<Name> about) {
+  List<Removal> news(BiPredicate<Name, RemovalReason> about) {
     var news = new ArrayList<Removal>();
     entries.forEach(
         (peer, entry) -> {
-          if (entry.member != null && env.since(entry.at) <= NEWS_FOR && about.test(peer.name())) {
+          if (entry.member != null
+              && env.since(entry.at) <= NEWS_FOR
+              && about.test(peer.name(), entry.reason)) {
             news.add(wire(peer, entry.reason));
           }
         });

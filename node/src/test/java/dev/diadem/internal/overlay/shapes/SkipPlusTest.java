@@ -65,6 +65,23 @@ public class SkipPlusTest {
     assertThat(allAgree(tables)).isFalse();
   }
 
+  @Property(tries = 300, seed = "1")
+  void oneMorePeerIsWantedExactlyIfItIsAmongTheWantedOfAll(@ForAll long seed) {
+    var random = new Random(seed);
+    Name self = Name.of("n" + random.nextInt(200));
+    var table =
+        NeighborTable.of(
+            self, random.ints(random.nextInt(40), 0, 200).mapToObj(n -> ref("n" + n)).toList());
+
+    for (int n = 0; n < 200; n++) {
+      PeerRef peer = ref("n" + n);
+      if (!peer.name().equals(self)) {
+        assertThat(topology.wants(self, table, peer))
+            .isEqualTo(topology.wanted(self, table.with(peer)).contains(peer));
+      }
+    }
+  }
+
   private boolean allAgree(Map<PeerRef, List<PeerRef>> tables) {
     BiFunction<PeerRef, PeerRef, Long> digest =
         (a, b) ->
