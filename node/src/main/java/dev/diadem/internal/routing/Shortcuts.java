@@ -9,9 +9,10 @@ import java.util.ArrayList;
 import java.util.Collection;
 
 /**
- * Flattens the trees of a stream of fan-outs to a few members, by giving each of them a branch of
- * its own. That takes no more messages than the overlay's tree, and only one round trip. A member
- * gets its branch only once it has answered directly, so no call waits for a new link or path.
+ * Flattens the trees of a stream of fan-outs to the same few members, by giving each of them a
+ * branch of its own. That takes no more messages than the overlay's tree, and only one round trip.
+ * A member gets its branch only once it has answered directly, so no call waits for a new link or
+ * path.
  */
 final class Shortcuts extends OverlayComponent {
   /** With more, the caller would be slower to send to all than a tree is. */
@@ -22,7 +23,15 @@ final class Shortcuts extends OverlayComponent {
 
   private static final long LATELY = Env.SECOND;
 
+  /** So many calls in a row must have followed the one before them closely. */
+  private static final int LASTING = 2;
+
   private long lastCall = -1;
+
+  /** A digest of the members that the last call went to. */
+  private long lastMembers;
+
+  private int closeCalls;
 
   Shortcuts(Overlay overlay) {
     super(overlay);
@@ -30,10 +39,8 @@ final class Shortcuts extends OverlayComponent {
 
   /** The table by which to cut a call of our own to these members. */
   NeighborTable tableFor(Collection<PeerRef> members) {
-    boolean streaming = env.since(lastCall) < STREAM_GAP;
-    lastCall = env.now();
     NeighborTable table = overlay.table();
-    if (!streaming || members.size() > MOST_MEMBERS) {
+    if (members.size() > MOST_MEMBERS || !continuesStream(members)) {
       return table;
     }
     var heads = new ArrayList<>(table.all());
@@ -49,5 +56,21 @@ final class Shortcuts extends OverlayComponent {
       }
     }
     return NeighborTable.of(env.name(), heads);
+  }
+
+  /** Calls of one step count as one. */
+  private boolean continuesStream(Collection<PeerRef> members) {
+    long digest = 0;
+    for (PeerRef member : members) {
+      digest += member.id();
+    }
+    long gap = env.since(lastCall);
+    closeCalls =
+        digest != lastMembers || gap >= STREAM_GAP
+            ? 0
+            : Math.max(0, Math.min(closeCalls, LASTING)) + (gap > 0 ? 1 : 0);
+    lastCall = env.now();
+    lastMembers = digest;
+    return closeCalls >= LASTING;
   }
 }

@@ -31,7 +31,8 @@ public final class Encryption implements Envelope.Protection {
   /** The provider that is used if the process has installed one of this name. */
   public static final String PREFERRED_PROVIDER = "DiademNative";
 
-  private static final String CIPHER = "AES/GCM/NoPadding";
+  public static final String CIPHER = "AES/GCM/NoPadding";
+
   private static final int SALT_BYTES = 12;
   private static final int COUNTER_BYTES = 6;
   private static final int TAG_BYTES = 16;

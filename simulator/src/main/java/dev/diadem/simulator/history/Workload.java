@@ -32,7 +32,7 @@ final class Workload {
   private static final String BURST = "burst";
   private static final int BURST_BYTES = Integer.BYTES + Long.BYTES;
   private static final int LARGEST_BURST = 5;
-  private static final int STREAM_CALLS = 6;
+  private static final int STREAM_CALLS = 7;
   private static final long STREAM_GAP = 40 * Env.MILLISECOND;
 
   private final Simulation cluster;

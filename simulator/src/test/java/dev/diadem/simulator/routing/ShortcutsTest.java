@@ -65,6 +65,17 @@ class ShortcutsTest {
     assertThat(caller.core().links.size()).isEqualTo(links);
   }
 
+  @Test
+  void norDoCallsThatEachGoToOtherMembers() {
+    int links = caller.core().links.size();
+    for (int i = 0; i < 50; i++) {
+      Mailbox.broadcast(caller, peers.get(1 + i % (SIZE - 1)).name().toString(), "t" + i);
+      cluster.runFor(ofMillis(20));
+    }
+
+    assertThat(caller.core().links.size()).isEqualTo(links);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"crash", "kill", "leave", "cut"})
   void everyOtherMemberGetsEachOnceWhenAShortcutFails(String fault) {

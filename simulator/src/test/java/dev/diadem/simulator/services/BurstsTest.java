@@ -17,10 +17,12 @@ import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -142,6 +144,46 @@ class BurstsTest {
     assertThat(burst("t", 640, TimeLimit.DEFAULT)).allMatch(call -> call.in(cluster).complete());
 
     assertThat(cluster.total(Count.MESSAGES_SENT) - before).isLessThan(640);
+  }
+
+  /** Each result brings the next call, a step later. */
+  private void keepInFlight(int count, TimeLimit limit, AtomicInteger finished) {
+    SimPeer caller = cluster.peers().get(0);
+    Runnable[] call = new Runnable[1];
+    call[0] =
+        () ->
+            caller
+                .core()
+                .messaging
+                .broadcast(
+                    Interval.ALL,
+                    "stream",
+                    ByteString.EMPTY,
+                    limit,
+                    Reply.onSuccess(
+                        result ->
+                            caller.runAfter(finished.incrementAndGet() % count * 5000L, call[0])));
+    caller.run(() -> Stream.generate(() -> call[0]).limit(count).forEach(Runnable::run));
+  }
+
+  @Test
+  void aStreamGoesInRoundsAndHoldsUpNoOtherTopic() {
+    listenWithOneFullTopic();
+    cluster.faults(Faults.NONE.withDelay(Duration.ofNanos(200_000)));
+    var finished = new AtomicInteger();
+    long before = cluster.total(Count.FAN_OUT_MESSAGES);
+    keepInFlight(32, TimeLimit.DEFAULT, finished);
+    cluster.runFor(ofMillis(300));
+
+    long fanOuts = (cluster.total(Count.FAN_OUT_MESSAGES) - before) / 3;
+    assertThat(finished.get() / fanOuts).as("calls in a fan-out").isGreaterThan(16);
+    Env caller = cluster.peers().get(0).core().env();
+    for (int i = 0; i < 50; i++) {
+      cluster.runFor(Duration.ofNanos(130_000));
+      long sent = caller.total(Count.FAN_OUT_MESSAGES);
+      burst("alone", 1, TimeLimit.DEFAULT);
+      assertThat(caller.total(Count.FAN_OUT_MESSAGES)).isGreaterThan(sent);
+    }
   }
 
   @Test

@@ -207,13 +207,6 @@ public final class Election extends OverlayComponent implements Layer {
   public void tick() {
     candidates.subscriptions().tick();
     changed |= waiting || (env.leaving() && !env.leaveAnnounced());
-    doubtOffice();
-  }
-
-  private void doubtOffice() {
-    if (Rank.isInOffice(rank.value()) && detector.isUnanswered()) {
-      onAbsence(Absence.OUT_OF_TOUCH);
-    }
   }
 
   @Override
@@ -222,10 +215,12 @@ public final class Election extends OverlayComponent implements Layer {
       // Before anyone else hears of it, so that no successor is named while we still lead.
       name(null);
     }
+    if (Rank.isInOffice(rank.value()) && detector.isUnanswered()) {
+      onAbsence(Absence.OUT_OF_TOUCH);
+    }
     if (!changed || env.leaveAnnounced()) {
       return;
     }
-    doubtOffice();
     changed = false;
     if (detector.outOfTouch()) {
       rank.loseTouch();

@@ -26,6 +26,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -114,7 +115,10 @@ public final class Broadcasts implements Layer {
   private final Env env;
   private final FanOut fanOut;
   private final Stamps stamps;
-  private final Gathering gathering;
+
+  /** Of each topic that has had broadcasts lately. */
+  @Capacity(MAX_GROUPS)
+  private final Map<String, Gathering> gatherings = new HashMap<>();
 
   /** When a batch of each topic was last incomplete. */
   @Capacity(MAX_GROUPS)
@@ -131,7 +135,6 @@ public final class Broadcasts implements Layer {
     this.env = env;
     this.fanOut = fanOut;
     this.stamps = stamps;
-    this.gathering = new Gathering(env);
     this.holdings = new Holdings(env.memory(), CoreMemory.Use.BROADCASTS);
   }
 
@@ -195,10 +198,11 @@ public final class Broadcasts implements Layer {
     if (groups.isEmpty()) {
       return;
     }
-    int heldBack = waitForCompany() ? ENOUGH : 0;
+    Set<String> waitingTopics = topicsThatWaitForCompany();
     // A fan-out may end at once, and its broadcasts then come back.
     for (Kind kind : List.copyOf(groups.keySet())) {
       Group group = groupOf(kind);
+      int heldBack = waitingTopics.contains(kind.topic) && mayShare(kind) ? ENOUGH : 0;
       boolean started = true;
       while (started) {
         started = startRepeat(kind, group.repeats) || startFresh(kind, group.fresh, heldBack);
@@ -209,14 +213,23 @@ public final class Broadcasts implements Layer {
     }
   }
 
-  private boolean waitForCompany() {
-    int waiting = 0;
-    int open = 0;
-    for (var group : groups.entrySet()) {
-      waiting += group.getValue().fresh.size();
-      open += holdings.of(holder(group.getKey())).calls();
-    }
-    return waiting > 0 && gathering.shouldWait(waiting, open);
+  private Set<String> topicsThatWaitForCompany() {
+    var waiting = new HashMap<String, Integer>();
+    groups.forEach(
+        (kind, group) -> {
+          if (!group.fresh.isEmpty() && mayShare(kind)) {
+            waiting.merge(kind.topic, group.fresh.size(), Integer::sum);
+          }
+        });
+    waiting.entrySet().removeIf(topic -> !shouldWait(topic.getKey(), topic.getValue()));
+    return waiting.keySet();
+  }
+
+  private boolean shouldWait(String topic, int waiting) {
+    return (gatherings.size() < MAX_GROUPS || gatherings.containsKey(topic))
+        && gatherings
+            .computeIfAbsent(topic, unused -> new Gathering(env))
+            .shouldWait(waiting, holdings.of(Holdings.holder(0, topic)).calls());
   }
 
   /** These two say whether they have taken any out of the queue. */
@@ -391,6 +404,7 @@ public final class Broadcasts implements Layer {
   @Override
   public void housekeep() {
     paused.values().removeIf(at -> env.since(at) >= PAUSE);
+    gatherings.values().removeIf(Gathering::isIdle);
     holdings.clear();
     fanOut.messages().filter(this::isOwnBatch).forEach(this::hold);
     groups.forEach(

@@ -32,6 +32,11 @@ final class Gathering {
     this.env = env;
   }
 
+  /** Whether the last round is too long ago to matter. */
+  boolean isIdle() {
+    return env.since(roundAt) > LASTING;
+  }
+
   /** If so, books a tick for the end of the wait. If not, the waiting calls are the next round. */
   boolean shouldWait(int waiting, int open) {
     int unanswered = Math.max(0, open - waiting);
