@@ -112,6 +112,13 @@ public final class Main {
     System.getProperties().putIfAbsent("io.netty.jfr.enabled", "false");
     var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
     var err = new PrintWriter(new FileOutputStream(FileDescriptor.err), true, UTF_8);
+    // Other threads would keep the process alive after an error of the JVM.
+    Thread.currentThread()
+        .setUncaughtExceptionHandler(
+            (thread, error) -> {
+              thread.getThreadGroup().uncaughtException(thread, error);
+              System.exit(CommandLine.ExitCode.SOFTWARE);
+            });
     boolean daemon = args.length > 0 && DAEMONS.contains(args[0]);
     System.exit(daemon ? runDaemon(out, err, args) : run(out, err, System.getenv(), args));
   }

@@ -6,9 +6,11 @@ import dev.diadem.Event;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
 import dev.diadem.cli.daemon.Logs;
+import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.security.ClusterKey;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -65,7 +67,13 @@ final class WarmUpCommand implements Callable<Integer> {
         "--key-file=" + key,
         "--seed=" + a.self().address()
       };
-      new Thread(() -> Main.run(quiet, quiet, Map.of(), node)).start();
+      var errors = new StringWriter();
+      new Thread(
+              () -> {
+                Main.run(quiet, new PrintWriter(errors), Map.of(), node);
+                joined.completeExceptionally(new CommandFailure("a peer stopped: " + errors));
+              })
+          .start();
       joined.orTimeout(30, TimeUnit.SECONDS).join();
       for (String command :
           List.of(

@@ -2,7 +2,10 @@ package dev.diadem.cli.daemon;
 
 import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.security.Encryption;
+import java.security.GeneralSecurityException;
+import java.security.Provider;
 import java.security.Security;
+import javax.crypto.Cipher;
 import org.conscrypt.Conscrypt;
 
 /**
@@ -18,12 +21,26 @@ final class NativeCipher {
   static void install() {
     try {
       Conscrypt.checkAvailability();
-      Security.addProvider(
-          Conscrypt.newProviderBuilder().setName(Encryption.PREFERRED_PROVIDER).build());
+      install(Conscrypt.newProviderBuilder().setName(Encryption.PREFERRED_PROVIDER).build());
     } catch (LinkageError e) {
-      LOG.warn(
-          "Encrypting with the JDK's slower AES, since the native one did not load: {}",
-          e.toString());
+      fallBack(e);
     }
+  }
+
+  /** Oracle's JDK takes ciphers only from signed jars, and Conscrypt's is not one. */
+  static void install(Provider provider) {
+    try {
+      var unused = Cipher.getInstance(Encryption.CIPHER, provider);
+      Security.addProvider(provider);
+    } catch (GeneralSecurityException | SecurityException e) {
+      fallBack(e);
+    }
+  }
+
+  private static void fallBack(Throwable failure) {
+    LOG.warn(
+        "Encrypting with the JDK's slower AES, since the native one cannot be used: {}",
+        failure.getMessage()
+            + (failure.getCause() == null ? "" : "; " + failure.getCause().getMessage()));
   }
 }

@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.diadem.internal.security.ClusterKey;
 import dev.diadem.internal.security.Encryption;
 import dev.diadem.internal.wire.Envelope;
+import java.security.Provider;
 import java.security.Security;
 import java.util.Arrays;
 import java.util.List;
@@ -44,6 +45,19 @@ class NativeCipherTest {
       assertThat(open(embedded, daemon.seal(body)).toByteArray()).isEqualTo(body);
       assertThat(open(daemon, embedded.seal(body)).toByteArray()).isEqualTo(body);
     }
+  }
+
+  @Test
+  void aProviderThatTheJdkRefusesIsLeftOut() {
+    NativeCipher.install(
+        new Provider(Encryption.PREFERRED_PROVIDER, "1", "") {
+          @Override
+          public Service getService(String type, String algorithm) {
+            throw new SecurityException("JCE cannot authenticate the provider");
+          }
+        });
+
+    assertThat(open(envelope(), envelope().seal(new byte[1])).size()).isOne();
   }
 
   @Test
