@@ -120,8 +120,23 @@ final class MemberList extends OverlayComponent implements Layer {
     } else if (listed == null && current == null) {
       doubts.remove(name);
     } else if (!doubts.containsKey(name)) {
-      doubts.put(name, newDoubt());
+      Deadline doubt = newDoubt();
+      doubts.put(name, doubt);
+      if (listed != null && hasLongFailed(listed) && detector.openProbes() < MAX_OPEN_PROBES) {
+        doubt.restart();
+        detector.suspect(listed.ref(), Long.MAX_VALUE);
+      }
     }
+  }
+
+  /**
+   * By now no source lists it out of date, so it is most likely back, and waiting gains nothing.
+   */
+  private boolean hasLongFailed(Profile member) {
+    RecentRemovals.Entry removal = removals.of(member.ref());
+    return removal != null
+        && removal.reason() == RemovalReason.FAILED
+        && env.since(removal.at()) > 2 * GRACE;
   }
 
   @EntryFactory
