@@ -147,7 +147,7 @@ class BurstsTest {
   }
 
   /** Each result brings the next call, a step later. */
-  private void keepInFlight(int count, TimeLimit limit, AtomicInteger finished) {
+  private void keepInFlight(int count, AtomicInteger finished) {
     SimPeer caller = cluster.peers().get(0);
     Runnable[] call = new Runnable[1];
     call[0] =
@@ -159,7 +159,7 @@ class BurstsTest {
                     Interval.ALL,
                     "stream",
                     ByteString.EMPTY,
-                    limit,
+                    TimeLimit.DEFAULT,
                     Reply.onSuccess(
                         result ->
                             caller.runAfter(finished.incrementAndGet() % count * 5000L, call[0])));
@@ -171,9 +171,12 @@ class BurstsTest {
     listenWithOneFullTopic();
     cluster.faults(Faults.NONE.withDelay(Duration.ofNanos(200_000)));
     var finished = new AtomicInteger();
+    keepInFlight(32, finished);
+    // Until it has lasted, it is taken for a burst.
+    cluster.runFor(ofMillis(20));
     long before = cluster.total(Count.FAN_OUT_MESSAGES);
-    keepInFlight(32, TimeLimit.DEFAULT, finished);
-    cluster.runFor(ofMillis(300));
+    finished.set(0);
+    cluster.runFor(ofMillis(100));
 
     long fanOuts = (cluster.total(Count.FAN_OUT_MESSAGES) - before) / 3;
     assertThat(finished.get() / fanOuts).as("calls in a fan-out").isGreaterThan(16);

@@ -226,10 +226,12 @@ public final class Broadcasts implements Layer {
   }
 
   private boolean shouldWait(String topic, int waiting) {
+    int open =
+        holdings.of(Holdings.holder(0, topic)).calls() + fanOut.openOwn(Purpose.BROADCAST, topic);
     return (gatherings.size() < MAX_GROUPS || gatherings.containsKey(topic))
         && gatherings
             .computeIfAbsent(topic, unused -> new Gathering(env))
-            .shouldWait(waiting, holdings.of(Holdings.holder(0, topic)).calls());
+            .shouldWait(waiting, open);
   }
 
   /** These two say whether they have taken any out of the queue. */
