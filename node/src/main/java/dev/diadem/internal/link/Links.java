@@ -103,9 +103,19 @@ public final class Links implements Layer {
     enqueue(to, Lane.PROTOCOL, message.build(), receipt, SendQueue.MAX_BYTES);
   }
 
-  /** Likewise in any lane, for the answer to a call. Says whether there was room. */
-  public boolean send(PeerRef to, Lane lane, Message.Builder message, Receipt receipt) {
-    return enqueue(to, lane, message.build(), receipt, SendQueue.MAX_BYTES);
+  /**
+   * Sends the answer to a call, in any lane. Its caller may never ask again, so it goes once more
+   * if the link starts afresh. Says whether there was room.
+   */
+  public boolean answer(PeerRef to, Lane lane, Message.Builder message) {
+    Message built = message.build();
+    Receipt repeat =
+        outcome -> {
+          if (outcome == Outcome.UNKNOWN) {
+            enqueue(to, lane, built, Receipt.NONE, SendQueue.MAX_BYTES);
+          }
+        };
+    return enqueue(to, lane, built, repeat, SendQueue.MAX_BYTES);
   }
 
   /**

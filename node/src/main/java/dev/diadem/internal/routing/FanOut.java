@@ -5,7 +5,6 @@ import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
-import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.ClusterWide;
@@ -33,7 +32,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -367,31 +365,11 @@ public final class FanOut extends OverlayComponent implements Layer {
   }
 
   private void echo(PeerRef parent, long branch, Gathered gathered) {
-    FanOutResult result = gathered.result();
-    var echo =
-        Echo.newBuilder()
-            .setBranch(branch)
-            .setComplete(result.complete())
-            .setReached(result.reached())
-            .addAllVisited(gathered.visited());
-    for (var part : result.contributions().entrySet()) {
-      echo.addContributionsBuilder().setName(part.getKey().bytes()).setPayload(part.getValue());
-    }
-    // Nobody asks for an echo again, so it goes once more if its link starts afresh.
-    Message.Builder message = Message.newBuilder().setEcho(echo);
-    Lane lane = Lane.ofCall(message.getEcho().getSerializedSize());
-    boolean queued =
-        links.send(
-            parent,
-            lane,
-            message,
-            outcome -> {
-              if (outcome == Outcome.UNKNOWN) {
-                links.send(parent, lane, message, Receipt.NONE);
-              }
-            });
-    if (!queued && lane == Lane.LARGE_CALLS) {
-      echo(parent, branch, Gathered.incomplete(result.reached()));
+    Echo echo = gathered.echo(branch);
+    Lane lane = Lane.ofCall(echo.getSerializedSize());
+    if (!links.answer(parent, lane, Message.newBuilder().setEcho(echo))
+        && lane == Lane.LARGE_CALLS) {
+      echo(parent, branch, Gathered.incomplete(gathered.result().reached()));
     }
   }
 
@@ -400,15 +378,10 @@ public final class FanOut extends OverlayComponent implements Layer {
     FanOutTask task = tasks.get(number);
     Branches.Branch branch = task == null ? null : task.sent.get(echo.getBranch());
     if (task != null && branch != null && child.equals(branch.neighbor())) {
-      var contributions = new TreeMap<Name, ByteString>();
-      echo.getContributionsList()
-          .forEach(part -> contributions.put(Name.of(part.getName()), part.getPayload()));
+      FanOutResult part = FanOutResult.of(echo);
       task.sent.remove(echo.getBranch());
       task.inTransit.remove(child);
-      memory.gather(
-          task,
-          new FanOutResult(echo.getComplete(), echo.getReached(), contributions),
-          echo.getVisitedList());
+      memory.gather(task, part, echo.getVisitedList());
       if (branch.interval().equals(Interval.of(child.name()))) {
         task.found(child);
       }

@@ -2,6 +2,8 @@ package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.proto.Contribution;
+import dev.diadem.proto.Echo;
 import java.util.Collections;
 import java.util.Map;
 import java.util.SortedMap;
@@ -26,6 +28,14 @@ public record FanOutResult(
 
   public static FanOutResult incomplete(int reached) {
     return new FanOutResult(false, reached, Collections.emptySortedMap());
+  }
+
+  static FanOutResult of(Echo echo) {
+    var contributions = new TreeMap<Name, ByteString>();
+    for (Contribution part : echo.getContributionsList()) {
+      contributions.put(Name.of(part.getName()), part.getPayload());
+    }
+    return new FanOutResult(echo.getComplete(), echo.getReached(), contributions);
   }
 
   /** The part of a peer that replies. */

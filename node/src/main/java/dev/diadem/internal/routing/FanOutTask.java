@@ -9,6 +9,7 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.link.Links;
 import dev.diadem.proto.AppMessage;
+import dev.diadem.proto.Echo;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -35,6 +36,19 @@ final class FanOutTask {
   record Gathered(FanOutResult result, Set<Integer> visited) {
     static Gathered incomplete(int reached) {
       return new Gathered(FanOutResult.incomplete(reached), Set.of());
+    }
+
+    Echo echo(long branch) {
+      var echo =
+          Echo.newBuilder()
+              .setBranch(branch)
+              .setComplete(result.complete())
+              .setReached(result.reached())
+              .addAllVisited(visited);
+      for (var part : result.contributions().entrySet()) {
+        echo.addContributionsBuilder().setName(part.getKey().bytes()).setPayload(part.getValue());
+      }
+      return echo.build();
     }
   }
 

@@ -4,7 +4,7 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Delivery;
-import dev.diadem.internal.link.Outcome;
+import dev.diadem.internal.link.Lane;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
@@ -144,17 +144,7 @@ public final class UnicastReceiver extends OverlayComponent {
       if (env.leaving()) {
         router.linger();
       }
-      // A sender repeats only a few messages at a time, so this goes again if its link starts
-      // afresh.
-      Message.Builder message = Message.newBuilder().setUnicastAck(ack);
-      links.send(
-          sender,
-          message,
-          outcome -> {
-            if (outcome == Outcome.UNKNOWN) {
-              links.send(sender, message);
-            }
-          });
+      links.answer(sender, Lane.PROTOCOL, Message.newBuilder().setUnicastAck(ack));
     }
   }
 }
