@@ -107,7 +107,7 @@ public final class FailureDetector implements Layer {
     this.responder = new ProbeResponder(env, paths, monitored);
     this.absences =
         new Absences(env, absence -> listeners.forEach(listener -> listener.onAbsence(absence)));
-    this.heartbeats = new Heartbeats(env, paths, monitored, absences, this::suspect);
+    this.heartbeats = new Heartbeats(env, paths, monitored, absences, this::onLateHeartbeat);
     this.suspicions = new Suspicions(env, wire, monitored);
     this.timing = new VerdictTiming(env, paths, links);
     this.pulse = new Deadline(env, VerdictTiming.PULSE);
@@ -172,6 +172,11 @@ public final class FailureDetector implements Layer {
     if (state != null && !state.extended) {
       state.timeout.shortenTo(Math.max(failureTimeout - silent, failureTimeout / 2));
     }
+  }
+
+  private void onLateHeartbeat(PeerRef peer, long silent) {
+    suspect(peer, silent);
+    probePort(peer);
   }
 
   /** Asks whoever is at an address to say who it is. */

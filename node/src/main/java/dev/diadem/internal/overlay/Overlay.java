@@ -77,6 +77,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
   private final Candidates candidates = new Candidates();
   private final PendingDelegations delegations;
   private final AcceptedDelegations accepted;
+  private final RecentVerdicts verdicts;
   private final Hints hints;
   private final NeighborSelection selection;
   private final Tower tower;
@@ -106,6 +107,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.topology = topology;
     this.delegations = new PendingDelegations(this);
     this.accepted = new AcceptedDelegations(env);
+    this.verdicts = new RecentVerdicts(env);
     this.hints = new Hints(this);
     this.selection = new NeighborSelection(this, hints);
     this.tower = topology.tower(env, links);
@@ -231,7 +233,11 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     if (env.leaveAnnounced()) {
       return;
     }
-    PeerRef.allOf(hint.getRefsList()).forEach(this::suggest);
+    for (PeerRef peer : PeerRef.allOf(hint.getRefsList())) {
+      if (!verdicts.contains(peer)) {
+        suggest(peer);
+      }
+    }
     if (hint.getIntroduce()) {
       // The sender keeps its edge to us, so this is a copy like the others.
       suggest(from, Evidence.FIRST_HAND);
@@ -268,6 +274,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
 
   @Override
   public void onFailed(PeerRef peer) {
+    verdicts.add(peer);
     Candidate candidate = candidates.remove(peer);
     List<PeerRef> recalled = delegations.recall(peer);
     recalled.stream().filter(ref -> !ref.equals(peer)).forEach(ref -> hold(ref, Evidence.HEARSAY));
@@ -304,6 +311,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
       selectionDue = true;
     }
     accepted.expire();
+    verdicts.expire();
   }
 
   @Override

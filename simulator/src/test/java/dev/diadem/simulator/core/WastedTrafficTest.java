@@ -9,12 +9,16 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.proto.LeaveNotice;
 import dev.diadem.proto.Message;
+import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Referee;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import dev.diadem.simulator.Traffic;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 
 /** Work that cannot succeed, or is outdated before it arrives, is kept short. */
@@ -64,5 +68,21 @@ class WastedTrafficTest {
     peer.command(core -> core.setTags(Map.of()));
     cluster.runFor(ofMillis(25));
     assertThat(Referee.flaw(cluster)).isNull();
+  }
+
+  @Property(tries = 5, seed = "1")
+  void theNeighborsOfAKilledPeerDoNotTakeItUpAgainFromEachOthersHints(@ForAll long seed) {
+    var large = Simulation.seeded(seed).faults(Faults.NONE.withDelay(ofMillis(1))).legalCluster(32);
+    SimPeer victim = large.shuffled(large.peers()).get(0);
+    List<SimPeer> neighbors =
+        large.peers().stream()
+            .filter(each -> each.core().overlay.neighbors().contains(victim.ref()))
+            .toList();
+
+    victim.kill();
+    assertThat(large.runUntilLegal(ofSeconds(2))).isPresent();
+    large.runFor(ofMillis(300));
+
+    assertThat(neighbors).noneMatch(each -> each.core().detector.isProbing(victim.ref()));
   }
 }

@@ -46,6 +46,18 @@ class FailureDetectorTest {
         .containsOnly(new Change.Departed(victim.core().env().profile(), RemovalReason.FAILED));
   }
 
+  @Property(tries = 5, seed = "1")
+  void aPortIsProbedAsSoonAsItsHeartbeatIsLate(@ForAll long seed) {
+    var cluster = Simulation.seeded(seed).legalCluster(2);
+    SimPeer victim = cluster.peers().get(1);
+    long probes = cluster.peers().get(0).core().env().total(Count.PROBES);
+
+    victim.kill();
+
+    expect(cluster).toBecomeLegalWithin(ofMillis(1500));
+    assertThat(cluster.peers().get(0).core().env().total(Count.PROBES) - probes).isEqualTo(1);
+  }
+
   @Tag("slow")
   @Property(tries = 10, seed = "1")
   void aLostHostIsRemovedEverywhereOnceAndSoonAfterTheTimeout(@ForAll long seed) {
