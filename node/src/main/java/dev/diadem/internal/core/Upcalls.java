@@ -61,7 +61,7 @@ record Upcalls(Core core)
 
   @Override
   public long leaderId() {
-    Profile leader = core.election.leader();
+    Profile leader = core.election.elected();
     return leader == null ? 0 : leader.ref().id();
   }
 

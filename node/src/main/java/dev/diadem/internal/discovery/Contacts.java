@@ -130,6 +130,12 @@ public final class Contacts extends OverlayComponent implements Layer {
     seeded = true;
   }
 
+  /** None are configured any more. */
+  public void removeSeeds() {
+    seeds = List.of();
+    seeded = false;
+  }
+
   /** Greets often for a while, starting now. */
   public void greetSoon() {
     fastPeriod.restart();

@@ -100,6 +100,10 @@ public enum Count {
       "messaging.doubted",
       "Times that a message was held back because it might repeat one that is forgotten"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
+  RESIGNATIONS("leader.resignations", "Times that this peer resigned as leader"),
+  QUORUM_DIFFERS(
+      "leader.quorum.warnings", "Signs that --min-members allows two leaders", "differs"),
+  QUORUM_TOO_LOW("leader.quorum.warnings", "Signs that --min-members allows two leaders", "low"),
 
   ALGORITHM_ROUNDS("algorithm.rounds", "Steps taken by local algorithms"),
   ALGORITHM_RESETS("algorithm.resets", "Cooperative resets that this peer started or joined"),
@@ -110,6 +114,15 @@ public enum Count {
   HTTP_STALLED("http.refused", "HTTP requests and connections refused", "stalled"),
   HTTP_CROWDED("http.refused", "HTTP requests and connections refused", "capacity"),
   KEY_FILE_ERRORS("key.file.errors", "Reloads of the key file that failed"),
+  CERTIFICATE_ERRORS(
+      "certificate.errors", "Checks that found the TLS files unusable or out of date"),
+  RELOADS("reloads", "Reloads of the configuration that were carried out"),
+  RELOAD_ERRORS("reload.errors", "Reloads of the configuration that were refused"),
+  HANDLER_RUNS("handler.runs", "Runs of event handlers"),
+  HANDLER_EXITS("handler.failures", "Runs of event handlers that went wrong", "exit"),
+  HANDLER_MISSING("handler.failures", "Runs of event handlers that went wrong", "missing"),
+  HANDLER_TIMEOUTS("handler.failures", "Runs of event handlers that went wrong", "timeout"),
+  HANDLER_FLOODS("handler.failures", "Runs of event handlers that went wrong", "output"),
   DNS_ERRORS("dns.errors", "Host names that failed to resolve"),
   EVENT_GAPS("events.gaps", "Times that an event reader fell too far behind"),
   EVENTS_MISSED(

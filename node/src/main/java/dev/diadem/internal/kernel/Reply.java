@@ -3,6 +3,7 @@ package dev.diadem.internal.kernel;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** Where the core puts the result of a command. Scrambling may lose it, so drivers keep a timer. */
 public interface Reply<T> {
@@ -15,6 +16,27 @@ public interface Reply<T> {
 
   default void fail(Reason reason, String message) {
     fail(new DiademException(reason, message));
+  }
+
+  /** Takes a result of another type, and passes it on to this reply. */
+  default <S> Reply<S> from(Function<S, T> conversion) {
+    Reply<T> next = this;
+    return new Reply<>() {
+      @Override
+      public void succeed(S result) {
+        next.succeed(conversion.apply(result));
+      }
+
+      @Override
+      public void fail(DiademException failure) {
+        next.fail(failure);
+      }
+
+      @Override
+      public void progress() {
+        next.progress();
+      }
+    };
   }
 
   /** For a request whose failure nobody needs to hear of. */

@@ -24,6 +24,7 @@ import java.util.stream.Stream;
  * @param failureTimeout how long after it was last heard a peer is declared failed
  * @param leaveTimeout how long after it was asked to leave a peer exits, whatever its oracle says
  * @param maxDatagram the most bytes of UDP payload that this peer sends
+ * @param minMembers a part of a cluster with fewer members names no leader
  */
 public record Tuning(
     TopologyType topology,
@@ -34,7 +35,8 @@ public record Tuning(
     Duration leaveTimeout,
     boolean localView,
     int priority,
-    int maxDatagram) {
+    int maxDatagram,
+    int minMembers) {
   /** What is left for UDP of the 576 bytes that every IPv4 host must accept. */
   public static final int SMALLEST_DATAGRAM = 548;
 
@@ -59,6 +61,7 @@ public record Tuning(
     public boolean localView;
     public int priority;
     public int maxDatagram = LARGEST_DATAGRAM;
+    public int minMembers = 1;
 
     Tuning build() {
       return new Tuning(
@@ -70,7 +73,8 @@ public record Tuning(
           leaveTimeout,
           localView,
           priority,
-          maxDatagram);
+          maxDatagram,
+          minMembers);
     }
   }
 
@@ -81,6 +85,9 @@ public record Tuning(
     }
     if (maxDatagram < SMALLEST_DATAGRAM || maxDatagram > LARGEST_DATAGRAM) {
       throw new BadValue("the largest datagram is 548 to 1200 bytes, not " + maxDatagram);
+    }
+    if (minMembers < 1 || minMembers > 65_536) {
+      throw new BadValue("a leader needs 1 to 65536 members, not " + minMembers);
     }
     // Anything shorter leaves too few probes to tell loss from death.
     checkTimeout("failure", failureTimeout, ofMillis(500));
@@ -105,6 +112,7 @@ public record Tuning(
     draft.localView = localView;
     draft.priority = priority;
     draft.maxDatagram = maxDatagram;
+    draft.minMembers = minMembers;
     change.accept(draft);
     return draft.build();
   }

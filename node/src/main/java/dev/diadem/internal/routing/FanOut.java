@@ -1,6 +1,7 @@
 package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
@@ -32,7 +33,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Visits every peer in an interval along a tree of the overlay, and gathers their parts on the way
@@ -51,8 +54,6 @@ public final class FanOut extends OverlayComponent implements Layer {
   private static final int MAX_BEFORE_QUEUED = MAX_TASKS * 5 / 8;
   private static final long RETRY = 100 * Env.MILLISECOND;
 
-  private static final long REPORT_GAP = Env.SECOND;
-
   private final FanOutHandler handler;
 
   /** By a number that is also the high half of each branch's token. */
@@ -68,6 +69,7 @@ public final class FanOut extends OverlayComponent implements Layer {
   private final Map<Long, Integer> awaiting = new HashMap<>();
 
   private final Shortcuts shortcuts;
+  private final FanOutTiming timing;
   private final Deadline nextProbes;
 
   public FanOut(Overlay overlay, FanOutHandler handler) {
@@ -81,6 +83,7 @@ public final class FanOut extends OverlayComponent implements Layer {
             () -> new Deadline(env, RETRY),
             () -> new Deadline(env, TimeLimit.LONGEST));
     this.shortcuts = new Shortcuts(overlay);
+    this.timing = new FanOutTiming(overlay);
     this.nextProbes = Deadline.adaptive(env, Env.SECOND);
   }
 
@@ -111,22 +114,79 @@ public final class FanOut extends OverlayComponent implements Layer {
 
   public void start(
       Interval interval, AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
-    if (hasRoomForOwn(message.getPurpose(), message.getTopic(), message.getPayload().size())) {
-      var task =
-          new FanOutTask(
-              message,
-              limit,
-              env.now(),
-              Reply.of(gathered -> reply.succeed(gathered.result()), reply::progress));
+    FanOutTask task = ownTask(message, limit, reply);
+    if (task != null) {
       task.missing.addAll(handler.membersIn(interval));
       task.missing.remove(env.self());
       // A large payload is better sent by many peers than by one.
       boolean small = Lane.ofCall(message.getPayload().size()) == Lane.SMALL_CALLS;
       begin(task, interval, small ? shortcuts.tableFor(task.missing) : overlay.table());
-    } else {
+    }
+  }
+
+  /**
+   * Likewise for the peers that a search will find, each of which gets a branch of its own. The
+   * time limit and the message's memory count from now on.
+   */
+  public void startAfter(
+      Consumer<Reply<Recipients>> search,
+      AppMessage message,
+      TimeLimit limit,
+      Reply<FanOutResult> reply) {
+    FanOutTask task = ownTask(message, limit, reply);
+    if (task == null) {
+      return;
+    }
+    task.searching = true;
+    int number = open(task);
+    search.accept(
+        new Reply<>() {
+          @Override
+          public void succeed(Recipients found) {
+            if (task.equals(tasks.get(number))) {
+              sendToEach(number, task, found);
+            }
+          }
+
+          @Override
+          public void fail(DiademException failure) {
+            if (tasks.remove(number) != null) {
+              memory.release(task);
+              reply.fail(failure);
+            }
+          }
+        });
+  }
+
+  private void sendToEach(int number, FanOutTask task, Recipients found) {
+    task.searching = false;
+    if (!found.complete()) {
+      task.add(FanOutResult.REFUSED, List.of());
+    }
+    for (PeerRef peer : found.peers()) {
+      var branch = new Branches.Branch(Interval.of(peer.name()), peer);
+      if (peer.name().equals(env.name())) {
+        task.ownPartOwed = true;
+      } else if (!send(number, task, branch, peer, found.peers().size())) {
+        task.unsent.add(branch.interval());
+      }
+    }
+    doOwnPart(number, task);
+  }
+
+  /** Null after refusing the call. */
+  private @Nullable FanOutTask ownTask(
+      AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
+    if (!hasRoomForOwn(message.getPurpose(), message.getTopic(), message.getPayload().size())) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, TOO_MANY);
+      return null;
     }
+    return new FanOutTask(
+        message,
+        limit,
+        env.now(),
+        Reply.of(gathered -> reply.succeed(gathered.result()), reply::progress));
   }
 
   public void onRequest(PeerRef parent, FanOutRequest request) {
@@ -168,17 +228,25 @@ public final class FanOut extends OverlayComponent implements Layer {
               && (purpose == AppMessage.Purpose.BROADCAST
                   || purpose == AppMessage.Purpose.BROADCAST_BATCH);
       FanOutResult own = deliver ? handler.visit(request.getMessage()) : null;
-      echo(parent, request.getBranch(), Gathered.incomplete(own == null ? 0 : own.reached()));
+      echo(
+          parent,
+          request.getBranch(),
+          Gathered.withoutContributions(own == null ? FanOutResult.REFUSED : own));
     }
   }
 
-  private void begin(FanOutTask task, Interval interval, NeighborTable table) {
+  private int open(FanOutTask task) {
     if (tasks.isEmpty()) {
       nextProbes.restart();
     }
     int number = env.random().nextInt();
     tasks.put(number, task, task.limit.nanos());
     memory.hold(task);
+    return number;
+  }
+
+  private void begin(FanOutTask task, Interval interval, NeighborTable table) {
+    int number = open(task);
     task.ownPartOwed = interval.contains(env.name());
     cut(number, task, interval, table);
     doOwnPart(number, task);
@@ -194,35 +262,8 @@ public final class FanOut extends OverlayComponent implements Layer {
     task.limit.repair(tasks.timeoutOf(number), env.since(task.began));
     task.missing.stream().filter(peer -> !handler.isMember(peer)).toList().forEach(task::recall);
     advance(number, task);
-    if (tasks.get(number) != null
-        && task.limit.extensible()
-        && env.since(task.extendedAt) >= REPORT_GAP) {
-      extend(number, task, sinceProgress(task));
-    }
-  }
-
-  /**
-   * A request may be on its way down a branch, or waiting for room there, and an echo may be on its
-   * way up.
-   */
-  private long sinceProgress(FanOutTask task) {
-    long least = Long.MAX_VALUE;
-    for (PeerRef peer : task.inTransit) {
-      least = Math.min(least, links.sinceAcknowledged(peer));
-    }
-    for (Branches.Branch branch : task.sent.values()) {
-      if (branch.neighbor() != null) {
-        least = Math.min(least, links.sinceLargePiece(branch.neighbor()));
-      }
-    }
-    return least;
-  }
-
-  /** The parent is told each time, so that its own time still ends later. */
-  private void extend(int number, FanOutTask task, long sinceProgress) {
-    if (task.limit.extend(tasks.timeoutOf(number), env.since(task.began), sinceProgress)) {
-      task.extendedAt = env.now();
-      task.reportProgress();
+    if (tasks.get(number) != null) {
+      timing.extendIfProgressing(task, tasks.timeoutOf(number));
     }
   }
 
@@ -231,21 +272,12 @@ public final class FanOut extends OverlayComponent implements Layer {
     FanOutTask task = tasks.get(number);
     Branches.Branch branch = task == null ? null : task.sent.get(progress.getBranch());
     if (task != null && branch != null && child.equals(branch.neighbor())) {
-      extend(number, task, 0);
+      timing.extend(task, tasks.timeoutOf(number), 0);
     }
   }
 
-  /**
-   * A task cannot know whether an older peer is in a branch. One that ends within a minute is safe
-   * in any case.
-   */
-  private boolean mayRepeat(FanOutTask task) {
-    return env.since(task.began) < Delivery.LATEST_REPEAT
-        || (!task.limit.extensible() && task.limit.nanos() <= Delivery.LONGEST_QUERY);
-  }
-
   private void advance(int number, FanOutTask task) {
-    if (task.recut && !task.unsent.isEmpty() && !mayRepeat(task)) {
+    if (task.recut && !task.unsent.isEmpty() && !timing.mayRepeat(task)) {
       task.unsent.clear();
       task.add(FanOutResult.REFUSED, List.of());
     }
@@ -294,7 +326,7 @@ public final class FanOut extends OverlayComponent implements Layer {
   private void finishOrAskMissing(int number, FanOutTask task) {
     task.account();
     task.missing.removeIf(peer -> !handler.isMember(peer) || overlay.isLeaving(peer));
-    if (task.missing.isEmpty() || !mayRepeat(task)) {
+    if (task.missing.isEmpty() || !timing.mayRepeat(task)) {
       tasks.remove(number);
       finish(task);
       return;
@@ -316,30 +348,16 @@ public final class FanOut extends OverlayComponent implements Layer {
     task.finish();
   }
 
-  /**
-   * Each level has a little less time, so that a partial echo still gets back before its parent's.
-   * Where the tree forks that is a twentieth. A chain can be long, so there it is only a round
-   * trip.
-   */
   private boolean send(
       int number, FanOutTask task, Branches.Branch branch, PeerRef neighbor, int branches) {
     long token = (long) number << 32 | Integer.toUnsignedLong(env.random().nextInt());
-    long left = tasks.timeoutOf(number).remaining() / Env.MILLISECOND;
-    long transit = paths.allowance(neighbor) / Env.MILLISECOND;
-    long budget =
-        Math.max(
-            0,
-            left
-                - 5
-                - Math.min(left / 4, transit)
-                - (branches > 1 ? left / 20 : Math.min(left / 20, 10)));
     Key until = branch.interval().until();
     var request =
         FanOutRequest.newBuilder()
             .setBranch(token)
             .setFrom(branch.interval().from().bytes())
             .setUntil(until == null ? ByteString.EMPTY : until.bytes())
-            .setBudgetMillis((int) budget)
+            .setBudgetMillis(timing.budgetMillis(tasks.timeoutOf(number), neighbor, branches))
             .setExtensible(task.limit.extensible())
             .setMessage(task.message);
     Receipt receipt =
@@ -369,7 +387,7 @@ public final class FanOut extends OverlayComponent implements Layer {
     Lane lane = Lane.ofCall(echo.getSerializedSize());
     if (!links.answer(parent, lane, Message.newBuilder().setEcho(echo))
         && lane == Lane.LARGE_CALLS) {
-      echo(parent, branch, Gathered.incomplete(gathered.result().reached()));
+      echo(parent, branch, Gathered.withoutContributions(gathered.result()));
     }
   }
 

@@ -5,6 +5,7 @@ import dev.diadem.internal.kernel.CoreMemory;
 import dev.diadem.internal.kernel.Holdings;
 import dev.diadem.proto.AppMessage;
 import java.util.Collection;
+import java.util.List;
 import java.util.stream.Stream;
 
 /** Charges fan-outs to the memory budget, with a share for each caller and topic. */
@@ -85,7 +86,7 @@ final class FanOutMemory {
       task.add(part, fingerprints);
       hold(task);
     } else {
-      task.add(FanOutResult.incomplete(part.reached()), fingerprints);
+      task.add(part.withoutContributions(), List.of());
     }
   }
 

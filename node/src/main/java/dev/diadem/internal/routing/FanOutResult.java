@@ -30,6 +30,11 @@ public record FanOutResult(
     return new FanOutResult(false, reached, Collections.emptySortedMap());
   }
 
+  /** For when they find no room. Their peers count no more, or they would pass for silent ones. */
+  FanOutResult withoutContributions() {
+    return incomplete(reached - contributions.size());
+  }
+
   static FanOutResult of(Echo echo) {
     var contributions = new TreeMap<Name, ByteString>();
     for (Contribution part : echo.getContributionsList()) {

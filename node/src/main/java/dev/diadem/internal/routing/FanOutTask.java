@@ -34,8 +34,8 @@ final class FanOutTask {
    * @param visited the {@link #fingerprint}s of the peers that are known to have been reached
    */
   record Gathered(FanOutResult result, Set<Integer> visited) {
-    static Gathered incomplete(int reached) {
-      return new Gathered(FanOutResult.incomplete(reached), Set.of());
+    static Gathered withoutContributions(FanOutResult result) {
+      return new Gathered(result.withoutContributions(), Set.of());
     }
 
     Echo echo(long branch) {
@@ -71,6 +71,9 @@ final class FanOutTask {
 
   /** Some unsent interval was sent before, so peers may get the message again. */
   boolean recut;
+
+  /** At the caller: its recipients are not known yet. */
+  boolean searching;
 
   long extendedAt;
   boolean ownPartOwed;
@@ -123,7 +126,7 @@ final class FanOutTask {
 
   /** Whether the tree has answered, which may still leave some members {@link #missing}. */
   boolean answered() {
-    return !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
+    return !searching && !ownPartOwed && sent.isEmpty() && unsent.isEmpty();
   }
 
   /** Works out who is still missing, once the tree has answered. */

@@ -87,7 +87,9 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
 
   @Override
   public void subscribe(PeerRef source, Span span) {
-    send(source, CandidateUpdate.newBuilder().setAsk(span.untilBytes()));
+    send(
+        source,
+        CandidateUpdate.newBuilder().setAsk(span.untilBytes()).setMinMembers(Quorum.wire(env)));
   }
 
   @Override
@@ -103,9 +105,16 @@ final class CandidateExchange extends OverlayComponent implements SpanSubscripti
 
   /** Ourselves and every span. */
   Tally tally() {
+    return new Tally(own.get(), 0).plus(tallyOfOthers());
+  }
+
+  Tally tallyOfOthers() {
     Sums sums = new Sums();
-    Tally alone = new Tally(own.get(), 0);
-    return alone.plus(sums.within(Direction.LEFT, null)).plus(sums.within(Direction.RIGHT, null));
+    return sums.within(Direction.LEFT, null).plus(sums.within(Direction.RIGHT, null));
+  }
+
+  void tellOfResignation(PeerRef successor) {
+    send(successor, CandidateUpdate.newBuilder().setResigned(true));
   }
 
   /** For each neighbour, the tally of all spans out to and including its own. */

@@ -58,6 +58,7 @@ public final class Election extends OverlayComponent implements Layer {
   private final CandidateExchange candidates;
   private final Rank rank;
   private final PartSize partSize;
+  private final Quorum quorum;
   private final Deadline hold;
   private final Deadline holdInOffice;
   private final Deadline nextMerge;
@@ -65,13 +66,19 @@ public final class Election extends OverlayComponent implements Layer {
   private final Deadline steady;
   private final Deadline longestWait;
 
+  /** Who is elected. Users are told only if the {@link Quorum} allows it. */
   private @Nullable LeaderCandidate leader;
+
+  private @Nullable PeerRef announced;
 
   /** The best candidate since {@code steady} was started. */
   private @Nullable LeaderCandidate contender;
 
   /** What the leader said when it last answered a probe. */
   private boolean stillLeads;
+
+  /** The leader has told us that we are next. */
+  private boolean leaderResigned;
 
   /** As of the last housekeeping. */
   private boolean namedThoughDeparted;
@@ -92,6 +99,7 @@ public final class Election extends OverlayComponent implements Layer {
     this.candidates = new CandidateExchange(overlay, this::ownCandidate);
     this.rank = new Rank(env);
     this.partSize = new PartSize(env, members, messaging);
+    this.quorum = new Quorum(env, members, messaging);
     this.hold = new Deadline(env, LONGEST_HOLD);
     this.holdInOffice = new Deadline(env, LONGEST_HOLD_IN_OFFICE);
     this.nextMerge = Deadline.adaptive(env, LONGEST_HOLD);
@@ -121,6 +129,7 @@ public final class Election extends OverlayComponent implements Layer {
     } else {
       rank.loseTouch();
     }
+    quorum.revokeLease();
     candidates.forget();
     reconsider();
   }
@@ -162,6 +171,10 @@ public final class Election extends OverlayComponent implements Layer {
   }
 
   public void onUpdate(PeerRef from, CandidateUpdate update) {
+    if (update.hasAsk()) {
+      quorum.compareWith(from, update.getMinMembers());
+    }
+    leaderResigned |= update.getResigned() && leader != null && leader.peer().ref().equals(from);
     candidates.onUpdate(from, update);
     reconsider();
   }
@@ -170,8 +183,46 @@ public final class Election extends OverlayComponent implements Layer {
     return candidates.subscriptions();
   }
 
+  /** The leader as users see it. */
   public @Nullable Profile leader() {
+    return quorum.hasEnoughMembers() && (quorum.holdsLease() || !leads()) ? elected() : null;
+  }
+
+  /** The one that would lead without {@code --min-members}. */
+  public @Nullable Profile elected() {
     return leader == null ? null : leader.peer();
+  }
+
+  /** What a legal cluster agrees on. One that is too small to name a leader is still legal. */
+  public @Nullable Profile agreedLeader() {
+    return quorum.hasEnoughMembers() ? leader() : elected();
+  }
+
+  /** Our rank if we are a follower, and otherwise 0. */
+  public long followerRank() {
+    return Rank.isOutsider(rank.value()) ? 0 : Math.max(0, rank.value());
+  }
+
+  /**
+   * Steps behind the others of our priority, if we lead and there are any.
+   *
+   * @param lastRank the greatest {@link #followerRank} among them
+   */
+  public Resignation resign(long lastRank) {
+    if (!leads()) {
+      return Resignation.NOT_LEADING;
+    }
+    LeaderCandidate successor = candidates.tallyOfOthers().best();
+    if (successor == null || successor.priority() < env.settings().tuning().priority()) {
+      return Resignation.NO_SUCCESSOR;
+    }
+    env.count(Count.RESIGNATIONS);
+    rank.resign(successor, lastRank);
+    partSize.forget();
+    name(null);
+    candidates.tellOfResignation(successor.peer().ref());
+    reconsider();
+    return Resignation.DONE;
   }
 
   /** Null while this peer is joining or leaving. */
@@ -190,6 +241,8 @@ public final class Election extends OverlayComponent implements Layer {
   public void housekeep() {
     candidates.subscriptions().housekeep();
     checkDeparture();
+    leaderResigned &= !isSamePeer(contender, leader);
+    quorum.checkSize();
     reconsider();
   }
 
@@ -218,9 +271,20 @@ public final class Election extends OverlayComponent implements Layer {
     if (Rank.isInOffice(rank.value()) && detector.isUnanswered()) {
       onAbsence(Absence.OUT_OF_TOUCH);
     }
-    if (!changed || env.leaveAnnounced()) {
-      return;
+    if (changed && !env.leaveAnnounced()) {
+      elect();
     }
+    if (quorum.isRequired()) {
+      if (leads() && quorum.hasEnoughMembers()) {
+        quorum.keepLease();
+      } else {
+        quorum.revokeLease();
+      }
+      announce();
+    }
+  }
+
+  private void elect() {
     changed = false;
     if (detector.outOfTouch()) {
       rank.loseTouch();
@@ -291,6 +355,7 @@ public final class Election extends OverlayComponent implements Layer {
   private boolean mayReplaceLeaderWith(@Nullable LeaderCandidate best, int unanswered) {
     PeerRef old = requireNonNull(leader).peer().ref();
     if (leads()
+        || leaderResigned
         || members.hasDeparted(old)
         || overlay.isLeaving(old)
         || detector.isSilentFor(old, FIRST_ANSWER)
@@ -319,11 +384,18 @@ public final class Election extends OverlayComponent implements Layer {
   }
 
   private void name(@Nullable LeaderCandidate next) {
-    PeerRef before = leader == null ? null : leader.peer().ref();
+    leaderResigned &= isSamePeer(next, leader);
     leader = next;
-    if (!Objects.equals(before, next == null ? null : next.peer().ref())) {
+    announce();
+  }
+
+  private void announce() {
+    Profile shown = leader();
+    PeerRef ref = shown == null ? null : shown.ref();
+    if (!Objects.equals(announced, ref)) {
+      announced = ref;
       env.count(Count.LEADER_CHANGES);
-      env.host().publish(new Change.LeaderChanged(leader()));
+      env.host().publish(new Change.LeaderChanged(shown));
     }
   }
 }

@@ -2,9 +2,9 @@ package dev.diadem.internal.services.leader;
 
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Reply;
-import dev.diadem.internal.routing.FanOutResult;
+import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.services.members.Membership;
+import dev.diadem.internal.services.messaging.Following;
 import dev.diadem.internal.services.messaging.Messaging;
 
 /**
@@ -57,7 +57,7 @@ final class PartSize {
       countSoon();
     }
     if ((local || unconfirmed) && nextCount.restartIfDue()) {
-      messaging.count(Reply.onSuccess(this::onCount));
+      messaging.count(TimeLimit.DEFAULT, this::onCount);
     }
     if (nextSample.restartIfNearlyDue()) {
       // Of all values between the last two samples, the one closest to the size so far.
@@ -72,11 +72,11 @@ final class PartSize {
     return Math.max(0, Math.min(size, counted));
   }
 
-  private void onCount(FanOutResult result) {
-    int followers = result.reached() - result.contributions().size();
+  private void onCount(Following result) {
+    int followers = result.followers() + result.undecided();
     boolean mayFall = result.complete() && env.settings().tuning().localView();
     counted = mayFall ? followers : Math.max(counted, followers);
-    if (followers < result.reached()) {
+    if (result.opposed() > 0) {
       countSoon();
     }
   }

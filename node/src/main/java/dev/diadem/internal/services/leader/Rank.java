@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>A leader has the size of its part of the cluster, negated, or -1 until it knows that.
  *   <li>A leader that has just lost touch has 0. It goes on leading unless it has been replaced.
- *   <li>A follower is one behind the best candidate that it found, and at 1 at best.
+ *   <li>A follower is one behind the best candidate that it found, and at 1 at best. One that has
+ *       resigned is behind all of them.
  *   <li>An outsider is alone, new or back from an absence, and so beats nobody who stayed.
  * </ol>
  */
@@ -62,7 +63,7 @@ final class Rank {
     return value;
   }
 
-  private static boolean isOutsider(long rank) {
+  static boolean isOutsider(long rank) {
     return rank >= LEADER_LEFT_ALONE;
   }
 
@@ -101,6 +102,16 @@ final class Rank {
     if (probation.isDue()) {
       value = Math.min(NEW_LEADER, -(long) size);
     }
+  }
+
+  /**
+   * We have led, and step behind our successor and the other followers.
+   *
+   * @param last the worst rank among those
+   */
+  void resign(LeaderCandidate successor, long last) {
+    value = Math.max(behind(successor), Math.min(last, LEADER_LEFT_ALONE - 2) + 1);
+    leaderKnown.restart();
   }
 
   /** Our last neighbour has failed, or we hear nobody. */

@@ -6,6 +6,7 @@ import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.identity.TagFilter;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
@@ -22,6 +23,7 @@ import dev.diadem.internal.services.members.Membership;
 import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.WatermarkReply;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +33,9 @@ public final class Messaging implements FanOutHandler {
 
   /** Every peer answers queries of this topic itself. */
   public static final String PING = "ping";
+
+  /** Later than this, a branch that is lost is not sent again. */
+  private static final long LONGEST_SEARCH = Delivery.LATEST_REPEAT / 2;
 
   /** Who takes a message that is sent to a key. */
   public enum Recipient {
@@ -83,16 +88,81 @@ public final class Messaging implements FanOutHandler {
     fanOut.start(names, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY), limit, reply);
   }
 
-  /**
-   * Visits every peer, to learn how many there are. Each that names a leader other than us gives an
-   * empty contribution, unless it is of the release 46989d7.
-   */
-  public void count(Reply<FanOutResult> reply) {
+  /** Likewise, but a current peer contributes only if it has these tags. */
+  public void range(Interval names, TagFilter tags, TimeLimit limit, Reply<FanOutResult> reply) {
+    fanOut.start(
+        names, only(tags, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY)), limit, reply);
+  }
+
+  /** Visits every peer, to learn how many name this one as their leader. */
+  public void count(TimeLimit limit, Consumer<Following> listener) {
     fanOut.start(
         Interval.ALL,
         message(AppMessage.Purpose.BROADCAST, Delivery.COUNT, ByteString.EMPTY),
-        TimeLimit.DEFAULT,
+        limit,
+        Reply.onSuccess(result -> listener.accept(Following.of(result))));
+  }
+
+  /** A broadcast to the members with these tags. */
+  public void broadcast(
+      Interval names,
+      TagFilter tags,
+      String topic,
+      ByteString payload,
+      TimeLimit limit,
+      Reply<FanOutResult> reply) {
+    if (tags.isEmpty()) {
+      broadcast(names, topic, payload, limit, reply);
+    } else {
+      startFiltered(
+          names, tags, message(AppMessage.Purpose.BROADCAST, topic, payload), limit, reply);
+    }
+  }
+
+  /** A query of the members with these tags. */
+  public void query(
+      Interval names,
+      TagFilter tags,
+      String topic,
+      ByteString payload,
+      long timeout,
+      Reply<FanOutResult> reply) {
+    if (tags.isEmpty()) {
+      query(names, topic, payload, timeout, reply);
+    } else {
+      startFiltered(
+          names,
+          tags,
+          message(AppMessage.Purpose.QUERY, topic, payload),
+          TimeLimit.of(timeout),
+          reply);
+    }
+  }
+
+  /**
+   * A peer of the release 46989d7 delivers whatever passes through it, and a member list may be
+   * behind or missing. So a range first asks who has the tags, for half of the time at most.
+   */
+  private void startFiltered(
+      Interval names,
+      TagFilter tags,
+      AppMessage message,
+      TimeLimit limit,
+      Reply<FanOutResult> reply) {
+    fanOut.startAfter(
+        found ->
+            range(
+                names,
+                tags,
+                TimeLimit.of(Math.min(limit.nanos() / 2, LONGEST_SEARCH)),
+                found.from(result -> RangeAnswer.of(result, tags).recipients())),
+        only(tags, message),
+        limit,
         reply);
+  }
+
+  private static AppMessage only(TagFilter tags, AppMessage message) {
+    return message.toBuilder().addAllTags(tags.terms()).build();
   }
 
   public void broadcast(
@@ -178,11 +248,18 @@ public final class Messaging implements FanOutHandler {
       env.count(Count.REPAIRS);
       return FanOutResult.NOT_DONE;
     }
+    if (message.getTagsCount() > 0
+        && !new TagFilter(message.getTagsList()).matches(env.profile().tags())) {
+      // Anything but a range comes here only if the tags have changed since its search.
+      return message.getPurpose() == AppMessage.Purpose.RANGE
+          ? FanOutResult.DONE
+          : FanOutResult.NOT_DONE;
+    }
     return switch (message.getPurpose()) {
       case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
           message.getTopic().equals(Delivery.COUNT)
-              ? countedBy(message)
+              ? Following.partOf(env.name(), leaderId.getAsLong(), message)
               : receiptOf(deliver(message));
       case BROADCAST_BATCH -> deliverBatch(message);
       case QUERY ->
@@ -219,13 +296,6 @@ public final class Messaging implements FanOutHandler {
       full |= fate == Fate.FULL;
     }
     return doubted ? null : full ? FanOutResult.NOT_DONE : FanOutResult.DONE;
-  }
-
-  private FanOutResult countedBy(AppMessage count) {
-    long leader = leaderId.getAsLong();
-    return leader == 0 || !count.hasOrigin() || leader == PeerRef.of(count.getOrigin()).id()
-        ? FanOutResult.DONE
-        : FanOutResult.reply(env.name(), ByteString.EMPTY);
   }
 
   private static @Nullable FanOutResult receiptOf(@Nullable Fate fate) {

@@ -95,7 +95,7 @@ public final class Crawler extends OverlayComponent implements Layer {
   }
 
   public PeerReport ownReport() {
-    Profile leader = election.leader();
+    Profile leader = election.agreedLeader();
     return new PeerReport(
         env.profile(),
         overlay.neighbors(),
