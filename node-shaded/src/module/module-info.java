@@ -1,6 +1,7 @@
 /** Cluster membership, ordered routing and leader election that heal from any state. */
 module dev.diadem {
   requires transitive micrometer.core;
+  requires java.naming;
   requires org.slf4j;
 
   // For the bundled libraries, and for Micrometer, which as an automatic module cannot ask.

@@ -21,7 +21,9 @@ public final class DiademException extends RuntimeException {
     /** Nothing was done, because a queue is full. Try again later. */
     BUSY,
     /** No answer came in time. The request may or may not have had its effect. */
-    OUTCOME_UNKNOWN
+    OUTCOME_UNKNOWN,
+    /** There is no leader to resign, or nobody to take its place. Nothing was done. */
+    NO_SUCCESSOR
   }
 
   /** What a program can conclude. */

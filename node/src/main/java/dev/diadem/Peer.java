@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -40,6 +41,19 @@ public interface Peer extends AutoCloseable {
   /** The leader, if one is known. Two peers may briefly name different ones, so this is no lock. */
   Optional<Member> leader();
 
+  /** Whether this peer names itself as {@link #leader}. */
+  default boolean isLeader() {
+    return leader().filter(leader -> leader.name().equals(self().name())).isPresent();
+  }
+
+  /**
+   * Makes the leader, whichever peer that is, step behind the others of its priority. Completes
+   * with the next one, and fails as {@code NO_SUCCESSOR} if there can be none.
+   */
+  default CompletableFuture<Member> resignLeader() {
+    throw new UnsupportedOperationException("resignLeader");
+  }
+
   /**
    * Picks members for a key by rendezvous hashing, best first. Unlike {@link #lookup}, this spreads
    * keys evenly whatever the names are. It needs the full view.
@@ -47,6 +61,25 @@ public interface Peer extends AutoCloseable {
    * @param prefix only members whose names start with this; empty for all
    */
   List<Member> place(String key, int replicas, String prefix);
+
+  /** Likewise among the members that match, by the tags that the member list has. */
+  default List<Member> place(String key, int replicas, MemberFilter among) {
+    throw new UnsupportedOperationException("place with a filter");
+  }
+
+  /** Asks the members that match to answer. */
+  default CompletableFuture<RangeResult> range(MemberFilter members) {
+    throw new UnsupportedOperationException("range with a filter");
+  }
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<RangeResult> range(MemberFilter members, Duration timeout) {
+    return range(members).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
 
   /**
    * Asks the members with names from {@code from} up to but without {@code to} to answer.
@@ -125,6 +158,25 @@ public interface Peer extends AutoCloseable {
   }
 
   /**
+   * Sends a message to every member that matches, and to no other. With tags, it first asks who has
+   * them, for up to half of its time.
+   */
+  default CompletableFuture<BroadcastResult> broadcast(
+      MemberFilter members, String topic, Payload payload) {
+    throw new UnsupportedOperationException("broadcast with a filter");
+  }
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<BroadcastResult> broadcast(
+      MemberFilter members, String topic, Payload payload, Duration timeout) {
+    return broadcast(members, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  /**
    * Asks every member in range and gathers the replies. Each peer answers the topic {@code ping}
    * itself.
    *
@@ -133,6 +185,12 @@ public interface Peer extends AutoCloseable {
    */
   CompletableFuture<QueryResult> query(
       String prefix, String topic, Payload payload, Duration timeout);
+
+  /** Likewise for the members that match, which it finds as a broadcast does. */
+  default CompletableFuture<QueryResult> query(
+      MemberFilter members, String topic, Payload payload, Duration timeout) {
+    throw new UnsupportedOperationException("query with a filter");
+  }
 
   /**
    * Calls the listener with each message and broadcast of a topic, on a thread of its own. It
@@ -155,6 +213,15 @@ public interface Peer extends AutoCloseable {
 
   /** Replies to each query of a topic with what the responder returns, on a thread of its own. */
   Subscription onQuery(String topic, Function<? super Event.Query, Payload> responder);
+
+  /**
+   * Likewise with what each stage completes with, so that a slow reply holds up no later query. A
+   * stage that fails gives no reply.
+   */
+  default Subscription onQueryAsync(
+      String topic, Function<? super Event.Query, ? extends CompletionStage<Payload>> responder) {
+    return onQuery(topic, query -> responder.apply(query).toCompletableFuture().join());
+  }
 
   /** The live members in name order, this peer included. It needs the full view. */
   List<Member> members();
@@ -235,6 +302,14 @@ public interface Peer extends AutoCloseable {
    * only itself.
    */
   Subscription subscribe(Consumer<? super Event> listener);
+
+  /**
+   * Reads the key file and the TLS files again now, and in a daemon also the config file. It fails
+   * with an {@link IllegalArgumentException} if one cannot be used, and that one's settings stay.
+   */
+  default CompletableFuture<ReloadResult> reload() {
+    return CompletableFuture.completedFuture(new ReloadResult(List.of(), List.of()));
+  }
 
   /** Leaves gracefully and then stops, within the leave timeout. Others see it as left. */
   CompletableFuture<LeaveResult> leave();

@@ -12,7 +12,12 @@ import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.InterfaceFilter;
 import dev.diadem.internal.runtime.config.LocalHost;
 import dev.diadem.internal.runtime.config.PeerConfig;
+import dev.diadem.internal.runtime.config.Target;
+import dev.diadem.internal.security.ClusterKey;
+import dev.diadem.internal.security.ClusterKeys;
+import dev.diadem.internal.security.FixedKeys;
 import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.TlsFiles;
 import dev.diadem.internal.security.Token;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -22,6 +27,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.Executor;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,8 +37,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PeerBuilder {
   private final String cluster;
-  private final List<HostPort> seeds = new ArrayList<>();
-  private final List<HostPort> services = new ArrayList<>();
+  private final List<Target> seeds = new ArrayList<>();
+  private final List<Target> services = new ArrayList<>();
   private final Map<String, String> tags = new TreeMap<>();
   private final List<LocalAlgorithm<?>> algorithms = new ArrayList<>();
   private @Nullable Name name;
@@ -41,10 +48,14 @@ public final class PeerBuilder {
   private @Nullable HostPort http;
   private Tuning tuning = Tuning.DEFAULTS;
   private @Nullable Path dataDir;
-  private @Nullable KeyFile keys;
+  private @Nullable ClusterKeys keys;
   private @Nullable Token token;
   private boolean insecure;
   private boolean chaos;
+  private boolean keepTags;
+  private @Nullable Path tlsCert;
+  private @Nullable Path tlsKey;
+  private @Nullable Executor executor;
   private @Nullable MeterRegistry meterRegistry;
 
   PeerBuilder(String cluster) {
@@ -98,9 +109,12 @@ public final class PeerBuilder {
     return this;
   }
 
-  /** Adds a peer to join through. Every DNS record of a host name is used, and retried for ever. */
+  /**
+   * Adds a peer to join through, as {@code HOST:PORT}, or the peers of DNS SRV records, as {@code
+   * srv:NAME}. Every record of a name is used, and retried for ever.
+   */
   public PeerBuilder seed(String hostPort) {
-    seeds.add(BuilderErrors.of("seed", () -> HostPort.parseTarget(hostPort, HostPort.PEER_PORT)));
+    seeds.add(BuilderErrors.of("seed", () -> Target.parse(hostPort, HostPort.PEER_PORT)));
     return this;
   }
 
@@ -153,6 +167,15 @@ public final class PeerBuilder {
     return this;
   }
 
+  /**
+   * Names no leader in a part of the cluster with fewer members. That excludes a second leader only
+   * if all peers have the same number, above half of the cluster. It needs the full view.
+   */
+  public PeerBuilder minMembers(int count) {
+    tuning = BuilderErrors.of("minMembers", () -> tuning.with(draft -> draft.minMembers = count));
+    return this;
+  }
+
   /** Chooses when a leaving peer may exit. */
   public PeerBuilder departure(DeparturePolicy policy) {
     tuning = tuning.with(draft -> draft.departure = policy);
@@ -169,7 +192,7 @@ public final class PeerBuilder {
   /** Adds a bootstrap service. The default port is 7472. */
   public PeerBuilder bootstrap(String hostPort) {
     services.add(
-        BuilderErrors.of("bootstrap", () -> HostPort.parseTarget(hostPort, HostPort.SERVICE_PORT)));
+        BuilderErrors.of("bootstrap", () -> Target.parse(hostPort, HostPort.SERVICE_PORT)));
     return this;
   }
 
@@ -180,11 +203,63 @@ public final class PeerBuilder {
   }
 
   /**
+   * Keeps the tags of {@link Peer#setTags} in the {@link #dataDir}, so that they outlast a restart,
+   * unless that has other tags configured.
+   */
+  public PeerBuilder keepTags() {
+    keepTags = true;
+    return this;
+  }
+
+  /**
    * Encrypts every datagram. The file has one key a line, from {@code diadem keygen}, and the first
    * one encrypts. It is read now, and again whenever it changes.
    */
   public PeerBuilder keyFile(Path file) {
     keys = BuilderErrors.of("keyFile", () -> new KeyFile(file));
+    return this;
+  }
+
+  /**
+   * Encrypts every datagram with a key from {@code diadem keygen}, in place of a {@link #keyFile}.
+   * No rotation can change these keys, so it takes a restart for each of its steps.
+   *
+   * @param alsoAccepted up to three more, which only decrypt
+   */
+  public PeerBuilder key(String base64, String... alsoAccepted) {
+    keys =
+        BuilderErrors.of(
+            "key",
+            () ->
+                new FixedKeys(
+                    Stream.concat(Stream.of(base64), Stream.of(alsoAccepted))
+                        .map(ClusterKey::parse)
+                        .toList()));
+    return this;
+  }
+
+  /**
+   * Serves the HTTP API over TLS, with the certificate and any intermediates in this PEM file. It
+   * and the {@link #tlsKey} are read at the start, and again whenever they change.
+   */
+  public PeerBuilder tlsCert(Path file) {
+    tlsCert = file;
+    return this;
+  }
+
+  /** Sets the PEM file with the certificate's private key, which has no password. */
+  public PeerBuilder tlsKey(Path file) {
+    tlsKey = file;
+    return this;
+  }
+
+  /**
+   * Runs listeners and completes futures on the application's own executor. Each listener is still
+   * called with one event at a time. A task that the executor refuses runs on one of the peer's
+   * threads, and the peer never shuts it down.
+   */
+  public PeerBuilder executor(Executor value) {
+    executor = value;
     return this;
   }
 
@@ -234,7 +309,7 @@ public final class PeerBuilder {
    * @throws DiademException if an address cannot be used
    */
   public Peer start() {
-    return BuilderErrors.ofStart(() -> RunningPeer.start(config()));
+    return BuilderErrors.ofStart(() -> RunningPeer.start(config(), executor));
   }
 
   private PeerConfig config() {
@@ -247,12 +322,14 @@ public final class PeerBuilder {
             http,
             keys,
             insecure,
-            token),
+            token,
+            TlsFiles.ifGiven(tlsCert, tlsKey)),
         name != null ? name : LocalHost.name(),
         List.copyOf(seeds),
         List.copyOf(services),
         dataDir,
         Map.copyOf(tags),
+        keepTags,
         tuning,
         List.copyOf(algorithms),
         chaos,

@@ -33,6 +33,7 @@ final class DiademPipe implements Pipe {
             null,
             keyFile == null ? null : new KeyFile(keyFile),
             true,
+            null,
             null);
     driver = new NetworkRuntime(endpoint, Transport.best()).driver();
     link = LinkStack.of(end, tuning, driver, payload -> listener.accept(payload.toByteArray()));

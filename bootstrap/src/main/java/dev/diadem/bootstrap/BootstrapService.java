@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.log.QueuedLog;
 import dev.diadem.internal.metrics.GaugeDefinition;
 import dev.diadem.internal.metrics.Meters;
+import dev.diadem.internal.runtime.api.Reloads;
 import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
@@ -26,9 +27,11 @@ public final class BootstrapService implements AutoCloseable {
   private static final QueuedLog LOG = new QueuedLog("dev.diadem.Bootstrap");
 
   private final NetworkRuntime runtime;
+  private final Reloads reloads;
 
   public BootstrapService(Endpoint endpoint) {
     runtime = new NetworkRuntime(endpoint, Transport.best());
+    reloads = new Reloads(endpoint, runtime);
     UdpDriver driver = runtime.driver();
     var core = new ServiceCore(runtime.address(), driver, new SecureRandom());
     driver.drive(core, change -> {});
@@ -66,6 +69,10 @@ public final class BootstrapService implements AutoCloseable {
             "bootstrap.parts",
             "Parts that the overlay is in, as this bootstrap service sees it",
             core::parts));
+  }
+
+  public Reloads reloads() {
+    return reloads;
   }
 
   /** Completes, with the reason, if the service can no longer work and must be closed. */

@@ -7,9 +7,11 @@ import dev.diadem.cli.admin.JoinCommand;
 import dev.diadem.cli.admin.KeygenCommand;
 import dev.diadem.cli.admin.KeysCommand;
 import dev.diadem.cli.admin.LeaveCommand;
+import dev.diadem.cli.admin.ReloadCommand;
 import dev.diadem.cli.admin.ResetCommand;
 import dev.diadem.cli.admin.TagsCommand;
 import dev.diadem.cli.daemon.BootstrapCommand;
+import dev.diadem.cli.daemon.DaemonCommand;
 import dev.diadem.cli.daemon.NodeCommand;
 import dev.diadem.cli.demo.DemoCommand;
 import dev.diadem.cli.inspect.AlgorithmCommand;
@@ -17,6 +19,7 @@ import dev.diadem.cli.inspect.CheckCommand;
 import dev.diadem.cli.inspect.LeaderCommand;
 import dev.diadem.cli.inspect.MembersCommand;
 import dev.diadem.cli.inspect.NeighborsCommand;
+import dev.diadem.cli.inspect.OpenapiCommand;
 import dev.diadem.cli.inspect.PathsCommand;
 import dev.diadem.cli.inspect.StatusCommand;
 import dev.diadem.cli.inspect.TopologyCommand;
@@ -27,11 +30,13 @@ import dev.diadem.cli.messaging.PlaceCommand;
 import dev.diadem.cli.messaging.QueryCommand;
 import dev.diadem.cli.messaging.RangeCommand;
 import dev.diadem.cli.messaging.SendCommand;
+import dev.diadem.cli.options.ConfigSource;
 import dev.diadem.cli.options.Configuration;
 import dev.diadem.cli.options.Converters;
 import dev.diadem.cli.options.EnumWords;
 import dev.diadem.cli.options.ProcessText;
 import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.cli.process.LeadCommand;
 import dev.diadem.cli.sim.SimCommand;
 import dev.diadem.internal.identity.BadValue;
 import java.io.FileDescriptor;
@@ -73,6 +78,7 @@ public final class Main {
           NeighborsCommand.class,
           PathsCommand.class,
           LeaderCommand.class,
+          LeadCommand.class,
           WatchCommand.class,
           TopologyCommand.class,
           CheckCommand.class,
@@ -87,8 +93,10 @@ public final class Main {
           ResetCommand.class,
           JoinCommand.class,
           LeaveCommand.class,
+          ReloadCommand.class,
           KeygenCommand.class,
           KeysCommand.class,
+          OpenapiCommand.class,
           CompletionCommand.class,
           WarmUpCommand.class,
           ChaosCommand.class,
@@ -178,6 +186,10 @@ public final class Main {
       return CommandLine.ExitCode.USAGE;
     }
     CommandLine command = line.getSubcommands().getOrDefault(args[0], line);
+    if (command.getCommand() instanceof DaemonCommand daemon) {
+      daemon.reloadFrom(
+          new ConfigSource(() -> commandLine(args[0]::equals), List.of(args), environment));
+    }
     try {
       List.of(args).forEach(ProcessText::checkArgument);
       int code =

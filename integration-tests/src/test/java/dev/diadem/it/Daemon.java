@@ -115,6 +115,13 @@ public record Daemon(String name, int port, Process process, Path log) {
             .split(" ", 2)[0]);
   }
 
+  /** Runs a command of the checkout against this process. */
+  public Diadem.Result command(String... args) {
+    ProcessBuilder command = Diadem.command(List.of(args));
+    command.environment().put("DIADEM_API", api());
+    return Diadem.run(command);
+  }
+
   public void kill() {
     process.destroyForcibly().onExit().join();
   }

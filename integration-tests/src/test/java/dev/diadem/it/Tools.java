@@ -3,6 +3,7 @@ package dev.diadem.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -48,6 +49,16 @@ final class Tools {
         System.getProperty("user.name").equals("root")
             && Diadem.run(new ProcessBuilder("unshare", "--net", "--mount", "true")).code() == 0,
         "root's right to make network namespaces");
+  }
+
+  /** Unlike {@link ProcessHandle}, it counts no process that has ended and waits to be reaped. */
+  static boolean isRunning(long pid) {
+    try {
+      return !Files.readString(Path.of("/proc", Long.toString(pid), "status"))
+          .contains("State:\tZ");
+    } catch (IOException gone) {
+      return false;
+    }
   }
 
   /** Runs a command in the checkout, demands that it succeeds, and returns its output. */

@@ -6,7 +6,7 @@ import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.http.Authorization;
 import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.BadValue;
-import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.TimeLimit;
 import dev.diadem.internal.security.Token;
 import java.io.BufferedReader;
@@ -22,8 +22,12 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.net.URLEncoder;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.StringJoiner;
 import java.util.function.Predicate;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
@@ -36,13 +40,20 @@ public final class Api {
   private final String base;
 
   private final @Nullable Token token;
+  private final @Nullable SSLSocketFactory trust;
   private final int readMillis;
 
   public Api(String url, @Nullable Token token) {
-    this(url, token, READ_MILLIS);
+    this(url, token, null);
   }
 
-  private Api(String url, @Nullable Token token, int readMillis) {
+  /** With a factory, HTTPS trusts only what that does. */
+  Api(String url, @Nullable Token token, @Nullable SSLSocketFactory trust) {
+    this(url, token, trust, READ_MILLIS);
+  }
+
+  private Api(String url, @Nullable Token token, @Nullable SSLSocketFactory trust, int readMillis) {
+    this.trust = trust;
     this.readMillis = readMillis;
     this.token = token;
     this.base = (url.contains("://") ? url : "http://" + url).strip().replaceFirst("/+$", "");
@@ -58,7 +69,10 @@ public final class Api {
     }
   }
 
-  /** The API of another member, which is assumed to serve it on the host that it advertises. */
+  /**
+   * The API of another member, which is assumed to serve it as this one does, on the host that it
+   * advertises.
+   */
   public Api of(JsonNode member) {
     if (!member.path("httpPort").isInt()) {
       throw new CommandFailure(
@@ -66,17 +80,23 @@ public final class Api {
               + " serves no HTTP, so nothing was done; use --api on each peer that does");
     }
     return new Api(
-        "http://"
+        base.substring(0, base.indexOf("://") + 3)
             + member
                 .path("address")
                 .asString()
                 .replaceFirst("\\d+$", member.path("httpPort").asString()),
-        token);
+        token,
+        trust);
   }
 
   /** The same API, for a call whose transfer may take as long as any. */
   public Api patient() {
-    return new Api(base, token, READ_MILLIS + (int) (TimeLimit.LONGEST / Env.MILLISECOND));
+    return within(Duration.ofNanos(TimeLimit.LONGEST).plusMillis(READ_MILLIS));
+  }
+
+  /** The same API, for calls that fail once it has been silent for this long. */
+  public Api within(Duration silence) {
+    return new Api(base, token, trust, (int) silence.toMillis());
   }
 
   public String url() {
@@ -120,9 +140,18 @@ public final class Api {
 
   /** Reads server-sent events until the peer stops or the reader returns false. */
   public void events(Predicate<JsonNode> reader) {
+    stream("/v1/events", reader);
+  }
+
+  /** Likewise without being a listener for any message, since none has a reserved topic. */
+  public void changes(Predicate<JsonNode> reader) {
+    stream(path("/v1/events", "topic", Delivery.RESERVED), reader);
+  }
+
+  private void stream(String path, Predicate<JsonNode> reader) {
     InputStream stream;
     try {
-      stream = exchange(connect("GET", "/v1/events", null), null);
+      stream = exchange(connect("GET", path, null), null);
     } catch (IOException e) {
       throw unreachable(e);
     }
@@ -144,6 +173,9 @@ public final class Api {
     try {
       var connection =
           (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
+      if (trust != null && connection instanceof HttpsURLConnection secure) {
+        secure.setSSLSocketFactory(trust);
+      }
       connection.setConnectTimeout(CONNECT_MILLIS);
       connection.setReadTimeout(readMillis);
       connection.setInstanceFollowRedirects(false);
@@ -207,6 +239,9 @@ public final class Api {
   }
 
   private CommandFailure unreachable(IOException e) {
+    if (e instanceof SSLException handshake) {
+      return new CommandFailure("cannot use " + base + ": " + Trust.explain(handshake));
+    }
     String cause = e instanceof UnknownHostException ? "unknown host" : e.getMessage();
     return new CommandFailure(
         "cannot reach " + base + ": " + cause + "; start a peer there, or set --api or DIADEM_API");

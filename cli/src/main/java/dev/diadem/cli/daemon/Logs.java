@@ -62,9 +62,15 @@ public final class Logs {
     console.setTarget("System.err");
     console.setEncoder(encoder);
     console.start();
-    var root = context.getLogger(Logger.ROOT_LOGGER_NAME);
-    root.setLevel(level == Threshold.ERROR ? Level.ERROR : Level.WARN);
-    root.addAppender(console);
+    context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(console);
+    applyLevel();
+  }
+
+  void applyLevel() {
+    var context = (LoggerContext) LoggerFactory.getILoggerFactory();
+    context
+        .getLogger(Logger.ROOT_LOGGER_NAME)
+        .setLevel(level == Threshold.ERROR ? Level.ERROR : Level.WARN);
     context.getLogger("dev.diadem").setLevel(Level.toLevel(level.name()));
   }
 

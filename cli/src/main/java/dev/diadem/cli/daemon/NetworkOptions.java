@@ -8,6 +8,7 @@ import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.InterfaceFilter;
 import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.TlsFiles;
 import dev.diadem.internal.security.Token;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -66,6 +67,15 @@ final class NetworkOptions {
       description = "The bearer token that the HTTP API demands.")
   @Nullable Path tokenFile;
 
+  @Option(
+      names = "--tls-cert",
+      paramLabel = "FILE",
+      description = "Serve HTTPS with this PEM certificate chain. A renewed file is picked up.")
+  @Nullable Path tlsCert;
+
+  @Option(names = "--tls-key", paramLabel = "FILE", description = "Its private key, in PEM.")
+  @Nullable Path tlsKey;
+
   /** {@link Configuration} has read it before the command runs. */
   @Option(
       names = "--config",
@@ -91,6 +101,8 @@ final class NetworkOptions {
     Flags.set("--http", http, builder::http);
     Flags.set("--key-file", keyFile, builder::keyFile);
     Flags.set("--token-file", tokenFile, builder::tokenFile);
+    Flags.set("--tls-cert", tlsCert, builder::tlsCert);
+    Flags.set("--tls-key", tlsKey, builder::tlsKey);
     Flags.set("--insecure", insecure, wanted -> wanted ? builder.insecure() : builder);
   }
 
@@ -119,7 +131,8 @@ final class NetworkOptions {
         insecure,
         Optional.ofNullable(tokenFile)
             .map(file -> Flags.read("--token-file", () -> Token.read(file)))
-            .orElse(null));
+            .orElse(null),
+        TlsFiles.ifGiven(tlsCert, tlsKey));
   }
 
   /** Completes at the first SIGTERM or SIGINT. */

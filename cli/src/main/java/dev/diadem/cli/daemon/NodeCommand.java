@@ -4,18 +4,25 @@ import dev.diadem.DeparturePolicy;
 import dev.diadem.DiademException;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
+import dev.diadem.cli.handlers.EventHandlers;
+import dev.diadem.cli.handlers.HandlerSettings;
 import dev.diadem.cli.options.EnumWords;
 import dev.diadem.cli.options.Flags;
 import dev.diadem.cli.options.ProtocolOptions;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.runtime.api.RunningPeer;
+import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.runtime.config.Target;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.concurrent.Callable;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,7 +31,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "node",
     description =
-        "Runs one peer. SIGTERM and SIGINT leave gracefully; a second signal exits at once.",
+        "Runs one peer. SIGTERM and SIGINT leave gracefully; a second signal exits at once. SIGHUP reloads.",
     sortOptions = false,
     abbreviateSynopsis = true,
     footer = {
@@ -33,7 +40,7 @@ import picocli.CommandLine.Option;
       "  diadem node --cluster shop --name b --seed 127.0.0.1:7470 \\",
       "    --bind 127.0.0.1:7480 --http 127.0.0.1:7481"
     })
-public final class NodeCommand implements Callable<Integer> {
+public final class NodeCommand extends DaemonCommand {
   @Mixin NetworkOptions network;
 
   @Option(
@@ -45,7 +52,7 @@ public final class NodeCommand implements Callable<Integer> {
   @Option(
       names = "--seed",
       paramLabel = "HOST:PORT",
-      description = "A peer to join through. Repeatable.")
+      description = "A peer to join through, or srv:NAME for DNS SRV records. Repeatable.")
   List<String> seeds = new ArrayList<>();
 
   @Option(
@@ -62,6 +69,32 @@ public final class NodeCommand implements Callable<Integer> {
       paramLabel = "DIR",
       description = "Remember peers here across restarts.")
   @Nullable Path dataDir;
+
+  @Option(
+      names = "--keep-tags",
+      description =
+          "Keep tags that are set while running in --data-dir, until the configured ones change.")
+  boolean keepTags;
+
+  @Option(
+      names = "--event-handler",
+      paramLabel = "[FILTER=]COMMAND",
+      description =
+          "A shell command to run on events, as Serf does. FILTER is a comma list of *, member-join, member-leave, member-failed, member-update, member-reap, user[:NAME], query[:NAME], leader and ownership. Repeatable.")
+  List<String> handlers = new ArrayList<>();
+
+  @Option(
+      names = "--event-handler-timeout",
+      paramLabel = "TIME",
+      description = "When a run of a handler is ended. Default: 1m.")
+  Duration handlerTimeout = Duration.ofMinutes(1);
+
+  @Option(
+      names = "--min-members",
+      paramLabel = "N",
+      description =
+          "Name no leader among fewer members. Give all peers the same N, above half of the cluster.")
+  @Nullable Integer minMembers;
 
   @Option(
       names = "--priority",
@@ -97,19 +130,59 @@ public final class NodeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    handleHangUps();
     logs.start();
     PeerBuilder builder = configure();
+    HandlerSettings handlerSettings = handlerSettings();
     network.prepareCipher();
     CompletableFuture<Void> signal = network.stopSignal();
-    Peer peer = builder.start();
+    var peer = (RunningPeer) builder.start();
+    var eventHandlers = new EventHandlers(peer, peer.internals(), handlerSettings);
+    enableReloads(peer.reloads(), NodeCommand.class, liveSettings(peer, eventHandlers));
     try {
       CompletableFuture.anyOf(signal.thenCompose(unused -> peer.leave()), peer.termination())
           .join();
       peer.termination().join();
+      eventHandlers.reportOwnLeave();
       return 0;
     } catch (CompletionException e) {
       throw e.getCause() instanceof DiademException cause ? cause : e;
+    } finally {
+      eventHandlers.close();
     }
+  }
+
+  private static Map<String, Consumer<NodeCommand>> liveSettings(
+      RunningPeer peer, EventHandlers handlers) {
+    return Map.of(
+        "tag", next -> peer.configureTags(next.tagsByKey()),
+        "seed", next -> peer.configureSeeds(next.seedTargets()),
+        "event-handler", next -> handlers.update(next.handlerSettings()),
+        "event-handler-timeout", next -> handlers.update(next.handlerSettings()),
+        "log-level", next -> next.logs.applyLevel());
+  }
+
+  @Override
+  void checkOptions() {
+    var unusedBuilder = configure();
+    var unusedSettings = handlerSettings();
+  }
+
+  private Map<String, String> tagsByKey() {
+    var byKey = new HashMap<String, String>();
+    tags.stream().map(Flags::tag).forEach(tag -> byKey.put(tag.getKey(), tag.getValue()));
+    return byKey;
+  }
+
+  private List<Target> seedTargets() {
+    return seeds.stream().map(seed -> Target.parse(seed, HostPort.PEER_PORT)).toList();
+  }
+
+  private HandlerSettings handlerSettings() {
+    if (handlerTimeout.toMillis() < 100) {
+      throw new BadValue("--event-handler-timeout: it is at least 100ms");
+    }
+    return Flags.read("--event-handler", () -> HandlerSettings.parse(handlers, handlerTimeout));
   }
 
   private PeerBuilder configure() {
@@ -133,6 +206,8 @@ public final class NodeCommand implements Callable<Integer> {
             Flags.set("--algorithm", algorithm, text -> builder.algorithm(spelledRight(text))));
     Flags.set("--data-dir", dataDir, builder::dataDir);
     Flags.set("--leave-timeout", leaveTimeout, builder::leaveTimeout);
+    Flags.set("--min-members", minMembers, builder::minMembers);
+    Flags.set("--keep-tags", keepTags, wanted -> wanted ? builder.keepTags() : builder);
     return chaos ? builder.enableChaos() : builder;
   }
 

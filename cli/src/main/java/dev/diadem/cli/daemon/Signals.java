@@ -4,15 +4,11 @@ import dev.diadem.cli.output.CommandFailure;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.reflect.Proxy;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Handles SIGTERM and SIGINT. A shutdown hook could neither choose the exit code nor see a second
- * one.
- */
+/** Handles signals. A shutdown hook could neither choose the exit code nor see a second one. */
 public final class Signals {
   /**
    * timeout(1) and some supervisors signal the process and then its group. Nobody types this fast.
@@ -34,6 +30,15 @@ public final class Signals {
             Runtime.getRuntime().halt(1);
           }
         };
+    handle(handler, "TERM", "INT");
+  }
+
+  /** It stays ignored if it was at the start, as under nohup. */
+  static void onHangUp(Runnable action) {
+    handle(action, "HUP");
+  }
+
+  private static void handle(Runnable handler, String... names) {
     // By reflection, because javac's warning about this supported but internal class has no off
     // switch.
     try {
@@ -47,7 +52,7 @@ public final class Signals {
                 handler.run();
                 return null;
               });
-      for (String name : List.of("TERM", "INT")) {
+      for (String name : names) {
         signal
             .getMethod("handle", signal, handlerType)
             .invoke(null, signal.getConstructor(String.class).newInstance(name), proxy);

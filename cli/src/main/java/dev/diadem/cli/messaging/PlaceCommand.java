@@ -2,9 +2,10 @@ package dev.diadem.cli.messaging;
 
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.client.FilterOptions;
 import dev.diadem.cli.output.Table;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -19,16 +20,12 @@ public final class PlaceCommand extends ClientCommand {
   @Option(names = "--replicas", paramLabel = "N", description = "Default: 1.")
   int replicas = 1;
 
-  @Option(
-      names = "--prefix",
-      paramLabel = "TEXT",
-      description = "Only members whose names start with this.")
-  @Nullable String prefix;
+  @Mixin FilterOptions filter;
 
   @Override
   protected int run(Api api) {
     return print(
-        api.get(Api.path("/v1/place", "key", key, "replicas", replicas, "prefix", prefix)),
+        api.get(filter.path("/v1/place", "key", key, "replicas", replicas)),
         answer -> Table.ofMembers(answer.path("members")));
   }
 }

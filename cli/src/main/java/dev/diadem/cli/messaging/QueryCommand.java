@@ -4,10 +4,10 @@ import static java.time.Duration.ofSeconds;
 
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.client.FilterOptions;
 import dev.diadem.cli.output.Table;
 import dev.diadem.internal.identity.Durations;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,11 +17,7 @@ import picocli.CommandLine.Option;
     description = "Asks every member, and gathers the replies.",
     footer = {"%nExample:", "  diadem query --topic ping --prefix eu/"})
 public final class QueryCommand extends ClientCommand {
-  @Option(
-      names = "--prefix",
-      paramLabel = "TEXT",
-      description = "Only members whose names start with this.")
-  @Nullable String prefix;
+  @Mixin FilterOptions filter;
 
   @Option(names = "--timeout", paramLabel = "TIME", description = "Default: 5s.")
   Duration timeout = ofSeconds(5);
@@ -31,14 +27,7 @@ public final class QueryCommand extends ClientCommand {
   @Override
   protected int run(Api api) {
     String path =
-        Api.path(
-            "/v1/query",
-            "prefix",
-            prefix,
-            "topic",
-            message.topic,
-            "timeout",
-            Durations.format(timeout));
+        filter.path("/v1/query", "topic", message.topic, "timeout", Durations.format(timeout));
     return printGathered(
         api.call("POST", path, message.payload()),
         answer -> {

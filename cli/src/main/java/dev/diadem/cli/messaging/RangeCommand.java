@@ -2,11 +2,11 @@ package dev.diadem.cli.messaging;
 
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.client.FilterOptions;
 import dev.diadem.cli.output.Table;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -24,8 +24,7 @@ public final class RangeCommand extends ClientCommand {
       description = "Excluded. Default: no bound.")
   @Nullable String to;
 
-  @Option(names = "--prefix", paramLabel = "TEXT", description = "The names that start with this.")
-  @Nullable String prefix;
+  @Mixin FilterOptions filter;
 
   @Mixin TimeoutOption timeout;
 
@@ -33,17 +32,7 @@ public final class RangeCommand extends ClientCommand {
   protected int run(Api api) {
     return printGathered(
         api.patient()
-            .get(
-                Api.path(
-                    "/v1/range",
-                    "from",
-                    from,
-                    "to",
-                    to,
-                    "prefix",
-                    prefix,
-                    "timeout",
-                    timeout.parameter())),
+            .get(filter.path("/v1/range", "from", from, "to", to, "timeout", timeout.parameter())),
         answer -> Table.ofMembers(answer.path("members")),
         "part of the range did not answer");
   }

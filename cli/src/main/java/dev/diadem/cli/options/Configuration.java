@@ -81,7 +81,9 @@ public final class Configuration {
           prefix + option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
       String text = environment.getOrDefault(variable, "");
       ProcessText.checkVariable(variable, text);
-      (option.isMultiValue() ? Stream.of(text.split(",", -1)) : Stream.of(text))
+      // A handler has commas in its filter, and may have them in its command.
+      String separator = option.longestName().equals("--event-handler") ? "\\R" : ",";
+      (option.isMultiValue() ? Stream.of(text.split(separator, -1)) : Stream.of(text))
           .map(String::strip)
           .filter(value -> !value.isEmpty())
           .forEach(value -> settings.add(new Setting(option.longestName(), value, variable)));

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.cli.Main;
 import dev.diadem.cli.options.Configuration;
+import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.runtime.config.Target;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -90,6 +92,22 @@ class ConfigurationTest {
             false);
   }
 
+  @Test
+  void theVariableOfHandlersIsSplitAtNewlines() {
+    NodeCommand node =
+        parse(
+            Map.of("DIADEM_EVENT_HANDLER", "user,query=cut -d, -f1\r\n\nall.sh\n"),
+            "node",
+            "--cluster=c");
+
+    assertThat(node.handlers).containsExactly("user,query=cut -d, -f1", "all.sh");
+  }
+
+  @Test
+  void aHostNamedSrvIsStillAHost() {
+    assertThat(Target.parse("srv:7480", 1)).isEqualTo(new HostPort("srv", 7480));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"007", "no", "1e3", "0x1F", "1.10", "null", "~", "2026-01-01", "zürich"})
   void aValueStaysTheTextThatWasWritten(String text) throws IOException {
@@ -122,6 +140,11 @@ class ConfigurationTest {
           name: a: b                 | line 2: this is not YAML
           max-datagram: 1500         | line 2, max-datagram:
           interface: 10.0.0.0/33     | line 2, interface: '10.0.0.0/33' is neither an interface
+          event-handler: [usr=x.sh]  | line 2, event-handler: 'usr=x.sh' has a bad filter
+          event-handler: A=1 x.sh    | line 2, event-handler: 'A=1 x.sh' has a bad filter (if it has none, put '*=' before it)
+          event-handler: user=       | line 2, event-handler: 'user=' has no command
+          seed: srv:peers:7470       | line 2, seed: 'srv:peers:7470' is not srv:NAME
+          min-members: 0             | line 2, min-members: a leader needs 1 to 65536 members
           key-file: missing          | line 2, key-file:
           """)
   void aMistakeNamesTheFileTheLineAndTheFix(String yaml, String expected) throws IOException {

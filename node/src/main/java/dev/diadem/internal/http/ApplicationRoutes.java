@@ -1,5 +1,6 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.MemberFilter;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.internal.identity.Durations;
@@ -19,14 +20,15 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
         .later(
             "GET /v1/lookup?key",
             request -> peer.lookup(request.required("key")).thenApply(Json::lookup))
-        .later("GET /v1/range?from&to&prefix&timeout", this::range)
-        .now("GET /v1/place?key&replicas&prefix", this::place)
+        .later("GET /v1/range?from&to&prefix&tag&timeout", this::range)
+        .now("GET /v1/place?key&replicas&prefix&tag", this::place)
         .now("GET /v1/leader", request -> Json.object().set("leader", Json.member(peer.leader())))
+        .later("POST /v1/leader/resign", request -> resign())
         .later("POST /v1/send?key&peer&topic&timeout", this::send)
-        .later("POST /v1/broadcast?topic&prefix&timeout", this::broadcast)
-        .later("POST /v1/query?topic&prefix&timeout", this::query)
+        .later("POST /v1/broadcast?topic&prefix&tag&timeout", this::broadcast)
+        .later("POST /v1/query?topic&prefix&tag&timeout", this::query)
         .now("POST /v1/replies/*", this::reply)
-        .now("PUT /v1/tags", this::tags)
+        .later("PUT /v1/tags", this::tags)
         .raw(
             "GET /v1/events?topic",
             request -> new Response.Streamed(new EventStream(internals, request)));
@@ -38,6 +40,18 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
     return timeout == null ? withoutTimeout.get() : withTimeout.apply(Durations.parse(timeout));
   }
 
+  private static MemberFilter filter(Request request) {
+    MemberFilter filter = MemberFilter.ALL.withPrefix(request.optional("prefix", ""));
+    for (String tag : request.all("tag")) {
+      filter = filter.withTag(tag);
+    }
+    return filter;
+  }
+
+  private CompletableFuture<JsonNode> resign() {
+    return peer.resignLeader().thenApply(next -> Json.object().set("leader", Json.member(next)));
+  }
+
   private CompletableFuture<JsonNode> range(Request request) {
     String prefix = request.optional("prefix");
     String from = request.optional("from", "");
@@ -45,21 +59,14 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
     if (prefix != null && !(from.isEmpty() && to.isEmpty())) {
       throw new HttpError(400, "give either 'prefix' or 'from' and 'to'");
     }
-    String until = to.isEmpty() ? null : to;
-    return timed(
-            request,
-            () -> prefix != null ? peer.rangeWithPrefix(prefix) : peer.range(from, until),
-            timeout ->
-                prefix != null
-                    ? peer.rangeWithPrefix(prefix, timeout)
-                    : peer.range(from, until, timeout))
+    MemberFilter members = filter(request).between(from, to.isEmpty() ? null : to);
+    return timed(request, () -> peer.range(members), timeout -> peer.range(members, timeout))
         .thenApply(range -> Json.members(range.members()).put("complete", range.complete()));
   }
 
   private JsonNode place(Request request) {
     int replicas = (int) Math.max(0, Math.min(request.number("replicas", 1), Integer.MAX_VALUE));
-    return Json.members(
-        peer.place(request.required("key"), replicas, request.optional("prefix", "")));
+    return Json.members(peer.place(request.required("key"), replicas, filter(request)));
   }
 
   private CompletableFuture<JsonNode> send(Request request) {
@@ -83,12 +90,12 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
   }
 
   private CompletableFuture<JsonNode> broadcast(Request request) {
-    String prefix = request.optional("prefix", "");
+    MemberFilter members = filter(request);
     String topic = request.optional("topic", "");
     return timed(
             request,
-            () -> peer.broadcast(prefix, topic, request.payload()),
-            timeout -> peer.broadcast(prefix, topic, request.payload(), timeout))
+            () -> peer.broadcast(members, topic, request.payload()),
+            timeout -> peer.broadcast(members, topic, request.payload(), timeout))
         .thenApply(
             result ->
                 Json.object().put("reached", result.reached()).put("complete", result.complete()));
@@ -96,8 +103,7 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
 
   private CompletableFuture<JsonNode> query(Request request) {
     Duration timeout = Durations.parse(request.optional("timeout", "5s"));
-    String prefix = request.optional("prefix", "");
-    return peer.query(prefix, request.optional("topic", ""), request.payload(), timeout)
+    return peer.query(filter(request), request.optional("topic", ""), request.payload(), timeout)
         .thenApply(Json::replies);
   }
 
@@ -109,16 +115,18 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
     return Json.object();
   }
 
-  private JsonNode tags(Request request) {
+  private CompletableFuture<JsonNode> tags(Request request) {
     JsonNode body = Json.parse(request.payload().bytes());
     JsonNode given = body.path("tags").isObject() && body.size() == 1 ? body.path("tags") : body;
     if (!given.isObject() || !given.valueStream().allMatch(JsonNode::isString)) {
       throw new HttpError(400, "the body is a JSON object of strings, such as {\"role\": \"db\"}");
     }
-    peer.setTags(
+    Map<String, String> tags =
         given
             .propertyStream()
-            .collect(Collectors.toMap(Map.Entry::getKey, tag -> tag.getValue().asString())));
-    return Json.member(peer.self());
+            .collect(Collectors.toMap(Map.Entry::getKey, tag -> tag.getValue().asString()));
+    CompletableFuture<Void> stored = internals.setTags(tags);
+    JsonNode self = Json.member(peer.self());
+    return stored.thenApply(done -> self);
   }
 }

@@ -3,6 +3,7 @@ package dev.diadem.internal.http;
 import dev.diadem.Payload;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.memory.HeapBudget;
+import dev.diadem.internal.security.TlsFiles;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -16,6 +17,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Accepts HTTP connections and gives each its pipeline. */
 public final class HttpServer {
@@ -27,6 +29,7 @@ public final class HttpServer {
   /** Binds at once through {@code binder}, but accepts nobody before {@link #serve}. */
   public HttpServer(
       Authorization authorization,
+      @Nullable TlsFiles tls,
       HeapBudget budget,
       Consumer<Count> counter,
       Function<ServerBootstrap, Channel> binder) {
@@ -35,6 +38,9 @@ public final class HttpServer {
         new ChannelInitializer<>() {
           @Override
           protected void initChannel(Channel channel) {
+            if (tls != null) {
+              channel.pipeline().addLast(new TlsOnly(tls.context()));
+            }
             var limits = new RequestLimits(authorization, routes, connections, counter);
             channel
                 .pipeline()

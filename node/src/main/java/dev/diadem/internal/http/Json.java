@@ -9,6 +9,7 @@ import dev.diadem.Member;
 import dev.diadem.Payload;
 import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
+import dev.diadem.ReloadResult;
 import dev.diadem.internal.identity.Level;
 import java.util.Base64;
 import java.util.Collection;
@@ -113,6 +114,12 @@ final class Json {
         .set("owner", member(lookup.owner()))
         .put("hops", lookup.hops())
         .set("path", strings(lookup.path()));
+  }
+
+  static ObjectNode reload(ReloadResult result) {
+    return object()
+        .set("applied", strings(result.applied()))
+        .set("needsRestart", strings(result.needsRestart()));
   }
 
   static ObjectNode path(PeerPath path) {

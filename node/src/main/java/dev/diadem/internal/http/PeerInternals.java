@@ -11,18 +11,23 @@ import dev.diadem.Subscription;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Tuning;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** What the routes need of a peer beyond {@link Peer}. The runtime implements it. */
+/**
+ * What the routes and event handlers need of a peer beyond {@link Peer}. The runtime implements it.
+ */
 public interface PeerInternals {
   /** What {@code /v1/self} shows besides the member. */
-  record Status(String cluster, PeerRef self, Tuning tuning, boolean chaos, boolean leaving) {}
+  record Status(
+      String cluster, PeerRef self, Tuning tuning, boolean chaos, boolean tls, boolean leaving) {}
 
   /** One peer's place in the overlay, as it sees it. */
   record Position(
@@ -69,6 +74,14 @@ public interface PeerInternals {
 
   /** Says whether the query was still waiting for a reply. */
   boolean reply(String queryId, Payload payload);
+
+  /** Likewise without waiting. With no reply, it leaves the query to any other reader. */
+  void answer(Event.Query query, @Nullable Payload reply);
+
+  /** As {@link Peer#setTags}. Completes once tags that are kept have been written. */
+  CompletableFuture<Void> setTags(Map<String, String> tags);
+
+  void count(Count kind);
 
   List<String> algorithms();
 

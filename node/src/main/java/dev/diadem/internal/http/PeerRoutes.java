@@ -4,6 +4,7 @@ import dev.diadem.Member;
 import dev.diadem.Peer;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.TagFilter;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.security.KeyRotation;
 import java.util.ArrayList;
@@ -26,7 +27,8 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
     var self = new PeerRoutes(peer, internals);
     Routes routes =
         new KeyRoutes(keys)
-            .addTo(LivePage.add(Routes.basic(internals::ping, self::whyNotReady, metrics)));
+            .addTo(
+                StaticFiles.addLivePage(Routes.basic(internals::ping, self::whyNotReady, metrics)));
     new ApplicationRoutes(peer, internals).addTo(routes);
     new AlgorithmRoutes(peer, internals).addTo(routes);
     return routes
@@ -39,6 +41,9 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
         .later("GET /v1/paths?all", self::paths)
         .later("POST /v1/join?address", self::join)
         .later("POST /v1/leave", request -> self.leave())
+        .later("POST /v1/reload", request -> peer.reload().thenApply(Json::reload))
+        .raw(
+            "GET /v1/openapi.json", request -> StaticFiles.read("openapi.json", "application/json"))
         .now("POST /v1/chaos/corrupt?seed", self::corrupt);
   }
 
@@ -57,14 +62,8 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
     }
     String prefix = request.optional("prefix", "");
     members.removeIf(member -> !member.name().startsWith(prefix));
-    for (String tag : request.all("tag")) {
-      String[] parts = tag.split("=", 2);
-      members.removeIf(
-          member ->
-              parts.length == 1
-                  ? !member.tags().containsKey(tag)
-                  : !parts[1].equals(member.tags().get(parts[0])));
-    }
+    var tags = new TagFilter(request.all("tag"));
+    members.removeIf(member -> !tags.matches(member.tags()));
     return Json.members(members);
   }
 
@@ -83,20 +82,21 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
 
   /**
    * Prometheus HTTP service discovery. Each member's API is taken to be on the host that it
-   * advertises.
+   * advertises, and to use TLS if ours does.
    */
   private JsonNode targets() {
-    String cluster = internals.status().cluster();
+    PeerInternals.Status status = internals.status();
     List<Member> serving =
         peer.members().stream().filter(member -> member.httpPort() != 0).toList();
-    return Json.array(serving, member -> target(cluster, member));
+    return Json.array(serving, member -> target(status, member));
   }
 
-  private static JsonNode target(String cluster, Member member) {
+  private static JsonNode target(PeerInternals.Status status, Member member) {
     String api = member.address().replaceFirst("\\d+$", Integer.toString(member.httpPort()));
+    ObjectNode labels = Json.object().put("cluster", status.cluster()).put("peer", member.name());
     return Json.object()
         .set("targets", Json.strings(List.of(api)))
-        .set("labels", Json.object().put("cluster", cluster).put("peer", member.name()));
+        .set("labels", status.tls() ? labels.put("__scheme__", "https") : labels);
   }
 
   private JsonNode neighbors() {

@@ -106,7 +106,8 @@ final class RequestLimits extends ChannelDuplexHandler {
   private void admit(ChannelHandlerContext context, HttpRequest head) {
     long length =
         HttpUtil.isTransferEncodingChunked(head) ? 0 : HttpUtil.getContentLength(head, 0L);
-    HttpError forbidden = authorization.refusal(head, routes);
+    HttpError plain = TlsOnly.refusal(context.channel());
+    HttpError forbidden = plain != null ? plain : authorization.refusal(head, routes);
     if (forbidden != null) {
       refuse(context, Count.HTTP_FORBIDDEN, forbidden);
     } else if (length > Payload.MAX_BYTES) {

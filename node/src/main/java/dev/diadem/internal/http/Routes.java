@@ -4,6 +4,7 @@ import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.log.QueuedLog;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,6 +85,16 @@ public final class Routes {
     return table.containsKey(rawPath) && !rawPath.startsWith("/v1/");
   }
 
+  /** Each route as {@code "GET /path [first, second]"}, to hold its description against. */
+  List<String> list() {
+    var routes = new ArrayList<String>();
+    table.forEach(
+        (path, methods) ->
+            methods.forEach(
+                (method, target) -> routes.add(method + " " + path + " " + target.parameters)));
+    return routes;
+  }
+
   /** The methods that a path takes, for the {@code Allow} header. */
   Set<String> methods(String path) {
     return targets(path).keySet();
@@ -135,7 +146,7 @@ public final class Routes {
     return switch (reason) {
       case DISABLED -> 403;
       case NOT_FOUND -> 404;
-      case NO_LISTENER, NEEDS_FULL_VIEW -> 409;
+      case NO_LISTENER, NEEDS_FULL_VIEW, NO_SUCCESSOR -> 409;
       case BUSY -> 429;
       case OUTCOME_UNKNOWN -> 504;
       case CLOSED, CANNOT_START, NAME_IN_USE -> 503;

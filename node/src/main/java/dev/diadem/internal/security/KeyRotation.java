@@ -37,7 +37,7 @@ public final class KeyRotation {
   }
 
   /** For a process that is no member. */
-  public static KeyRotation alone(String name, @Nullable KeyFile keys) {
+  public static KeyRotation alone(String name, @Nullable ClusterKeys keys) {
     return new KeyRotation(
         command ->
             CompletableFuture.completedFuture(
@@ -46,7 +46,7 @@ public final class KeyRotation {
   }
 
   /** Carries out one step in this process, and says how that went. */
-  public static String apply(@Nullable KeyFile keys, String command) {
+  public static String apply(@Nullable ClusterKeys keys, String command) {
     if (keys == null) {
       return REFUSED + "it runs without --key-file";
     }

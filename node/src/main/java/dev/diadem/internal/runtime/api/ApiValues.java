@@ -1,17 +1,17 @@
 package dev.diadem.internal.runtime.api;
 
-import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.Lookup;
 import dev.diadem.Member;
+import dev.diadem.MemberFilter;
 import dev.diadem.Payload;
 import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.RangeResult;
 import dev.diadem.internal.identity.Arc;
-import dev.diadem.internal.identity.BadValue;
+import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
@@ -19,6 +19,7 @@ import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.path.PathStatus;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Route;
+import dev.diadem.internal.services.messaging.RangeAnswer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -73,17 +74,13 @@ public final class ApiValues {
     return new Lookup(member(route.owner()), route.path().stream().map(Name::toString).toList());
   }
 
-  static RangeResult rangeResult(FanOutResult result) {
-    var members = new ArrayList<Member>();
-    for (ByteString encoded : result.contributions().values()) {
-      try {
-        members.add(member(Profile.of(dev.diadem.proto.Profile.parseFrom(encoded))));
-      } catch (InvalidProtocolBufferException | BadValue corrupt) {
-        // The count below makes the result incomplete.
-      }
-    }
-    return new RangeResult(
-        members, result.complete() && members.size() == result.contributions().size());
+  static RangeResult rangeResult(RangeAnswer answer) {
+    return new RangeResult(members(answer.members()), answer.complete());
+  }
+
+  static Interval names(MemberFilter filter) {
+    Interval names = Interval.ofPrefix(filter.prefix()).onwardFrom(Key.of(filter.from()));
+    return filter.to().map(Key::of).map(names::below).orElse(names);
   }
 
   static QueryResult queryResult(FanOutResult result) {

@@ -3,14 +3,15 @@ package dev.diadem.internal.runtime.api;
 import static java.time.Duration.ofSeconds;
 
 import dev.diadem.DiademException;
+import dev.diadem.Subscription;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.discovery.Contacts;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.runtime.config.AddressChoice;
-import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.PeerConfig;
+import dev.diadem.internal.runtime.config.Target;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Resolver;
 import dev.diadem.internal.runtime.net.UdpDriver;
@@ -34,6 +35,7 @@ final class ContactUpkeep {
   private final Resolver resolver;
   private final @Nullable PeerFile peerFile;
   private final List<String> loadProblems = new ArrayList<>();
+  private Subscription seeds = () -> {};
 
   ContactUpkeep(PeerConfig config, NetworkRuntime runtime, Core core, Resolver resolver) {
     this.config = config;
@@ -61,18 +63,31 @@ final class ContactUpkeep {
   /** To be called once the core is driven. */
   void start() {
     loadProblems.forEach(problem -> driver.report(Count.STORAGE_ERRORS, problem));
-    follow(config.seeds(), core.discovery.contacts()::setSeeds);
-    follow(config.services(), core.discovery.leases()::setServices);
+    if (!config.seeds().isEmpty()) {
+      setSeeds(config.seeds());
+    }
+    if (!config.services().isEmpty()) {
+      var unused = follow(config.services(), core.discovery.leases()::setServices);
+    }
     runtime.followAddress(() -> driver.call(this::addressNeeds));
     if (peerFile != null) {
       runtime.every(ofSeconds(2), this::remember);
     }
   }
 
-  private void follow(List<HostPort> targets, Consumer<List<Address>> setter) {
-    if (!targets.isEmpty()) {
-      resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
+  /** Replaces the seeds. */
+  synchronized void setSeeds(List<Target> targets) {
+    seeds.close();
+    Contacts contacts = core.discovery.contacts();
+    if (targets.isEmpty()) {
+      driver.execute(contacts::removeSeeds);
+    } else {
+      seeds = follow(targets, contacts::setSeeds);
     }
+  }
+
+  private Subscription follow(List<Target> targets, Consumer<List<Address>> setter) {
+    return resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
   }
 
   private AddressChoice.Needs addressNeeds() {

@@ -42,10 +42,13 @@ final class EventHub {
 
   private static final int MESSAGE_BYTES = 384;
 
+  /** A busy listener must not keep an application's executor from its other tasks for ever. */
+  private static final int EVENTS_A_TASK = 4096;
+
   private final Core core;
   private final UdpDriver driver;
   private final HeapBudget budget;
-  private final Executor callbacks;
+
   private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
 
   private final Confirmations confirmations;
@@ -58,17 +61,20 @@ final class EventHub {
   /** Whether a queue has been added to in this step. */
   private boolean added;
 
-  EventHub(Core core, UdpDriver driver, HeapBudget budget, Executor callbacks) {
-    this.callbacks = callbacks;
+  EventHub(Core core, UdpDriver driver, HeapBudget budget) {
     this.core = core;
     this.driver = driver;
     this.confirmations = new Confirmations(driver, core.messaging.receiver::confirm);
     this.budget = budget;
   }
 
-  /** Calls the listener, on a thread of its own, with the events that it wants. */
-  Subscription listen(Predicate<Event> wants, Overflow overflow, Consumer<? super Event> listener) {
-    return open(wants, overflow, queue -> callbacks.execute(() -> drain(queue, listener)));
+  /** Calls the listener with the events that it wants, one at a time. */
+  Subscription listen(
+      Predicate<Event> wants,
+      Overflow overflow,
+      Executor executor,
+      Consumer<? super Event> listener) {
+    return open(wants, overflow, queue -> executor.execute(() -> drain(queue, executor, listener)));
   }
 
   EventQueue open(
@@ -100,8 +106,13 @@ final class EventHub {
   }
 
   /** Feeds a listener until its queue is empty. */
-  private void drain(EventQueue queue, Consumer<? super Event> listener) {
-    for (Item item = queue.poll(); item != null; item = queue.poll()) {
+  private void drain(EventQueue queue, Executor executor, Consumer<? super Event> listener) {
+    for (int fed = 0; fed < EVENTS_A_TASK; fed++) {
+      Item item = queue.poll();
+      if (item == null) {
+        confirmations.flush();
+        return;
+      }
       try {
         listener.accept(item.event());
       } catch (Throwable e) {
@@ -112,7 +123,7 @@ final class EventHub {
         confirmation.defer();
       }
     }
-    confirmations.flush();
+    executor.execute(() -> drain(queue, executor, listener));
   }
 
   long readersOf(Event event) {

@@ -5,52 +5,45 @@ import dev.diadem.DiademException.Reason;
 import dev.diadem.Event;
 import dev.diadem.Payload;
 import dev.diadem.QueryResult;
-import dev.diadem.internal.core.Core;
 import dev.diadem.internal.http.PeerInternals;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.overlay.lists.Status;
-import dev.diadem.internal.runtime.config.PeerConfig;
-import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.services.survey.Crawler;
 import dev.diadem.internal.services.survey.PeerReport;
 import dev.diadem.internal.services.survey.Survey;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** Gives the HTTP routes what the public API does not. */
-record HttpBackend(
-    PeerConfig config,
-    Core core,
-    NetworkRuntime runtime,
-    PeerView view,
-    Lifecycle lifecycle,
-    PendingCalls calls,
-    EventHub events,
-    MessagingService messaging)
-    implements PeerInternals {
+/** Gives the HTTP routes and the daemon's event handlers what the public API does not. */
+record HttpBackend(PeerParts parts) implements PeerInternals {
   @Override
   public Status status() {
     return new Status(
-        config.endpoint().cluster(),
-        view.state().tables().self().ref(),
-        config.tuning(),
-        config.chaos(),
-        lifecycle.leaving());
+        parts.config.endpoint().cluster(),
+        parts.view.state().tables().self().ref(),
+        parts.config.tuning(),
+        parts.config.chaos(),
+        parts.config.endpoint().tls() != null,
+        parts.lifecycle.leaving());
   }
 
   @Override
   public CompletableFuture<Void> ping() {
-    return runtime.ping();
+    return parts.runtime.ping();
   }
 
   @Override
   public Position position() {
-    return position(runtime.driver().call(core.crawler::ownReport));
+    return position(parts.runtime.driver().call(parts.core.crawler::ownReport));
   }
 
   private static Position position(PeerReport report) {
@@ -65,13 +58,13 @@ record HttpBackend(
 
   @Override
   public CompletableFuture<Crawl> crawl() {
-    return calls.ask(2 * Crawler.LONGEST_CRAWL, core.crawler::survey, this::crawl);
+    return parts.calls.ask(2 * Crawler.LONGEST_CRAWL, parts.core.crawler::survey, this::crawl);
   }
 
   private Crawl crawl(Survey survey) {
     return new Crawl(
         survey.reports().stream().map(HttpBackend::position).toList(),
-        survey.legality(core.overlay.topology()),
+        survey.legality(parts.core.overlay.topology()),
         survey.reports().stream()
             .flatMap(report -> ApiValues.paths(report.peer().name(), report.paths()).stream())
             .toList(),
@@ -80,35 +73,51 @@ record HttpBackend(
 
   @Override
   public Position scramble(long seed) {
-    if (!config.chaos()) {
+    if (!parts.config.chaos()) {
       throw new DiademException(
           Reason.DISABLED, "chaos is off; start the peer with --enable-chaos");
     }
     return position(
-        view.change(
+        parts.view.change(
             () -> {
-              Scrambler.corrupt(core, new SplittableRandom(seed));
-              return core.crawler.ownReport();
+              Scrambler.corrupt(parts.core, new SplittableRandom(seed));
+              return parts.core.crawler.ownReport();
             }));
   }
 
   @Override
   public EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable) {
-    return events.open(wants, EventQueue.Overflow.GAP, onAvailable);
+    return parts.events.open(wants, EventQueue.Overflow.GAP, onAvailable);
   }
 
   @Override
   public boolean reply(String queryId, Payload payload) {
-    return messaging.reply(queryId, payload);
+    return parts.listeners.reply(queryId, payload);
   }
 
   @Override
   public List<String> algorithms() {
-    return core.algorithms.names();
+    return parts.core.algorithms.names();
   }
 
   @Override
   public CompletableFuture<QueryResult> gatherAlgorithm(String name) {
-    return messaging.askEveryPeer(AlgorithmService.TOPIC, name, Duration.ofSeconds(5));
+    return parts.messaging.askOwnTopic(
+        Interval.ALL, AlgorithmService.TOPIC, name, Duration.ofSeconds(5));
+  }
+
+  @Override
+  public void answer(Event.Query query, @Nullable Payload reply) {
+    parts.listeners.answer(query, reply);
+  }
+
+  @Override
+  public CompletableFuture<Void> setTags(Map<String, String> tags) {
+    return parts.tags.set(tags);
+  }
+
+  @Override
+  public void count(Count kind) {
+    parts.driver.count(kind);
   }
 }

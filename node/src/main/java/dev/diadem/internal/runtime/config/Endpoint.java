@@ -6,8 +6,9 @@ import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.security.ClusterKeys;
 import dev.diadem.internal.security.Encryption;
-import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.TlsFiles;
 import dev.diadem.internal.security.Token;
 import dev.diadem.internal.wire.Envelope;
 import java.net.InetAddress;
@@ -21,9 +22,10 @@ public record Endpoint(
     @Nullable HostPort advertise,
     @Nullable InterfaceFilter nic,
     @Nullable HostPort http,
-    @Nullable KeyFile keys,
+    @Nullable ClusterKeys keys,
     boolean insecure,
-    @Nullable Token token) {
+    @Nullable Token token,
+    @Nullable TlsFiles tls) {
   public static String checkedCluster(String cluster) {
     int bytes = cluster.getBytes(UTF_8).length;
     if (bytes < 1 || bytes > Name.MAX_NAME_BYTES || Text.hasControl(cluster)) {
@@ -51,6 +53,16 @@ public record Endpoint(
       nic.checkExists();
     }
     return local;
+  }
+
+  /** Reads the key file and the TLS files again, and throws at the first that cannot be used. */
+  public void reloadFiles() {
+    if (keys != null) {
+      keys.reload();
+    }
+    if (tls != null) {
+      tls.reload();
+    }
   }
 
   /** The host to bind when none is given. */

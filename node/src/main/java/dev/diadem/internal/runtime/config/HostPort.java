@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** An address as people write it: a host name or IP address, and a port. */
-public record HostPort(String host, int port) {
+public record HostPort(String host, int port) implements Target {
   public static final int PEER_PORT = 7470;
   public static final int HTTP_PORT = 7471;
   public static final int SERVICE_PORT = 7472;

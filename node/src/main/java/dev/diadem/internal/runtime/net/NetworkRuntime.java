@@ -15,7 +15,8 @@ import dev.diadem.internal.memory.HeapBudget;
 import dev.diadem.internal.runtime.config.AddressChoice;
 import dev.diadem.internal.runtime.config.Endpoint;
 import dev.diadem.internal.runtime.config.HostPort;
-import dev.diadem.internal.security.KeyFile;
+import dev.diadem.internal.security.ClusterKeys;
+import dev.diadem.internal.security.TlsFiles;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
@@ -41,6 +42,8 @@ import org.jspecify.annotations.Nullable;
  * heartbeat.
  */
 public final class NetworkRuntime implements AutoCloseable {
+  private static final Duration FILE_CHECKS = ofSeconds(2);
+
   private final Transport transport;
   private final EventLoop protocolLoop;
   private final EventLoop sideLoop;
@@ -84,6 +87,7 @@ public final class NetworkRuntime implements AutoCloseable {
     InetSocketAddress local = bind.resolve("--http");
     return new HttpServer(
         new Authorization(endpoint.token(), local.getAddress()),
+        endpoint.tls(),
         budget(),
         driver::count,
         bootstrap -> {
@@ -135,7 +139,9 @@ public final class NetworkRuntime implements AutoCloseable {
     String api =
         http == null
             ? "no HTTP"
-            : "HTTP on http://" + NetUtil.toSocketAddressString(http.address());
+            : "HTTP on "
+                + (endpoint.tls() == null ? "http://" : "https://")
+                + NetUtil.toSocketAddressString(http.address());
     String protection =
         endpoint.keys() == null ? "not encrypted" : endpoint.keys().keys().get(0).toString();
     return "UDP on "
@@ -148,23 +154,35 @@ public final class NetworkRuntime implements AutoCloseable {
         + api;
   }
 
-  /** Begins to serve HTTP and to follow the key file. */
+  /** Begins to serve HTTP, and to follow the key file and the TLS files. */
   public void serve(Supplier<Routes> routes) {
-    KeyFile keys = endpoint.keys();
+    ClusterKeys keys = endpoint.keys();
     if (keys != null) {
-      every(ofSeconds(2), () -> reload(keys));
+      every(
+          FILE_CHECKS, reporting(Count.KEY_FILE_ERRORS, "Keeping the present keys", keys::reload));
+    }
+    TlsFiles tls = endpoint.tls();
+    if (tls != null) {
+      every(
+          FILE_CHECKS,
+          reporting(Count.CERTIFICATE_ERRORS, "Keeping the present certificate", tls::reload));
+      every(
+          FILE_CHECKS,
+          reporting(Count.CERTIFICATE_ERRORS, "Clients will refuse HTTPS", tls::checkDates));
     }
     if (http != null) {
       http.serve(routes.get());
     }
   }
 
-  private void reload(KeyFile keys) {
-    try {
-      keys.reload();
-    } catch (BadValue e) {
-      driver.report(Count.KEY_FILE_ERRORS, "Keeping the present keys, because " + e.getMessage());
-    }
+  private Runnable reporting(Count kind, String consequence, Runnable check) {
+    return () -> {
+      try {
+        check.run();
+      } catch (BadValue e) {
+        driver.report(kind, consequence + ", because " + e.getMessage());
+      }
+    };
   }
 
   /** Unlike {@link #callbacks}, it refuses tasks once the runtime is closing. */

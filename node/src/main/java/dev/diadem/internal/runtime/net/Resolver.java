@@ -2,20 +2,25 @@ package dev.diadem.internal.runtime.net;
 
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.Subscription;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.runtime.config.HostPort;
+import dev.diadem.internal.runtime.config.Target;
 import io.netty.channel.EventLoop;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /**
  * Keeps lists of addresses resolved, for ever and off the protocol thread. A name that fails to
@@ -29,6 +34,10 @@ public final class Resolver {
   /** Gives all addresses of a name, and may block. */
   public interface NameService {
     InetAddress[] lookUp(String host) throws UnknownHostException;
+
+    default List<HostPort> lookUpSrv(String name) throws UnknownHostException {
+      return SrvRecords.lookUp(name);
+    }
   }
 
   /** The host's own resolver, so that names mean what they do to its other programs. */
@@ -48,35 +57,69 @@ public final class Resolver {
 
   /**
    * Tells the listener all addresses of these targets: at once those that need no DNS, then
-   * changes.
+   * changes, until the result is closed.
    */
-  public void follow(List<HostPort> targets, Consumer<List<Address>> listener) {
-    var known = new LinkedHashMap<HostPort, List<Address>>();
-    Runnable report =
-        () -> listener.accept(known.values().stream().flatMap(List::stream).distinct().toList());
-    for (HostPort target : targets) {
-      InetAddress ip = target.literal();
-      known.put(target, ip == null ? List.of() : List.of(new Address(ip, target.port())));
+  public Subscription follow(List<Target> targets, Consumer<List<Address>> listener) {
+    var follower = new Follower(listener);
+    for (Target target : targets) {
+      follower.known.put(target, Stream.ofNullable(target.literalAddress()).toList());
     }
-    report.run();
-    for (HostPort target : targets) {
-      if (target.literal() == null) {
-        Consumer<List<Address>> update =
-            addresses -> {
-              if (!addresses.equals(known.put(target, addresses))) {
-                report.run();
-              }
-            };
-        loop.execute(() -> refresh(target, update, FIRST_INTERVAL_MILLIS));
+    follower.report();
+    for (Target target : targets) {
+      if (target.literalAddress() == null) {
+        loop.execute(() -> follower.refresh(target, FIRST_INTERVAL_MILLIS));
       }
+    }
+    return follower;
+  }
+
+  private final class Follower implements Subscription {
+    final Map<Target, List<Address>> known = new LinkedHashMap<>();
+    private final Consumer<List<Address>> listener;
+    private volatile boolean closed;
+
+    Follower(Consumer<List<Address>> listener) {
+      this.listener = listener;
+    }
+
+    synchronized void report() {
+      if (!closed) {
+        listener.accept(known.values().stream().flatMap(List::stream).distinct().toList());
+      }
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.
+    void refresh(Target target, long intervalMillis) {
+      once(target)
+          .whenCompleteAsync(
+              (addresses, failure) -> {
+                if (closed || loop.isShuttingDown()) {
+                  return;
+                }
+                long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
+                loop.schedule(() -> refresh(target, next), intervalMillis, TimeUnit.MILLISECONDS);
+                if (failure != null) {
+                  String why = Objects.requireNonNullElse(failure.getCause(), failure).getMessage();
+                  onError.accept(
+                      String.valueOf(why).replaceFirst("^c", "C") + ". Will keep trying");
+                } else if (!addresses.equals(known.put(target, addresses))) {
+                  report();
+                }
+              },
+              loop);
+    }
+
+    @Override
+    public synchronized void close() {
+      closed = true;
     }
   }
 
   /** The addresses of one target, now. */
-  public CompletableFuture<List<Address>> once(HostPort target) {
-    InetAddress ip = target.literal();
-    if (ip != null) {
-      return CompletableFuture.completedFuture(List.of(new Address(ip, target.port())));
+  public CompletableFuture<List<Address>> once(Target target) {
+    Address literal = target.literalAddress();
+    if (literal != null) {
+      return CompletableFuture.completedFuture(List.of(literal));
     }
     try {
       return CompletableFuture.supplyAsync(() -> resolve(target), pool);
@@ -85,42 +128,41 @@ public final class Resolver {
     }
   }
 
-  private List<Address> resolve(HostPort target) {
+  private List<Address> resolve(Target target) {
     try {
-      return addresses(List.of(names.lookUp(target.host())), target.port());
+      List<HostPort> hosts =
+          target instanceof Target.SrvName srv
+              ? names.lookUpSrv(srv.name())
+              : List.of((HostPort) target);
+      return addressesOf(hosts).stream()
+          .distinct()
+          .sorted(Comparator.comparing(Address::toString))
+          .limit(MAX_RECORDS)
+          .toList();
     } catch (UnknownHostException e) {
       // The message is the name, and then the reason unless the answer came from the JDK's cache.
       throw new DiademException(Reason.OUTCOME_UNKNOWN, "cannot resolve " + e.getMessage());
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.
-  private void refresh(HostPort target, Consumer<List<Address>> update, long intervalMillis) {
-    once(target)
-        .whenCompleteAsync(
-            (addresses, failure) -> {
-              if (loop.isShuttingDown()) {
-                return;
-              }
-              long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
-              loop.schedule(
-                  () -> refresh(target, update, next), intervalMillis, TimeUnit.MILLISECONDS);
-              if (failure == null) {
-                update.accept(addresses);
-              } else {
-                String why = Objects.requireNonNullElse(failure.getCause(), failure).getMessage();
-                onError.accept(String.valueOf(why).replaceFirst("^c", "C") + ". Will keep trying");
-              }
-            },
-            loop);
-  }
-
-  private static List<Address> addresses(List<InetAddress> records, int port) {
-    return records.stream()
-        .filter(ip -> !ip.isAnyLocalAddress() && !ip.isMulticastAddress())
-        .map(ip -> Address.of(ip.getAddress(), port))
-        .sorted(Comparator.comparing(Address::toString))
-        .limit(MAX_RECORDS)
-        .toList();
+  /** Fails only if none of the hosts has an address. */
+  private List<Address> addressesOf(List<HostPort> hosts) throws UnknownHostException {
+    var found = new ArrayList<Address>();
+    UnknownHostException failure = null;
+    for (int i = 0; i < hosts.size() && found.size() < MAX_RECORDS; i++) {
+      try {
+        for (InetAddress ip : names.lookUp(hosts.get(i).host())) {
+          if (!ip.isAnyLocalAddress() && !ip.isMulticastAddress()) {
+            found.add(Address.of(ip.getAddress(), hosts.get(i).port()));
+          }
+        }
+      } catch (UnknownHostException e) {
+        failure = e;
+      }
+    }
+    if (found.isEmpty() && failure != null) {
+      throw failure;
+    }
+    return found;
   }
 }

@@ -83,11 +83,12 @@ class RealNetworkTest {
             null,
             null,
             false,
+            null,
             null);
     var runtime = new NetworkRuntime(endpoint, Transport.best());
     inside.complete(runtime.driver().localAddress());
 
-    peers.keep(RunningPeer.start(config(endpoint, outside.self().address()), runtime));
+    peers.keep(RunningPeer.startOn(runtime, config(endpoint, outside.self().address())));
 
     awaitLegal(outside, 2);
     assertThat(outside.members().get(0).address()).isEqualTo("127.0.0.1:" + nat.getLocalPort());
@@ -101,6 +102,7 @@ class RealNetworkTest {
         List.of(),
         null,
         Map.of(),
+        false,
         Tuning.DEFAULTS,
         List.of(),
         false,
@@ -116,13 +118,14 @@ class RealNetworkTest {
     // Each lookup waits for its answer: the last byte of each 127.0.0.x record, if there are any.
     var answers = new SynchronousQueue<int[]>();
     var endpoint =
-        new Endpoint("test", new HostPort("127.0.0.3", port), null, null, null, null, false, null);
+        new Endpoint(
+            "test", new HostPort("127.0.0.3", port), null, null, null, null, false, null, null);
     RunningPeer joiner =
         peers.keep(
-            RunningPeer.start(
-                config(endpoint, "peers.test:" + port),
+            RunningPeer.startOn(
                 new NetworkRuntime(
-                    endpoint, Transport.best(), host -> records(host, answers), List.of())));
+                    endpoint, Transport.best(), host -> records(host, answers), List.of()),
+                config(endpoint, "peers.test:" + port)));
     Peer friend = peers.start("friend", joiner);
 
     awaitLegal(friend, 2);

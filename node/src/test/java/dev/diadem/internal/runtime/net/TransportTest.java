@@ -73,7 +73,8 @@ class TransportTest {
 
   private static NetworkRuntime runtime(Transport transport) {
     return new NetworkRuntime(
-        new Endpoint("test", new HostPort("127.0.0.1", 0), null, null, null, null, false, null),
+        new Endpoint(
+            "test", new HostPort("127.0.0.1", 0), null, null, null, null, false, null, null),
         transport);
   }
 
