@@ -106,3 +106,33 @@ tests:
         exp_alerts:
           - exp_labels: {instance: a, severity: warning}
             exp_annotations: {summary: a loses large datagrams to 1 of its peers. Run "diadem paths" there.}
+
+  - name: handlers, files and --min-members
+    interval: 1m
+    input_series:
+      - {series: 'diadem_handler_failures_total{job="diadem", instance="a", reason="exit"}', values: 0+5x20}
+      - {series: 'diadem_handler_failures_total{job="diadem", instance="a", reason="timeout"}', values: 0x5 1x15}
+      - {series: 'diadem_reload_errors_total{job="diadem", instance="a"}', values: 0x20}
+      - {series: 'diadem_certificate_errors_total{job="diadem", instance="a"}', values: 0x5 30+30x15}
+      - {series: 'diadem_key_file_errors_total{job="diadem", instance="a"}', values: 0x20}
+      - {series: 'diadem_storage_errors_total{job="diadem", instance="a"}', values: 0x20}
+      - {series: 'diadem_leader_quorum_warnings_total{job="diadem", instance="a", reason="low"}', values: 0x5 1x15}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: DiademHandlerFailing}
+      - {eval_time: 4m, alertname: DiademUnusableFile}
+      - {eval_time: 4m, alertname: DiademUnsafeMinMembers}
+      - eval_time: 8m
+        alertname: DiademHandlerFailing
+        exp_alerts:
+          - exp_labels: {job: diadem, instance: a, reason: timeout, severity: warning}
+            exp_annotations: {summary: An event handler of a has failed (timeout). Its log names the command.}
+      - eval_time: 8m
+        alertname: DiademUnusableFile
+        exp_alerts:
+          - exp_labels: {job: diadem, instance: a, severity: warning}
+            exp_annotations: {summary: "a cannot use one of its files, and may not survive a restart. Its log names the file."}
+      - eval_time: 8m
+        alertname: DiademUnsafeMinMembers
+        exp_alerts:
+          - exp_labels: {job: diadem, instance: a, reason: low, severity: warning}
+            exp_annotations: {summary: a has seen that --min-members allows two leaders (low).}

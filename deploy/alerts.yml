@@ -62,6 +62,26 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} keeps dropping datagrams for their {{ $labels.reason }}. Its log names the sender."
 
+      - alert: DiademHandlerFailing
+        expr: increase(diadem_handler_failures_total{reason!="exit"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "An event handler of {{ $labels.instance }} has failed ({{ $labels.reason }}). Its log names the command."
+
+      - alert: DiademUnusableFile
+        expr: >-
+          increase(diadem_reload_errors_total[10m]) + increase(diadem_certificate_errors_total[10m])
+          + increase(diadem_key_file_errors_total[10m]) + increase(diadem_storage_errors_total[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot use one of its files, and may not survive a restart. Its log names the file."
+
+      - alert: DiademUnsafeMinMembers
+        expr: increase(diadem_leader_quorum_warnings_total[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has seen that --min-members allows two leaders ({{ $labels.reason }})."
+
       - alert: DiademBug
         expr: increase(diadem_internal_errors_total[10m]) > 0
         labels: {severity: warning}
