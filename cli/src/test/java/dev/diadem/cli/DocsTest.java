@@ -97,4 +97,17 @@ class DocsTest {
     assertThat(missing).isEmpty();
     assertThat(named).isGreaterThan(200);
   }
+
+  @Test
+  void theRunbookExplainsEveryAlert() throws IOException {
+    assertThat(find("alert: (\\w+)", Files.readString(CHECKOUT.resolve("deploy/alerts.yml"))))
+        .extracting(alert -> alert.group(1))
+        .containsExactlyElementsOf(
+            find(
+                    "(?m)^\\| `(Diadem\\w+)` \\|",
+                    Files.readString(CHECKOUT.resolve("docs/runbook.md")))
+                .stream()
+                .map(row -> row.group(1))
+                .toList());
+  }
 }
