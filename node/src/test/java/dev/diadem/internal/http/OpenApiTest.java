@@ -206,7 +206,7 @@ class OpenApiTest {
     call(a, 409, "POST /v1/send?peer=b");
     call(a, 413, "POST /v1/broadcast " + "x".repeat(Payload.MAX_BYTES + 1));
     call(b, 200, "POST /v1/leave");
-    awaitEvent.apply("left");
+    assertThat(awaitEvent.apply("left").at("/member/name").asString()).isEqualTo("b");
     LocalPeers.awaitLegal(a, 1);
     call(a, 409, "POST /v1/leader/resign");
     call(a, 200, "POST /v1/chaos/corrupt?seed=1");

@@ -1,7 +1,6 @@
 package dev.diadem.internal.runtime.api;
 
 import static dev.diadem.internal.runtime.api.LocalPeers.awaitLegal;
-import static dev.diadem.internal.runtime.api.LocalPeers.builder;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -45,9 +44,9 @@ class EmbeddingTest {
 
   @Test
   void aFilterChoosesByNameAndByTagInEveryCall() {
-    Peer a = peers.start(builder("eu/a").tag("role", "db").tag("disk", "ssd"));
-    Peer b = peers.start(builder("eu/b", a).tag("role", "web"));
-    Peer c = peers.start(builder("us/c", a).tag("role", "db"));
+    Peer a = peers.start(LocalPeers.builder("eu/a").tag("role", "db").tag("disk", "ssd"));
+    Peer b = peers.start(LocalPeers.builder("eu/b", a).tag("role", "web"));
+    Peer c = peers.start(LocalPeers.builder("us/c", a).tag("role", "db"));
     awaitLegal(a, 3);
     var got = new CopyOnWriteArrayList<String>();
     Stream.of(a, b, c).forEach(peer -> peer.onMessage("t", message -> got.add(peer.self().name())));
@@ -67,12 +66,12 @@ class EmbeddingTest {
 
   @Test
   void anyPeerCanMakeTheLeaderResignUnlessItHasNoEqual() {
-    Peer a = peers.start(builder("a").priority(1));
+    Peer a = peers.start(LocalPeers.builder("a").priority(1));
     Peer c = peers.start("c", a);
     awaitLegal(a, 2);
     assertThat(reasonOf(c.resignLeader())).isEqualTo(Reason.NO_SUCCESSOR);
     assertThat(a.isLeader()).isTrue();
-    Peer b = peers.start(builder("b", a).priority(1));
+    Peer b = peers.start(LocalPeers.builder("b", a).priority(1));
     awaitLegal(a, 3);
 
     assertThat(c.resignLeader().join()).isEqualTo(b.self());
@@ -83,13 +82,13 @@ class EmbeddingTest {
 
   @Test
   void aLonePeerThatNeedsTwoIsReadyAndLegalAndHasNoLeader() {
-    Peer a = peers.start(builder("a").minMembers(2));
+    Peer a = peers.start(LocalPeers.builder("a").minMembers(2));
     awaitLegal(a, 1);
 
     assertThat(a.isReady()).isTrue();
     assertThat(a.leader()).isEmpty();
     assertThat(reasonOf(a.resignLeader())).isEqualTo(Reason.NO_SUCCESSOR);
-    assertThatThrownBy(() -> builder("b").minMembers(2).view(View.LOCAL).start())
+    assertThatThrownBy(() -> LocalPeers.builder("b").minMembers(2).view(View.LOCAL).start())
         .hasMessage("minMembers() needs the member list, so view() must be full");
   }
 
@@ -123,21 +122,22 @@ class EmbeddingTest {
   void aKeyGivenAsAValueWorksBesideItsFileAndRefusesARotation(@TempDir Path folder)
       throws IOException {
     String key = ClusterKey.generate().encoded();
-    Peer a = peers.start(builder("a").keyFile(Files.writeString(folder.resolve("key"), key)));
-    peers.start(builder("b", a).key(key + "\n", ClusterKey.generate().encoded()));
+    Peer a =
+        peers.start(LocalPeers.builder("a").keyFile(Files.writeString(folder.resolve("key"), key)));
+    peers.start(LocalPeers.builder("b", a).key(key + "\n", ClusterKey.generate().encoded()));
     awaitLegal(a, 2);
 
     var fixed = new FixedKeys(List.of(ClusterKey.parse(key)));
     assertThat(KeyRotation.apply(fixed, "install " + ClusterKey.generate().encoded()))
         .startsWith("refused: its keys are given by its application");
-    assertThatThrownBy(() -> builder("c").key("secret"))
+    assertThatThrownBy(() -> LocalPeers.builder("c").key("secret"))
         .hasMessage("key(): a key is 32 bytes in base64, as 'diadem keygen' prints it");
   }
 
   @Test
   void listenersAndFuturesRunOnTheApplicationsExecutorAndOnOursOnceItIsShutDown() {
     ExecutorService executor = Executors.newSingleThreadExecutor(task -> new Thread(task, "app"));
-    Peer a = peers.start(builder("a").executor(executor));
+    Peer a = peers.start(LocalPeers.builder("a").executor(executor));
     a.ready().join();
     var threads = new CopyOnWriteArrayList<String>();
     var attached = new CompletableFuture<Void>();
@@ -161,7 +161,7 @@ class EmbeddingTest {
 
   @Test
   void anExecutorThatRunsTasksInPlaceNeverGetsTheProtocolThread() {
-    Peer a = peers.start(builder("a").executor(Runnable::run));
+    Peer a = peers.start(LocalPeers.builder("a").executor(Runnable::run));
     var thread = new CompletableFuture<String>();
 
     a.subscribe(event -> thread.complete(Thread.currentThread().getName()));
