@@ -104,7 +104,7 @@ public abstract class SimProcess implements Host {
     clockRate = rate;
   }
 
-  final long clock() {
+  public final long clock() {
     return clockThen + (long) ((double) (agenda.now() - rateSince) * clockRate);
   }
 

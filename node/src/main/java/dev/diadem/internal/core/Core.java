@@ -71,7 +71,7 @@ public final class Core implements Protocol {
     leave = new Leave(overlay, ownership, discovery.leases(), upcalls);
     router = new Router(overlay, ownership);
     members = new Membership(overlay, discovery.contacts());
-    messaging = new Messaging(env, overlay, router, ownership, members, upcalls::leaderId);
+    messaging = new Messaging(env, overlay, router, ownership, members, upcalls::stanceOn);
     election = new Election(overlay, discovery, ownership, members, messaging);
     algorithms = new Algorithms(env, overlay, members, election);
     crawler = new Crawler(overlay, ownership, members, election);

@@ -9,6 +9,7 @@ import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.LeaveStatus;
 import dev.diadem.internal.overlay.DepartureRules;
 import dev.diadem.internal.path.KnownPeers;
+import dev.diadem.internal.services.messaging.Following;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -98,5 +99,9 @@ record Upcalls(Core core)
   @Override
   public boolean isBusy() {
     return core.router.isBusy() || core.messaging.inbox.owesConfirmation();
+  }
+
+  Following.Stance stanceOn(PeerRef counter, Following.Purpose purpose, long sentAt) {
+    return core.election.stanceOn(counter, purpose, sentAt);
   }
 }

@@ -56,6 +56,10 @@ public record Delivery(
     return purpose == AppMessage.Purpose.QUERY;
   }
 
+  public static boolean isCount(AppMessage message) {
+    return message.getTopic().equals(COUNT);
+  }
+
   public static void checkTopic(String topic) {
     // No char takes more than three bytes.
     if ((3 * (long) topic.length() > MAX_TOPIC_BYTES

@@ -51,21 +51,25 @@ public final class FanOut extends OverlayComponent implements Layer {
   public static final String TOO_MANY = "too many broadcasts and queries are under way; try later";
 
   static final int MAX_TASKS = 2048;
+
+  /** Beyond those, for the leader's counts, which no load of users' calls may hold up. */
+  static final int MAX_COUNTS = 64;
+
   private static final int MAX_BEFORE_QUEUED = MAX_TASKS * 5 / 8;
   private static final long RETRY = 100 * Env.MILLISECOND;
 
   private final FanOutHandler handler;
 
   /** By a number that is also the high half of each branch's token. */
-  @Capacity(MAX_TASKS)
+  @Capacity(MAX_TASKS + MAX_COUNTS)
   @ClusterWide
   private final RequestTable<Integer, FanOutTask> tasks;
 
-  @Capacity(MAX_TASKS)
+  @Capacity(MAX_TASKS + MAX_COUNTS)
   private final FanOutMemory memory;
 
   /** The task that last found our own part of each message not ready. */
-  @Capacity(MAX_TASKS)
+  @Capacity(MAX_TASKS + MAX_COUNTS)
   private final Map<Long, Integer> awaiting = new HashMap<>();
 
   private final Shortcuts shortcuts;
@@ -79,7 +83,7 @@ public final class FanOut extends OverlayComponent implements Layer {
     this.tasks =
         new RequestTable<>(
             env,
-            MAX_TASKS,
+            MAX_TASKS + MAX_COUNTS,
             () -> new Deadline(env, RETRY),
             () -> new Deadline(env, TimeLimit.LONGEST));
     this.shortcuts = new Shortcuts(overlay);
@@ -177,7 +181,8 @@ public final class FanOut extends OverlayComponent implements Layer {
   /** Null after refusing the call. */
   private @Nullable FanOutTask ownTask(
       AppMessage message, TimeLimit limit, Reply<FanOutResult> reply) {
-    if (!hasRoomForOwn(message.getPurpose(), message.getTopic(), message.getPayload().size())) {
+    if (!memory.admitsAsCount(message, tasks.size())
+        && !hasRoomForOwn(message.getPurpose(), message.getTopic(), message.getPayload().size())) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(Reason.BUSY, TOO_MANY);
       return null;
@@ -207,9 +212,7 @@ public final class FanOut extends OverlayComponent implements Layer {
           Message.newBuilder()
               .setFanOutProgress(FanOutProgress.newBuilder().setBranch(request.getBranch()));
       Reply<Gathered> echo =
-          Reply.of(
-              gathered -> echo(parent, request.getBranch(), gathered),
-              () -> links.send(parent, report));
+          Reply.of(gathered -> echo(parent, request, gathered), () -> links.send(parent, report));
       begin(
           new FanOutTask(
               request.getMessage(),
@@ -229,9 +232,7 @@ public final class FanOut extends OverlayComponent implements Layer {
                   || purpose == AppMessage.Purpose.BROADCAST_BATCH);
       FanOutResult own = deliver ? handler.visit(request.getMessage()) : null;
       echo(
-          parent,
-          request.getBranch(),
-          Gathered.withoutContributions(own == null ? FanOutResult.REFUSED : own));
+          parent, request, Gathered.withoutContributions(own == null ? FanOutResult.REFUSED : own));
     }
   }
 
@@ -371,23 +372,28 @@ public final class FanOut extends OverlayComponent implements Layer {
     task.inTransit.add(neighbor);
     if (!links.offerCall(
         neighbor,
-        Lane.ofCall(task.message.getPayload().size()),
+        laneOf(task.message, task.message.getPayload().size()),
         Message.newBuilder().setFanOutRequest(request),
         receipt)) {
       return false;
     }
     // The metric is of users' calls, so the leader's counts stay out of it.
-    env.count(Count.FAN_OUT_MESSAGES, task.message.getTopic().equals(Delivery.COUNT) ? 0 : 1);
+    env.count(Count.FAN_OUT_MESSAGES, Delivery.isCount(task.message) ? 0 : 1);
     task.sent.put(token, branch);
     return true;
   }
 
-  private void echo(PeerRef parent, long branch, Gathered gathered) {
-    Echo echo = gathered.echo(branch);
-    Lane lane = Lane.ofCall(echo.getSerializedSize());
+  private static Lane laneOf(AppMessage message, int bytes) {
+    Lane lane = Lane.ofCall(bytes);
+    return lane == Lane.SMALL_CALLS && Delivery.isCount(message) ? Lane.PROTOCOL : lane;
+  }
+
+  private void echo(PeerRef parent, FanOutRequest request, Gathered gathered) {
+    Echo echo = gathered.echo(request.getBranch());
+    Lane lane = laneOf(request.getMessage(), echo.getSerializedSize());
     if (!links.answer(parent, lane, Message.newBuilder().setEcho(echo))
         && lane == Lane.LARGE_CALLS) {
-      echo(parent, branch, Gathered.withoutContributions(gathered.result()));
+      echo(parent, request, Gathered.withoutContributions(gathered.result()));
     }
   }
 

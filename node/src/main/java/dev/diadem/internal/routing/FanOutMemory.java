@@ -2,6 +2,7 @@ package dev.diadem.internal.routing;
 
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.kernel.CoreMemory;
+import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Holdings;
 import dev.diadem.proto.AppMessage;
 import java.util.Collection;
@@ -64,8 +65,17 @@ final class FanOutMemory {
   }
 
   boolean admits(AppMessage message, int tasks) {
-    return tasks < FanOut.MAX_TASKS
-        && memory.admits(holdings.of(holder(message)).bytes(), bytes(message));
+    return admitsAsCount(message, tasks)
+        || (tasks < FanOut.MAX_TASKS
+            && memory.admits(holdings.of(holder(message)).bytes(), bytes(message)));
+  }
+
+  /** Counts are small and few, so they are taken however little memory is free. */
+  boolean admitsAsCount(AppMessage message, int tasks) {
+    return Delivery.isCount(message)
+        && message.getPayload().size() < TASK_BYTES
+        && tasks < FanOut.MAX_TASKS + FanOut.MAX_COUNTS
+        && tasksOf(holder(message)) < FanOut.MAX_COUNTS / 4;
   }
 
   void hold(FanOutTask task) {

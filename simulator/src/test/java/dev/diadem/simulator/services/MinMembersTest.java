@@ -5,15 +5,19 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.TopologyType;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.simulator.ClusterAssert;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
-import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -21,9 +25,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class MinMembersTest {
-  /** The failure timeout and 3.5 s, as the docs promise. */
-  private static final Duration LEASE = ofSeconds(7);
-
   private static Tuning needing(int members) {
     return Tuning.DEFAULTS.with(draft -> draft.minMembers = members);
   }
@@ -32,10 +33,10 @@ class MinMembersTest {
     return Simulation.seeded(seed).tuned(needing(minMembers)).legalCluster(size);
   }
 
-  /** A frozen peer tells nobody anything. */
+  /** As the getters would show it, also for a frozen peer. */
   private static List<SimPeer> leading(List<SimPeer> peers) {
     return peers.stream()
-        .filter(peer -> !peer.paused())
+        .filter(peer -> peer.clock() < peer.core().election.leaderValidUntil())
         .filter(peer -> peer.core().env().profile().equals(peer.core().election.leader()))
         .toList();
   }
@@ -89,20 +90,85 @@ class MinMembersTest {
     }
   }
 
+  private static void demandOneLeaderAtMost(Simulation cluster) {
+    cluster
+        .scheduler()
+        .afterEachStep(
+            () ->
+                assertThat(leading(cluster.peers()))
+                    .as("seed %d", cluster.seed())
+                    .hasSizeLessThan(2));
+  }
+
   @Test
-  void aLeaderThatIsCutOffAloneStepsDownBeforeAnotherLeads() {
-    for (long seed = 1; seed <= 10; seed++) {
+  void aLeaderThatIsCutOffIsReplacedSoonAfterItsLease() {
+    for (int seed = 1; seed <= 10; seed++) {
       Simulation cluster = cluster(seed, 5, 3);
       SimPeer first = leaderOf(cluster);
-      cluster
-          .scheduler()
-          .afterEachStep(() -> assertThat(leading(cluster.peers())).hasSizeLessThan(2));
+      demandOneLeaderAtMost(cluster);
 
-      cluster.isolate(List.of(first));
-      cluster.runFor(ofSeconds(10));
+      cluster.isolate(List.of(first, cluster.peers().get(seed % 5)));
+      cluster.runFor(ofSeconds(8));
 
       assertThat(leaderOf(cluster)).isNotEqualTo(first);
     }
+  }
+
+  @Test
+  void nobodyWaitsForTheLeaseOfALeaderThatLeavesOrIsOutranked() {
+    Simulation cluster = cluster(1, 5, 3);
+    demandOneLeaderAtMost(cluster);
+
+    SimPeer boss =
+        cluster
+            .tuned(needing(3).with(draft -> draft.priority = 1))
+            .start("boss", leaderOf(cluster));
+    cluster.runFor(ofSeconds(1));
+    assertThat(leaderOf(cluster)).isEqualTo(boss);
+
+    boss.leave();
+    cluster.runFor(ofSeconds(1));
+    assertThat(leaderOf(cluster)).isNotEqualTo(boss);
+  }
+
+  @Tag("slow")
+  @Test
+  void aPeerThatGoesBackAndForthBetweenTwoSidesConfirmsOnlyOne() {
+    for (int seed = 1; seed <= 30; seed++) {
+      Simulation cluster = cluster(seed, 7, 4);
+      List<SimPeer> peers = cluster.shuffled(cluster.peers());
+      demandOneLeaderAtMost(cluster);
+      for (int turn = 0; turn < 16; turn++) {
+        cluster.isolate(peers.subList(0, 3 + turn % 2));
+        cluster.runFor(ofMillis(1000 + 150 * seed));
+      }
+    }
+  }
+
+  @Test
+  void callsThatFillEveryTableDoNotCostTheLeaderItsLease() {
+    Simulation cluster = cluster(1, 3, 3);
+    SimPeer leader = leaderOf(cluster);
+    List<Change> events = ClusterAssert.record(List.of(leader));
+    cluster.peers().forEach(peer -> peer.onDelivery(neverAnswered -> Delivery.Reception.QUEUED));
+
+    for (SimPeer peer : cluster.peers()) {
+      peer.command(
+          core -> {
+            for (int i = 0; i < 1600; i++) {
+              core.messaging.query(
+                  Interval.ALL,
+                  "t" + i % 2,
+                  ByteString.EMPTY,
+                  20 * Env.SECOND,
+                  Reply.onSuccess(result -> {}));
+            }
+          });
+    }
+    cluster.runFor(ofSeconds(10));
+
+    assertThat(cluster.total(Count.REQUESTS_REFUSED)).isPositive();
+    assertThat(events).isEmpty();
   }
 
   @ParameterizedTest
@@ -131,8 +197,7 @@ class MinMembersTest {
   @Tag("slow")
   @ParameterizedTest
   @EnumSource(TopologyType.class)
-  void underSplitsPausesAndLossTwoLeadersNeverOverlapForLongerThanTheLease(TopologyType topology) {
-    Duration longest = Duration.ZERO;
+  void underSplitsPausesAndLossTwoPeersNeverLeadTogether(TopologyType topology) {
     for (long seed = 1; seed <= Integer.getInteger("seeds", 15); seed++) {
       int size = 3 + (int) (seed % 10);
       var cluster =
@@ -140,21 +205,15 @@ class MinMembersTest {
               .tuned(needing(size / 2 + 1).with(draft -> draft.topology = topology))
               .legalCluster(size)
               .faults(Faults.NONE.withLoss(seed % 2 * 0.1));
-      Duration overlap = Duration.ZERO;
+      demandOneLeaderAtMost(cluster);
       for (int fault = 0; fault < 8; fault++) {
         disturb(cluster);
-        for (int step = 20 + cluster.random().nextInt(600); step > 0; step--) {
-          cluster.runFor(ofMillis(20));
-          overlap = leading(cluster.peers()).size() > 1 ? overlap.plusMillis(20) : Duration.ZERO;
-          longest = overlap.compareTo(longest) > 0 ? overlap : longest;
-          assertThat(overlap).as("with seed %d", seed).isLessThan(LEASE);
-        }
+        cluster.runFor(ofMillis(400 + cluster.random().nextInt(12_000)));
       }
       cluster.network().heal();
       cluster.runFor(ofSeconds(8));
       expect(cluster).toBecomeLegalWithin(ofSeconds(30));
     }
-    System.out.println("The longest overlap of two leaders on " + topology + ": " + longest);
   }
 
   private static void disturb(Simulation cluster) {

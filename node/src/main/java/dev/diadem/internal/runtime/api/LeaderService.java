@@ -42,7 +42,7 @@ record LeaderService(
   private static final Duration TIMEOUT = ofSeconds(10);
 
   CompletableFuture<Member> resign() {
-    Profile leader = view.state().leader();
+    Profile leader = view.leader();
     if (leader == null) {
       return CompletableFuture.completedFuture(null)
           .thenApply(
@@ -77,7 +77,7 @@ record LeaderService(
 
   private Member awaitSuccessorOf(Profile former) {
     for (long began = System.nanoTime(); System.nanoTime() - began < TIMEOUT.toNanos(); ) {
-      Profile leader = view.state().leader();
+      Profile leader = view.leader();
       if (leader != null && !leader.ref().equals(former.ref())) {
         return ApiValues.member(leader);
       }

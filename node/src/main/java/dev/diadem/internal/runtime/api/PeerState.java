@@ -20,6 +20,7 @@ public record PeerState(
     boolean ready,
     @Nullable Arc range,
     @Nullable Profile leader,
+    long leaderValidUntil,
     Map<String, LockStep.Result> algorithms,
     Tables tables) {
 
@@ -51,6 +52,7 @@ public record PeerState(
         core.ready(),
         core.ownership.range(),
         core.election.leader(),
+        core.election.leaderValidUntil(),
         core.algorithms.results(),
         tables);
   }

@@ -1,6 +1,7 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.internal.core.Core;
+import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.metrics.GaugeDefinition;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lets any thread read a core without waiting: the protocol thread copies its state after each
@@ -44,6 +46,12 @@ final class PeerView {
       throw UdpDriver.closed();
     }
     return state;
+  }
+
+  /** A lease also ends while the protocol thread is not running. */
+  @Nullable Profile leader() {
+    PeerState shown = state();
+    return driver.now() < shown.leaderValidUntil() ? shown.leader() : null;
   }
 
   boolean ready() {

@@ -103,6 +103,11 @@ public final class UdpDriver implements Host {
     }
   }
 
+  /** The core's clock, for any thread. */
+  public long now() {
+    return System.nanoTime() - started;
+  }
+
   public boolean hasStopped() {
     return loop.isShuttingDown() || watchdog.hasFailed();
   }
@@ -209,7 +214,7 @@ public final class UdpDriver implements Host {
     }
     watchdog.noteProgress();
     try {
-      env().setTime(System.nanoTime() - started);
+      env().setTime(now());
       action.run();
     } catch (RuntimeException | Error e) {
       if (isFatal(e)) {
@@ -240,7 +245,7 @@ public final class UdpDriver implements Host {
         timer.cancel(false);
       }
       booked = wake;
-      long delay = Math.max(0, Math.min(Env.SECOND, wake - (System.nanoTime() - started)));
+      long delay = Math.max(0, Math.min(Env.SECOND, wake - now()));
       timer = loop.schedule(this::onTimer, delay, TimeUnit.NANOSECONDS);
     }
   }

@@ -19,6 +19,7 @@ import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.services.members.Membership;
+import dev.diadem.internal.services.messaging.Following;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.CandidateUpdate;
 import java.util.Objects;
@@ -59,6 +60,7 @@ public final class Election extends OverlayComponent implements Layer {
   private final Rank rank;
   private final PartSize partSize;
   private final Quorum quorum;
+  private final Promise promise;
   private final Deadline hold;
   private final Deadline holdInOffice;
   private final Deadline nextMerge;
@@ -100,6 +102,7 @@ public final class Election extends OverlayComponent implements Layer {
     this.rank = new Rank(env);
     this.partSize = new PartSize(env, members, messaging);
     this.quorum = new Quorum(env, members, messaging);
+    this.promise = new Promise(env);
     this.hold = new Deadline(env, LONGEST_HOLD);
     this.holdInOffice = new Deadline(env, LONGEST_HOLD_IN_OFFICE);
     this.nextMerge = Deadline.adaptive(env, LONGEST_HOLD);
@@ -129,7 +132,7 @@ public final class Election extends OverlayComponent implements Layer {
     } else {
       rank.loseTouch();
     }
-    quorum.revokeLease();
+    quorum.releaseLease();
     candidates.forget();
     reconsider();
   }
@@ -185,7 +188,34 @@ public final class Election extends OverlayComponent implements Layer {
 
   /** The leader as users see it. */
   public @Nullable Profile leader() {
-    return quorum.hasEnoughMembers() && (quorum.holdsLease() || !leads()) ? elected() : null;
+    if (leader == null || !quorum.isRequired()) {
+      return elected();
+    }
+    boolean mayLead = leads() ? quorum.holdsLease() : !promise.excludes(leader.peer().ref());
+    return mayLead && quorum.hasEnoughMembers() ? leader.peer() : null;
+  }
+
+  /** From this time on, {@link #leader} is wrong even if no step has said so, as after a pause. */
+  public long leaderValidUntil() {
+    return leads() ? quorum.leaseEnds() : Long.MAX_VALUE;
+  }
+
+  /** See {@link Following.Voter}. */
+  public Following.Stance stanceOn(PeerRef counter, Following.Purpose purpose, long sentAt) {
+    if (purpose == Following.Purpose.RELEASE) {
+      promise.release(counter, sentAt);
+      return Following.Stance.FOLLOWS;
+    }
+    if (leader != null && !leader.peer().ref().equals(counter)) {
+      return Following.Stance.OPPOSED;
+    }
+    if (leader == null || (purpose == Following.Purpose.LEASE && promise.excludes(counter))) {
+      return Following.Stance.UNDECIDED;
+    }
+    if (purpose == Following.Purpose.LEASE) {
+      promise.give(counter, sentAt);
+    }
+    return Following.Stance.FOLLOWS;
   }
 
   /** The one that would lead without {@code --min-members}. */
@@ -278,7 +308,7 @@ public final class Election extends OverlayComponent implements Layer {
       if (leads() && quorum.hasEnoughMembers()) {
         quorum.keepLease();
       } else {
-        quorum.revokeLease();
+        quorum.releaseLease();
       }
       announce();
     }

@@ -57,7 +57,7 @@ final class PartSize {
       countSoon();
     }
     if ((local || unconfirmed) && nextCount.restartIfDue()) {
-      messaging.count(TimeLimit.DEFAULT, this::onCount);
+      messaging.count(Following.Purpose.SIZE, TimeLimit.DEFAULT, this::onCount);
     }
     if (nextSample.restartIfNearlyDue()) {
       // Of all values between the last two samples, the one closest to the size so far.

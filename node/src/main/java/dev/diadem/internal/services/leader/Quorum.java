@@ -13,14 +13,18 @@ import dev.diadem.internal.services.messaging.Messaging;
 /**
  * Keeps a part of the cluster with fewer than {@code --min-members} from naming its leader. A
  * member list lags behind a split and runs ahead of a merge, so the leader itself also needs a
- * lease: a recent count in which so many peers named it.
+ * lease: a recent count in which so many peers each gave it their {@link Promise}.
  */
 final class Quorum {
-  private static final long RENEW_EVERY = 2 * Env.SECOND;
-  private static final long RETRY = 100 * Env.MILLISECOND;
+  /**
+   * All peers must agree on it. It outlasts a count that is stuck behind a dead peer for the
+   * default failure timeout.
+   */
+  static final long LEASE = 7 * Env.SECOND;
 
-  /** A count can be stuck behind a dead peer for the failure timeout. The lease outlasts that. */
-  private static final long LEASE_MARGIN = 3500 * Env.MILLISECOND;
+  private static final long RENEW_EVERY = 2 * Env.SECOND;
+  private static final TimeLimit COUNT_LIMIT = TimeLimit.of(LEASE - RENEW_EVERY);
+  private static final long RETRY = 200 * Env.MILLISECOND;
 
   private final Env env;
   private final Membership members;
@@ -29,17 +33,15 @@ final class Quorum {
   @NotState(NotState.Reason.CONFIGURATION)
   private final int required;
 
-  @NotState(NotState.Reason.CONFIGURATION)
-  private final long leaseTime;
-
   private final Deadline nextCount;
 
   /** When the last count that found enough followers began, or -1. */
   private long confirmedAt = -1;
 
-  /** When this peer last could not lead. A count that began before that proves nothing. */
-  private long revokedAt;
+  /** It grows at each release, after which an earlier count proves nothing. */
+  private long term;
 
+  private boolean countedInTerm;
   private boolean warnedOfSize;
 
   Quorum(Env env, Membership members, Messaging messaging) {
@@ -47,7 +49,6 @@ final class Quorum {
     this.members = members;
     this.messaging = messaging;
     this.required = env.settings().tuning().minMembers();
-    this.leaseTime = env.settings().tuning().failureTimeout().toNanos() + LEASE_MARGIN;
     this.nextCount = new Deadline(env, RENEW_EVERY);
   }
 
@@ -66,34 +67,47 @@ final class Quorum {
   }
 
   boolean holdsLease() {
-    return !isRequired() || env.since(confirmedAt) < leaseTime;
+    return leaseEnds() > env.now();
+  }
+
+  long leaseEnds() {
+    if (!isRequired()) {
+      return Long.MAX_VALUE;
+    }
+    return env.since(confirmedAt) < LEASE ? confirmedAt + LEASE : 0;
   }
 
   /** For each step in which this peer has been elected and has enough members. */
   void keepLease() {
     if (nextCount.wakeWhenDue().restartIfDue()) {
       long began = env.now();
+      long thisTerm = term;
+      countedInTerm = true;
       messaging.count(
-          TimeLimit.of(Math.min(leaseTime / 2, TimeLimit.DEFAULT.nanos())),
-          result -> onCount(began, result));
+          Following.Purpose.LEASE, COUNT_LIMIT, result -> onCount(thisTerm, began, result));
     }
     if (holdsLease()) {
-      env.wakeIn(leaseTime - env.since(confirmedAt));
+      env.wakeIn(LEASE - env.since(confirmedAt));
     }
   }
 
-  private void onCount(long began, Following result) {
+  private void onCount(long countTerm, long began, Following result) {
     if (result.followers() < required) {
       nextCount.shortenTo(RETRY + env.since(began));
-    } else if (env.since(began) <= Math.min(env.since(confirmedAt), env.since(revokedAt))) {
+    } else if (countTerm == term && env.since(began) < env.since(confirmedAt)) {
       confirmedAt = began;
     }
   }
 
-  void revokeLease() {
+  /** Tells the others too, so that a successor need not wait. */
+  void releaseLease() {
     confirmedAt = -1;
-    revokedAt = env.now();
     nextCount.expire();
+    if (countedInTerm && isRequired()) {
+      term++;
+      messaging.count(Following.Purpose.RELEASE, COUNT_LIMIT, result -> {});
+    }
+    countedInTerm = false;
   }
 
   /** Wherever two peers of a cluster differ, some two neighbours do. */

@@ -24,7 +24,6 @@ import dev.diadem.proto.AppMessage;
 import dev.diadem.proto.WatermarkReply;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,9 +46,8 @@ public final class Messaging implements FanOutHandler {
   private final Ownership ownership;
   private final Env env;
 
-  /** The fingerprint of the leader that this peer names, or 0. */
   @NotState(NotState.Reason.CONFIGURATION)
-  private final LongSupplier leaderId;
+  private final Following.Voter voter;
 
   private final Stamps stamps;
   public final Watermarks watermarks;
@@ -67,8 +65,8 @@ public final class Messaging implements FanOutHandler {
       Router router,
       Ownership ownership,
       Membership members,
-      LongSupplier leaderId) {
-    this.leaderId = leaderId;
+      Following.Voter voter) {
+    this.voter = voter;
     this.env = env;
     this.members = members;
     this.ownership = ownership;
@@ -95,10 +93,10 @@ public final class Messaging implements FanOutHandler {
   }
 
   /** Visits every peer, to learn how many name this one as their leader. */
-  public void count(TimeLimit limit, Consumer<Following> listener) {
+  public void count(Following.Purpose purpose, TimeLimit limit, Consumer<Following> listener) {
     fanOut.start(
         Interval.ALL,
-        message(AppMessage.Purpose.BROADCAST, Delivery.COUNT, ByteString.EMPTY),
+        message(AppMessage.Purpose.BROADCAST, Delivery.COUNT, purpose.payload()),
         limit,
         Reply.onSuccess(result -> listener.accept(Following.of(result))));
   }
@@ -258,8 +256,8 @@ public final class Messaging implements FanOutHandler {
     return switch (message.getPurpose()) {
       case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
-          message.getTopic().equals(Delivery.COUNT)
-              ? Following.partOf(env.name(), leaderId.getAsLong(), message)
+          Delivery.isCount(message)
+              ? Following.partOf(env.name(), voter, message)
               : receiptOf(deliver(message));
       case BROADCAST_BATCH -> deliverBatch(message);
       case QUERY ->
