@@ -3,6 +3,7 @@ package dev.diadem;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.TagFilter;
 import java.util.List;
 import java.util.Optional;
@@ -50,6 +51,11 @@ public final class MemberFilter {
       throw new BadValue("the range ends before it starts; swap its bounds");
     }
     return new MemberFilter(prefix, first, until, tags);
+  }
+
+  /** Only the member with exactly this name, in place of any earlier bounds. */
+  public MemberFilter named(String name) {
+    return between(Name.of(name).toString(), name + '\0');
   }
 
   /** Only members that also have this tag: {@code KEY} for any value, or {@code KEY=VALUE}. */

@@ -303,6 +303,17 @@ public final class PeerBuilder {
     return this;
   }
 
+  /** Throws what {@link #start} would for the settings themselves, and binds nothing. */
+  public void check() {
+    var unused =
+        BuilderErrors.ofStart(
+            () -> {
+              PeerConfig config = config();
+              config.check();
+              return config.endpoint().local();
+            });
+  }
+
   /**
    * Binds the sockets and starts the peer, which then joins in the background.
    *

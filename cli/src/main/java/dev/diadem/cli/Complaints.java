@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.io.PrintWriter;
+import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
@@ -15,6 +16,23 @@ import picocli.CommandLine.ParameterException;
 /** Turns any failure of a command into one line and an exit code. */
 record Complaints(PrintWriter err, Configuration configuration)
     implements CommandLine.IParameterExceptionHandler, CommandLine.IExecutionExceptionHandler {
+  private static final Map<String, String> FROM_SERF =
+      Map.of(
+          "agent",
+          "node",
+          "event",
+          "broadcast --topic",
+          "info",
+          "status",
+          "monitor",
+          "watch",
+          "reachability",
+          "check",
+          "rtt",
+          "paths",
+          "version",
+          "--version");
+
   @Override
   public int handleParseException(ParameterException e, String[] args) {
     String advice = "see '" + e.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
@@ -34,6 +52,9 @@ record Complaints(PrintWriter err, Configuration configuration)
               + word
               + "'";
       advice = nearest == null ? advice : "did you mean '" + nearest + "'?";
+      if (!option && FROM_SERF.containsKey(word) && !spec.subcommands().isEmpty()) {
+        advice = "Serf's is '" + FROM_SERF.get(word) + "' here, and docs/serf.md has the rest";
+      }
       if (option && !spec.positionalParameters().isEmpty()) {
         message += " (if it is no option, put '--' before it)";
       }

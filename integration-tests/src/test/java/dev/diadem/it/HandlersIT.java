@@ -46,7 +46,7 @@ class HandlersIT {
             .legalCluster(
                 1,
                 "--event-handler-timeout=5s",
-                "--event-handler=user=trap '' TERM; (sleep 600 & echo $! >"
+                "--event-handler=user=trap '' TERM; (timeout 600 sleep 600 & echo $! >"
                     + file("orphan")
                     + "); sleep 600",
                 "--event-handler=user=yes",
@@ -54,9 +54,9 @@ class HandlersIT {
                 "--event-handler=user=printf '\\033[2Jgave\\nup'; exit 7",
                 "--event-handler=user=wc -c >>" + file("healthy"),
                 "--event-handler=query:large=head -c 1048577 /dev/zero",
-                "--event-handler=query:daemon=sleep 20 & echo $! >"
+                "--event-handler=query:daemon=(for i in 1 2 3; do sleep 1; echo more; done; echo lives >"
                     + file("daemon")
-                    + "; echo started")
+                    + ") & echo started")
             .get(0);
 
     // The one that hangs never reads this.
@@ -71,8 +71,7 @@ class HandlersIT {
     assertThat(peer.command("query", "--topic", "large").out()).hasLineCount(1);
     awaitFailures(peer, "output", 3);
     assertThat(peer.command("query", "--topic", "daemon").out()).contains("started");
-    long daemon = Long.parseLong(Files.readString(folder.resolve("daemon")).strip());
-    assertThat(ProcessHandle.of(daemon).orElseThrow().destroy()).isTrue();
+    awaitContent("daemon", "lives\n");
     awaitFailures(peer, "timeout", 2);
     awaitEnded("orphan");
     assertThat(peer.logText())
@@ -82,11 +81,15 @@ class HandlersIT {
   @Test
   void theyHearOfTheLeaderTheRangeAndTheirOwnLeaveAndEndWithThePeer() throws IOException {
     Daemon a = daemons.legalCluster(1).get(0);
+    daemons.environment().put("LC_ALL", "C");
     Daemon b =
         daemons.peer(
             "q",
             Daemons.freePort(),
             "--seed=" + a.address(),
+            "--leave-timeout=5s",
+            "--event-handler=query=echo $LC_ALL; echo second",
+            "--event-handler=user:deploy=sleep 3; echo done >" + file("deployed"),
             "--event-handler=leader=echo $DIADEM_LEADER $DIADEM_IS_LEADER $(cut -f1) >"
                 + file("leader"),
             "--event-handler=ownership=cat >" + file("range"),
@@ -100,10 +103,14 @@ class HandlersIT {
     assertThat(a.send("POST", "/v1/send?peer=q", "").statusCode())
         .as("with no handler")
         .isEqualTo(409);
+    assertThat(a.command("query", "--peer", "q").out())
+        .isEqualTo("FROM  REPLY\nq     C\nq     second\n");
+    a.send("POST", "/v1/send?peer=q&topic=deploy", "");
     b.signal("TERM");
 
     assertThat(b.awaitExit()).isZero();
     awaitContent("left", "q\n");
+    assertThat(folder.resolve("deployed")).hasContent("done");
     awaitEnded("hung");
   }
 }

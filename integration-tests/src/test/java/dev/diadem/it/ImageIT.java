@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -57,6 +58,20 @@ class ImageIT {
         assertThat(docker("kill --signal STOP " + id).code()).isZero();
         assertThat(docker(check).code()).isOne();
       }
+    } finally {
+      assertThat(docker("rm --force " + id).code()).isZero();
+    }
+  }
+
+  @Test
+  void itIsHealthyWithTls() throws IOException {
+    String issue = " req -x509 -newkey rsa:2048 -nodes -subj /CN=peer -keyout -";
+    String pem = Tools.run(List.of((Tools.require("openssl") + issue).split(" ", -1)));
+    String node = " node --cluster c --insecure --tls-cert /file --tls-key /file";
+    String id = docker(runWith(pem, "rw-r--r--") + "--detach " + image + node).out().strip();
+    try {
+      await().atMost(ofSeconds(30)).until(() -> docker("logs " + id).err().contains("https://"));
+      assertThat(docker("exec " + id + " healthcheck").code()).isZero();
     } finally {
       assertThat(docker("rm --force " + id).code()).isZero();
     }

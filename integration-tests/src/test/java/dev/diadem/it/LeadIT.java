@@ -26,12 +26,14 @@ class LeadIT {
   @TempDir Path folder;
   private final List<Process> leads = new ArrayList<>();
 
-  /** It notes its host and its id, and ignores TERM, so that only KILL ends it. */
+  /**
+   * Its worker notes its host and its id, and ignores TERM, so that only KILL ends it. timeout(1)
+   * puts it in a process group of its own.
+   */
   private List<String> job(int host) {
-    return List.of(
-        "sh",
-        "-c",
-        "trap '' TERM; echo " + host + " $$ >>" + folder.resolve("starts") + "; exec sleep 600");
+    String worker =
+        "trap '' TERM; echo " + host + " $$ >>" + folder.resolve("starts") + "; exec sleep 600";
+    return List.of("sh", "-c", "timeout 600 sh -c \"$0\"; true", worker);
   }
 
   private List<String[]> starts() throws IOException {
@@ -155,6 +157,10 @@ class LeadIT {
     peers.get(1).command("leader", "resign");
     awaitCopies(1);
     peers.get(1).command("leader", "resign");
+    awaitCopies(0);
+    Tools.run(List.of("sh", "-c", "kill -STOP " + first.pid()));
+    awaitCopies();
+    Tools.run(List.of("sh", "-c", "kill -CONT " + first.pid()));
     awaitCopies(0);
     first.destroyForcibly();
     awaitCopies();

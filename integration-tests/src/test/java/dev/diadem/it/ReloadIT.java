@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -72,11 +73,18 @@ class ReloadIT {
     Daemon a = start(config("tag: {v: 1}\n"));
     Map<String, String> mistakes =
         Map.of(
-            "seed: [a", "this is not YAML",
-            "sead: a", "line 2: unknown key 'sead'; did you mean 'seed'?",
-            "event-handler: usr=x", "line 2, event-handler: 'usr=x' has a bad filter",
-            "log-level: loud", "line 2, log-level: 'loud' is not one of",
-            "seed: a:b:c", "line 2, seed: 'a:b:c' is not HOST:PORT");
+            "seed: [a",
+            "this is not YAML",
+            "sead: a",
+            "line 2: unknown key 'sead'; did you mean 'seed'?",
+            "event-handler: usr=x",
+            "line 2, event-handler: 'usr=x' has a bad filter",
+            "log-level: loud",
+            "line 2, log-level: 'loud' is not one of",
+            "seed: a:b:c",
+            "line 2, seed: 'a:b:c' is not HOST:PORT",
+            "keep-tags: true",
+            "line 2, keep-tags: --keep-tags needs a --data-dir");
     for (var mistake : mistakes.entrySet()) {
       config("tag: {v: 2}\n" + mistake.getKey() + "\n");
       a.command("reload").isOneLineError(2, "diadem.yml", mistake.getValue());
@@ -86,10 +94,21 @@ class ReloadIT {
 
     awaitLog(a, "diadem.yml does not exist");
     assertThat(a.logText().lines().filter(line -> !line.contains(" INFO ")))
-        .hasSize(6)
+        .hasSize(7)
         .allMatch(line -> line.contains("ERROR Keeping the present settings"));
     assertThat(tags(a)).isEqualTo("{\"v\":\"1\"}");
-    await().until(() -> a.metric("diadem_reload_errors_total") == 6);
+    await().until(() -> a.metric("diadem_reload_errors_total") == 7);
+  }
+
+  @Test
+  void clientsThatHoldEveryPlaceForAReaderKeepOutNoHandler() throws IOException {
+    Daemon a = start(config(""));
+    IntStream.range(0, 64).forEach(i -> a.watch());
+    assertThat(a.send("GET", "/v1/events", "").statusCode()).isEqualTo(429);
+
+    config(handler("new"));
+
+    assertThat(a.command("reload").out()).isEqualTo("Changed: event-handler\n");
   }
 
   @Test

@@ -9,6 +9,8 @@ import picocli.CommandLine.Option;
 
 /** The flags that choose members. */
 public final class FilterOptions {
+  public static final String NOBODY = "No member matches. Names and tags are compared exactly.";
+
   @Option(
       names = "--prefix",
       paramLabel = "TEXT",

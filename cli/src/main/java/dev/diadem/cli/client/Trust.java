@@ -50,7 +50,9 @@ final class Trust {
       return "TLS failed (" + root.getMessage() + "); if the peer has no --tls-cert, use http://";
     }
     return String.valueOf(root.getMessage()).matches("No (name|subject alternative).*")
-        ? "its certificate is for another host (" + root.getMessage() + "); put that in --api"
+        ? "its certificate is for another host ("
+            + root.getMessage()
+            + "); --api must have a name or an address that it lists"
         : "its certificate is not trusted; give its issuer's with --ca-file or DIADEM_CA_FILE";
   }
 }

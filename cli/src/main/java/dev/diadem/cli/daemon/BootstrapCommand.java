@@ -43,6 +43,6 @@ public final class BootstrapCommand extends DaemonCommand {
 
   @Override
   void checkOptions() {
-    var unused = network.ofService();
+    var unused = network.ofService().local();
   }
 }

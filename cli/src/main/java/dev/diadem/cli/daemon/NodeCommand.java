@@ -143,7 +143,7 @@ public final class NodeCommand extends DaemonCommand {
       CompletableFuture.anyOf(signal.thenCompose(unused -> peer.leave()), peer.termination())
           .join();
       peer.termination().join();
-      eventHandlers.reportOwnLeave();
+      eventHandlers.finishAfterLeave();
       return 0;
     } catch (CompletionException e) {
       throw e.getCause() instanceof DiademException cause ? cause : e;
@@ -164,8 +164,8 @@ public final class NodeCommand extends DaemonCommand {
 
   @Override
   void checkOptions() {
-    var unusedBuilder = configure();
-    var unusedSettings = handlerSettings();
+    configure().check();
+    var unused = handlerSettings();
   }
 
   private Map<String, String> tagsByKey() {

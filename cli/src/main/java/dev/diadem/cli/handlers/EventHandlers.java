@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The handlers of one running peer. */
 public final class EventHandlers {
-  /** With the default leave timeout, this and the end of a script fit in Docker's ten seconds. */
+  /** Even after the default leave timeout, this and the end of a script fit in Docker's 10 s. */
   private static final long LAST_RUNS_MILLIS = 700;
 
   private static final long ENDING_MILLIS = 2000;
@@ -84,11 +84,12 @@ public final class EventHandlers {
     return Optional.ofNullable(self).orElseGet(peer::self);
   }
 
-  /** For a peer that has left. */
-  public synchronized void reportOwnLeave() {
+  /** For a peer that has left. Its scripts get the rest of the leave timeout. */
+  public synchronized void finishAfterLeave() {
     for (Handler handler : configured.values()) {
       handler.finishWith(List.of(ScriptEvent.about(EventKind.MEMBER_LEAVE, List.of(self()))));
     }
+    awaitAll(internals.leaveTimeLeft().toMillis() - LAST_RUNS_MILLIS);
   }
 
   /** Gives the scripts a moment to finish, and then ends them. */

@@ -49,7 +49,7 @@ final class Handler implements Runnable {
     this.peer = peer;
     this.self = self;
     this.translator = new ChangeTranslator(self.get().name(), start, System::nanoTime);
-    this.reader = peer.openEvents(this::wants, unused -> available.release());
+    this.reader = peer.openHandlerEvents(this::wants, unused -> available.release());
   }
 
   Script script() {

@@ -9,7 +9,7 @@ import java.util.Map;
 
 /** The handlers that a peer is configured with. */
 public final class HandlerSettings {
-  /** Each takes one of a peer's 64 places for event readers. */
+  /** Each has a thread and a queue. */
   private static final int MAX_COMMANDS = 32;
 
   /** A command runs once for each of its filters that matches. */

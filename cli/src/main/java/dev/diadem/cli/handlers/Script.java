@@ -3,7 +3,7 @@ package dev.diadem.cli.handlers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Payload;
-import dev.diadem.cli.process.ProcessGroup;
+import dev.diadem.cli.process.Session;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
@@ -14,7 +14,6 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -24,14 +23,22 @@ import org.jspecify.annotations.Nullable;
 final class Script {
   private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
 
+  /**
+   * Runs $1, passes its output on, and writes its exit code to standard error. What the command
+   * leaves running would die of SIGPIPE once we stop reading, so the second cat reads for us.
+   */
+  private static final String WRAPPER =
+      "{ /bin/sh -c \"$1\" 2>&1; echo $? >&2; } | { cat || exec cat >/dev/null; } 2>/dev/null";
+
   /** Output beyond a reply's size is dropped and counted, and beyond this it ends the run. */
   private static final int FLOOD_BYTES = 16 << 20;
 
   private static final Duration GRACE = Duration.ofSeconds(1);
 
   /** A process that the script has left running may hold its output open for ever. */
-  private static final long LAST_OUTPUT_MILLIS = 250;
+  private static final long LAST_OUTPUT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
+  private static final long LONGEST_POLL_MILLIS = 32;
   private static final int LOGGED_BYTES = 300;
 
   /** What a shell exits with if it cannot run a command, or cannot find it. */
@@ -42,8 +49,7 @@ final class Script {
   private final String command;
   private final Executor threads;
   private final Consumer<Count> counter;
-  private @Nullable CompletableFuture<Void> interruption;
-  private boolean stopped;
+  private volatile boolean stopped;
 
   Script(String command, Executor threads, Consumer<Count> counter) {
     this.command = command;
@@ -51,50 +57,29 @@ final class Script {
     this.counter = counter;
   }
 
+  /** Ends any run, and lets no other begin. */
+  void stop() {
+    stopped = true;
+  }
+
   /** Returns its output and errors together, if it has exited with 0 and they fit in a reply. */
   @Nullable Payload run(
       EventKind kind, Map<String, String> variables, byte[] input, Duration limit) {
-    var interrupted = new CompletableFuture<Void>();
-    if (!begin(interrupted)) {
+    if (stopped) {
       return null;
     }
     counter.accept(Count.HANDLER_RUNS);
-    var builder = new ProcessBuilder("/bin/sh", "-c", command).redirectErrorStream(true);
-    ProcessGroup group;
+    var builder = new ProcessBuilder("/bin/sh", "-c", WRAPPER, "diadem-handler", command);
     try {
       builder.environment().putAll(variables);
-      group = ProcessGroup.start(builder);
+      Session session = Session.start(builder);
+      threads.execute(() -> feed(session.leader(), input));
+      return await(kind, session, limit);
     } catch (IOException | IllegalArgumentException e) {
-      return fail(Count.HANDLER_MISSING, kind, "cannot be started: " + e.getMessage());
-    }
-    Process process = group.leader();
-    var output = new Output(interrupted);
-    threads.execute(() -> feed(process, input));
-    var closed = CompletableFuture.runAsync(() -> output.read(process.getInputStream()), threads);
-    CompletableFuture.anyOf(process.onExit(), interrupted)
-        .completeOnTimeout(null, limit.toNanos(), TimeUnit.NANOSECONDS)
-        .join();
-    if (process.isAlive()) {
-      boolean timedOut = !interrupted.isDone();
-      group.end(GRACE);
-      if (timedOut) {
-        return fail(Count.HANDLER_TIMEOUTS, kind, "was ended after " + Durations.format(limit));
-      }
-    }
-    closed.completeOnTimeout(null, LAST_OUTPUT_MILLIS, TimeUnit.MILLISECONDS).join();
-    return judge(kind, process.exitValue(), output);
-  }
-
-  private synchronized boolean begin(CompletableFuture<Void> interrupted) {
-    interruption = interrupted;
-    return !stopped;
-  }
-
-  /** Ends any run, and lets no other begin. */
-  synchronized void stop() {
-    stopped = true;
-    if (interruption != null) {
-      interruption.complete(null);
+      return fail(Count.HANDLER_MISSING, kind, "cannot be run: " + e.getMessage());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return null;
     }
   }
 
@@ -106,14 +91,48 @@ final class Script {
     }
   }
 
+  /** It polls, since nothing could wake a thread that is blocked in a read. */
+  private @Nullable Payload await(EventKind kind, Session session, Duration limit)
+      throws IOException, InterruptedException {
+    Process wrapper = session.leader();
+    var output = new Output(wrapper.getInputStream());
+    var status = new Output(wrapper.getErrorStream());
+    long began = System.nanoTime();
+    long seenRunning = began;
+    long pause = 1;
+    boolean exited;
+    do {
+      exited = wrapper.waitFor(pause, TimeUnit.MILLISECONDS);
+      long before = output.total;
+      output.read();
+      status.read();
+      pause = output.total > before ? 1 : Math.min(2 * pause, LONGEST_POLL_MILLIS);
+      if (status.total == 0 && !exited) {
+        seenRunning = System.nanoTime();
+        if (stopped || output.total > FLOOD_BYTES || seenRunning - began > limit.toNanos()) {
+          session.end(GRACE);
+          return output.total > FLOOD_BYTES
+              ? fail(Count.HANDLER_FLOODS, kind, "was ended for writing over 16 MiB")
+              : fail(
+                  Count.HANDLER_TIMEOUTS,
+                  kind,
+                  "was ended " + (stopped ? "with the peer" : "after " + Durations.format(limit)));
+        }
+      }
+    } while (!exited && System.nanoTime() - seenRunning < LAST_OUTPUT_NANOS);
+
+    wrapper.toHandle().destroyForcibly();
+    // A shell may first say which signal has ended the command.
+    String code = status.end().replaceFirst("(?s).*\\n", "");
+    return judge(
+        kind, code.matches("\\d{1,3}") ? Integer.parseInt(code) : wrapper.waitFor(), output);
+  }
+
   private @Nullable Payload judge(EventKind kind, int code, Output output) {
-    byte[] kept = output.kept.toByteArray();
-    if (kept.length > Payload.MAX_BYTES) {
-      String fate = output.flooded ? "was ended for writing over 16 MiB" : "wrote over 1 MiB";
-      return fail(Count.HANDLER_FLOODS, kind, fate + ", so its output is dropped");
+    if (output.total > Payload.MAX_BYTES) {
+      return fail(Count.HANDLER_FLOODS, kind, "wrote over 1 MiB, so its output is dropped");
     }
-    int from = Math.max(0, kept.length - LOGGED_BYTES);
-    String end = new String(kept, from, kept.length - from, UTF_8).strip();
+    String end = output.end();
     if (code != 0) {
       return fail(
           code == NOT_FOUND || code == NOT_EXECUTABLE ? Count.HANDLER_MISSING : Count.HANDLER_EXITS,
@@ -125,7 +144,7 @@ final class Script {
         Text.printable(command),
         kind.word(),
         Text.printable(end));
-    return Payload.of(kept);
+    return Payload.of(output.kept.toByteArray());
   }
 
   private @Nullable Payload fail(Count reason, EventKind kind, String what) {
@@ -136,31 +155,28 @@ final class Script {
   }
 
   private static final class Output {
-    /** A little more than a reply can hold, at most. */
+    /** As much as a reply can hold. */
     final ByteArrayOutputStream kept = new ByteArrayOutputStream();
 
-    private final CompletableFuture<Void> interrupted;
-    volatile boolean flooded;
+    private final InputStream stream;
+    long total;
 
-    Output(CompletableFuture<Void> interrupted) {
-      this.interrupted = interrupted;
+    Output(InputStream stream) {
+      this.stream = stream;
     }
 
-    void read(InputStream stream) {
-      var buffer = new byte[8192];
-      try (stream) {
-        for (int total = 0, count; (count = stream.read(buffer)) >= 0; total += count) {
-          if (total <= Payload.MAX_BYTES) {
-            kept.write(buffer, 0, count);
-          } else if (total > FLOOD_BYTES) {
-            flooded = true;
-            interrupted.complete(null);
-            return;
-          }
-        }
-      } catch (IOException closedAtExit) {
-        // Whatever the script wrote has been read.
+    /** Takes what is there. */
+    void read() throws IOException {
+      byte[] bytes = stream.readNBytes(stream.available());
+      total += bytes.length;
+      if (total <= Payload.MAX_BYTES) {
+        kept.writeBytes(bytes);
       }
+    }
+
+    String end() {
+      int from = Math.max(0, kept.size() - LOGGED_BYTES);
+      return new String(kept.toByteArray(), from, kept.size() - from, UTF_8).strip();
     }
   }
 }

@@ -26,7 +26,11 @@ public final class BroadcastCommand extends ClientCommand {
                 filter.path(
                     "/v1/broadcast", "topic", message.topic, "timeout", timeout.parameter()),
                 message.payload()),
-        answer -> "Peers reached: " + answer.path("reached").asInt(),
+        answer -> {
+          int reached = answer.path("reached").asInt();
+          boolean nobody = reached == 0 && answer.path("complete").asBoolean();
+          return "Peers reached: " + reached + (nobody ? "\n" + FilterOptions.NOBODY : "");
+        },
         "some peers may not have it");
   }
 }

@@ -51,7 +51,7 @@ final class ConfigFile {
               + (where.lookingAt() ? ", line " + where.group(1) : "")
               + ": this is not YAML: "
               + problem
-              + "; quote values that hold [ ] or ': '");
+              + "; quote values that start with * or hold [ ] or ': '");
     }
   }
 

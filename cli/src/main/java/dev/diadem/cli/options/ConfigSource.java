@@ -2,6 +2,7 @@ package dev.diadem.cli.options;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.DiademException;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.runtime.config.BuilderErrors;
 import java.util.List;
@@ -33,7 +34,9 @@ public record ConfigSource(
       line.parseArgs(configuration.complete(command, args, environment).toArray(String[]::new));
       check.accept(command.userObject());
       return command;
-    } catch (CommandLine.ParameterException | BadValue e) {
+    } catch (CommandLine.MissingParameterException e) {
+      throw new BadValue("the config file lacks a key. " + e.getMessage());
+    } catch (CommandLine.ParameterException | BadValue | DiademException e) {
       throw new BadValue(configuration.locate(BuilderErrors.withFlags(e)));
     }
   }

@@ -10,7 +10,6 @@ import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import java.io.IOException;
-import java.lang.ProcessBuilder.Redirect;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -31,12 +30,6 @@ import picocli.CommandLine.Parameters;
     footer = {"%nExample:", "  diadem lead -- ./scheduler --verbose"})
 public final class LeadCommand extends ApiOptions implements Callable<Integer> {
   private static final String WAITING = "waiting, because ";
-
-  /** Its input closes however this process dies. It then ends the group $1, with the grace $2. */
-  private static final String GUARD =
-      "read -r _; kill -s TERM -- \"$1\" || exit; i=0;"
-          + " while [ $((i += 1)) -le \"$2\" ]; do sleep 1; kill -s 0 -- \"$1\" || exit; done;"
-          + " kill -s KILL -- \"$1\"";
 
   @Option(
       names = "--timeout",
@@ -66,7 +59,7 @@ public final class LeadCommand extends ApiOptions implements Callable<Integer> {
     if (timeout.compareTo(ofMillis(100)) < 0 || timeout.compareTo(Duration.ofHours(1)) > 0) {
       throw new BadValue("--timeout is between 100ms and 1h");
     }
-    if (ProcessGroup.find(command.get(0)).isEmpty()) {
+    if (Session.find(command.get(0)).isEmpty()) {
       throw new BadValue("'" + command.get(0) + "' is not found, or is not executable");
     }
     Runnable stop =
@@ -94,42 +87,50 @@ public final class LeadCommand extends ApiOptions implements Callable<Integer> {
   /** Returns the command's exit code, if it ended by itself. */
   private @Nullable Integer runWhileLeading(LeadershipWatch watch) throws InterruptedException {
     say("the peer leads, so the command starts");
-    ProcessGroup job = start(new ProcessBuilder(command).inheritIO());
-    var unused = job.leader().onExit().thenRun(wakeUps::release);
-    ProcessGroup guard = null;
+    Session job = null;
     try {
-      guard = guardOf(job);
-      while (job.leader().isAlive()) {
-        String whyNot = stopping ? "of a signal" : watch.whyNotLeading();
-        if (whyNot != null) {
-          say("ending the command, because " + whyNot);
-          return null;
+      job = Session.start(new ProcessBuilder(command).inheritIO());
+      try (var guard = new Guard(job, timeout, grace)) {
+        Integer code = supervise(job.leader(), guard, watch);
+        CompletableFuture<Void> ended = endInBackground(job);
+        while (!ended.isDone()) {
+          var unused = guard.isKeptAlive();
+          awaitNews(Guard.BEAT_NANOS);
         }
-        awaitNews(watch.validFor());
+        return code;
       }
-      say("the command has exited with " + job.leader().exitValue());
-      return job.leader().exitValue();
-    } finally {
-      job.end(grace);
-      if (guard != null) {
-        guard.leader().destroyForcibly();
+    } catch (IOException e) {
+      if (job != null) {
+        job.end(grace);
       }
+      throw new CommandFailure("cannot start the command: " + e.getMessage());
     }
   }
 
-  private ProcessGroup guardOf(ProcessGroup job) {
-    String seconds = Long.toString(grace.toSeconds());
-    return start(
-        new ProcessBuilder("/bin/sh", "-c", GUARD, "diadem-lead-guard", job.id(), seconds)
-            .redirectOutput(Redirect.DISCARD)
-            .redirectError(Redirect.DISCARD));
+  private CompletableFuture<Void> endInBackground(Session job) {
+    var ended = CompletableFuture.runAsync(() -> job.end(grace), task -> new Thread(task).start());
+    var unused = ended.thenRun(wakeUps::release);
+    return ended;
   }
 
-  private static ProcessGroup start(ProcessBuilder builder) {
-    try {
-      return ProcessGroup.start(builder);
-    } catch (IOException e) {
-      throw new CommandFailure("cannot start the command: " + e.getMessage());
+  /** Returns once the job has exited or must end. */
+  private @Nullable Integer supervise(Process job, Guard guard, LeadershipWatch watch)
+      throws InterruptedException {
+    var unused = job.onExit().thenRun(wakeUps::release);
+    while (true) {
+      String whyNot =
+          stopping
+              ? "of a signal"
+              : guard.isKeptAlive() ? watch.whyNotLeading() : "lead was stopped, or its guard";
+      if (whyNot != null) {
+        say("ending the command, because " + whyNot);
+        return null;
+      }
+      if (!job.isAlive()) {
+        say("the command has exited with " + job.exitValue());
+        return job.exitValue();
+      }
+      awaitNews(Math.min(watch.validFor(), Guard.BEAT_NANOS));
     }
   }
 

@@ -26,7 +26,7 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
         .later("POST /v1/leader/resign", request -> resign())
         .later("POST /v1/send?key&peer&topic&timeout", this::send)
         .later("POST /v1/broadcast?topic&prefix&tag&timeout", this::broadcast)
-        .later("POST /v1/query?topic&prefix&tag&timeout", this::query)
+        .later("POST /v1/query?topic&peer&prefix&tag&timeout", this::query)
         .now("POST /v1/replies/*", this::reply)
         .later("PUT /v1/tags", this::tags)
         .raw(
@@ -103,7 +103,9 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
 
   private CompletableFuture<JsonNode> query(Request request) {
     Duration timeout = Durations.parse(request.optional("timeout", "5s"));
-    return peer.query(filter(request), request.optional("topic", ""), request.payload(), timeout)
+    String name = request.optional("peer");
+    MemberFilter members = name == null ? filter(request) : filter(request).named(name);
+    return peer.query(members, request.optional("topic", ""), request.payload(), timeout)
         .thenApply(Json::replies);
   }
 

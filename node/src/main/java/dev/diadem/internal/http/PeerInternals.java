@@ -13,6 +13,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Tuning;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -72,6 +73,9 @@ public interface PeerInternals {
   /** {@code onAvailable} must arrange for {@code poll} to be called until it returns null. */
   EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable);
 
+  /** Likewise for an event handler, which does not count toward the limit on readers. */
+  EventReader openHandlerEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable);
+
   /** Says whether the query was still waiting for a reply. */
   boolean reply(String queryId, Payload payload);
 
@@ -82,6 +86,9 @@ public interface PeerInternals {
   CompletableFuture<Void> setTags(Map<String, String> tags);
 
   void count(Count kind);
+
+  /** What a leave has not used of its timeout. */
+  Duration leaveTimeLeft();
 
   List<String> algorithms();
 

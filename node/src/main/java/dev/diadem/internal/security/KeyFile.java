@@ -30,6 +30,9 @@ public final class KeyFile extends ClusterKeys {
   private static List<ClusterKey> read(Path file) {
     var found = new LinkedHashSet<ClusterKey>();
     List<String> lines = TextFile.read(file).lines().map(TextFile::trimmed).toList();
+    if (!lines.isEmpty() && lines.get(0).startsWith("[")) {
+      throw new BadValue(file + " is a JSON list, as Serf's keyring is; write one key a line");
+    }
     for (int i = 0; i < lines.size(); i++) {
       try {
         if (!lines.get(i).isEmpty() && !lines.get(i).startsWith("#")) {

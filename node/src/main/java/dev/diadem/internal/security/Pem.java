@@ -31,7 +31,13 @@ public record Pem(Path file, String text) {
   private static final int DER_SEQUENCE = 0x30;
 
   public static Pem read(Path file) {
-    return new Pem(file, TextFile.read(file));
+    try {
+      return new Pem(file, TextFile.read(file));
+    } catch (BadValue e) {
+      throw new BadValue(
+          String.valueOf(e.getMessage())
+              .replace(TextFile.SAVE_AS_TEXT, "if it is DER, convert it to PEM"));
+    }
   }
 
   private List<MatchResult> blocks(String labelEnd) {

@@ -20,6 +20,8 @@ import java.nio.file.attribute.PosixFilePermissions;
  * Reads a small text file as people save it: in UTF-8 or UTF-16, with any mark and any line ends.
  */
 public final class TextFile {
+  static final String SAVE_AS_TEXT = "save the file as UTF-8";
+
   private static final int MAX_BYTES = 1 << 20;
 
   private TextFile() {}
@@ -51,7 +53,7 @@ public final class TextFile {
     if (broken || plain.indexOf(0) >= 0) {
       long line = 1 + plain.chars().takeWhile(c -> c != 0).filter(c -> c == '\n').count();
       throw new BadValue(
-          file + ", line " + line + ": this is not UTF-8 or UTF-16 text; save the file as UTF-8");
+          file + ", line " + line + ": this is not UTF-8 or UTF-16 text; " + SAVE_AS_TEXT);
     }
     return plain;
   }

@@ -3,7 +3,6 @@ package dev.diadem.internal.runtime.api;
 import static java.time.Duration.ofSeconds;
 
 import dev.diadem.DiademException;
-import dev.diadem.Subscription;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.discovery.Contacts;
 import dev.diadem.internal.identity.Address;
@@ -32,17 +31,19 @@ final class ContactUpkeep {
   private final NetworkRuntime runtime;
   private final UdpDriver driver;
   private final Core core;
-  private final Resolver resolver;
+
   private final @Nullable PeerFile peerFile;
   private final List<String> loadProblems = new ArrayList<>();
-  private Subscription seeds = () -> {};
+  private final Resolver.Follower seeds;
+  private final Resolver.Follower services;
 
   ContactUpkeep(PeerConfig config, NetworkRuntime runtime, Core core, Resolver resolver) {
     this.config = config;
     this.runtime = runtime;
     this.driver = runtime.driver();
     this.core = core;
-    this.resolver = resolver;
+    this.seeds = resolver.follower(onProtocolThread(core.discovery.contacts()::setSeeds));
+    this.services = resolver.follower(onProtocolThread(core.discovery.leases()::setServices));
     Path folder = config.dataDir();
     this.peerFile = folder == null ? null : new PeerFile(folder, config.endpoint().cluster());
   }
@@ -63,12 +64,8 @@ final class ContactUpkeep {
   /** To be called once the core is driven. */
   void start() {
     loadProblems.forEach(problem -> driver.report(Count.STORAGE_ERRORS, problem));
-    if (!config.seeds().isEmpty()) {
-      setSeeds(config.seeds());
-    }
-    if (!config.services().isEmpty()) {
-      var unused = follow(config.services(), core.discovery.leases()::setServices);
-    }
+    seeds.setTargets(config.seeds());
+    services.setTargets(config.services());
     runtime.followAddress(() -> driver.call(this::addressNeeds));
     if (peerFile != null) {
       runtime.every(ofSeconds(2), this::remember);
@@ -76,18 +73,15 @@ final class ContactUpkeep {
   }
 
   /** Replaces the seeds. */
-  synchronized void setSeeds(List<Target> targets) {
-    seeds.close();
-    Contacts contacts = core.discovery.contacts();
+  void setSeeds(List<Target> targets) {
+    seeds.setTargets(targets);
     if (targets.isEmpty()) {
-      driver.execute(contacts::removeSeeds);
-    } else {
-      seeds = follow(targets, contacts::setSeeds);
+      driver.execute(core.discovery.contacts()::removeSeeds);
     }
   }
 
-  private Subscription follow(List<Target> targets, Consumer<List<Address>> setter) {
-    return resolver.follow(targets, addresses -> driver.execute(() -> setter.accept(addresses)));
+  private Consumer<List<Address>> onProtocolThread(Consumer<List<Address>> setter) {
+    return addresses -> driver.execute(() -> setter.accept(addresses));
   }
 
   private AddressChoice.Needs addressNeeds() {

@@ -32,7 +32,7 @@ import java.util.function.Predicate;
 
 /** Logs the core's changes, and hands them and its deliveries to the readers that want them. */
 final class EventHub {
-  /** Besides the peer's own reader of reserved topics. */
+  /** Besides handlers, and the peer's own reader of reserved topics. */
   static final int MAX_READERS = 64;
 
   private static final QueuedLog LOG = new QueuedLog("dev.diadem.Peer");
@@ -51,6 +51,7 @@ final class EventHub {
 
   private final List<EventQueue> readers = new CopyOnWriteArrayList<>();
 
+  private final List<EventQueue> handlers = new ArrayList<>();
   private final Confirmations confirmations;
 
   /** Of the readers that want the message at hand, those with room for it and those without. */
@@ -83,9 +84,21 @@ final class EventHub {
     return driver.call(() -> register(queue));
   }
 
+  /** Likewise for one of the daemon's handlers, which clients must not be able to crowd out. */
+  EventQueue openForHandler(Predicate<Event> wants, Consumer<? super EventQueue> onAvailable) {
+    var queue = new EventQueue(budget, wants, Overflow.GAP, onAvailable, readers::remove);
+    return driver.call(
+        () -> {
+          handlers.retainAll(readers);
+          handlers.add(queue);
+          return register(queue);
+        });
+  }
+
   /** On the protocol thread, so that no change falls between the snapshot and the first event. */
   private EventQueue register(EventQueue queue) {
-    if (readers.size() > MAX_READERS) {
+    if (!handlers.contains(queue)
+        && readers.stream().filter(reader -> !handlers.contains(reader)).count() > MAX_READERS) {
       core.env().count(Count.READERS_REFUSED);
       throw new DiademException(
           Reason.BUSY, "a peer has at most " + MAX_READERS + " event readers; close one");

@@ -120,4 +120,14 @@ record HttpBackend(PeerParts parts) implements PeerInternals {
   public void count(Count kind) {
     parts.driver.count(kind);
   }
+
+  @Override
+  public EventReader openHandlerEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable) {
+    return parts.events.openForHandler(wants, onAvailable);
+  }
+
+  @Override
+  public Duration leaveTimeLeft() {
+    return parts.lifecycle.leaveTimeLeft();
+  }
 }

@@ -61,15 +61,20 @@ final class Lifecycle {
     leaveAskedAt.compareAndSet(null, System.nanoTime());
   }
 
+  /** Negative once the leave timeout has passed. */
+  Duration leaveTimeLeft() {
+    long now = System.nanoTime();
+    long spent = now - Objects.requireNonNullElse(leaveAskedAt.get(), now);
+    return config.tuning().leaveTimeout().minusNanos(spent);
+  }
+
   void on(Change change) {
     if (change instanceof Change.RangeChanged owned && owned.range() != null) {
       ready.complete(null);
     } else if (change instanceof Change.Left end) {
       stop(
           () -> {
-            long now = System.nanoTime();
-            long spent = now - Objects.requireNonNullElse(leaveAskedAt.get(), now);
-            awaitReaders.accept(config.tuning().leaveTimeout().minusNanos(spent));
+            awaitReaders.accept(leaveTimeLeft());
             log(end);
             left.complete(new LeaveResult(end.oracleAgreed()));
           },

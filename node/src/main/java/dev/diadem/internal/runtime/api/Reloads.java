@@ -1,7 +1,6 @@
 package dev.diadem.internal.runtime.api;
 
 import dev.diadem.ReloadResult;
-import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.log.QueuedLog;
@@ -39,7 +38,7 @@ public final class Reloads {
     try {
       endpoint.reloadFiles();
       result = configuration.get();
-    } catch (BadValue e) {
+    } catch (RuntimeException e) {
       runtime.driver().count(Count.RELOAD_ERRORS);
       String why = Text.printable(String.valueOf(e.getMessage()));
       LOG.error("Keeping the present settings, because the reload failed: {}", why);

@@ -72,7 +72,8 @@ public final class RunningPeer implements Peer {
     this.parts = parts;
     this.view = parts.view;
     this.messaging = parts.messaging;
-    this.executor = given == null ? null : task -> submit(given, task);
+    this.executor =
+        given == null ? null : handingOverTo(given, new BatchExecutor(parts.runtime.pool()));
     this.listeners = executor == null ? parts.listeners : parts.listeners.runningOn(executor);
   }
 
@@ -97,11 +98,9 @@ public final class RunningPeer implements Peer {
   }
 
   /** From our pool, since an executor may block its caller or run the task right there. */
-  private void submit(Executor given, Runnable task) {
-    parts
-        .runtime
-        .callbacks()
-        .execute(
+  private static Executor handingOverTo(Executor given, Executor ours) {
+    return task ->
+        ours.execute(
             () -> {
               try {
                 given.execute(task);
@@ -173,7 +172,7 @@ public final class RunningPeer implements Peer {
 
   @Override
   public Optional<Member> leader() {
-    return Optional.ofNullable(view.state().leader()).map(ApiValues::member);
+    return Optional.ofNullable(view.leader()).map(ApiValues::member);
   }
 
   @Override

@@ -2,7 +2,6 @@ package dev.diadem.internal.runtime.net;
 
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
-import dev.diadem.Subscription;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.runtime.config.HostPort;
 import dev.diadem.internal.runtime.config.Target;
@@ -21,6 +20,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps lists of addresses resolved, for ever and off the protocol thread. A name that fails to
@@ -55,63 +55,78 @@ public final class Resolver {
     this.onError = onError;
   }
 
-  /**
-   * Tells the listener all addresses of these targets: at once those that need no DNS, then
-   * changes, until the result is closed.
-   */
-  public Subscription follow(List<Target> targets, Consumer<List<Address>> listener) {
-    var follower = new Follower(listener);
-    for (Target target : targets) {
-      follower.known.put(target, Stream.ofNullable(target.literalAddress()).toList());
-    }
-    follower.report();
-    for (Target target : targets) {
-      if (target.literalAddress() == null) {
-        loop.execute(() -> follower.refresh(target, FIRST_INTERVAL_MILLIS));
-      }
-    }
-    return follower;
+  /** It has no targets yet. */
+  public Follower follower(Consumer<List<Address>> listener) {
+    return new Follower(listener);
   }
 
-  private final class Follower implements Subscription {
-    final Map<Target, List<Address>> known = new LinkedHashMap<>();
-    private final Consumer<List<Address>> listener;
-    private volatile boolean closed;
+  /** The addresses that one target last had. */
+  private static final class Entry {
+    List<Address> addresses;
 
-    Follower(Consumer<List<Address>> listener) {
+    Entry(Target target) {
+      this.addresses = Stream.ofNullable(target.literalAddress()).toList();
+    }
+  }
+
+  /** Tells a listener all addresses of its targets: at once those that are known, then changes. */
+  public final class Follower {
+    private final Consumer<List<Address>> listener;
+    private Map<Target, Entry> known = Map.of();
+
+    private Follower(Consumer<List<Address>> listener) {
       this.listener = listener;
     }
 
-    synchronized void report() {
-      if (!closed) {
-        listener.accept(known.values().stream().flatMap(List::stream).distinct().toList());
+    /** A target that stays keeps its addresses. With none, the listener is told nothing more. */
+    public synchronized void setTargets(List<Target> targets) {
+      var next = new LinkedHashMap<>(known);
+      next.keySet().retainAll(targets);
+      for (Target target : targets) {
+        var entry = new Entry(target);
+        if (next.putIfAbsent(target, entry) == null && target.literalAddress() == null) {
+          loop.execute(() -> refresh(target, entry, FIRST_INTERVAL_MILLIS));
+        }
+      }
+      known = next;
+      if (!known.isEmpty()) {
+        report();
       }
     }
 
+    private void report() {
+      listener.accept(
+          known.values().stream().flatMap(entry -> entry.addresses.stream()).distinct().toList());
+    }
+
     @SuppressWarnings("FutureReturnValueIgnored") // The timer ends with the loop.
-    void refresh(Target target, long intervalMillis) {
+    private void refresh(Target target, Entry entry, long intervalMillis) {
       once(target)
           .whenCompleteAsync(
               (addresses, failure) -> {
-                if (closed || loop.isShuttingDown()) {
-                  return;
-                }
-                long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
-                loop.schedule(() -> refresh(target, next), intervalMillis, TimeUnit.MILLISECONDS);
-                if (failure != null) {
-                  String why = Objects.requireNonNullElse(failure.getCause(), failure).getMessage();
-                  onError.accept(
-                      String.valueOf(why).replaceFirst("^c", "C") + ". Will keep trying");
-                } else if (!addresses.equals(known.put(target, addresses))) {
-                  report();
+                if (!loop.isShuttingDown() && update(entry, addresses, failure)) {
+                  long next = Math.min(2 * intervalMillis, LONGEST_INTERVAL_MILLIS);
+                  loop.schedule(
+                      () -> refresh(target, entry, next), intervalMillis, TimeUnit.MILLISECONDS);
                 }
               },
               loop);
     }
 
-    @Override
-    public synchronized void close() {
-      closed = true;
+    /** Says whether the entry's target is still followed. */
+    private synchronized boolean update(
+        Entry entry, List<Address> addresses, @Nullable Throwable failure) {
+      if (!known.containsValue(entry)) {
+        return false;
+      }
+      if (failure != null) {
+        String why = Objects.requireNonNullElse(failure.getCause(), failure).getMessage();
+        onError.accept(String.valueOf(why).replaceFirst("^c", "C") + ". Will keep trying");
+      } else if (!addresses.equals(entry.addresses)) {
+        entry.addresses = addresses;
+        report();
+      }
+      return true;
     }
   }
 

@@ -58,6 +58,8 @@ class EmbeddingTest {
     assertThat(b.range(db.withPrefix("us/").between("a", "f")).join())
         .isEqualTo(new RangeResult(List.of(), true));
     assertThat(b.place("k", 3, db.withTag("disk"))).containsExactly(a.self());
+    assertThat(b.place("k", 3, db.named("eu/a"))).containsExactly(a.self());
+    assertThat(b.place("k", 3, db.named("eu/"))).isEmpty();
     assertThat(b.query(db, "ping", Payload.EMPTY, ofSeconds(5)).join().replies())
         .extracting(QueryResult.Reply::from)
         .containsExactly("eu/a", "us/c");
