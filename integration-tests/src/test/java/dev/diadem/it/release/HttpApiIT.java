@@ -160,7 +160,8 @@ class HttpApiIT {
     void request(Daemon to, String subject, String request, String... headers) {
       String[] parts = (request + " ").split(" ", 3);
       HttpResponse<String> response = to.send(parts[0], parts[1], parts[2].strip(), headers);
-      if (response.body().contains("no such route") || response.body().contains("unknown param")) {
+      if (response.statusCode() != 200
+          && response.body().matches("(?s).*(no such route|unknown param).*")) {
         assertThat(build).as("%s: %s", subject, response.body()).isNotEqualTo(Build.CURRENT);
         return;
       }
