@@ -14,6 +14,7 @@ import java.util.stream.LongStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -57,6 +58,7 @@ class ArqClaimsTest {
   }
 
   @Test
+  @Tag("slow")
   void andInAsManyRunsAsFitAtCapacityTwo() {
     Explorer.Verdict verdict = new Model(2, PREFIX).explore(300, 10_000);
     System.out.println("S2ARQ, c=2: " + verdict);
