@@ -198,6 +198,7 @@ class PapersTest {
   }
 
   @Test
+  @Tag("slow")
   void fromItsInitialStateTheAllianceNeedsNoResetAndAtMost5nPlus4Rounds() {
     onAllGraphs(
         edges -> CooperativeReset.of(new Alliance("", 2, 1)),

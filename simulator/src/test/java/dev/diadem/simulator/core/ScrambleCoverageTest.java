@@ -46,6 +46,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -55,6 +56,7 @@ import org.junit.jupiter.api.Test;
  * only what is marked as configuration, input or a metric. A final reference to another part counts
  * through that part's fields.
  */
+@Tag("slow")
 public class ScrambleCoverageTest {
   private static final Pattern CORE =
       Pattern.compile(

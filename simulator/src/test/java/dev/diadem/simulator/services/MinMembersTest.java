@@ -226,6 +226,7 @@ class MinMembersTest {
   }
 
   @Test
+  @Tag("slow")
   void aScrambledClusterEndsWithOneLeaderThatStays() {
     for (long seed = 1; seed <= Integer.getInteger("seeds", 20); seed++) {
       Simulation cluster = cluster(seed, 5, 3);
