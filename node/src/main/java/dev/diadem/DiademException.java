@@ -18,12 +18,14 @@ public final class DiademException extends RuntimeException {
     NO_LISTENER,
     /** The call needs the member list, and the peer has only a local view. */
     NEEDS_FULL_VIEW,
-    /** Nothing was done, because a queue is full. Try again later. */
+    /** Nothing was done, because a queue or a table is full. Try again later. */
     BUSY,
     /** No answer came in time. The request may or may not have had its effect. */
     OUTCOME_UNKNOWN,
     /** There is no leader to resign, or nobody to take its place. Nothing was done. */
-    NO_SUCCESSOR
+    NO_SUCCESSOR,
+    /** The cluster has a peer whose release lacks what the call needs. */
+    NEEDS_UPGRADE
   }
 
   /** What a program can conclude. */

@@ -91,4 +91,12 @@ public interface Event {
    * @param payload the content
    */
   record Query(String id, String topic, String from, Payload payload) implements Event {}
+
+  /**
+   * The answer for a key that is watched.
+   *
+   * @param key the key in the {@link Directory}
+   * @param result all its entries
+   */
+  record DirectoryChange(String key, DirectoryResult result) implements Event {}
 }

@@ -127,6 +127,23 @@ public interface Peer extends AutoCloseable {
     return send(key, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
   }
 
+  /** Sends a message in the same way to the member that {@link #lookupByHash} finds. */
+  default CompletableFuture<Member> sendByHash(
+      String key, String prefix, String topic, Payload payload) {
+    throw new UnsupportedOperationException("sendByHash");
+  }
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<Member> sendByHash(
+      String key, String prefix, String topic, Payload payload, Duration timeout) {
+    return sendByHash(key, prefix, topic, payload)
+        .orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
   /** Sends a message in the same way to the member with exactly this name. */
   CompletableFuture<Member> sendToPeer(String name, String topic, Payload payload);
 
@@ -251,6 +268,22 @@ public interface Peer extends AutoCloseable {
    * @throws IllegalArgumentException if the key is longer than 512 bytes of UTF-8
    */
   CompletableFuture<Lookup> lookup(String key);
+
+  /**
+   * Finds the holder of a key's hash: the member whose bits are XOR-closest to it. That spreads
+   * keys whatever the names are, with either view. It fails as {@code NOT_FOUND} if nobody has the
+   * prefix.
+   *
+   * @param prefix only members whose names start with this; empty for all
+   */
+  default CompletableFuture<Lookup> lookupByHash(String key, String prefix) {
+    throw new UnsupportedOperationException("lookupByHash");
+  }
+
+  /** Who offers a key. */
+  default Directory directory() {
+    throw new UnsupportedOperationException("directory");
+  }
 
   /** The keys that this peer owns. Empty while it is joining or leaving. */
   Optional<KeyRange> ownedRange();

@@ -24,6 +24,10 @@ public final class Benchmarks {
       case "serf" -> SerfComparison.run();
       case "link" -> LinkComparison.run();
       case "networks" -> BrokenNetworks.run();
+      case "directory" -> {
+        HashHops.run();
+        DirectoryCosts.run();
+      }
       case "growth" -> Growth.run();
       case "topologies" -> TopologyComparison.run();
       default ->

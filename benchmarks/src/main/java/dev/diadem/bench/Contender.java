@@ -5,11 +5,13 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 
 /** A membership daemon, as far as the comparison needs to know it. Host 0 is everybody's seed. */
@@ -104,17 +106,18 @@ interface Contender {
           LAUNCHER, "members", "--api=" + Lan.address(0) + ":7471", "--token-file=" + tokenFile);
     }
 
-    private HttpRequest.Builder request(int host, String path) {
+    HttpRequest.Builder request(int host, String path) {
       return HttpRequest.newBuilder(URI.create("http://" + Lan.address(host) + ":7471" + path))
           .header("Authorization", "Bearer " + token);
     }
 
+    CompletableFuture<HttpResponse<String>> call(HttpRequest request) {
+      return CLIENT.sendAsync(request, BodyHandlers.ofString());
+    }
+
     @Override
     public void broadcast(int host, String topic) {
-      CLIENT
-          .sendAsync(
-              request(host, "/v1/broadcast?topic=" + topic).POST(BodyPublishers.noBody()).build(),
-              BodyHandlers.discarding())
+      call(request(host, "/v1/broadcast?topic=" + topic).POST(BodyPublishers.noBody()).build())
           .join();
     }
   }

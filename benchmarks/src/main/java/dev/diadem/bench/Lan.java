@@ -170,13 +170,13 @@ public final class Lan implements AutoCloseable {
   }
 
   /** Moves these hosts to a bridge of their own. */
-  void cutOff(IntStream side) {
+  public void cutOff(IntStream side) {
     String bridge = "cut" + Long.toHexString(System.nanoTime() & 0xffffff);
     run("ip link add " + bridge + " up type bridge");
     move(side, bridge);
   }
 
-  void reconnect(IntStream side) {
+  public void reconnect(IntStream side) {
     move(side, "lan");
   }
 

@@ -39,6 +39,7 @@ public final class LanPeer {
 
   private final Lan lan;
   private final int host;
+  private final String name;
   private final Process process;
   private final Queue<String> log = new ConcurrentLinkedQueue<>();
 
@@ -48,6 +49,11 @@ public final class LanPeer {
   }
 
   public LanPeer(Lan lan, int host, List<String> flags) {
+    this(lan, host, Contender.name(host), flags);
+  }
+
+  public LanPeer(Lan lan, int host, String name, List<String> flags) {
+    this.name = name;
     this.lan = lan;
     this.host = host;
     var command =
@@ -60,7 +66,7 @@ public final class LanPeer {
                 "--insecure",
                 "--exit-with-parent",
                 "--name",
-                name()));
+                name));
     command.addAll(flags);
     this.process = lan.start(host, command, log::add);
   }
@@ -74,7 +80,7 @@ public final class LanPeer {
   }
 
   public String name() {
-    return Contender.name(host);
+    return name;
   }
 
   public Process process() {

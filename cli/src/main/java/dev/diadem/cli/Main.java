@@ -25,6 +25,7 @@ import dev.diadem.cli.inspect.StatusCommand;
 import dev.diadem.cli.inspect.TopologyCommand;
 import dev.diadem.cli.inspect.WatchCommand;
 import dev.diadem.cli.messaging.BroadcastCommand;
+import dev.diadem.cli.messaging.DirectoryCommand;
 import dev.diadem.cli.messaging.LookupCommand;
 import dev.diadem.cli.messaging.PlaceCommand;
 import dev.diadem.cli.messaging.QueryCommand;
@@ -88,6 +89,7 @@ public final class Main {
           SendCommand.class,
           BroadcastCommand.class,
           QueryCommand.class,
+          DirectoryCommand.class,
           TagsCommand.class,
           AlgorithmCommand.class,
           ResetCommand.class,

@@ -34,6 +34,20 @@ class ExamplesTest {
   }
 
   @Test
+  void serviceDiscovery() {
+    assertThat(outputOf(ServiceDiscovery::main))
+        .containsExactly(
+            "eu/paris/web uses db.paris.example:5432", "eu/paris/web uses db.ohio.example:5432");
+  }
+
+  @Test
+  void peersNearby() {
+    assertThat(outputOf(PeersNearby::main))
+        .containsExactlyInAnyOrder(
+            "Paris is near Lille", "Brussels is near Lille", "London is near Lille");
+  }
+
+  @Test
   void leaderJob() {
     assertThat(outputOf(LeaderJob::main))
         .containsExactly(

@@ -104,6 +104,23 @@ class LivePageIT {
     assertThat(browser.findElements(By.cssSelector("#graph .hop"))).hasSize(hops).isNotEmpty();
   }
 
+  private void useTheDirectory() throws IOException {
+    browser.findElement(By.id("entry-key")).sendKeys("db & <i>");
+    browser.findElement(By.id("entry-value")).sendKeys("<b>é</b>");
+    browser.findElement(By.id("publish")).click();
+    awaitText("entries", "^eu/paris/1 <b>é</b>$");
+    browser.findElement(By.id("watch")).click();
+    awaitText("answer", "^1 now, and watching$");
+    peers.get(1).directory().publish("db & <i>", Payload.of(new byte[] {-1})).join();
+    awaitText("entries", "us/east/1 \\(1 bytes\\)");
+    screenshot("live-page-directory.png");
+    browser.findElement(By.id("nearest")).click();
+    awaitText("answer", "^1 nearest$");
+    browser.findElement(By.id("withdraw")).click();
+    awaitText("entries", "^us/east/1 ");
+    assertThat(browser.findElements(By.cssSelector("i, b"))).isEmpty();
+  }
+
   private void screenshot(String name) throws IOException {
     Files.write(Path.of("target", name), browser.getScreenshotAs(OutputType.BYTES));
   }
@@ -163,6 +180,7 @@ class LivePageIT {
         .as("the page must not take messages")
         .hasMessageContaining("no listener");
 
+    useTheDirectory();
     browser.findElement(By.id("scramble")).click();
     awaitText("result", "Scrambled");
     awaitText("state", "^legal$");

@@ -148,6 +148,11 @@ public final class Api {
     stream(path("/v1/events", "topic", Delivery.RESERVED), reader);
   }
 
+  /** Likewise with the answers for a key of the directory. */
+  public void directoryEvents(String key, Predicate<JsonNode> reader) {
+    stream(path("/v1/events", "directory", key), reader);
+  }
+
   private void stream(String path, Predicate<JsonNode> reader) {
     InputStream stream;
     try {

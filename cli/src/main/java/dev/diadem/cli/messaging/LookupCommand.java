@@ -4,6 +4,7 @@ import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
 import dev.diadem.cli.output.Table;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -14,10 +15,12 @@ public final class LookupCommand extends ClientCommand {
   @Parameters(paramLabel = "KEY")
   String key;
 
+  @Mixin ByOptions by;
+
   @Override
   protected int run(Api api) {
     return print(
-        api.get(Api.path("/v1/lookup", "key", key)),
+        api.get(by.addTo(Api.path("/v1/lookup", "key", key))),
         answer ->
             Table.withHeader("OWNER", "ADDRESS", "HOPS", "PATH")
                 .row(

@@ -21,6 +21,7 @@ public final class SendCommand extends ClientCommand {
   @Option(names = "--peer", paramLabel = "NAME", description = "To this peer.")
   @Nullable String peer;
 
+  @Mixin ByOptions by;
   @Mixin MessageOptions message;
 
   @Mixin TimeoutOption timeout;
@@ -30,12 +31,15 @@ public final class SendCommand extends ClientCommand {
     if ((key == null) == (peer == null)) {
       throw new BadValue("give either --key or --peer");
     }
+    if (peer != null && by.by == ByOptions.By.HASH) {
+      throw new BadValue("--by hash needs --key, and not --peer");
+    }
     return print(
         api.patient()
             .call(
                 "POST",
                 Api.path(
-                    "/v1/send",
+                    by.addTo("/v1/send"),
                     "key",
                     key,
                     "peer",

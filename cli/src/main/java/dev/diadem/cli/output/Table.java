@@ -38,11 +38,15 @@ public final class Table {
   }
 
   /** A short text as it is, and anything else by its size. {@code --json} gives the bytes. */
-  public static String payload(JsonNode message) {
-    var bytes = ByteString.copyFrom(Base64.getDecoder().decode(message.path("payload").asString()));
+  public static String content(JsonNode base64) {
+    var bytes = ByteString.copyFrom(Base64.getDecoder().decode(base64.asString()));
     return bytes.size() <= 1000 && bytes.isValidUtf8()
         ? Text.printable(bytes.toStringUtf8())
         : "(" + bytes.size() + " bytes)";
+  }
+
+  public static String payload(JsonNode message) {
+    return content(message.path("payload"));
   }
 
   public static String range(JsonNode range) {

@@ -53,7 +53,7 @@ final class HistoryOptions {
       names = "--max-excused",
       paramLabel = "SHARE",
       description =
-          "Fail if more of the ranges, broadcasts and queries than this had to be excused. Default: 5%%.")
+          "Fail if more of the ranges, broadcasts and queries, or of the finds, than this had to be excused. Default: 5%%.")
   String maxExcused = "5%";
 
   boolean given() {

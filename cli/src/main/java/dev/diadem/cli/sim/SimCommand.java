@@ -198,20 +198,10 @@ public final class SimCommand implements Callable<Integer> {
             ? List.of(scenario.run(seed))
             : campaign.run(scenario::run, result -> result.violation() != null);
     print(SimReport.HISTORY, results);
-    var tally =
-        results.stream()
-            .map(HistoryResult::tally)
-            .reduce(HistoryResult.Tally.NONE, HistoryResult.Tally::plus);
-    if (tally.fanOuts() > 0) {
-      err()
-          .printf(
-              Locale.ROOT,
-              "Of %d calls, %d were ranges, broadcasts and queries. Of those, %.2f%% were complete and %.2f%% had to be excused.%n",
-              tally.calls(),
-              tally.fanOuts(),
-              100 * tally.completeShare(),
-              100 * tally.excusedShare());
-    }
+    var calls = HistoryResult.Tally.sum(results, HistoryResult::tally);
+    var directory = HistoryResult.Tally.sum(results, HistoryResult::directory);
+    summarize(calls, "calls", "ranges, broadcasts and queries");
+    summarize(directory, "directory calls", "finds");
     List<HistoryResult> failures =
         results.stream().filter(result -> result.violation() != null).toList();
     for (HistoryResult failed : failures.subList(0, Math.min(MOST_REPORTED, failures.size()))) {
@@ -233,11 +223,30 @@ public final class SimCommand implements Callable<Integer> {
                   + replay(failed.seed(), "--peers " + shrunk.peers(), "--only-faults " + kept));
     }
     // One short run in a split may have little else than excused calls.
-    boolean tooMany = tally.excused() > bound * (double) Math.max(tally.fanOuts(), FEWEST_CALLS);
+    boolean tooMany =
+        Stream.of(calls, directory)
+            .anyMatch(
+                tally ->
+                    tally.excused() > bound * (double) Math.max(tally.fanOuts(), FEWEST_CALLS));
     if (tooMany) {
       err().println("diadem: more calls had to be excused than --max-excused allows");
     }
     return failures.isEmpty() && !tooMany ? 0 : 1;
+  }
+
+  private void summarize(HistoryResult.Tally tally, String all, String judged) {
+    if (tally.fanOuts() > 0) {
+      err()
+          .printf(
+              Locale.ROOT,
+              "Of %d %s, %d were %s. Of those, %.2f%% were complete and %.2f%% had to be excused.%n",
+              tally.calls(),
+              all,
+              tally.fanOuts(),
+              judged,
+              100 * tally.completeShare(),
+              100 * tally.excusedShare());
+    }
   }
 
   private int converge(Scenario scenario, Campaign campaign) {

@@ -1,19 +1,25 @@
 package dev.diadem.it.release;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.it.Daemon;
 import dev.diadem.it.Daemons;
 import dev.diadem.it.Diadem;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** What a release lacks must still be right in a cluster that has its peers. */
@@ -104,5 +110,42 @@ class MixedClusterIT {
 
     assertThat(leader).isEqualTo("p2");
     assertThat(peers.get(2).command("check", "--wait=30s", "--peers=3").code()).isZero();
+  }
+
+  /** The holder, a hop on the way, or only a bystander may be the released peer. */
+  @ParameterizedTest
+  @ValueSource(strings = {"full", "local"})
+  void theDirectoryRefusesUntilTheLastReleasedPeerHasGoneAndHashesWorkThroughout(String view) {
+    List<Daemon> peers = cluster(4, "--view=" + view);
+    peers.forEach(Daemon::watch);
+    Daemon caller = peers.get(1);
+    var holders = new TreeSet<String>();
+    for (int i = 0; holders.size() < peers.size(); i++) {
+      long hash = Digests.sha256(("k" + i).getBytes(UTF_8));
+      String holder =
+          peers.stream()
+              .map(Daemon::name)
+              .min(Comparator.comparingLong(name -> Name.of(name).bits() ^ hash ^ Long.MIN_VALUE))
+              .orElseThrow();
+      if (holders.add(holder)) {
+        for (String method : List.of("PUT", "GET")) {
+          var refusal = caller.send(method, "/v1/directory?key=k" + i, "");
+          assertThat(refusal.statusCode()).as(refusal.body()).isEqualTo(409);
+          assertThat(refusal.body()).contains("upgrade every peer");
+        }
+        assertThat(caller.get("/v1/lookup?by=hash&key=k" + i).at("/owner/name").asString())
+            .isEqualTo(holder);
+        assertThat(post(caller, "/v1/send?by=hash&key=k" + i).at("/owner/name").asString())
+            .isEqualTo(holder);
+      }
+    }
+    assertThat(caller.metric("diadem_directory_entries")).isZero();
+
+    Stream.of(peers.get(0), peers.get(2)).forEach(old -> old.command("leave"));
+    assertThat(caller.command("check", "--wait=30s", "--peers=2").code()).isZero();
+
+    await().until(() -> caller.send("PUT", "/v1/directory?key=k0", "v").statusCode() == 200);
+    assertThat(peers.get(3).get("/v1/directory?key=k0").findValuesAsString("name"))
+        .containsExactly("p1");
   }
 }

@@ -21,6 +21,8 @@ import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.path.Paths;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.algorithms.Algorithms;
+import dev.diadem.internal.services.directory.DirectoryService;
+import dev.diadem.internal.services.hashing.HashRouter;
 import dev.diadem.internal.services.leader.Election;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
@@ -49,6 +51,8 @@ public final class Core implements Protocol {
   public final Membership members;
   public final Messaging messaging;
   public final Election election;
+  public final HashRouter hashRouter;
+  public final DirectoryService directory;
   public final Algorithms algorithms;
   public final Crawler crawler;
   public final AntiEntropy antiEntropy;
@@ -71,8 +75,11 @@ public final class Core implements Protocol {
     leave = new Leave(overlay, ownership, discovery.leases(), upcalls);
     router = new Router(overlay, ownership);
     members = new Membership(overlay, discovery.contacts());
-    messaging = new Messaging(env, overlay, router, ownership, members, upcalls::stanceOn);
+    messaging = new Messaging(env, overlay, router, ownership, members, upcalls::stanceOn, upcalls);
     election = new Election(overlay, discovery, ownership, members, messaging);
+    hashRouter = new HashRouter(overlay, router, ownership, members, messaging);
+    directory =
+        new DirectoryService(overlay, router, hashRouter, ownership, members, messaging, election);
     algorithms = new Algorithms(env, overlay, members, election);
     crawler = new Crawler(overlay, ownership, members, election);
     antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
@@ -94,6 +101,7 @@ public final class Core implements Protocol {
     env.moveTo(address);
     members.refreshSelf();
     election.reconsider();
+    directory.doubt();
     discovery.contacts().greetSoon();
   }
 

@@ -21,6 +21,8 @@ record CoreLayers(Core core) implements Layer {
     core.messaging.fanOut.housekeep();
     core.messaging.broadcasts.housekeep();
     core.election.housekeep();
+    core.hashRouter.housekeep();
+    core.directory.housekeep();
   }
 
   @Override
@@ -41,6 +43,8 @@ record CoreLayers(Core core) implements Layer {
     core.messaging.sender.tick();
     core.messaging.fanOut.tick();
     core.election.tick();
+    core.hashRouter.tick();
+    core.directory.tick();
     core.crawler.tick();
   }
 
@@ -49,6 +53,8 @@ record CoreLayers(Core core) implements Layer {
     core.crawler.flush();
     core.algorithms.flush();
     core.election.flush();
+    core.directory.flush();
+    core.hashRouter.flush();
     core.messaging.broadcasts.flush();
     core.messaging.sender.flush();
     core.members.flush();

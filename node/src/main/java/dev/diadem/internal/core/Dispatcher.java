@@ -29,6 +29,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case LEASE -> core.discovery.leases().onLease(from, frame.getLease());
       case NAME_CHALLENGE ->
           core.discovery.nameConflicts().onChallenge(from, frame.getNameChallenge());
+      case DIRECTORY_CHECK -> core.directory.onCheck(from, frame.getDirectoryCheck());
+      case DIRECTORY_CHECK_ACK -> core.directory.onCheckAck(from, frame.getDirectoryCheckAck());
       // The path layer has seen its own frames before they get here.
       case PATH_PROBE, PATH_ACK, FORWARD, RELAYED, FRAGMENT, RELAY_QUERY, RELAY_REFERRAL -> {}
       // A heartbeat counts in onDatagram, and only a bootstrap service takes a registration.
@@ -63,6 +65,9 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case ROUND -> core.algorithms.onRound(from, message.getRound());
       case REPORT_REQUEST -> core.crawler.onRequest(from, message.getReportRequest());
       case REPORT -> core.crawler.onReport(from, message.getReport());
+      case HASH_LOOKUP -> core.hashRouter.onLookup(message.getHashLookup());
+      case HASH_LOOKUP_REPLY -> core.hashRouter.onReply(message.getHashLookupReply());
+      case DIRECTORY -> core.directory.onMessage(from, message.getDirectory());
       // A leave counts in onDatagram, by its mark. The next two are for a bootstrap service.
       case LEAVE_NOTICE, ORACLE_QUERY, WAVE_REPLY, KIND_NOT_SET -> {}
     }

@@ -1,15 +1,21 @@
 package dev.diadem.internal.core;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.internal.departure.Leave;
 import dev.diadem.internal.departure.LeavePhase;
 import dev.diadem.internal.discovery.KnownMembers;
 import dev.diadem.internal.failure.MonitoredPeers;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.LeaveStatus;
+import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.overlay.DepartureRules;
 import dev.diadem.internal.path.KnownPeers;
+import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.services.messaging.Following;
+import dev.diadem.internal.services.messaging.Messaging;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -20,7 +26,8 @@ record Upcalls(Core core)
         MonitoredPeers,
         DepartureRules,
         KnownMembers,
-        Leave.PendingWork {
+        Leave.PendingWork,
+        Messaging.Hashing {
   private static final int MEMBERS_AS_RELAYS = 32;
 
   @Override
@@ -99,6 +106,16 @@ record Upcalls(Core core)
   @Override
   public boolean isBusy() {
     return core.router.isBusy() || core.messaging.inbox.owesConfirmation();
+  }
+
+  @Override
+  public void findHolder(String prefix, Key key, Reply<Name> reply) {
+    core.hashRouter.findName(prefix, key, reply);
+  }
+
+  @Override
+  public FanOutResult visitSurvey(Name sender, ByteString payload) {
+    return core.directory.visit(sender, payload);
   }
 
   Following.Stance stanceOn(PeerRef counter, Following.Purpose purpose, long sentAt) {

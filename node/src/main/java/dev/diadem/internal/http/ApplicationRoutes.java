@@ -1,5 +1,6 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.Member;
 import dev.diadem.MemberFilter;
 import dev.diadem.Payload;
 import dev.diadem.Peer;
@@ -10,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** The routes with which applications use the overlay. */
@@ -17,20 +19,18 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
 
   void addTo(Routes routes) {
     routes
-        .later(
-            "GET /v1/lookup?key",
-            request -> peer.lookup(request.required("key")).thenApply(Json::lookup))
+        .later("GET /v1/lookup?key&by&prefix", this::lookup)
         .later("GET /v1/range?from&to&prefix&tag&timeout", this::range)
         .now("GET /v1/place?key&replicas&prefix&tag", this::place)
         .now("GET /v1/leader", request -> Json.object().set("leader", Json.member(peer.leader())))
         .later("POST /v1/leader/resign", request -> resign())
-        .later("POST /v1/send?key&peer&topic&timeout", this::send)
+        .later("POST /v1/send?key&by&prefix&peer&topic&timeout", this::send)
         .later("POST /v1/broadcast?topic&prefix&tag&timeout", this::broadcast)
         .later("POST /v1/query?topic&peer&prefix&tag&timeout", this::query)
         .now("POST /v1/replies/*", this::reply)
         .later("PUT /v1/tags", this::tags)
         .raw(
-            "GET /v1/events?topic",
+            "GET /v1/events?topic&directory",
             request -> new Response.Streamed(new EventStream(internals, request)));
   }
 
@@ -46,6 +46,26 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
       filter = filter.withTag(tag);
     }
     return filter;
+  }
+
+  /** The prefix of a call by hash, or null for one by name. */
+  private static @Nullable String hashPrefix(Request request) {
+    String by = request.optional("by", "name");
+    if (by.equals("hash")) {
+      return request.optional("prefix", "");
+    } else if (!by.equals("name")) {
+      throw new HttpError(400, "the parameter 'by' is name or hash");
+    } else if (request.optional("prefix") != null) {
+      throw new HttpError(400, "the parameter 'prefix' needs by=hash");
+    }
+    return null;
+  }
+
+  private CompletableFuture<JsonNode> lookup(Request request) {
+    String key = request.required("key");
+    String prefix = hashPrefix(request);
+    return (prefix == null ? peer.lookup(key) : peer.lookupByHash(key, prefix))
+        .thenApply(Json::lookup);
   }
 
   private CompletableFuture<JsonNode> resign() {
@@ -70,23 +90,35 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
   }
 
   private CompletableFuture<JsonNode> send(Request request) {
+    return deliver(request, request.optional("topic", ""), request.payload())
+        .thenApply(owner -> Json.object().set("owner", Json.member(owner)));
+  }
+
+  private CompletableFuture<Member> deliver(Request request, String topic, Payload payload) {
     String name = request.optional("peer");
+    String prefix = hashPrefix(request);
     if ((name == null) == (request.optional("key") == null)) {
       throw new HttpError(400, "give either 'key' or 'peer'");
     }
-    String topic = request.optional("topic", "");
-    Payload payload = request.payload();
-    return timed(
+    if (name != null && prefix != null) {
+      throw new HttpError(400, "by=hash needs 'key', and not 'peer'");
+    }
+    if (name != null) {
+      return timed(
+          request,
+          () -> peer.sendToPeer(name, topic, payload),
+          timeout -> peer.sendToPeer(name, topic, payload, timeout));
+    }
+    String key = request.required("key");
+    return prefix == null
+        ? timed(
             request,
-            () ->
-                name != null
-                    ? peer.sendToPeer(name, topic, payload)
-                    : peer.send(request.required("key"), topic, payload),
-            timeout ->
-                name != null
-                    ? peer.sendToPeer(name, topic, payload, timeout)
-                    : peer.send(request.required("key"), topic, payload, timeout))
-        .thenApply(owner -> Json.object().set("owner", Json.member(owner)));
+            () -> peer.send(key, topic, payload),
+            timeout -> peer.send(key, topic, payload, timeout))
+        : timed(
+            request,
+            () -> peer.sendByHash(key, prefix, topic, payload),
+            timeout -> peer.sendByHash(key, prefix, topic, payload, timeout));
   }
 
   private CompletableFuture<JsonNode> broadcast(Request request) {

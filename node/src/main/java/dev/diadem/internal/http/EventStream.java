@@ -3,6 +3,7 @@ package dev.diadem.internal.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.Event;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.kernel.Delivery;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
@@ -16,9 +17,13 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Writes events as server-sent events, only as fast as the client reads them. */
@@ -40,20 +45,24 @@ final class EventStream extends ChannelInboundHandlerAdapter {
   private @Nullable ScheduledFuture<?> keepAlive;
   private @Nullable Writing unfinished;
 
-  /** If the request names topics, it takes messages and queries of those alone. */
+  /** If the request names topics or directory keys, it takes messages of the named topics alone. */
   EventStream(PeerInternals peer, Request request) {
     List<String> topics = request.all("topic");
+    Set<Key> keys =
+        request.all("directory").stream()
+            .map(Key::of)
+            .collect(Collectors.toCollection(LinkedHashSet::new));
+    Predicate<String> takes = topics.isEmpty() && keys.isEmpty() ? topic -> true : topics::contains;
     this.chunked = request.version().compareTo(HttpVersion.HTTP_1_1) >= 0;
-    this.queue = peer.openEvents(event -> wants(event, topics), unused -> wake());
+    this.queue = peer.openEvents(event -> wants(event, takes), keys, unused -> wake());
   }
 
-  private static boolean wants(Event event, List<String> topics) {
+  private static boolean wants(Event event, Predicate<String> takes) {
     String topic =
         event instanceof Event.Message message
             ? message.topic()
             : event instanceof Event.Query query ? query.topic() : null;
-    return topic == null
-        || (!topic.startsWith(Delivery.RESERVED) && (topics.isEmpty() || topics.contains(topic)));
+    return topic == null || (!topic.startsWith(Delivery.RESERVED) && takes.test(topic));
   }
 
   private void wake() {

@@ -1,6 +1,7 @@
 package dev.diadem.internal.http;
 
 import dev.diadem.AlgorithmResult;
+import dev.diadem.DirectoryResult;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.Legality;
@@ -80,6 +81,18 @@ final class Json {
   private static ObjectNode withPayload(ObjectNode node, String from, Payload payload) {
     return node.put("from", from)
         .put("payload", Base64.getEncoder().encodeToString(payload.bytes()));
+  }
+
+  static ObjectNode directory(DirectoryResult result) {
+    return object()
+        .set("entries", array(result.entries(), Json::entry))
+        .put("complete", result.complete());
+  }
+
+  private static ObjectNode entry(DirectoryResult.Entry entry) {
+    return object()
+        .set("publisher", member(entry.publisher()))
+        .put("value", Base64.getEncoder().encodeToString(entry.value().bytes()));
   }
 
   static JsonNode parse(byte[] body) {
@@ -175,6 +188,8 @@ final class Json {
       return typed("left").set("member", member(left.member()));
     } else if (event instanceof Event.Failed failed) {
       return typed("failed").set("member", member(failed.member()));
+    } else if (event instanceof Event.DirectoryChange change) {
+      return typed("directory").put("key", change.key()).setAll(directory(change.result()));
     } else if (event instanceof Event.Gap) {
       return typed("gap").put("missed", 0);
     } else if (event instanceof PeerInternals.EventReader.Missed missed) {

@@ -1,13 +1,16 @@
 package dev.diadem.internal.http;
 
+import dev.diadem.AlgorithmResult;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.Legality;
 import dev.diadem.Member;
 import dev.diadem.Payload;
+import dev.diadem.Peer;
 import dev.diadem.PeerPath;
 import dev.diadem.QueryResult;
 import dev.diadem.Subscription;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -17,6 +20,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -71,7 +75,8 @@ public interface PeerInternals {
   Position scramble(long seed);
 
   /** {@code onAvailable} must arrange for {@code poll} to be called until it returns null. */
-  EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable);
+  EventReader openEvents(
+      Predicate<Event> wants, Set<Key> directoryKeys, Consumer<EventReader> onAvailable);
 
   /** Likewise for an event handler, which does not count toward the limit on readers. */
   EventReader openHandlerEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable);

@@ -30,6 +30,7 @@ public record PeerRoutes(Peer peer, PeerInternals internals) {
             .addTo(
                 StaticFiles.addLivePage(Routes.basic(internals::ping, self::whyNotReady, metrics)));
     new ApplicationRoutes(peer, internals).addTo(routes);
+    new DirectoryRoutes(peer.directory()).addTo(routes);
     new AlgorithmRoutes(peer, internals).addTo(routes);
     return routes
         .now("GET /v1/self", request -> self.describe())

@@ -2,7 +2,9 @@ package dev.diadem.internal.kernel;
 
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Arc;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Profile;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What the core tells its user. */
@@ -24,4 +26,10 @@ public sealed interface Change {
 
   /** The leader has changed. Null means that none is known. */
   record LeaderChanged(@Nullable Profile leader) implements Change {}
+
+  /** The answer for a key that is watched, at first and whenever it may have changed. */
+  record DirectoryChanged(Key key, List<Listing> entries, boolean complete) implements Change {}
+
+  /** No holder answers for such a key, so the last answer may be out of date. */
+  record DirectoryUnreachable(Key key) implements Change {}
 }

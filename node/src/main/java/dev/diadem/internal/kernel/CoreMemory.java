@@ -16,7 +16,11 @@ public final class CoreMemory implements MemoryBudget {
     /** Broadcasts that wait for a fan-out. */
     BROADCASTS,
     FAN_OUTS,
-    REPLIES
+    REPLIES,
+    /** The directory entries that this peer has published. */
+    OWN_ENTRIES,
+    /** Those that it holds for publishers. */
+    HELD_ENTRIES
   }
 
   private static final class Figure {
@@ -32,6 +36,8 @@ public final class CoreMemory implements MemoryBudget {
   private final Figure broadcasts = new Figure();
   private final Figure fanOuts = new Figure();
   private final Figure replies = new Figure();
+  private final Figure ownEntries = new Figure();
+  private final Figure heldEntries = new Figure();
 
   CoreMemory(Host host) {
     this.host = host;
@@ -56,6 +62,8 @@ public final class CoreMemory implements MemoryBudget {
       case BROADCASTS -> broadcasts;
       case FAN_OUTS -> fanOuts;
       case REPLIES -> replies;
+      case OWN_ENTRIES -> ownEntries;
+      case HELD_ENTRIES -> heldEntries;
     };
   }
 
@@ -69,7 +77,9 @@ public final class CoreMemory implements MemoryBudget {
         + believed(sends)
         + believed(broadcasts)
         + believed(fanOuts)
-        + believed(replies);
+        + believed(replies)
+        + believed(ownEntries)
+        + believed(heldEntries);
   }
 
   /** A negative number gives memory back. */

@@ -88,6 +88,10 @@ public enum Count {
       "routing.replies", "Answers to routed requests that were started here, repeats included"),
   LOOKUP_TIMEOUTS("routing.timeouts", "Routed requests that got no answer in time"),
 
+  HASH_LOOKUPS("routing.hash.requests", "Lookups by hash started here"),
+  HASH_LOOKUP_HOPS("routing.hash.hops", "Hops taken by lookups by hash that were answered"),
+  HASH_LOOKUP_TIMEOUTS("routing.hash.timeouts", "Lookups by hash that got no answer in time"),
+  HASH_SEARCHES("routing.hash.searches", "Times that lookups by hash asked a whole prefix"),
   FAN_OUT_MESSAGES(
       "routing.fanout.messages", "Branches of ranges, broadcasts and queries sent onward"),
   REQUESTS_REFUSED(
@@ -99,6 +103,15 @@ public enum Count {
   DELIVERIES_DOUBTED(
       "messaging.doubted",
       "Times that a message was held back because it might repeat one that is forgotten"),
+  DIRECTORY_FINDS("directory.finds", "Finds in the directory that this peer has answered"),
+  DIRECTORY_INCOMPLETE("directory.finds.incomplete", "Those of them that were not complete"),
+  DIRECTORY_REQUESTS(
+      "directory.requests", "Finds and writes that have reached this peer as a holder"),
+  DIRECTORY_CHECKS("directory.checks", "Digests of this peer's entries sent to their holders"),
+  DIRECTORY_CLAIMS("directory.claims", "Times that this peer set out to become a holder"),
+  DIRECTORY_PAGES("directory.pages", "Pages of entries that this peer fetched from publishers"),
+  DIRECTORY_TRUNCATIONS("directory.truncations", "Such pages that did not fit in its memory"),
+  DIRECTORY_WATCH_FAILURES("directory.watch.failures", "Times that no holder served a watch"),
   LEADER_CHANGES("leader.changes", "Times that this peer named another leader"),
   RESIGNATIONS("leader.resignations", "Times that this peer resigned as leader"),
   QUORUM_DIFFERS(

@@ -29,6 +29,9 @@ public record Delivery(
    */
   public static final String COUNT = RESERVED + "count";
 
+  /** The topic of the range requests of lookup by hash and of the directory. */
+  public static final String SURVEY = RESERVED + "survey";
+
   /**
    * Peers of the release 46989d7 filter repeats for 65 s, and a link may hold one for 30 s. So none
    * is sent later than this after the first copy.

@@ -1,6 +1,7 @@
 package dev.diadem.internal.metrics;
 
 import dev.diadem.internal.core.Core;
+import dev.diadem.internal.kernel.Count;
 import java.util.List;
 import java.util.function.Supplier;
 
@@ -51,6 +52,14 @@ public record GaugeDefinition(String metric, String help, Supplier<Number> value
                     .filter(
                         path -> path.maxDatagram() < core.env().settings().tuning().maxDatagram())
                     .count()),
+        new GaugeDefinition(
+            "directory.entries",
+            "Directory entries that this peer has published",
+            core.directory::ownEntries),
+        new GaugeDefinition(
+            "directory.held.entries",
+            "Directory entries that this peer holds, in all its prefixes",
+            core.directory::heldEntries),
         new GaugeDefinition(
             "link.connections", "Peers that link state is kept for", core.links::size),
         new GaugeDefinition(

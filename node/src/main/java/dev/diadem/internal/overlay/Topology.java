@@ -31,6 +31,14 @@ public interface Topology {
   /** A new peer's place in the levels. */
   Tower tower(Env env, Links links);
 
+  /**
+   * Whether a peer links, for each bit and on each side, to the nearest peer whose bits first
+   * differ from its own there. Then a lookup by hash needs no more than the links.
+   */
+  default boolean hasLevelsByBits() {
+    return false;
+  }
+
   /** Whether a leaver stays in the sorted list until its oracle lets it go, as in algorithm SL. */
   default boolean leavesInPlace(DeparturePolicy policy) {
     return false;

@@ -22,6 +22,7 @@ final class FrameRoles {
   private static boolean isRequest(Frame frame) {
     return switch (frame.getKindCase()) {
       case PROBE, WINDOW_OPEN, WINDOW_DATA, SDL_PACKET, ARQ_PACKET, DIGEST_CHECK -> true;
+      case DIRECTORY_CHECK -> true;
       case NAME_CHALLENGE -> !frame.getNameChallenge().getAnswered();
       default -> false;
     };
@@ -30,6 +31,7 @@ final class FrameRoles {
   static boolean isAnswer(Frame frame) {
     return switch (frame.getKindCase()) {
       case WINDOW_CHALLENGE, WINDOW_ACK, WINDOW_REJECT, SDL_ACK, ARQ_ACK, DIGEST_RESULT -> true;
+      case DIRECTORY_CHECK_ACK -> true;
       case PROBE_ACK -> frame.getProbeAck().getAskedFor() == 0;
       case NAME_CHALLENGE -> frame.getNameChallenge().getAnswered();
       default -> false;

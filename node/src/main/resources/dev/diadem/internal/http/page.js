@@ -1,5 +1,6 @@
 // Keeps the page current. Names come from other peers, so they are only ever set as text.
 
+import { startDirectory } from "./directory.js";
 import { draw } from "./graph.js";
 
 const MOST_EVENTS = 200;
@@ -14,17 +15,28 @@ if (location.hash.startsWith("#token=")) {
   history.replaceState(null, "", location.pathname);
 }
 
-async function request(path, method = "GET") {
+async function request(path, method = "GET", options = {}) {
   const headers = sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {};
   // Behind a proxy, this is how the peer tells its own page from another origin's.
   headers["X-Requested-With"] = "diadem";
-  const response = await fetch(path, { method, headers });
+  const response = await fetch(path, { method, headers, ...options });
   $("login").hidden = response.status !== 401;
   if (!response.ok) throw new Error((await response.json()).error);
   return response;
 }
 
-const ask = async (path, method) => (await request(path, method)).json();
+const ask = async (path, method, options) => (await request(path, method, options)).json();
+
+// EventSource cannot send a token.
+async function stream(path, listener, options) {
+  const reader = (await request(path, "GET", options)).body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let part = await reader.read(); !part.done; part = await reader.read()) {
+    const lines = (rest + part.value).split("\n");
+    rest = lines.pop();
+    for (const text of lines) if (text.startsWith("data:")) listener(JSON.parse(text.slice(5)));
+  }
+}
 
 function line(tag, cellTag, cells) {
   const parent = document.createElement(tag);
@@ -67,7 +79,7 @@ function onEvent(event) {
   view.stale = true;
 }
 
-// EventSource cannot send a token. The reserved topic keeps this page from acknowledging messages.
+// The reserved topic keeps this page from acknowledging messages.
 async function readEvents() {
   const self = await ask("v1/self");
   $("who").textContent = `${self.name} in cluster ${self.cluster}`;
@@ -77,13 +89,7 @@ async function readEvents() {
   $("algorithm").replaceChildren(new Option("Colour by…", ""), ...algorithms.map((name) => new Option(name, name)));
   $("algorithm").value = chosen;
   $("algorithm").hidden = algorithms.length === 0;
-  const reader = (await request("v1/events?topic=diadem.none")).body.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = "";
-  for (let part = await reader.read(); !part.done; part = await reader.read()) {
-    const lines = (rest + part.value).split("\n");
-    rest = lines.pop();
-    for (const text of lines) if (text.startsWith("data:")) onEvent(JSON.parse(text.slice(5)));
-  }
+  await stream("v1/events?topic=diadem.none", onEvent);
 }
 
 // A crawl asks every peer, so it waits for an event or a repair, and otherwise runs every five seconds.
@@ -137,7 +143,7 @@ function onAction(id, type, action) {
 
 onAction("lookup", "submit", async () => {
   view.path = [];
-  const { owner, hops, path } = await ask(`v1/lookup?key=${encodeURIComponent($("key").value)}`);
+  const { owner, hops, path } = await ask(`v1/lookup?key=${encodeURIComponent($("key").value)}&by=${$("by-hash").checked ? "hash" : "name"}`);
   view.path = path;
   return `${owner.name} owns it, ${hops} ${hops === 1 ? "hop" : "hops"} away: ${path.join(" → ")}`;
 });
@@ -150,6 +156,7 @@ onAction("login", "submit", async () => {
   sessionStorage.token = $("token").value.trim();
   return "";
 });
+startDirectory({ $, ask, stream, line });
 addEventListener("resize", render);
 forEver(readEvents);
 forEver(crawl);

@@ -56,8 +56,12 @@ record Http(int port) {
   }
 
   Iterator<JsonNode> events() {
+    return events("");
+  }
+
+  Iterator<JsonNode> events(String query) {
     return CLIENT
-        .sendAsync(request("/v1/events").build(), BodyHandlers.ofLines())
+        .sendAsync(request("/v1/events" + query).build(), BodyHandlers.ofLines())
         .join()
         .body()
         .filter(line -> line.startsWith("data: "))

@@ -164,6 +164,7 @@ class OpenApiTest {
     GET /page.css
     GET /page.js
     GET /graph.js
+    GET /directory.js
     GET /healthz
     GET /readyz
     GET /metrics
@@ -177,6 +178,10 @@ class OpenApiTest {
     GET /v1/topology
     GET /v1/check
     GET /v1/lookup?key=a
+    GET /v1/lookup?key=a&by=hash&prefix=b
+    PUT /v1/directory?key=db&ttl=1h value
+    GET /v1/directory?key=db&nearest=true
+    DELETE /v1/directory?key=other
     GET /v1/range?tag=role=db
     GET /v1/place?key=k&tag=role
     GET /v1/leader
@@ -198,6 +203,9 @@ class OpenApiTest {
         .formatted(a.self().address(), spare, ClusterKey.parse(key).fingerprint())
         .lines()
         .forEach(request -> call(b, 200, request));
+    assertFits(
+        description.at("/components/schemas/Event"),
+        Json.event(new Event.DirectoryChange("db", a.directory().find("db").join())));
     var asked = b.query("a", "who", Payload.EMPTY, ofSeconds(30));
     call(a, 200, "POST /v1/replies/" + awaitEvent.apply("query").path("id").asString() + " me");
     assertThat(asked.join().complete()).isTrue();

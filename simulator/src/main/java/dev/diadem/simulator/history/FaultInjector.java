@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,7 @@ final class FaultInjector {
   private final Story story;
   private final Tuning tuning;
   private final Address firstAddress;
+  private final UnaryOperator<String> naming;
 
   FaultInjector(
       Simulation cluster,
@@ -43,7 +45,9 @@ final class FaultInjector {
       PairConditions pairs,
       PairFaults pairFaults,
       Story story,
-      Tuning tuning) {
+      Tuning tuning,
+      UnaryOperator<String> naming) {
+    this.naming = naming;
     this.cluster = cluster;
     this.truth = truth;
     this.pairs = pairs;
@@ -83,8 +87,8 @@ final class FaultInjector {
     pairFaults.addReachableSeeds(firstAddress);
   }
 
-  private static String name(RandomGenerator random, int number) {
-    return (char) ('a' + random.nextInt(26)) + Integer.toString(number);
+  private String name(RandomGenerator random, int number) {
+    return naming.apply((char) ('a' + random.nextInt(26)) + Integer.toString(number));
   }
 
   void inflict(Fault fault) {

@@ -14,6 +14,7 @@ public enum Guarantee {
   ONE_OWNER,
   ONE_LEADER,
   STEADY_LEADER,
+  DIRECTORY,
   HEALS,
   SERVES_AT_REST
 }

@@ -3,12 +3,15 @@ package dev.diadem.simulator.history;
 import dev.diadem.internal.identity.Text;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the checker made of one run.
  *
  * @param faults the numbers of those in the schedule that struck
+ * @param directory the same counts of the directory's calls, in which finds take the place of
+ *     fan-outs
  * @param violation the first guarantee that was broken, or null
  * @param story the faults and the violation, one a line, with their times
  * @param longestOverlap the longest that a key had two owners after the last fault had ended
@@ -19,6 +22,7 @@ public record HistoryResult(
     int peers,
     List<Integer> faults,
     Tally tally,
+    Tally directory,
     @Nullable Violation violation,
     List<String> story,
     Duration longestOverlap,
@@ -41,9 +45,11 @@ public record HistoryResult(
    * @param excused those that said so and missed a peer, where the docs allow that
    */
   public record Tally(long calls, long fanOuts, long complete, long excused) {
-    public static final Tally NONE = new Tally(0, 0, 0, 0);
+    public static Tally sum(List<HistoryResult> results, Function<HistoryResult, Tally> which) {
+      return results.stream().map(which).reduce(new Tally(0, 0, 0, 0), Tally::plus);
+    }
 
-    public Tally plus(Tally more) {
+    private Tally plus(Tally more) {
       return new Tally(
           calls + more.calls,
           fanOuts + more.fanOuts,

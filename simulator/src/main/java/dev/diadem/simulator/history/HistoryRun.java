@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Durations;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.services.directory.DirectoryLimits;
 import dev.diadem.simulator.Corruption;
 import dev.diadem.simulator.Referee;
 import dev.diadem.simulator.Result;
@@ -12,9 +13,11 @@ import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.SortedSet;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -33,6 +36,11 @@ final class HistoryRun {
   /** For this long after the faults, the peers may find each other without their common seed. */
   private static final long WITHOUT_SEED = 10 * Env.SECOND;
 
+  /** By then a dead publisher's entries are gone, and with a scramble so are made-up ones. */
+  private static final long DIRECTORY_SETTLES = 20 * Env.SECOND;
+
+  private static final long DIRECTORY_HEALS = 40 * Env.SECOND;
+
   private final HistoryScenario scenario;
   private final Simulation cluster;
   private final Referee referee;
@@ -42,6 +50,13 @@ final class HistoryRun {
   private final LeaderJudge leaders;
   private final CallJudge calls;
   private final Workload workload;
+  private final DirectoryJudge answers;
+  private final DirectoryWorkload directory;
+
+  /** Only every other run does, since its traffic could hide a fault of the layers below. */
+  private final boolean usesDirectory;
+
+  private final SplittableRandom directoryRandom;
   private final PairConditions pairs;
   private final PairFaults pairFaults;
   private final FaultInjector injector;
@@ -80,9 +95,22 @@ final class HistoryRun {
     this.owners = new OwnerJudge(cluster, truth, story);
     this.leaders = new LeaderJudge(cluster, truth, story);
     this.calls = new CallJudge(cluster, truth, story, owners);
-    this.workload = new Workload(cluster, calls);
+    this.usesDirectory = seed % 2 == 0 && scenario.callsPerSecond() > 0;
+    this.directoryRandom = new SplittableRandom(Digests.mix(seed, 1));
+    this.answers = new DirectoryJudge(cluster, truth, story);
+    this.directory = new DirectoryWorkload(cluster, answers);
+    this.workload =
+        new Workload(cluster, calls, usesDirectory ? directory::callAtRandom : unused -> {});
     this.pairFaults = new PairFaults(cluster, story, scenario.cut().uniform(random.split()));
-    this.injector = new FaultInjector(cluster, truth, pairs, pairFaults, story, scenario.tuning());
+    this.injector =
+        new FaultInjector(
+            cluster,
+            truth,
+            pairs,
+            pairFaults,
+            story,
+            scenario.tuning(),
+            usesDirectory ? DirectoryWorkload::inSite : name -> name);
     cluster.network().setConditions(pairs);
   }
 
@@ -93,6 +121,9 @@ final class HistoryRun {
         scramble();
       }
       heal();
+      if (usesDirectory && scenario.corruption() == Corruption.NONE) {
+        directory.begin(directoryRandom);
+      }
       runFor(6 * Env.SECOND);
       story.begin("a legal cluster of " + started);
       began = truth.now();
@@ -116,6 +147,7 @@ final class HistoryRun {
         size,
         faults.stream().map(Fault::number).toList(),
         calls.tally(),
+        answers.tally(),
         story.violation(),
         story.lines(),
         owners.longestOverlap(),
@@ -129,15 +161,45 @@ final class HistoryRun {
    */
   private void scramble() {
     truth.disturb();
+    if (usesDirectory) {
+      directory.begin(directoryRandom);
+    }
     cluster.runFor(Duration.ofMillis(random.nextInt(3000)));
     cluster.scrambleAll();
     cluster.runFor(Duration.ofSeconds(1));
     truth.catchUp();
     heal();
     cluster.runFor(Duration.ofNanos(TimeLimit.DEFAULT.nanos()));
+    if (usesDirectory) {
+      cluster.runFor(Duration.ofNanos(DIRECTORY_HEALS - TimeLimit.DEFAULT.nanos()));
+    }
     owners.catchUp();
     leaders.catchUp();
     calls.catchUp();
+    if (usesDirectory) {
+      demandExactAnswers("after the scramble", 0);
+      answers.catchUp();
+    }
+  }
+
+  /** Every answer must be complete at once, and exact within the given time. */
+  private void demandExactAnswers(String when, long limit) {
+    long end = truth.now() + limit;
+    while (story.violation() == null) {
+      boolean last = truth.now() >= end;
+      var checks = directory.askEverything(directoryRandom);
+      Supplier<Stream<String>> flaws =
+          () -> checks.stream().map(Supplier::get).filter(Objects::nonNull);
+      if (runUntil(
+          () -> flaws.get().findAny().isEmpty(), last ? DirectoryLimits.TIMEOUT : 2 * Env.SECOND)) {
+        return;
+      }
+      flaws
+          .get()
+          .filter(flaw -> last || (flaw.startsWith("the find") && flaw.endsWith("incomplete")))
+          .findFirst()
+          .ifPresent(flaw -> story.violate(Guarantee.DIRECTORY, when + ", " + flaw));
+    }
   }
 
   /** Books the faults and the calls, and returns how long they take. */
@@ -223,6 +285,12 @@ final class HistoryRun {
     runFor(Env.SECOND);
     last.forEach(calls::demandSuccess);
     calls.finish();
+    if (usesDirectory) {
+      if (!runUntil(answers::allAnswered, 2 * DirectoryLimits.TIMEOUT)) {
+        story.violate(Guarantee.ANSWER_IN_TIME, "a call of the directory has no answer");
+      }
+      demandExactAnswers("at rest", DIRECTORY_SETTLES);
+    }
     // An idle link stays corrupt until its next message, which it may lose.
     if (loss == 0
         && scenario.corruption() == Corruption.NONE

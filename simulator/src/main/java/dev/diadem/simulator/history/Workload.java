@@ -20,6 +20,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
@@ -38,7 +39,11 @@ final class Workload {
   private final Simulation cluster;
   private final CallJudge judge;
 
-  Workload(Simulation cluster, CallJudge judge) {
+  /** Makes a call of its own with each of ours. */
+  private final Consumer<RandomGenerator> alongside;
+
+  Workload(Simulation cluster, CallJudge judge, Consumer<RandomGenerator> alongside) {
+    this.alongside = alongside;
     this.cluster = cluster;
     this.judge = judge;
     cluster.onStart(peer -> peer.onDelivery(delivery -> take(peer, delivery)));
@@ -84,11 +89,12 @@ final class Workload {
             && (at += (long) (random.nextExponential() / perSecond * Env.SECOND)) < until; ) {
       long seed = random.nextLong();
       cluster.scheduler().at(at, () -> callAtRandom(new SplittableRandom(seed), until));
+      cluster.scheduler().at(at, () -> alongside.accept(new SplittableRandom(~seed)));
     }
   }
 
   /** Whether or not it has joined. */
-  private static boolean canCall(SimPeer peer) {
+  static boolean canCall(SimPeer peer) {
     return !peer.paused() && !peer.core().env().leaving();
   }
 

@@ -40,16 +40,19 @@ class HistoryTest {
   }
 
   private static HistoryResult.Tally sum(List<HistoryResult> results) {
-    return results.stream()
-        .map(HistoryResult::tally)
-        .reduce(HistoryResult.Tally.NONE, HistoryResult.Tally::plus);
+    return HistoryResult.Tally.sum(results, HistoryResult::tally);
   }
 
   @Tag("slow")
   @ParameterizedTest
   @EnumSource
   void everyGuaranteeHoldsUnderMixedFaults(View view) {
-    HistoryResult.Tally tally = sum(passing(view, EnumSet.allOf(FaultKind.class), 150));
+    List<HistoryResult> results = passing(view, EnumSet.allOf(FaultKind.class), 150);
+    HistoryResult.Tally tally = sum(results);
+    HistoryResult.Tally directory = HistoryResult.Tally.sum(results, HistoryResult::directory);
+
+    assertThat(directory.fanOuts()).isGreaterThan(1000);
+    assertThat(directory.excusedShare()).isLessThan(0.05);
 
     assertThat(tally.calls()).isGreaterThan(5000);
     assertThat(tally.excusedShare()).isLessThan(0.05);

@@ -114,6 +114,15 @@ class PlantedBugsTest {
   }
 
   @Test
+  void aHolderThatSaysCompleteBeforeItHasFetchedTheEntries() throws Exception {
+    assertCaught(
+        "directory",
+        "services/directory/Shard.java",
+        "phase == Phase.HELD && pulls.values().stream().noneMatch(pull -> pull.owed)",
+        "phase == Phase.HELD");
+  }
+
+  @Test
   void aFieldThatIsLeftOutOfRepair() throws Exception {
     assertThat(
             withBug(

@@ -68,6 +68,11 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
+  public boolean hasLevelsByBits() {
+    return true;
+  }
+
+  @Override
   public Tower tower(Env env, Links links) {
     return table -> levels(env.name(), table.all());
   }

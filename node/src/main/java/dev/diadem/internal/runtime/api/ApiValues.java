@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime.api;
 
+import dev.diadem.DirectoryResult;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.Lookup;
@@ -15,6 +16,7 @@ import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Delivery;
+import dev.diadem.internal.kernel.Listing;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.path.PathStatus;
 import dev.diadem.internal.routing.FanOutResult;
@@ -76,6 +78,15 @@ public final class ApiValues {
 
   static RangeResult rangeResult(RangeAnswer answer) {
     return new RangeResult(members(answer.members()), answer.complete());
+  }
+
+  static List<DirectoryResult.Entry> entries(List<Listing> listings) {
+    return listings.stream()
+        .map(
+            entry ->
+                new DirectoryResult.Entry(
+                    member(entry.publisher()), Payload.of(entry.value().toByteArray())))
+        .toList();
   }
 
   static Interval names(MemberFilter filter) {

@@ -78,6 +78,16 @@ final class EventHub {
     return open(wants, overflow, queue -> executor.execute(() -> drain(queue, executor, listener)));
   }
 
+  /** Likewise for a queue that is filled by somebody else, and takes no reader's place. */
+  EventQueue feeding(Executor executor, Consumer<? super Event> listener) {
+    return new EventQueue(
+        budget,
+        event -> false,
+        Overflow.GAP,
+        queue -> executor.execute(() -> drain(queue, executor, listener)),
+        queue -> {});
+  }
+
   EventQueue open(
       Predicate<Event> wants, Overflow overflow, Consumer<? super EventQueue> onAvailable) {
     var queue = new EventQueue(budget, wants, overflow, onAvailable, readers::remove);

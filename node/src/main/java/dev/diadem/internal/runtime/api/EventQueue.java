@@ -6,6 +6,7 @@ import dev.diadem.internal.kernel.MemoryBudget;
 import dev.diadem.internal.memory.SharedCharge;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -43,6 +44,7 @@ final class EventQueue implements PeerInternals.EventReader {
   private enum Kind {
     CHANGE,
     MESSAGE,
+    ANSWER,
     GAP
   }
 
@@ -54,6 +56,7 @@ final class EventQueue implements PeerInternals.EventReader {
   private final Overflow overflow;
   private final Consumer<? super EventQueue> onAvailable;
   private final Consumer<EventQueue> onClose;
+  private final CompletableFuture<Boolean> whenClosed = new CompletableFuture<>();
 
   /** What the reader took last, and may still be working on. */
   private @Nullable Entry current;
@@ -112,11 +115,29 @@ final class EventQueue implements PeerInternals.EventReader {
       append(Kind.CHANGE, unacknowledged(change), charge);
       return true;
     }
-    entries.stream().filter(entry -> entry.kind != Kind.MESSAGE).forEach(this::release);
-    entries.removeIf(entry -> entry.kind != Kind.MESSAGE);
+    discard(entry -> entry.kind == Kind.CHANGE || entry.kind == Kind.GAP);
     changes = 0;
     addGap(snapshot);
     return false;
+  }
+
+  private void discard(Predicate<Entry> which) {
+    entries.stream().filter(which).forEach(this::release);
+    entries.removeIf(which);
+  }
+
+  /** Only the latest answer for a key of the directory is worth waiting for. */
+  synchronized void replaceAnswer(Event.DirectoryChange answer, SharedCharge charge) {
+    discard(
+        entry ->
+            entry.item.event() instanceof Event.DirectoryChange older
+                && older.key().equals(answer.key()));
+    append(Kind.ANSWER, unacknowledged(answer), charge);
+  }
+
+  /** The action runs once, and at once if the queue is closed already. */
+  void whenClosed(Runnable action) {
+    var unused = whenClosed.thenRun(action);
   }
 
   synchronized boolean hasRoomForMessage(SharedCharge charge) {
@@ -217,5 +238,6 @@ final class EventQueue implements PeerInternals.EventReader {
       entries.clear();
     }
     onClose.accept(this);
+    whenClosed.complete(true);
   }
 }

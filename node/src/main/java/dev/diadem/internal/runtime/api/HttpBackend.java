@@ -7,6 +7,7 @@ import dev.diadem.Payload;
 import dev.diadem.QueryResult;
 import dev.diadem.internal.http.PeerInternals;
 import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.overlay.lists.Status;
@@ -17,6 +18,7 @@ import dev.diadem.internal.services.survey.Survey;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -86,8 +88,13 @@ record HttpBackend(PeerParts parts) implements PeerInternals {
   }
 
   @Override
-  public EventReader openEvents(Predicate<Event> wants, Consumer<EventReader> onAvailable) {
-    return parts.events.open(wants, EventQueue.Overflow.GAP, onAvailable);
+  public EventReader openEvents(
+      Predicate<Event> wants, Set<Key> directoryKeys, Consumer<EventReader> onAvailable) {
+    EventQueue queue = parts.events.open(wants, EventQueue.Overflow.GAP, onAvailable);
+    if (!directoryKeys.isEmpty()) {
+      parts.watches.add(queue, directoryKeys);
+    }
+    return queue;
   }
 
   @Override

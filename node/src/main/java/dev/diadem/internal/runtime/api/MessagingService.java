@@ -56,6 +56,17 @@ record MessagingService(Messaging messaging, PendingCalls calls) {
         ApiValues::member);
   }
 
+  CompletableFuture<Member> sendByHash(
+      Key key, String prefix, String topic, Payload payload, TimeLimit limit) {
+    var unusedUnlessItThrows = Interval.ofPrefix(prefix);
+    ByteString content = content(topic, payload);
+    return calls.<Profile, Member>ask(
+        limit.nanos(),
+        content.size(),
+        reply -> messaging.sendByHash(key, prefix, topic, content, limit, reply),
+        ApiValues::member);
+  }
+
   CompletableFuture<BroadcastResult> broadcast(
       MemberFilter members, String topic, Payload payload, TimeLimit limit) {
     Interval names = ApiValues.names(members);

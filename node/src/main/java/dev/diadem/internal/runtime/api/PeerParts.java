@@ -33,6 +33,7 @@ final class PeerParts {
   final UdpDriver driver;
   final Core core;
   final EventHub events;
+  final DirectoryWatches watches;
   final PendingCalls calls;
   final Resolver resolver;
   final Lifecycle lifecycle;
@@ -59,6 +60,7 @@ final class PeerParts {
     this.view = new PeerView(core, driver);
     this.tags = new OwnTags(config, core, view, runtime);
     this.events = new EventHub(core, driver, runtime.budget());
+    this.watches = new DirectoryWatches(core.directory, driver, runtime.budget());
     this.lifecycle = new Lifecycle(config, events::awaitReaders, this::release);
     this.calls = new PendingCalls(core.env(), runtime, view);
     this.messaging = new MessagingService(core.messaging, calls);
@@ -103,6 +105,7 @@ final class PeerParts {
     public void onChange(Change change) {
       view.noteChange();
       events.publish(change);
+      watches.on(change);
       view.whenShown(() -> lifecycle.on(change));
     }
 
@@ -115,6 +118,7 @@ final class PeerParts {
     public void afterStep() {
       view.afterStep();
       events.flush();
+      watches.flush();
     }
   }
 
@@ -145,6 +149,7 @@ final class PeerParts {
     calls.close();
     runtime.close();
     events.close();
+    watches.close();
     calls.close();
   }
 }

@@ -9,6 +9,7 @@ import dev.diadem.AlgorithmResult;
 import dev.diadem.BroadcastResult;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
+import dev.diadem.Directory;
 import dev.diadem.Event;
 import dev.diadem.KeyRange;
 import dev.diadem.LeaveResult;
@@ -27,6 +28,7 @@ import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.discovery.JoinRequests;
 import dev.diadem.internal.http.PeerInternals;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
@@ -42,6 +44,8 @@ import dev.diadem.internal.runtime.config.Target;
 import dev.diadem.internal.runtime.net.NetworkRuntime;
 import dev.diadem.internal.runtime.net.Resolver;
 import dev.diadem.internal.runtime.net.Transport;
+import dev.diadem.internal.services.hashing.HashRoute;
+import dev.diadem.internal.services.hashing.Region;
 import dev.diadem.internal.services.members.Placement;
 import java.time.Duration;
 import java.util.List;
@@ -111,6 +115,11 @@ public final class RunningPeer implements Peer {
   }
 
   private <T> CompletableFuture<T> onExecutor(CompletableFuture<T> result) {
+    return completingOn(executor, result);
+  }
+
+  static <T> CompletableFuture<T> completingOn(
+      @Nullable Executor executor, CompletableFuture<T> result) {
     return executor == null ? result : result.whenCompleteAsync((value, failure) -> {}, executor);
   }
 
@@ -248,6 +257,22 @@ public final class RunningPeer implements Peer {
   }
 
   @Override
+  public CompletableFuture<Lookup> lookupByHash(String key, String prefix) {
+    long hash = Region.hashOf(Key.of(key));
+    var unusedUnlessItThrows = Interval.ofPrefix(prefix);
+    return onExecutor(
+        parts.calls.<HashRoute, Lookup>ask(
+            Router.TIMEOUT,
+            reply -> parts.core.hashRouter.lookup(prefix, hash, reply),
+            found -> ApiValues.lookup(found.route())));
+  }
+
+  @Override
+  public Directory directory() {
+    return new PeerDirectory(parts, listeners, executor);
+  }
+
+  @Override
   public CompletableFuture<RangeResult> range(String from, @Nullable String to) {
     return range(ALL.between(from, to));
   }
@@ -286,6 +311,18 @@ public final class RunningPeer implements Peer {
   public CompletableFuture<Member> send(
       String key, String topic, Payload payload, Duration timeout) {
     return onExecutor(messaging.send(Key.of(key), OWNER, topic, payload, limit(timeout)));
+  }
+
+  @Override
+  public CompletableFuture<Member> sendByHash(
+      String key, String prefix, String topic, Payload payload) {
+    return onExecutor(messaging.sendByHash(Key.of(key), prefix, topic, payload, TimeLimit.DEFAULT));
+  }
+
+  @Override
+  public CompletableFuture<Member> sendByHash(
+      String key, String prefix, String topic, Payload payload, Duration timeout) {
+    return onExecutor(messaging.sendByHash(Key.of(key), prefix, topic, payload, limit(timeout)));
   }
 
   @Override

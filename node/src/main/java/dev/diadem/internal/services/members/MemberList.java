@@ -24,6 +24,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,8 @@ final class MemberList extends OverlayComponent implements Layer {
   /** Told of each member that is removed for a known reason. */
   private final BiConsumer<PeerRef, RecentRemovals.Entry> onExplained;
 
+  private final Consumer<Change> announcer;
+
   @Capacity(MemberReplica.MAX_MEMBERS)
   private final NavigableMap<Key, Profile> shown = new TreeMap<>();
 
@@ -57,8 +60,10 @@ final class MemberList extends OverlayComponent implements Layer {
       Overlay overlay,
       MemberReplica replica,
       RecentRemovals removals,
-      BiConsumer<PeerRef, RecentRemovals.Entry> onExplained) {
+      BiConsumer<PeerRef, RecentRemovals.Entry> onExplained,
+      Consumer<Change> announcer) {
     super(overlay);
+    this.announcer = announcer;
     this.onExplained = onExplained;
     this.replica = replica;
     this.removals = removals;
@@ -150,7 +155,7 @@ final class MemberList extends OverlayComponent implements Layer {
     if (current != null && current.ref().equals(member.ref())) {
       if (!current.equals(member)) {
         shown.put(member.name(), member);
-        env.host().publish(new Change.Updated(member));
+        announcer.accept(new Change.Updated(member));
       }
       return;
     }
@@ -160,12 +165,12 @@ final class MemberList extends OverlayComponent implements Layer {
       hide(current, RemovalReason.FAILED);
     }
     shown.put(member.name(), member);
-    env.host().publish(new Change.Joined(member));
+    announcer.accept(new Change.Joined(member));
   }
 
   private void hide(Profile member, RemovalReason reason) {
     shown.remove(member.name());
-    env.host().publish(new Change.Departed(member, reason));
+    announcer.accept(new Change.Departed(member, reason));
   }
 
   /** Whether both tables are the same and rightly filed, as they are at rest. One walk shows it. */

@@ -7,9 +7,11 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
+import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.overlay.DigestSource;
 import dev.diadem.internal.overlay.Evidence;
@@ -21,6 +23,7 @@ import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.proto.Removal;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +36,19 @@ import java.util.TreeMap;
 public final class Membership extends OverlayComponent implements Layer {
   /** A member that departed recently, as users last saw it. */
   public record Removed(Profile member, RemovalReason reason) {}
+
+  /** Told of the changes that users see. With the local view there are none but this peer's own. */
+  public interface Listener {
+    void onJoined(PeerRef member);
+
+    void onDeparted(PeerRef member);
+
+    /** A member that was taken for dead has answered. */
+    void onReturned(PeerRef member);
+  }
+
+  @NotState(NotState.Reason.CONFIGURATION)
+  private final List<Listener> listeners = new ArrayList<>();
 
   private final MemberReplica replica;
   private final RecentRemovals removals;
@@ -49,7 +65,7 @@ public final class Membership extends OverlayComponent implements Layer {
     this.contacts = contacts;
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
-    this.memberList = new MemberList(overlay, replica, removals, this::passOn);
+    this.memberList = new MemberList(overlay, replica, removals, this::passOn, this::announce);
     this.subscriber = new MemberSubscriber(overlay, replica, removals);
     this.subscriptions = new SpanSubscriptions<>(overlay, subscriber, MemberPublisher.Backlog::new);
     this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
@@ -83,6 +99,19 @@ public final class Membership extends OverlayComponent implements Layer {
   public void onFailed(PeerRef peer) {
     if (memberList.doubts(peer) && memberList.get(peer) != null) {
       depart(peer, RemovalReason.FAILED, Origin.SOURCE);
+    }
+  }
+
+  public void listen(Listener listener) {
+    listeners.add(listener);
+  }
+
+  private void announce(Change change) {
+    env.host().publish(change);
+    if (change instanceof Change.Joined joined) {
+      listeners.forEach(listener -> listener.onJoined(joined.member().ref()));
+    } else if (change instanceof Change.Departed departed) {
+      listeners.forEach(listener -> listener.onDeparted(departed.member().ref()));
     }
   }
 
@@ -205,6 +234,7 @@ public final class Membership extends OverlayComponent implements Layer {
       return;
     }
     if (removals.revoke(peer)) {
+      listeners.forEach(listener -> listener.onReturned(peer));
       memberList.reconcile(peer.name());
     } else if (memberList.doubts(peer) && !isListed(peer) && nextRescue.restartIfDue()) {
       contacts.merge(peer, Evidence.FIRST_HAND);

@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.messaging;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.DiademException;
 import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
@@ -42,6 +43,15 @@ public final class Messaging implements FanOutHandler {
     NAMED_PEER
   }
 
+  /** What lookup by hash does for messaging, on which it is built. */
+  public interface Hashing {
+    void findHolder(String prefix, Key key, Reply<Name> reply);
+
+    /** This peer's part of a {@link Messaging#survey}. */
+    FanOutResult visitSurvey(Name sender, ByteString payload);
+  }
+
+  private final Hashing hashing;
   private final Membership members;
   private final Ownership ownership;
   private final Env env;
@@ -65,7 +75,9 @@ public final class Messaging implements FanOutHandler {
       Router router,
       Ownership ownership,
       Membership members,
-      Following.Voter voter) {
+      Following.Voter voter,
+      Hashing hashing) {
+    this.hashing = hashing;
     this.voter = voter;
     this.env = env;
     this.members = members;
@@ -75,7 +87,7 @@ public final class Messaging implements FanOutHandler {
     this.fanOutWatermarks = new Watermarks(overlay, stamps, this::oldestOpenCall);
     this.largeWatermarks = new Watermarks(overlay, stamps, this::oldestOpenCall);
     this.inbox = new Inbox(env, watermarks, fanOutWatermarks, largeWatermarks);
-    this.sender = new UnicastSender(overlay, router, ownership, members, inbox, stamps);
+    this.sender = new UnicastSender(overlay, router, ownership, members, inbox, stamps, hashing);
     this.receiver = sender.receiver;
     this.fanOut = new FanOut(overlay, this);
     this.broadcasts = new Broadcasts(env, fanOut, stamps);
@@ -90,6 +102,26 @@ public final class Messaging implements FanOutHandler {
   public void range(Interval names, TagFilter tags, TimeLimit limit, Reply<FanOutResult> reply) {
     fanOut.start(
         names, only(tags, message(AppMessage.Purpose.RANGE, "", ByteString.EMPTY)), limit, reply);
+  }
+
+  /** A range request that {@link Hashing} answers. One that finds no room here is incomplete. */
+  public void survey(
+      Interval names, ByteString payload, TimeLimit limit, Consumer<FanOutResult> listener) {
+    fanOut.start(
+        names,
+        message(AppMessage.Purpose.RANGE, Delivery.SURVEY, payload),
+        limit,
+        new Reply<>() {
+          @Override
+          public void succeed(FanOutResult result) {
+            listener.accept(result);
+          }
+
+          @Override
+          public void fail(DiademException failure) {
+            listener.accept(FanOutResult.incomplete(0));
+          }
+        });
   }
 
   /** Visits every peer, to learn how many name this one as their leader. */
@@ -192,6 +224,19 @@ public final class Messaging implements FanOutHandler {
     sender.send(new Send(key, recipient, topic, payload, limit, env.now(), reply));
   }
 
+  /** Likewise to the holder of the key's hash in a prefix. */
+  public void sendByHash(
+      Key key,
+      String prefix,
+      String topic,
+      ByteString payload,
+      TimeLimit limit,
+      Reply<Profile> reply) {
+    var send = new Send(key, Recipient.NAMED_PEER, topic, payload, limit, env.now(), reply);
+    send.byHash = new Send.ByHash(prefix, key);
+    sender.send(send);
+  }
+
   private AppMessage message(AppMessage.Purpose purpose, String topic, ByteString payload) {
     return message(env, purpose, topic, payload)
         .setId(stamps.id())
@@ -254,7 +299,10 @@ public final class Messaging implements FanOutHandler {
           : FanOutResult.NOT_DONE;
     }
     return switch (message.getPurpose()) {
-      case RANGE -> FanOutResult.reply(env.name(), env.profile().wire().toByteString());
+      case RANGE ->
+          message.getTopic().equals(Delivery.SURVEY)
+              ? hashing.visitSurvey(Name.of(message.getSender()), message.getPayload())
+              : FanOutResult.reply(env.name(), env.profile().wire().toByteString());
       case BROADCAST ->
           Delivery.isCount(message)
               ? Following.partOf(env.name(), voter, message)

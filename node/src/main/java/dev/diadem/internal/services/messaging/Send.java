@@ -18,7 +18,13 @@ final class Send {
   /** What a send holds besides its payload, here and at its caller. */
   private static final int SEND_BYTES = 1024;
 
-  final Key key;
+  /** What a message is sent to whose recipient is the holder of a hash. */
+  record ByHash(String prefix, Key key) {}
+
+  /** For a send by hash, the name of the holder that was found last. */
+  Key key;
+
+  @Nullable ByHash byHash;
   final boolean named;
   final String topic;
   final ByteString payload;

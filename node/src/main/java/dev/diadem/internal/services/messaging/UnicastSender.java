@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Durations;
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.kernel.Capacity;
@@ -48,6 +49,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   private static final int COPIES_THAT_COUNT = 2;
 
   private final Router router;
+  private final Messaging.Hashing hashing;
   private final Stamps stamps;
   private final OwnerCache owners;
   private final UnicastBatches batches;
@@ -67,8 +69,10 @@ public final class UnicastSender extends OverlayComponent implements Layer {
       Ownership ownership,
       Membership members,
       Inbox inbox,
-      Stamps stamps) {
+      Stamps stamps,
+      Messaging.Hashing hashing) {
     super(overlay);
+    this.hashing = hashing;
     this.router = router;
     this.stamps = stamps;
     this.owners = new OwnerCache(overlay, router, members);
@@ -95,7 +99,7 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   void send(Send send) {
-    Profile owner = leasedOwnerOf(send);
+    Profile owner = send.byHash == null ? leasedOwnerOf(send) : null;
     if (!hasRoomFor(send, owner, sends.size())) {
       refuse(send, owner);
       return;
@@ -104,7 +108,9 @@ public final class UnicastSender extends OverlayComponent implements Layer {
     send.target = owner;
     sends.put(send.id, send, send.limit.nanos());
     hold(send);
-    if (owner == null) {
+    if (send.byHash != null) {
+      resolve(send);
+    } else if (owner == null) {
       lookUp(send);
     } else {
       send.leased = true;
@@ -149,6 +155,35 @@ public final class UnicastSender extends OverlayComponent implements Layer {
   }
 
   private void resolve(Send send) {
+    if (send.byHash == null) {
+      resolveKey(send);
+      return;
+    }
+    send.resolving = true;
+    hashing.findHolder(
+        send.byHash.prefix(),
+        send.byHash.key(),
+        new Reply<>() {
+          @Override
+          public void succeed(Name holder) {
+            send.resolving = false;
+            if (isOpen(send) && send.target == null) {
+              send.key = holder;
+              resolveKey(send);
+            }
+          }
+
+          @Override
+          public void fail(DiademException failure) {
+            send.resolving = false;
+            if (failure.reason() == Reason.NOT_FOUND && isOpen(send) && send.target == null) {
+              UnicastSender.this.fail(send, Reason.NOT_FOUND, String.valueOf(failure.getMessage()));
+            }
+          }
+        });
+  }
+
+  private void resolveKey(Send send) {
     Profile owner = leasedOwnerOf(send);
     if (owner == null) {
       lookUp(send);
@@ -190,7 +225,11 @@ public final class UnicastSender extends OverlayComponent implements Layer {
 
   private void sendTo(Profile owner, Send send) {
     if (send.named && !owner.name().equals(send.key)) {
-      fail(send, Reason.NOT_FOUND, "no member is named " + send.key);
+      if (send.byHash == null) {
+        fail(send, Reason.NOT_FOUND, "no member is named " + send.key);
+      } else {
+        sends.retryOf(send.id).set(RETRY / 10);
+      }
     } else if (isOpen(send) && send.target == null) {
       release(send);
       if (!hasRoomFor(send, owner, sends.size() - 1)) {

@@ -1,0 +1,202 @@
+package dev.diadem.internal.services.directory;
+
+import com.google.protobuf.ByteString;
+import dev.diadem.DiademException;
+import dev.diadem.DiademException.Reason;
+import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.CoreMemory;
+import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
+import dev.diadem.internal.kernel.Layer;
+import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.Reply;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.services.hashing.Region;
+import dev.diadem.proto.DirectoryMessage;
+import dev.diadem.proto.DirectoryPage;
+import dev.diadem.proto.DirectoryPair;
+import dev.diadem.proto.DirectoryPull;
+import dev.diadem.proto.DirectoryReply;
+import java.util.Iterator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes the own table, and then has the holder in each prefix confirm that, from the inside out.
+ * What is not confirmed in time is left to the {@link Renewals}.
+ */
+final class Publisher extends OverlayComponent implements Layer {
+  private static final int PAGE_BYTES = 16 << 10;
+  private static final long EXPIRY_RETRY = 20 * Env.MILLISECOND;
+
+  private final HolderCalls calls;
+  private final Mailbox mailbox;
+  private final Standpoints standpoints;
+
+  @NotState(NotState.Reason.INPUT)
+  private final OwnEntries own;
+
+  Publisher(
+      Overlay overlay,
+      HolderCalls calls,
+      Mailbox mailbox,
+      Standpoints standpoints,
+      OwnEntries own) {
+    super(overlay);
+    this.calls = calls;
+    this.mailbox = mailbox;
+    this.standpoints = standpoints;
+    this.own = own;
+  }
+
+  void publish(HashedKey key, ByteString value, long expiresAt, Reply<Key> reply) {
+    if (calls.refuses(reply) || refusesEntry(key, value, reply)) {
+      return;
+    }
+    OwnEntries.Entry entry = own.put(key, value, expiresAt);
+    account();
+    env.wakeIn(expiresAt - env.now());
+    long began = env.now();
+    List<String> prefixes = Prefixes.of(env.name());
+    write(
+        key,
+        prefixes,
+        began,
+        (confirmed, failure) -> {
+          if (failure == null || failure.reason() == Reason.OUTCOME_UNKNOWN) {
+            entry.settle();
+            tell(reply, key, failure);
+          } else {
+            own.takeBack(entry);
+            account();
+            write(
+                key, prefixes.subList(0, confirmed), began, (undone, late) -> reply.fail(failure));
+          }
+        });
+  }
+
+  private boolean refusesEntry(HashedKey key, ByteString value, Reply<Key> reply) {
+    OwnEntries.Entry old = own.get(key);
+    long more = key.memoryWith(value) - (old == null ? 0 : key.memoryWith(old.value));
+    String why = null;
+    if (old == null && own.size() >= DirectoryLimits.MAX_OWN_ENTRIES) {
+      why = "a peer has at most " + DirectoryLimits.MAX_OWN_ENTRIES + " entries; withdraw one";
+    } else if (more > 0 && !env.memory().admits(own.memory(), more)) {
+      why = "this peer has no memory for more entries; withdraw some, or give it a larger heap";
+    }
+    if (why != null) {
+      env.count(Count.REQUESTS_REFUSED);
+      reply.fail(Reason.BUSY, why);
+    }
+    return why != null;
+  }
+
+  /** Whatever the holders say, the entry stays out of the own table. */
+  void withdraw(HashedKey key, Reply<Key> reply) {
+    if (!calls.refuses(reply)) {
+      own.remove(key);
+      account();
+      write(key, Prefixes.of(env.name()), env.now(), (n, failure) -> tell(reply, key, failure));
+    }
+  }
+
+  private static void tell(Reply<Key> reply, HashedKey key, @Nullable DiademException failure) {
+    if (failure == null) {
+      reply.succeed(key.key());
+    } else {
+      reply.fail(failure);
+    }
+  }
+
+  private interface WriteListener {
+    /** So many of the prefixes have confirmed. */
+    void ended(int confirmed, @Nullable DiademException failure);
+  }
+
+  private void write(HashedKey key, List<String> prefixes, long began, WriteListener listener) {
+    if (prefixes.isEmpty()) {
+      listener.ended(0, null);
+      return;
+    }
+    calls.write(
+        prefixes.get(0),
+        key,
+        began,
+        new Reply<>() {
+          @Override
+          public void succeed(DirectoryReply done) {
+            write(
+                key,
+                prefixes.subList(1, prefixes.size()),
+                began,
+                (confirmed, failure) -> listener.ended(confirmed + 1, failure));
+          }
+
+          @Override
+          public void fail(DiademException failure) {
+            listener.ended(0, failure);
+          }
+        });
+  }
+
+  void onPull(PeerRef holder, DirectoryPull pull) {
+    var page =
+        DirectoryPage.newBuilder()
+            .setId(pull.getId())
+            .setPrefix(pull.getPrefix())
+            .setPublisher(env.profile().wire());
+    if (env.name().toString().startsWith(pull.getPrefix())
+        && standpoints.sharesView(pull.getPrefix(), pull.getStandpoint())) {
+      var region = new Region(holder.name().bits(), pull.getMask());
+      if (pull.hasDigest() && pull.getDigest() == digestOf(region)) {
+        page.setStatus(DirectoryPage.Status.SAME);
+      } else {
+        fill(page, own.in(region, pull.hasAfter() ? HashedKey.of(Key.of(pull.getAfter())) : null));
+      }
+    }
+    mailbox.send(holder, DirectoryMessage.newBuilder().setPage(page));
+  }
+
+  private long digestOf(Region region) {
+    long sum = 0;
+    for (OwnEntries.Entry entry : own.in(region, null)) {
+      sum += entry.digest;
+    }
+    return sum;
+  }
+
+  private static void fill(DirectoryPage.Builder page, Iterable<OwnEntries.Entry> entries) {
+    Iterator<OwnEntries.Entry> rest = entries.iterator();
+    for (int bytes = 0; bytes < PAGE_BYTES && rest.hasNext(); ) {
+      OwnEntries.Entry entry = rest.next();
+      var pair =
+          DirectoryPair.newBuilder().setKey(entry.key.key().bytes()).setValue(entry.value).build();
+      page.addEntries(pair);
+      bytes += pair.getSerializedSize() + 3;
+    }
+    page.setStatus(rest.hasNext() ? DirectoryPage.Status.MORE : DirectoryPage.Status.LAST);
+  }
+
+  boolean hasEntriesIn(Region region) {
+    return own.in(region, null).iterator().hasNext();
+  }
+
+  private void account() {
+    env.memory().set(CoreMemory.Use.OWN_ENTRIES, own.memory());
+  }
+
+  @Override
+  public void housekeep() {
+    account();
+  }
+
+  @Override
+  public void tick() {
+    while (own.nextExpiry() <= env.now() && calls.hasRoomForUpkeep()) {
+      write(own.removeNextToExpire(), Prefixes.of(env.name()), env.now(), (n, failure) -> {});
+    }
+    env.wakeIn(own.nextExpiry() <= env.now() ? EXPIRY_RETRY : own.nextExpiry() - env.now());
+  }
+}
