@@ -101,7 +101,7 @@ public final class Core implements Protocol {
     env.moveTo(address);
     members.refreshSelf();
     election.reconsider();
-    directory.doubt();
+    directory.startAfresh();
     discovery.contacts().greetSoon();
   }
 

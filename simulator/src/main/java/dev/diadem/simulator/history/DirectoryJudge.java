@@ -8,6 +8,7 @@ import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Text;
 import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Listing;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.services.directory.Found;
@@ -33,6 +34,9 @@ final class DirectoryJudge {
     ALL,
     NEAREST
   }
+
+  /** Allows for a slow clock, and for a write that times out and is left to the next check. */
+  private static final long LATEST_EXPIRY = 25 * Env.SECOND;
 
   private record Slot(SimPeer publisher, Key key) {}
 
@@ -90,7 +94,9 @@ final class DirectoryJudge {
       @Override
       public void fail(DiademException failure) {
         open.remove(write.listed);
-        write.refused = value != null && failure.reason() != Reason.OUTCOME_UNKNOWN;
+        if (value != null && failure.reason() != Reason.OUTCOME_UNKNOWN) {
+          write.refusedAt = truth.now();
+        }
       }
     };
   }
@@ -147,6 +153,15 @@ final class DirectoryJudge {
       Find find, List<DirectoryWrite> own, @Nullable ByteString seen) {
     for (int i = own.size() - 1; i >= 0; i--) {
       DirectoryWrite write = own.get(i);
+      if (write.refusedAt < find.began) {
+        continue;
+      }
+      if (seen != null
+          && seen.equals(write.value)
+          && find.began - LATEST_EXPIRY > write.expiresFrom
+          && !truth.disturbedSince(write.expiresFrom)) {
+        violate(find, "says complete, and has an expired entry of " + write.publisher.name());
+      }
       if (Objects.equals(write.value, seen) || (seen == null && truth.now() >= write.expiresFrom)) {
         return false;
       }
@@ -192,7 +207,7 @@ final class DirectoryJudge {
     var entries = new TreeMap<Name, ByteString>();
     for (SimPeer peer : truth.running()) {
       writes.getOrDefault(new Slot(peer, key), List.of()).stream()
-          .filter(write -> !write.refused)
+          .filter(write -> !write.refused())
           .reduce((earlier, later) -> later)
           .filter(write -> !write.expires())
           .map(write -> write.value)
@@ -211,7 +226,7 @@ final class DirectoryJudge {
     open.clear();
     writes.values().stream()
         .flatMap(List::stream)
-        .filter(write -> !write.refused)
+        .filter(write -> !write.refused())
         .forEach(write -> write.succeeded = Math.min(write.succeeded, truth.now()));
   }
 

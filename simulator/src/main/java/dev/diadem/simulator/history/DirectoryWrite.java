@@ -22,7 +22,7 @@ final class DirectoryWrite {
   final Set<PeerRef> listed;
 
   long succeeded = Long.MAX_VALUE;
-  boolean refused;
+  long refusedAt = Long.MAX_VALUE;
 
   DirectoryWrite(
       SimPeer publisher,
@@ -39,5 +39,9 @@ final class DirectoryWrite {
 
   boolean expires() {
     return expiresFrom != Long.MAX_VALUE;
+  }
+
+  boolean refused() {
+    return refusedAt != Long.MAX_VALUE;
   }
 }

@@ -183,7 +183,7 @@ final class LeaderJudge {
             peer ->
                 leader.ref().equals(named.get(peer))
                     && !isAway(peer)
-                    && truth.connected(peer.address(), leader.address())
+                    && truth.hasRoute(peer, leader)
                     && isLinked(peer))
         .collect(Collectors.toSet());
   }

@@ -5,6 +5,7 @@ import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
+import dev.diadem.simulator.PairLimits;
 import dev.diadem.simulator.Referee;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -113,6 +114,19 @@ final class Truth {
       }
     }
     return true;
+  }
+
+  /** A pair that is cut needs a relay, and a split or a pause can take its only one away. */
+  boolean hasRoute(SimPeer one, SimPeer other) {
+    PairLimits limits = cluster.network().limits();
+    return connected(one.address(), other.address())
+        && (limits.isWhole(one.address(), other.address())
+            || running().stream()
+                .filter(relay -> !relay.paused() && connected(relay.address(), one.address()))
+                .anyMatch(
+                    relay ->
+                        limits.isWhole(relay.address(), one.address())
+                            && limits.isWhole(relay.address(), other.address())));
   }
 
   /** Whether both run, on one side of every split. */

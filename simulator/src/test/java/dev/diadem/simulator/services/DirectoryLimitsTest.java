@@ -9,6 +9,7 @@ import dev.diadem.TopologyType;
 import dev.diadem.View;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.kernel.Count;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.services.directory.DirectoryLimits;
 import dev.diadem.internal.services.directory.Found;
@@ -28,6 +29,14 @@ class DirectoryLimitsTest {
 
   private final Sites sites = new Sites(1, TopologyType.SKIP_PLUS, View.FULL, 2);
   private final Simulation cluster = sites.cluster;
+
+  private String keyHeldOutsideTheUs() {
+    return IntStream.range(0, 99)
+        .mapToObj(i -> "k" + i)
+        .filter(key -> sites.in("eu/").contains(sites.holderOf(key, "")))
+        .findFirst()
+        .orElseThrow();
+  }
 
   private String refusal(Pending<Key> call) {
     Duration began = cluster.now();
@@ -89,12 +98,7 @@ class DirectoryLimitsTest {
 
   @Test
   void aRefusalByTheOutermostHolderUndoesTheWriteInEveryPrefix() {
-    String key =
-        IntStream.range(0, 99)
-            .mapToObj(i -> "k" + i)
-            .filter(k -> sites.in("eu/").contains(sites.holderOf(k, "")))
-            .findFirst()
-            .orElseThrow();
+    String key = keyHeldOutsideTheUs();
     SimPeer publisher = sites.peer("us/0");
     sites.publish(publisher, key, "old");
     sites.holderOf(key, "").setMemoryLimit(10_000);
@@ -110,6 +114,65 @@ class DirectoryLimitsTest {
     assertThat(sites.findNearest(sites.peer("us/1"), key)).containsExactly("old");
     cluster.runFor(ofSeconds(20));
     assertThat(sites.find(sites.peer("us/1"), key)).containsExactly("old");
+  }
+
+  @Test
+  void aValueThatIsRefusedNeverTravelsWithAnEarlierWrite() {
+    String key = keyHeldOutsideTheUs();
+    SimPeer publisher = sites.peer("us/0");
+    sites.publish(publisher, key, "old");
+    sites.holderOf(key, "us/").setMemoryLimit(10_000);
+
+    Pending<Key> first = Sites.startPublishing(publisher, key, "new");
+    Pending<Key> second = Sites.startPublishing(publisher, key, LARGEST);
+
+    sites.succeed(first);
+    assertThat(refusal(second)).contains("no memory");
+    assertThat(sites.find(sites.peer("eu/rome/0"), key)).containsExactly("new");
+  }
+
+  @Test
+  void writesOfOneKeyTakeEffectInOrder() {
+    SimPeer publisher = sites.peer("us/0");
+    var calls =
+        IntStream.rangeClosed(0, 50)
+            .mapToObj(i -> Sites.startPublishing(publisher, "k", "v" + i))
+            .toList();
+
+    calls.forEach(sites::succeed);
+
+    assertThat(sites.find(sites.peer("eu/rome/0"), "k")).containsExactly("v50");
+  }
+
+  @Test
+  void anEntryExpiresWhileTheApplicationFillsEveryPlace() {
+    String key = keyHeldOutsideTheUs();
+    SimPeer publisher = sites.peer("us/0");
+    SimPeer stalled =
+        sites.in("eu/").stream()
+            .filter(peer -> !peer.equals(sites.holderOf(key, "")))
+            .findFirst()
+            .orElseThrow();
+    String slow =
+        IntStream.range(0, 999)
+            .mapToObj(i -> "s" + i)
+            .filter(k -> sites.holderOf(k, "").equals(stalled))
+            .findFirst()
+            .orElseThrow();
+    sites.succeed(
+        Pending.<Key>ask(
+            publisher,
+            (core, reply) ->
+                core.directory.publish(Key.of(key), ByteString.EMPTY, Env.SECOND / 2, reply)));
+    stalled.pause(ofSeconds(2));
+    publisher.command(
+        core ->
+            IntStream.range(0, DirectoryLimits.MAX_CALLS)
+                .forEach(i -> core.directory.find(Key.of(slow), new Pending<>())));
+
+    cluster.runFor(ofSeconds(1));
+
+    assertThat(sites.find(sites.peer("us/1"), key)).isEmpty();
   }
 
   @Test
@@ -147,6 +210,7 @@ class DirectoryLimitsTest {
     var large = Simulation.seeded(1).tuned(Tuning.DEFAULTS.with(draft -> draft.localView = true));
     large.connect(large.startMany(DirectoryLimits.MAX_PUBLISHERS + 1), Shape.TREE).stabilize();
     List<SimPeer> peers = large.peers();
+    assertThat(Sites.startFinding(peers.get(0), "k").in(large).complete()).isTrue();
     var calls =
         peers.stream().map(peer -> Sites.startPublishing(peer, "k", "x".repeat(1100))).toList();
 

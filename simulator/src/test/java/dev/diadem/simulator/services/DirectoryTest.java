@@ -50,6 +50,12 @@ class DirectoryTest {
         || message.getFanOutRequest().getMessage().getTopic().equals(Delivery.SURVEY);
   }
 
+  /** Without a member list, the side that keeps its leader learns of a merge from the other. */
+  private void awaitMerge() {
+    assertThat(cluster.runUntilLegal(ofMinutes(1))).isPresent();
+    cluster.runFor(ofSeconds(view == View.FULL ? 0 : 1));
+  }
+
   private void publishNames(String key, String... names) {
     Stream.of(names).forEach(name -> sites.publish(sites.peer(name), key, name));
   }
@@ -137,7 +143,7 @@ class DirectoryTest {
     assertThat(sites.find(sites.peer("us/0"), "db")).containsExactly("us/1", "us/2");
 
     cluster.network().heal();
-    assertThat(cluster.runUntilLegal(ofMinutes(1))).isPresent();
+    awaitMerge();
 
     cluster
         .peers()
@@ -156,7 +162,7 @@ class DirectoryTest {
     publishNames("db", "af/1");
 
     cluster.introduce(stranger, sites.peer("us/2"));
-    assertThat(cluster.runUntilLegal(ofMinutes(1))).isPresent();
+    awaitMerge();
 
     cluster
         .peers()

@@ -8,6 +8,7 @@ import dev.diadem.DirectoryResult;
 import dev.diadem.Event;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.kernel.Change;
+import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.memory.HeapBudget;
 import dev.diadem.internal.memory.SharedCharge;
 import dev.diadem.internal.runtime.net.UdpDriver;
@@ -26,10 +27,13 @@ final class DirectoryWatches {
   /** What an answer holds for each entry besides its value, and once more for itself. */
   private static final int ENTRY_BYTES = 512;
 
+  private static final long ASK_AGAIN = 5 * Env.SECOND;
+
   private static final class Watched {
     final Set<EventQueue> readers = new LinkedHashSet<>();
     Event.@Nullable DirectoryChange latest;
     SharedCharge charge;
+    boolean askingAgain;
 
     Watched(SharedCharge charge) {
       this.charge = charge;
@@ -124,13 +128,26 @@ final class DirectoryWatches {
       return;
     }
     DirectoryResult last = watched.latest == null ? null : watched.latest.result();
-    DirectoryResult result = fitted(next.apply(last == null ? List.of() : last.entries()), watched);
+    DirectoryResult whole = next.apply(last == null ? List.of() : last.entries());
+    DirectoryResult result = fitted(whole, watched);
+    if (result.entries().size() < whole.entries().size() && !watched.askingAgain) {
+      watched.askingAgain = true;
+      var unused = driver.schedule(() -> askAgain(key, watched), ASK_AGAIN);
+    }
     if (!result.equals(last)) {
       release(watched.charge);
       watched.charge =
           hold(ENTRY_BYTES + result.entries().stream().mapToLong(DirectoryWatches::memoryOf).sum());
       watched.latest = new Event.DirectoryChange(key.toString(), result);
       watched.readers.forEach(reader -> tell(reader, watched));
+    }
+  }
+
+  /** The core tells only of changes, and there may be room by now for what was cut. */
+  private void askAgain(Key key, Watched watched) {
+    watched.askingAgain = false;
+    if (watched.equals(byKey.get(key))) {
+      directory.watch(key);
     }
   }
 

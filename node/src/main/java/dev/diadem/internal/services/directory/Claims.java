@@ -61,10 +61,19 @@ final class Claims extends OverlayComponent implements Layer {
   /** Takes in another peer's doubt, and says whether it shares our view. */
   boolean hear(String prefix, Standpoint other) {
     Shard shard = shards.get(prefix);
-    if (shard != null && standpoints.doubts(other, shard.claimedAt)) {
-      shards.giveUp(shard);
+    if (shard != null
+        && shard.phase != Shard.Phase.UNCLAIMED
+        && standpoints.doubts(other, shard.claimedAt)) {
+      postpone(shard);
     }
     return standpoints.sharesView(prefix, other);
+  }
+
+  /** Many peers come to doubt at about the same time, and each doubt would end an earlier claim. */
+  void postpone(Shard shard) {
+    shards.giveUp(shard);
+    shard.failedAt = env.now();
+    shard.failures = Math.max(shard.failures + 1, MOST_DOUBLINGS - 1);
   }
 
   /** This peer's part of somebody's fence. */
@@ -136,7 +145,7 @@ final class Claims extends OverlayComponent implements Layer {
                 phase == Shard.Phase.FENCING ? PrefixSurvey.Step.FENCE : PrefixSurvey.Step.COLLECT)
             .setPrefix(prefix)
             .setMask(shard.mask)
-            .setStandpoint(standpoints.own(prefix));
+            .setStandpoint(standpoints.towardAll(prefix));
     messaging.survey(
         Interval.ofPrefix(prefix),
         survey.build().toByteString(),
@@ -159,8 +168,7 @@ final class Claims extends OverlayComponent implements Layer {
       visits.put(part.getKey(), PrefixVisit.parseFrom(part.getValue()));
     }
     if (!visits.values().stream().allMatch(PrefixVisit::getCurrent)) {
-      shard.oldReleaseAt = env.now();
-      shard.wantedAt = -1;
+      shards.meetOldRelease(shard);
       fail(shard);
     } else if (!result.complete() || visits.values().stream().anyMatch(PrefixVisit::getOtherView)) {
       fail(shard);

@@ -16,7 +16,6 @@ import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.FanOutResult;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.hashing.HashRouter;
-import dev.diadem.internal.services.hashing.Holder;
 import dev.diadem.internal.services.hashing.Region;
 import dev.diadem.internal.services.hashing.Roster;
 import dev.diadem.internal.services.leader.Election;
@@ -68,7 +67,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.watchers = new Watchers(env, mailbox);
     this.shards = new Shards(env, watchers);
     this.claims = new Claims(overlay, shards, standpoints, ownership, messaging, hashRouter);
-    this.pulls = new Pulls(overlay, shards, standpoints, mailbox);
+    this.pulls = new Pulls(overlay, shards, standpoints, mailbox, members, messaging);
     this.expiry = new ReplicaExpiry(overlay, shards, members, messaging);
     this.holder =
         new HolderService(overlay, shards, claims, watchers, mailbox, hashRouter, members);
@@ -76,7 +75,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, own);
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
-    this.finder = new Finder(overlay, calls);
+    this.finder = new Finder(overlay, calls, holders);
     members.listen(this);
   }
 
@@ -168,20 +167,20 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   }
 
   /** Others may have gone on without this peer, or this peer without them. */
-  public void doubt() {
-    standpoints.doubt();
-    shards.forEach((prefix, shard) -> shards.giveUp(shard));
+  public void startAfresh() {
+    shards.forEach((prefix, shard) -> claims.postpone(shard));
     renewals.beginRound();
   }
 
   @Override
   public void onAbsence(Absence absence) {
-    doubt();
+    startAfresh();
   }
 
   @Override
   public void onReturned(PeerRef member) {
-    doubt();
+    standpoints.onReturned(member);
+    renewals.beginRound();
   }
 
   /** It may come from another cluster, with entries of its own. */
@@ -199,18 +198,14 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void onDeparted(PeerRef member) {
     expiry.drop(member);
-    finder.onHolderLost(key -> wasHolder(member, Region.hashOf(key)));
-  }
-
-  private boolean wasHolder(PeerRef gone, long hash) {
-    Holder next = holders.holderOf("", hash);
-    return next == null || Region.isCloser(gone.name(), next.peer().name(), hash);
+    finder.onFailed(member);
   }
 
   @Override
   public void housekeep() {
     toldOfLeave &= env.leaveAnnounced();
     holders.expire();
+    standpoints.expire();
     publisher.housekeep();
     finder.housekeep();
     watchers.expire();
@@ -230,7 +225,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void flush() {
     if (standpoints.followLeader()) {
-      doubt();
+      startAfresh();
     }
     if (!mailbox.isEmpty()) {
       mailbox.drain(this::dispatch);

@@ -3,6 +3,7 @@ package dev.diadem.internal.services.directory;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Key;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
@@ -12,6 +13,7 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.services.hashing.Holder;
 import dev.diadem.proto.DirectoryFind;
 import dev.diadem.proto.DirectoryReply;
 import java.util.HashMap;
@@ -19,7 +21,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the application's finds, and repeats those for the keys that it watches. */
@@ -34,12 +35,16 @@ final class Finder extends OverlayComponent implements Layer {
     /** The digest of the answer that the application has, or 0. */
     long known;
 
+    /** Its holder at the last answer. */
+    @Nullable PeerRef holder;
+
     long askedAt = -1;
     boolean asking;
     boolean stale;
   }
 
   private final HolderCalls calls;
+  private final KnownHolders holders;
 
   @NotState(NotState.Reason.INPUT)
   private final Set<Key> watched = new LinkedHashSet<>();
@@ -47,8 +52,9 @@ final class Finder extends OverlayComponent implements Layer {
   @Capacity(DirectoryLimits.MAX_WATCHES)
   private final Map<Key, Watch> watches = new HashMap<>();
 
-  Finder(Overlay overlay, HolderCalls calls) {
+  Finder(Overlay overlay, HolderCalls calls, KnownHolders holders) {
     super(overlay);
+    this.holders = holders;
     this.calls = calls;
   }
 
@@ -118,8 +124,14 @@ final class Finder extends OverlayComponent implements Layer {
   }
 
   /** A holder that has crashed tells nobody. */
-  void onHolderLost(Predicate<Key> held) {
-    watched.stream().filter(held).forEach(this::onChanged);
+  @Override
+  public void onFailed(PeerRef peer) {
+    for (Watch watch : watches.values()) {
+      if (peer.equals(watch.holder)) {
+        watch.stale = true;
+        env.wakeIn(0);
+      }
+    }
   }
 
   @Override
@@ -135,7 +147,7 @@ final class Finder extends OverlayComponent implements Layer {
       if (watch.asking && age <= DirectoryLimits.TIMEOUT + Env.SECOND) {
         continue;
       }
-      if (age >= (watch.stale ? WATCH_GAP : WATCH_INTERVAL) && calls.hasRoomForUpkeep()) {
+      if (age >= (watch.stale ? WATCH_GAP : WATCH_INTERVAL) && !calls.isFull()) {
         refresh(key, watch);
       } else if (watch.stale) {
         env.wakeIn(WATCH_GAP);
@@ -147,14 +159,17 @@ final class Finder extends OverlayComponent implements Layer {
     watch.asking = true;
     watch.stale = false;
     watch.askedAt = env.now();
+    var hashed = HashedKey.of(key);
     calls.find(
         "",
-        HashedKey.of(key),
+        hashed,
         DirectoryFind.newBuilder().setWatch(true).setKnown(watch.known).build(),
         env.now(),
         new Reply<>() {
           @Override
           public void succeed(DirectoryReply answer) {
+            Holder holder = holders.holderOf("", hashed.hash());
+            watch.holder = holder == null ? null : holder.peer();
             end(key, watch, answer.getUnchanged() ? null : Found.of(answer));
           }
 
@@ -165,7 +180,7 @@ final class Finder extends OverlayComponent implements Layer {
                 () -> "A watch of the directory is out of date: " + failure.getMessage());
             watch.known = 0;
             end(key, watch, null);
-            if (watched.contains(key)) {
+            if (watch.equals(watches.get(key))) {
               env.host().publish(new Change.DirectoryUnreachable(key));
             }
           }
@@ -174,7 +189,7 @@ final class Finder extends OverlayComponent implements Layer {
 
   private void end(Key key, Watch watch, @Nullable Found changed) {
     watch.asking = false;
-    if (changed != null && watched.contains(key)) {
+    if (changed != null && watch.equals(watches.get(key))) {
       watch.known = changed.digest();
       env.host().publish(new Change.DirectoryChanged(key, changed.entries(), changed.complete()));
     }

@@ -33,11 +33,20 @@ import org.jspecify.annotations.Nullable;
  * can serve it. A write carries what the own table has when it is sent, so a repeat is never stale.
  */
 final class HolderCalls extends OverlayComponent implements Layer {
+  static final int MAX_EXPIRIES = 512;
+
+  /** Watches, expiries and writes that have waited for their turn are never refused. */
+  static final int CAPACITY =
+      DirectoryLimits.MAX_CALLS + DirectoryLimits.MAX_WATCHES + MAX_EXPIRIES + Turns.MAX_WAITING;
+
   private static final long SHORTEST_RETRY = 5 * Env.MILLISECOND;
   private static final long LONGEST_RETRY = 250 * Env.MILLISECOND;
   private static final long LONGEST_SILENCE = Env.SECOND;
 
-  /** Then a find takes what the holder has. By that time a crash has been repaired. */
+  /**
+   * Then a find takes what the holder has. By that time a crash has been repaired. A watch keeps
+   * what it has.
+   */
   private static final long PATIENCE = 7 * Env.SECOND;
 
   private static final class Call {
@@ -70,7 +79,7 @@ final class HolderCalls extends OverlayComponent implements Layer {
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
 
-  @Capacity(DirectoryLimits.MAX_CALLS)
+  @Capacity(CAPACITY)
   @ClusterWide
   private final RequestTable<Long, Call> calls;
 
@@ -92,7 +101,7 @@ final class HolderCalls extends OverlayComponent implements Layer {
     this.calls =
         new RequestTable<>(
             env,
-            DirectoryLimits.MAX_CALLS,
+            CAPACITY,
             () -> Deadline.adaptive(env, LONGEST_RETRY),
             () -> new Deadline(env, DirectoryLimits.TIMEOUT));
     this.nextReleaseCheck = new Deadline(env, LONGEST_RETRY);
@@ -100,19 +109,19 @@ final class HolderCalls extends OverlayComponent implements Layer {
 
   /** A call that goes on to its next prefix takes the place that it has just given up. */
   boolean refuses(Reply<?> reply) {
-    if (calls.isFull()) {
+    boolean full = calls.size() >= DirectoryLimits.MAX_CALLS;
+    if (full) {
       env.count(Count.REQUESTS_REFUSED);
       reply.fail(
           Reason.BUSY,
           DirectoryLimits.MAX_CALLS
               + " directory calls are under way; nothing was done, so try later");
     }
-    return calls.isFull();
+    return full;
   }
 
-  /** Watches and expiries leave most places to the application. */
-  boolean hasRoomForUpkeep() {
-    return calls.size() < DirectoryLimits.MAX_CALLS / 4;
+  boolean isFull() {
+    return calls.isFull();
   }
 
   void find(
@@ -197,12 +206,12 @@ final class HolderCalls extends OverlayComponent implements Layer {
             .setId(id)
             .setKey(call.key.key().bytes())
             .setMask(holder.mask())
-            .setStandpoint(standpoints.own(call.request.getPrefix()));
+            .setStandpoint(standpoints.toward(holder.peer(), call.request.getPrefix()));
     if (request.hasWrite()) {
       var write = DirectoryWrite.newBuilder().setPublisher(env.profile().wire());
       OwnEntries.Entry entry = own.get(call.key);
       request.setWrite(entry == null ? write : write.setValue(entry.value));
-    } else if (env.since(call.began) > PATIENCE) {
+    } else if (env.since(call.began) > PATIENCE && !request.getFind().getWatch()) {
       request.getFindBuilder().setImpatient(true);
     }
     call.asked = holder.peer();

@@ -21,6 +21,11 @@ import java.util.function.BiConsumer;
 final class Mailbox {
   private static final int MAX_WAITING = 4 * DirectoryLimits.MAX_CALLS;
 
+  /**
+   * Of messages and entries in one step, so that a flood of large answers holds up no heartbeat.
+   */
+  private static final int MOST_WORK = 8192;
+
   private record Arrived(PeerRef from, DirectoryMessage message) {}
 
   private final Env env;
@@ -28,6 +33,8 @@ final class Mailbox {
 
   @Capacity(MAX_WAITING)
   private final Deque<Arrived> waiting = new ArrayDeque<>();
+
+  private int work;
 
   Mailbox(Env env, Links links) {
     this.env = env;
@@ -37,7 +44,11 @@ final class Mailbox {
   /** It may be refused or lost, but is never sent twice. */
   void send(PeerRef to, DirectoryMessage.Builder message) {
     DirectoryMessage built = message.build();
-    if (to.equals(env.self())) {
+    work += built.getReply().getEntriesCount();
+    if (to.equals(env.self()) && built.hasReply()) {
+      // Or a burst of requests would all have their answers waiting at once.
+      waiting.addFirst(new Arrived(to, built));
+    } else if (to.equals(env.self())) {
       add(to, built);
       env.wakeIn(0);
     } else {
@@ -58,15 +69,17 @@ final class Mailbox {
     return waiting.isEmpty();
   }
 
-  /** What the receiver sends to this peer meanwhile waits for the next step. */
   void drain(BiConsumer<PeerRef, DirectoryMessage> receiver) {
-    for (int left = waiting.size(); left > 0; left--) {
+    for (work = 0; work < MOST_WORK && !waiting.isEmpty(); work++) {
       Arrived next = waiting.remove();
       try {
         receiver.accept(next.from, next.message);
       } catch (BadValue e) {
         env.count(Count.MESSAGES_MALFORMED);
       }
+    }
+    if (!waiting.isEmpty()) {
+      env.wakeIn(Env.MILLISECOND);
     }
   }
 }

@@ -7,8 +7,10 @@ import dev.diadem.internal.services.hashing.Region;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -24,21 +26,11 @@ final class OwnEntries {
     final long digest;
     private final long expiresAt;
 
-    /** What it has replaced, for as long as it may yet be refused. */
-    private @Nullable Entry before;
-
-    private boolean refused;
-
     private Entry(HashedKey key, ByteString value, long expiresAt) {
       this.key = key;
       this.value = value;
       this.digest = key.digestWith(value);
       this.expiresAt = expiresAt;
-    }
-
-    /** From now on it cannot be taken back. */
-    void settle() {
-      before = null;
     }
   }
 
@@ -47,6 +39,7 @@ final class OwnEntries {
       new TreeSet<>(
           Comparator.<Entry>comparingLong(entry -> entry.expiresAt)
               .thenComparing(entry -> entry.key));
+  private final Set<HashedKey> expired = new LinkedHashSet<>();
   private long memory;
 
   int size() {
@@ -104,7 +97,7 @@ final class OwnEntries {
 
   Entry put(HashedKey key, ByteString value, long expiresAt) {
     var entry = new Entry(key, value, expiresAt);
-    entry.before = remove(key);
+    remove(key);
     add(entry);
     return entry;
   }
@@ -126,29 +119,31 @@ final class OwnEntries {
     return entry;
   }
 
-  /**
-   * Brings back the latest entry before it that was not refused too, unless a later call counts.
-   */
-  void takeBack(Entry entry) {
-    entry.refused = true;
-    if (entry.equals(entries.get(entry.key))) {
-      Entry older = remove(entry.key);
-      while (older != null && older.refused) {
-        older = older.before;
-      }
-      if (older != null) {
-        add(older);
+  /** Undoes a refused {@link #put}, also if that has expired meanwhile. */
+  void takeBack(Entry refused, @Nullable Entry before, long now) {
+    Entry current = entries.get(refused.key);
+    if (current == null ? refused.expiresAt <= now : current.equals(refused)) {
+      remove(refused.key);
+      if (before != null) {
+        add(before);
       }
     }
   }
 
-  long nextExpiry() {
-    return expiring.isEmpty() ? NEVER : expiring.first().expiresAt;
+  /** Removes the entries whose time has passed, and returns how long it is until the next one's. */
+  long expire(long now) {
+    while (!expiring.isEmpty() && expiring.first().expiresAt <= now) {
+      HashedKey key = expiring.first().key;
+      remove(key);
+      if (expired.size() < DirectoryLimits.MAX_OWN_ENTRIES) {
+        expired.add(key);
+      }
+    }
+    return expiring.isEmpty() ? NEVER : expiring.first().expiresAt - now;
   }
 
-  HashedKey removeNextToExpire() {
-    HashedKey key = expiring.first().key;
-    remove(key);
-    return key;
+  /** The keys that have expired, and whose holders have yet to be told. */
+  Set<HashedKey> expired() {
+    return expired;
   }
 }

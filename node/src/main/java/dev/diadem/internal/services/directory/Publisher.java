@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Publisher extends OverlayComponent implements Layer {
   private static final int PAGE_BYTES = 16 << 10;
-  private static final long EXPIRY_RETRY = 20 * Env.MILLISECOND;
+  private static final long EXPIRY_RETRY = 5 * Env.MILLISECOND;
 
   private final HolderCalls calls;
   private final Mailbox mailbox;
@@ -37,6 +37,11 @@ final class Publisher extends OverlayComponent implements Layer {
 
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
+
+  private final Turns turns;
+
+  /** How many writes tell of one just now. */
+  private int expiries;
 
   Publisher(
       Overlay overlay,
@@ -49,75 +54,99 @@ final class Publisher extends OverlayComponent implements Layer {
     this.mailbox = mailbox;
     this.standpoints = standpoints;
     this.own = own;
+    this.turns = new Turns(env);
   }
 
   void publish(HashedKey key, ByteString value, long expiresAt, Reply<Key> reply) {
-    if (calls.refuses(reply) || refusesEntry(key, value, reply)) {
+    long began = env.now();
+    inTurn(key, reply, () -> put(key, value, expiresAt, began, ending(key, reply)));
+  }
+
+  /** Whatever the holders say, the entry stays out of the own table. */
+  void withdraw(HashedKey key, Reply<Key> reply) {
+    long began = env.now();
+    inTurn(
+        key,
+        reply,
+        () -> {
+          own.remove(key);
+          account();
+          write(key, Prefixes.of(env.name()), began, ending(key, reply));
+        });
+  }
+
+  private void inTurn(HashedKey key, Reply<Key> reply, Runnable write) {
+    if (!turns.hasRoomFor(key)) {
+      env.count(Count.REQUESTS_REFUSED);
+      reply.fail(
+          Reason.BUSY,
+          Turns.MAX_WAITING
+              + " writes wait for earlier ones of their keys; nothing was done, so try later");
+    } else if (!calls.refuses(reply)) {
+      turns.take(key, write);
+    }
+  }
+
+  private WriteListener ending(HashedKey key, Reply<Key> reply) {
+    return failure -> {
+      turns.end(key);
+      if (failure == null) {
+        reply.succeed(key.key());
+      } else {
+        reply.fail(failure);
+      }
+    };
+  }
+
+  /**
+   * A pull may take a value to any holder before one refuses it, so all are told of the undoing.
+   */
+  private void put(
+      HashedKey key, ByteString value, long expiresAt, long began, WriteListener listener) {
+    OwnEntries.Entry before = own.get(key);
+    String refusal = refusalOf(key, value, before);
+    if (refusal != null) {
+      env.count(Count.REQUESTS_REFUSED);
+      listener.ended(new DiademException(Reason.BUSY, refusal));
       return;
     }
     OwnEntries.Entry entry = own.put(key, value, expiresAt);
     account();
     env.wakeIn(expiresAt - env.now());
-    long began = env.now();
     List<String> prefixes = Prefixes.of(env.name());
     write(
         key,
         prefixes,
         began,
-        (confirmed, failure) -> {
+        failure -> {
           if (failure == null || failure.reason() == Reason.OUTCOME_UNKNOWN) {
-            entry.settle();
-            tell(reply, key, failure);
+            listener.ended(failure);
           } else {
-            own.takeBack(entry);
+            own.takeBack(entry, before, env.now());
             account();
-            write(
-                key, prefixes.subList(0, confirmed), began, (undone, late) -> reply.fail(failure));
+            write(key, prefixes, began, undone -> listener.ended(failure));
           }
         });
   }
 
-  private boolean refusesEntry(HashedKey key, ByteString value, Reply<Key> reply) {
-    OwnEntries.Entry old = own.get(key);
+  private @Nullable String refusalOf(
+      HashedKey key, ByteString value, OwnEntries.@Nullable Entry old) {
     long more = key.memoryWith(value) - (old == null ? 0 : key.memoryWith(old.value));
-    String why = null;
     if (old == null && own.size() >= DirectoryLimits.MAX_OWN_ENTRIES) {
-      why = "a peer has at most " + DirectoryLimits.MAX_OWN_ENTRIES + " entries; withdraw one";
-    } else if (more > 0 && !env.memory().admits(own.memory(), more)) {
-      why = "this peer has no memory for more entries; withdraw some, or give it a larger heap";
+      return "a peer has at most " + DirectoryLimits.MAX_OWN_ENTRIES + " entries; withdraw one";
     }
-    if (why != null) {
-      env.count(Count.REQUESTS_REFUSED);
-      reply.fail(Reason.BUSY, why);
-    }
-    return why != null;
-  }
-
-  /** Whatever the holders say, the entry stays out of the own table. */
-  void withdraw(HashedKey key, Reply<Key> reply) {
-    if (!calls.refuses(reply)) {
-      own.remove(key);
-      account();
-      write(key, Prefixes.of(env.name()), env.now(), (n, failure) -> tell(reply, key, failure));
-    }
-  }
-
-  private static void tell(Reply<Key> reply, HashedKey key, @Nullable DiademException failure) {
-    if (failure == null) {
-      reply.succeed(key.key());
-    } else {
-      reply.fail(failure);
-    }
+    return more > 0 && !env.memory().admits(own.memory(), more)
+        ? "this peer has no memory for more entries; withdraw some, or give it a larger heap"
+        : null;
   }
 
   private interface WriteListener {
-    /** So many of the prefixes have confirmed. */
-    void ended(int confirmed, @Nullable DiademException failure);
+    void ended(@Nullable DiademException failure);
   }
 
   private void write(HashedKey key, List<String> prefixes, long began, WriteListener listener) {
     if (prefixes.isEmpty()) {
-      listener.ended(0, null);
+      listener.ended(null);
       return;
     }
     calls.write(
@@ -127,16 +156,12 @@ final class Publisher extends OverlayComponent implements Layer {
         new Reply<>() {
           @Override
           public void succeed(DirectoryReply done) {
-            write(
-                key,
-                prefixes.subList(1, prefixes.size()),
-                began,
-                (confirmed, failure) -> listener.ended(confirmed + 1, failure));
+            write(key, prefixes.subList(1, prefixes.size()), began, listener);
           }
 
           @Override
           public void fail(DiademException failure) {
-            listener.ended(0, failure);
+            listener.ended(failure);
           }
         });
   }
@@ -190,13 +215,36 @@ final class Publisher extends OverlayComponent implements Layer {
   @Override
   public void housekeep() {
     account();
+    turns.housekeep();
+    expiries = Math.max(0, Math.min(expiries, turns.size()));
   }
 
   @Override
   public void tick() {
-    while (own.nextExpiry() <= env.now() && calls.hasRoomForUpkeep()) {
-      write(own.removeNextToExpire(), Prefixes.of(env.name()), env.now(), (n, failure) -> {});
+    turns.resume();
+    env.wakeIn(own.expire(env.now()));
+    for (var keys = own.expired().iterator();
+        keys.hasNext() && expiries < HolderCalls.MAX_EXPIRIES; ) {
+      HashedKey key = keys.next();
+      if (!turns.isTaken(key)) {
+        keys.remove();
+        turns.take(key, () -> tellOfExpiry(key));
+      }
     }
-    env.wakeIn(own.nextExpiry() <= env.now() ? EXPIRY_RETRY : own.nextExpiry() - env.now());
+    if (!own.expired().isEmpty()) {
+      env.wakeIn(EXPIRY_RETRY);
+    }
+  }
+
+  private void tellOfExpiry(HashedKey key) {
+    expiries++;
+    write(
+        key,
+        Prefixes.of(env.name()),
+        env.now(),
+        failure -> {
+          expiries--;
+          turns.end(key);
+        });
   }
 }

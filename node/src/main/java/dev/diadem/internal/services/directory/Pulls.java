@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.directory;
 
 import com.google.protobuf.ByteString;
+import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -9,6 +10,9 @@ import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.services.hashing.Roster;
+import dev.diadem.internal.services.members.Membership;
+import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.DirectoryMessage;
 import dev.diadem.proto.DirectoryPage;
 import dev.diadem.proto.DirectoryPair;
@@ -28,9 +32,19 @@ final class Pulls extends OverlayComponent implements Layer {
   private final Shards shards;
   private final Standpoints standpoints;
   private final Mailbox mailbox;
+  private final Membership members;
+  private final Messaging messaging;
 
-  Pulls(Overlay overlay, Shards shards, Standpoints standpoints, Mailbox mailbox) {
+  Pulls(
+      Overlay overlay,
+      Shards shards,
+      Standpoints standpoints,
+      Mailbox mailbox,
+      Membership members,
+      Messaging messaging) {
     super(overlay);
+    this.members = members;
+    this.messaging = messaging;
     this.shards = shards;
     this.standpoints = standpoints;
     this.mailbox = mailbox;
@@ -52,26 +66,43 @@ final class Pulls extends OverlayComponent implements Layer {
       if (pull == null) {
         continue;
       }
+      if (!publisher.name().toString().startsWith(prefix)) {
+        env.count(Count.REPAIRS);
+        shards.giveUp(shard);
+        return;
+      }
       pull.progressAt = pull.progressAt < 0 ? env.now() : pull.progressAt;
       if (env.since(pull.progressAt) > LONGEST_SILENCE + 2 * paths.allowance(publisher)) {
-        abandon(shard, publisher, pull);
-      } else if (pull.sentAt < 0 || (pull.otherView && env.since(pull.sentAt) >= VIEW_RETRY)) {
+        onSilence(shard, publisher, pull);
+      } else if (pull.sentAt < 0 || (pull.otherView && env.since(pull.sentAt) >= retryOf(pull))) {
         send(prefix, shard, publisher, pull);
       } else if (pull.otherView) {
-        env.wakeIn(VIEW_RETRY);
+        env.wakeIn(retryOf(pull));
       }
     }
   }
 
-  /**
-   * If it was owed, the next claim finds out whether that peer is a member, and of which release.
-   */
-  private void abandon(Shard shard, PeerRef publisher, Shard.Pull pull) {
-    if (pull.owed) {
-      shards.giveUp(shard);
-      env.wakeIn(0);
-    } else {
+  private long retryOf(Shard.Pull pull) {
+    return Math.max(VIEW_RETRY, env.since(pull.progressAt) / 4);
+  }
+
+  /** One that is owed by a member goes on until the list drops that member. */
+  private void onSilence(Shard shard, PeerRef publisher, Shard.Pull pull) {
+    env.wakeIn(0);
+    if (!pull.owed) {
       shard.pulls.remove(publisher);
+    } else if (!members.isShown(publisher)) {
+      shards.giveUp(shard);
+    } else {
+      shard.owePull(publisher);
+      Roster.search(
+          messaging,
+          Interval.of(publisher.name()),
+          roster -> {
+            if (roster.oldRelease()) {
+              shards.meetOldRelease(shard);
+            }
+          });
     }
   }
 
@@ -84,7 +115,7 @@ final class Pulls extends OverlayComponent implements Layer {
             .setId(pull.id)
             .setPrefix(prefix)
             .setMask(shard.mask)
-            .setStandpoint(standpoints.own(prefix));
+            .setStandpoint(standpoints.toward(publisher, prefix));
     Replica replica = shard.replicas.get(publisher);
     if (pull.after != null) {
       request.setAfter(pull.after.bytes());

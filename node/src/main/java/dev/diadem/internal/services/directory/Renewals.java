@@ -130,7 +130,7 @@ final class Renewals extends OverlayComponent implements Layer {
         .keySet()
         .retainAll(digests.keySet().stream().map(Holder::peer).collect(Collectors.toSet()));
     round.placed = false;
-    Standpoint standpoint = standpoints.own(prefix);
+    Standpoint standpoint = standpoints.towardAll(prefix);
     digests.forEach((holder, digest) -> check(prefix, round, holder, digest, standpoint));
     round.placed = unplaced.isEmpty();
     lookUp(prefix, round, unplaced);
@@ -144,7 +144,7 @@ final class Renewals extends OverlayComponent implements Layer {
             .setPrefix(prefix)
             .setMask(holder.mask())
             .setDigest(digestOf(digest, env.profile()))
-            .setStandpoint(standpoint);
+            .setStandpoint(standpoints.toward(holder.peer(), standpoint));
     int attempts = round.unanswered.merge(holder.peer(), 1, Integer::sum);
     if (holder.peer().equals(env.self())) {
       onAck(env.self(), ownHolder.apply(env.self(), check.build()));
@@ -170,6 +170,9 @@ final class Renewals extends OverlayComponent implements Layer {
             @Override
             public void succeed(HashRoute found) {
               round.lookups--;
+              if (found.oldRelease()) {
+                rounds.remove(prefix);
+              }
             }
 
             @Override

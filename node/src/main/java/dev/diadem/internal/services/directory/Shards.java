@@ -67,6 +67,12 @@ final class Shards {
     shard.pulls.clear();
   }
 
+  void meetOldRelease(Shard shard) {
+    giveUp(shard);
+    shard.oldReleaseAt = env.now();
+    shard.wantedAt = -1;
+  }
+
   void narrow(Shard shard, long bits) {
     if ((shard.mask | bits) != shard.mask) {
       shard.mask |= bits;

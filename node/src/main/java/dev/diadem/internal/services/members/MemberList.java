@@ -46,7 +46,8 @@ final class MemberList extends OverlayComponent implements Layer {
   /** Told of each member that is removed for a known reason. */
   private final BiConsumer<PeerRef, RecentRemovals.Entry> onExplained;
 
-  private final Consumer<Change> announcer;
+  private final Consumer<PeerRef> onShown;
+  private final Consumer<PeerRef> onHidden;
 
   @Capacity(MemberReplica.MAX_MEMBERS)
   private final NavigableMap<Key, Profile> shown = new TreeMap<>();
@@ -61,9 +62,11 @@ final class MemberList extends OverlayComponent implements Layer {
       MemberReplica replica,
       RecentRemovals removals,
       BiConsumer<PeerRef, RecentRemovals.Entry> onExplained,
-      Consumer<Change> announcer) {
+      Consumer<PeerRef> onShown,
+      Consumer<PeerRef> onHidden) {
     super(overlay);
-    this.announcer = announcer;
+    this.onShown = onShown;
+    this.onHidden = onHidden;
     this.onExplained = onExplained;
     this.replica = replica;
     this.removals = removals;
@@ -155,7 +158,7 @@ final class MemberList extends OverlayComponent implements Layer {
     if (current != null && current.ref().equals(member.ref())) {
       if (!current.equals(member)) {
         shown.put(member.name(), member);
-        announcer.accept(new Change.Updated(member));
+        env.host().publish(new Change.Updated(member));
       }
       return;
     }
@@ -165,12 +168,14 @@ final class MemberList extends OverlayComponent implements Layer {
       hide(current, RemovalReason.FAILED);
     }
     shown.put(member.name(), member);
-    announcer.accept(new Change.Joined(member));
+    env.host().publish(new Change.Joined(member));
+    onShown.accept(member.ref());
   }
 
   private void hide(Profile member, RemovalReason reason) {
     shown.remove(member.name());
-    announcer.accept(new Change.Departed(member, reason));
+    env.host().publish(new Change.Departed(member, reason));
+    onHidden.accept(member.ref());
   }
 
   /** Whether both tables are the same and rightly filed, as they are at rest. One walk shows it. */

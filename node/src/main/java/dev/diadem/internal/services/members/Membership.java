@@ -7,7 +7,6 @@ import dev.diadem.internal.identity.Interval;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
-import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Layer;
@@ -65,7 +64,14 @@ public final class Membership extends OverlayComponent implements Layer {
     this.contacts = contacts;
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
-    this.memberList = new MemberList(overlay, replica, removals, this::passOn, this::announce);
+    this.memberList =
+        new MemberList(
+            overlay,
+            replica,
+            removals,
+            this::passOn,
+            peer -> listeners.forEach(listener -> listener.onJoined(peer)),
+            peer -> listeners.forEach(listener -> listener.onDeparted(peer)));
     this.subscriber = new MemberSubscriber(overlay, replica, removals);
     this.subscriptions = new SpanSubscriptions<>(overlay, subscriber, MemberPublisher.Backlog::new);
     this.publisher = new MemberPublisher(overlay, subscriptions, replica, removals);
@@ -104,15 +110,6 @@ public final class Membership extends OverlayComponent implements Layer {
 
   public void listen(Listener listener) {
     listeners.add(listener);
-  }
-
-  private void announce(Change change) {
-    env.host().publish(change);
-    if (change instanceof Change.Joined joined) {
-      listeners.forEach(listener -> listener.onJoined(joined.member().ref()));
-    } else if (change instanceof Change.Departed departed) {
-      listeners.forEach(listener -> listener.onDeparted(departed.member().ref()));
-    }
   }
 
   public void onIdle(PeerRef remote) {
