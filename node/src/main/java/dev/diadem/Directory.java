@@ -7,7 +7,7 @@ import java.util.function.Consumer;
 
 /**
  * Who offers a key. Each peer has one entry for a key at most, which lasts until the peer withdraws
- * it, its time to live passes, or the peer stops. A key has at most 512 bytes of UTF-8.
+ * it, its time to live passes, or the peer stops. A key has 1 to 512 bytes of UTF-8.
  *
  * <p>Every call ends within 10 seconds. One that fails as {@code NEEDS_UPGRADE} has met a peer
  * whose release has no directory.

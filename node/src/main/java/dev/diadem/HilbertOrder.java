@@ -108,7 +108,11 @@ public final class HilbertOrder {
   public String key(double x, double y) {
     if (!across.meets(x, x) || !up.meets(y, y)) {
       throw new IllegalArgumentException(
-          "the point (" + x + ", " + y + ") is outside the rectangle");
+          "the point x="
+              + x
+              + ", y="
+              + y
+              + " is outside the rectangle; on the earth, x is the longitude");
     }
     return keyAt(position(across.stepOf(x), up.stepOf(y)));
   }

@@ -91,4 +91,9 @@ public final class MemberFilter {
   public List<String> tags() {
     return tags;
   }
+
+  @Override
+  public String toString() {
+    return "MemberFilter[prefix=%s, from=%s, to=%s, tags=%s]".formatted(prefix, from, to, tags);
+  }
 }

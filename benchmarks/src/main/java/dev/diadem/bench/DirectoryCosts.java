@@ -24,6 +24,7 @@ import tools.jackson.databind.json.JsonMapper;
 /** The directory on 32 daemons, each in a network namespace, called over HTTP. */
 final class DirectoryCosts {
   private static final int HOSTS = 32;
+  private static final int LANES = 4 * HOSTS;
   private static final int FEW = 10_000;
   private static final int MANY = 100_000;
   private static final int FRESH_KEYS = 10;
@@ -82,7 +83,8 @@ final class DirectoryCosts {
     Benchmarks.let(ofSeconds(10));
     double none = idleBytes();
     results.accept("Idle bytes a peer, with no entries (B/s)", none);
-    publish(0, FEW);
+    publishFirst();
+    publish(LANES, FEW);
     results.accept("With 10,000 entries, over that", idleBytes() / none);
     publish(FEW, MANY);
     results.accept("With 100,000 entries, over that", idleBytes() / none);
@@ -111,11 +113,33 @@ final class DirectoryCosts {
             });
   }
 
+  /** Every holder claims its region now, in a JVM that has not run that code yet. */
+  private void publishFirst() {
+    long began = System.nanoTime();
+    List<Integer> late =
+        IntStream.range(0, LANES)
+            .mapToObj(
+                number -> put(number).handle((done, failure) -> failure == null ? -1 : number))
+            .toList()
+            .stream()
+            .map(CompletableFuture::join)
+            .filter(number -> number >= 0)
+            .toList();
+    late.forEach(number -> put(number).join());
+    results.accept(
+        "The first " + LANES + " PUTs, made at once, are all confirmed (s)",
+        (double) (System.nanoTime() - began) / 1e9);
+    results.accept("Those of them that failed and were made again", (double) late.size());
+  }
+
+  private CompletableFuture<JsonNode> put(int number) {
+    return call(number % HOSTS, "PUT", "/v1/directory?key=key" + number);
+  }
+
   /** The hosts take turns, with a few calls in flight at each. */
   private void publish(int from, int until) {
-    int lanes = 4 * HOSTS;
-    IntStream.range(0, lanes)
-        .mapToObj(lane -> publishEach(from + lane, lanes, until))
+    IntStream.range(0, LANES)
+        .mapToObj(lane -> publishEach(from + lane, LANES, until))
         .toList()
         .forEach(CompletableFuture::join);
   }
@@ -123,8 +147,7 @@ final class DirectoryCosts {
   private CompletableFuture<Boolean> publishEach(int number, int stride, int until) {
     return number >= until
         ? CompletableFuture.completedFuture(true)
-        : call(number % HOSTS, "PUT", "/v1/directory?key=key" + number)
-            .thenComposeAsync(done -> publishEach(number + stride, stride, until));
+        : put(number).thenComposeAsync(done -> publishEach(number + stride, stride, until));
   }
 
   private static boolean hasEntries(JsonNode answer, int count) {

@@ -3,6 +3,7 @@ package dev.diadem.cli;
 import static java.time.Duration.ofMillis;
 
 import dev.diadem.Event;
+import dev.diadem.Payload;
 import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
 import dev.diadem.cli.daemon.Logs;
@@ -20,6 +21,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 
 /**
@@ -46,6 +48,11 @@ final class WarmUpCommand implements Callable<Integer> {
         Peer b = peer.apply("b").seed(a.self().address()).start()) {
       b.ready().orTimeout(30, TimeUnit.SECONDS).join();
       var unused = b.onMessage("", message -> {});
+      // With these, checks and pulls cross the network as well.
+      IntStream.range(0, 8)
+          .mapToObj(i -> b.directory().publish("k" + i, Payload.EMPTY))
+          .toList()
+          .forEach(CompletableFuture::join);
       var quiet = new PrintWriter(Writer.nullWriter());
       var joined = new CompletableFuture<Event>();
       var unusedListener =
@@ -84,7 +91,11 @@ final class WarmUpCommand implements Callable<Integer> {
               "broadcast hello",
               "send --key b hello",
               "send --key b again",
-              "query --topic ping")) {
+              "query --topic ping",
+              "lookup b --by hash",
+              "directory put k hello --ttl 1m",
+              "directory get k --nearest",
+              "directory delete k")) {
         Main.run(
             quiet,
             quiet,

@@ -3,9 +3,6 @@ package dev.diadem.cli.inspect;
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
 import dev.diadem.cli.output.Table;
-import java.time.LocalTime;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import tools.jackson.databind.JsonNode;
@@ -21,15 +18,11 @@ public final class WatchCommand extends ClientCommand {
                   json
                       ? event
                       : "%s  %-9s %s"
-                          .formatted(time(), Table.text(event.path("type")), detail(event)));
+                          .formatted(
+                              Table.timeOfDay(), Table.text(event.path("type")), detail(event)));
           return !out().checkError();
         });
     return 0;
-  }
-
-  private static String time() {
-    return LocalTime.now(ZoneId.systemDefault())
-        .format(DateTimeFormatter.ofPattern("HH:mm:ss.SSS"));
   }
 
   private static String detail(JsonNode event) {

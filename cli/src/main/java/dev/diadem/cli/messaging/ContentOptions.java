@@ -16,7 +16,7 @@ final class ContentOptions {
   @Option(
       names = "--file",
       paramLabel = "FILE",
-      description = "Read TEXT from here, or with - from standard input.")
+      description = "Read TEXT from here, byte for byte, or with - from standard input.")
   @Nullable String file;
 
   /** The text, or what the file holds. */

@@ -4,6 +4,7 @@ import dev.diadem.Directory;
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
 import dev.diadem.cli.output.Table;
+import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Durations;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +46,8 @@ public final class DirectoryCommand {
 
   @Command(
       name = "put",
-      description = "Sets this peer's entry for a key. It lasts no longer than the peer runs.")
+      description = "Sets this peer's entry for a key. It lasts no longer than the peer runs.",
+      footer = {"%nExample:", "  diadem directory put db 10.0.0.7:5432 --ttl 30s"})
   static final class Put extends ClientCommand {
     @Parameters(index = "0", paramLabel = "KEY")
     String key;
@@ -59,11 +61,17 @@ public final class DirectoryCommand {
 
     @Mixin ContentOptions content;
 
-    @Option(names = "--ttl", paramLabel = "TIME", description = "Withdraw it after this time.")
+    @Option(
+        names = "--ttl",
+        paramLabel = "TIME",
+        description = "Withdraw it after this time, such as 30s, 2h or 7d.")
     @Nullable Duration ttl;
 
     @Override
     protected int run(Api api) {
+      if (text == null && content.file == null) {
+        throw new BadValue("give the value as TEXT or with --file; '' is the empty one");
+      }
       return print(
           api.call(
               "PUT",
@@ -73,7 +81,14 @@ public final class DirectoryCommand {
     }
   }
 
-  @Command(name = "get", description = "Lists the entries for a key, the nearest first.")
+  @Command(
+      name = "get",
+      description =
+          "Lists the entries for a key, the nearest first. Exits 1 if the answer is incomplete, and 0 if there are none.",
+      footer = {
+        "%nExample:",
+        "  diadem directory get db --nearest --json | jq -r '.entries[0].value | @base64d'"
+      })
   static final class Get extends ClientCommand {
     @Parameters(paramLabel = "KEY")
     String key;
@@ -92,7 +107,10 @@ public final class DirectoryCommand {
     }
   }
 
-  @Command(name = "delete", description = "Withdraws this peer's entry for a key.")
+  @Command(
+      name = "delete",
+      description = "Withdraws this peer's entry for a key, if it has one.",
+      footer = {"%nExample:", "  diadem directory delete db"})
   static final class Delete extends ClientCommand {
     @Parameters(paramLabel = "KEY")
     String key;
@@ -107,7 +125,8 @@ public final class DirectoryCommand {
 
   @Command(
       name = "watch",
-      description = "Lists the entries for a key, and again on each change, until interrupted.")
+      description = "Lists the entries for a key, and again on each change, until interrupted.",
+      footer = {"%nExample:", "  diadem directory watch db"})
   static final class Watch extends ClientCommand {
     @Parameters(paramLabel = "KEY")
     String key;
@@ -120,12 +139,23 @@ public final class DirectoryCommand {
           key,
           event -> {
             if (event.path("type").asString().equals("directory")) {
-              String caveat = event.path("complete").asBoolean() ? "" : "\n(incomplete)";
-              out().println(json ? event : table(event) + caveat + "\n");
+              out().println(json ? event : describe(event));
             }
             return !out().checkError();
           });
       return 0;
+    }
+
+    private static String describe(JsonNode event) {
+      int count = event.path("entries").size();
+      return "%s  %s has %d %s%s%n%s"
+          .formatted(
+              Table.timeOfDay(),
+              Table.text(event.path("key")),
+              count,
+              count == 1 ? "entry" : "entries",
+              event.path("complete").asBoolean() ? "" : " (incomplete)",
+              count == 0 ? "" : table(event) + "\n");
     }
   }
 }

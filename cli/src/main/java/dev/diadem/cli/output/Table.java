@@ -3,6 +3,9 @@ package dev.diadem.cli.output;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.http.JsonText;
 import dev.diadem.internal.identity.Text;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashMap;
@@ -47,6 +50,11 @@ public final class Table {
 
   public static String payload(JsonNode message) {
     return content(message.path("payload"));
+  }
+
+  public static String timeOfDay() {
+    return LocalTime.now(ZoneId.systemDefault())
+        .format(DateTimeFormatter.ofPattern("HH:mm:ss.SSS"));
   }
 
   public static String range(JsonNode range) {

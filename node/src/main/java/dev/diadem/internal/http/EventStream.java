@@ -50,7 +50,7 @@ final class EventStream extends ChannelInboundHandlerAdapter {
     List<String> topics = request.all("topic");
     Set<Key> keys =
         request.all("directory").stream()
-            .map(Key::of)
+            .map(Key::nonEmpty)
             .collect(Collectors.toCollection(LinkedHashSet::new));
     Predicate<String> takes = topics.isEmpty() && keys.isEmpty() ? topic -> true : topics::contains;
     this.chunked = request.version().compareTo(HttpVersion.HTTP_1_1) >= 0;

@@ -4,9 +4,14 @@ import java.time.Duration;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Durations as people write them: {@code 500ms}, {@code 3.5s}, {@code 1m}, {@code 2h}. */
+/**
+ * Durations as people write them: {@code 500ms}, {@code 3.5s}, {@code 1m}, {@code 2h}, {@code 7d}.
+ */
 public final class Durations {
-  private static final Pattern FORM = Pattern.compile("(\\d{1,6}(?:\\.\\d{1,6})?) ?(ms|s|m|h)");
+  private static final Pattern FORM = Pattern.compile("(\\d{1,16}(?:\\.\\d{1,6})?) ?(ms|s|m|h|d)");
+
+  /** Two of these still add up to a number of nanoseconds. */
+  private static final Duration TOO_LONG = Duration.ofHours(1_000_000);
 
   private Durations() {}
 
@@ -20,10 +25,14 @@ public final class Durations {
           case "ms" -> 1;
           case "s" -> 1000;
           case "m" -> 60_000;
-          default -> 3_600_000;
+          case "h" -> 3_600_000;
+          default -> 86_400_000;
         };
-    return Duration.ofNanos(
-        Math.round(Double.parseDouble(form.group(1)) * (double) unitMillis * 1e6));
+    double nanos = Double.parseDouble(form.group(1)) * (double) unitMillis * 1e6;
+    if (nanos >= (double) TOO_LONG.toNanos()) {
+      throw new BadValue("'" + text + "' is not a duration of less than a million hours");
+    }
+    return Duration.ofNanos(Math.round(nanos));
   }
 
   /** The form that {@link #parse} reads, to the millisecond. */

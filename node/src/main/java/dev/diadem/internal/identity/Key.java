@@ -31,6 +31,14 @@ public sealed class Key implements Comparable<Key> permits Name {
     return checked(wellFormed("key", text).getBytes(UTF_8));
   }
 
+  /** For the directory, where an empty key is most likely a variable that was not set. */
+  public static Key nonEmpty(String text) {
+    if (text.isEmpty()) {
+      throw new BadValue("a directory key is not empty");
+    }
+    return of(text);
+  }
+
   public static Key of(ByteString bytes) {
     return checked(bytes.toByteArray());
   }

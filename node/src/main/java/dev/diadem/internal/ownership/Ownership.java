@@ -156,6 +156,14 @@ public final class Ownership extends OverlayComponent implements Layer {
     return owned.range();
   }
 
+  /** Why this peer's own calls can get no answer, or null if it is a member. */
+  public @Nullable String whyNoMember() {
+    if (env.leaving()) {
+      return "this peer is leaving; ask another";
+    }
+    return range() == null ? "this peer has not joined a cluster yet; check its seeds" : null;
+  }
+
   public boolean owns(Key key) {
     Arc range = owned.range();
     return range != null && range.contains(key);

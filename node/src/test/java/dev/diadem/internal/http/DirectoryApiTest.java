@@ -54,7 +54,7 @@ class DirectoryApiTest {
     String route = "/v1/directory?key=%C3%A9%20%0A%2F";
 
     assertThat(Http.of(paris).send("PUT", route, value).statusCode()).isEqualTo(200);
-    assertThat(Http.of(ohio).send("PUT", route).statusCode()).isEqualTo(200);
+    assertThat(Http.of(ohio).send("PUT", route + "&ttl=31536000s").statusCode()).isEqualTo(200);
 
     JsonNode all = Http.of(ohio).get(route);
     assertThat(all.path("complete").asBoolean()).isTrue();
@@ -76,6 +76,8 @@ class DirectoryApiTest {
     Map.of(
             "PUT /v1/directory",
             "'key' is missing",
+            "PUT /v1/directory?key=",
+            "not empty",
             "PUT /v1/directory?key=k&ttl=soon",
             "not a duration",
             "PUT /v1/directory?key=k&ttl=0s",

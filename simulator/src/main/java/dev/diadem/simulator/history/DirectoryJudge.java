@@ -113,7 +113,9 @@ final class DirectoryJudge {
       @Override
       public void fail(DiademException failure) {
         open.remove(find.listed);
-        violate(find, "failed: " + failure.getMessage());
+        if (asker.core().ready()) {
+          violate(find, "failed: " + failure.getMessage());
+        }
       }
     };
   }

@@ -15,6 +15,7 @@ import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.services.directory.Found;
+import dev.diadem.internal.services.hashing.HashRoute;
 import dev.diadem.proto.Message;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Pending;
@@ -199,6 +200,38 @@ class DirectoryTest {
     holder.crash();
     sites.publish(others.get(4), "db", "after");
     awaitAnswer(answers, ofSeconds(8), "after");
+  }
+
+  @Test
+  void watchesAndCallsDoNotHoldUpALeave() {
+    SimPeer leaver = sites.peer("us/1");
+    IntStream.range(0, 20).forEach(i -> watch(leaver, "k" + i));
+    sites.publishMany(leaver, "k", 20);
+    leaver.leave();
+    cluster.runUntil(() -> leaver.core().env().leaveAnnounced(), ofSeconds(1));
+    Pending<Found> late = Sites.startFinding(leaver, "k1");
+    Pending.<HashRoute>ask(leaver, (core, reply) -> core.hashRouter.lookup("us/1", 0, reply));
+
+    assertThat(cluster.runUntil(() -> !leaver.running(), ofSeconds(3))).isPresent();
+    assertThat(leaver.ending()).isEqualTo(new Change.Left(true));
+    assertThat(late.failure()).hasMessageContaining("leaving");
+  }
+
+  @Test
+  void aPeerThatHasNotJoinedSaysSo() {
+    SimPeer lost =
+        cluster.start(
+            "af/0", cluster.freshAddress(), Simulation.CLUSTER, List.of(cluster.freshAddress()));
+    List<Pending<?>> calls =
+        List.of(
+            Sites.startFinding(lost, "k"),
+            Sites.startPublishing(lost, "k", "v"),
+            Pending.<HashRoute>ask(lost, (core, reply) -> core.hashRouter.lookup("", 0, reply)));
+
+    for (Pending<?> call : calls) {
+      assertThat(call.in(cluster)).isNull();
+      assertThat(call.failure()).hasMessageContaining("has not joined");
+    }
   }
 
   @Test

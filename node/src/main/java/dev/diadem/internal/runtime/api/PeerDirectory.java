@@ -29,14 +29,14 @@ record PeerDirectory(PeerParts parts, Listeners listeners, @Nullable Executor ex
 
   @Override
   public CompletableFuture<Void> publish(String key, Payload value) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     ByteString content = content(value);
     return write(content.size(), reply -> parts.core.directory.publish(checked, content, reply));
   }
 
   @Override
   public CompletableFuture<Void> publish(String key, Payload value, Duration timeToLive) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     ByteString content = content(value);
     if (timeToLive.compareTo(SHORTEST_LIFE) < 0 || timeToLive.compareTo(LONGEST_LIFE) > 0) {
       throw new BadValue("a time to live is between 100ms and a year");
@@ -53,7 +53,7 @@ record PeerDirectory(PeerParts parts, Listeners listeners, @Nullable Executor ex
 
   @Override
   public CompletableFuture<Void> withdraw(String key) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     return write(0, reply -> parts.core.directory.withdraw(checked, reply));
   }
 
@@ -65,13 +65,13 @@ record PeerDirectory(PeerParts parts, Listeners listeners, @Nullable Executor ex
 
   @Override
   public CompletableFuture<DirectoryResult> find(String key) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     return read(reply -> parts.core.directory.find(checked, reply));
   }
 
   @Override
   public CompletableFuture<DirectoryResult> findNearest(String key) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     return read(reply -> parts.core.directory.findNearest(checked, reply));
   }
 
@@ -86,7 +86,7 @@ record PeerDirectory(PeerParts parts, Listeners listeners, @Nullable Executor ex
 
   @Override
   public Subscription watch(String key, Consumer<? super DirectoryResult> listener) {
-    Key checked = Key.of(key);
+    Key checked = Key.nonEmpty(key);
     EventQueue queue =
         parts.events.feeding(
             listeners.executor(),

@@ -72,7 +72,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.holder =
         new HolderService(overlay, shards, claims, watchers, mailbox, hashRouter, members);
     this.holders = new KnownHolders(overlay, members, hashRouter);
-    this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, own);
+    this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, ownership, own);
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
     this.finder = new Finder(overlay, calls, holders);

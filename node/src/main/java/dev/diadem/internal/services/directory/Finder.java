@@ -1,7 +1,6 @@
 package dev.diadem.internal.services.directory;
 
 import dev.diadem.DiademException;
-import dev.diadem.DiademException.Reason;
 import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Capacity;
@@ -95,11 +94,7 @@ final class Finder extends OverlayComponent implements Layer {
 
           @Override
           public void fail(DiademException failure) {
-            if (failure.reason() == Reason.OUTCOME_UNKNOWN) {
-              reply.succeed(Found.NOTHING);
-            } else {
-              reply.fail(failure);
-            }
+            reply.fail(failure);
           }
         });
   }
@@ -141,6 +136,9 @@ final class Finder extends OverlayComponent implements Layer {
 
   @Override
   public void tick() {
+    if (env.leaving()) {
+      return;
+    }
     for (Key key : watched) {
       Watch watch = watches.computeIfAbsent(key, unused -> new Watch());
       long age = env.since(watch.askedAt);
@@ -175,6 +173,9 @@ final class Finder extends OverlayComponent implements Layer {
 
           @Override
           public void fail(DiademException failure) {
+            if (env.leaving()) {
+              return;
+            }
             env.warn(
                 Count.DIRECTORY_WATCH_FAILURES,
                 () -> "A watch of the directory is out of date: " + failure.getMessage());

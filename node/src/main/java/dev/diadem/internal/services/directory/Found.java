@@ -10,7 +10,6 @@ import java.util.function.ToIntFunction;
 
 /** An answer of the directory, with the nearest publisher first. */
 public record Found(List<Listing> entries, boolean complete) {
-  static final Found NOTHING = new Found(List.of(), false);
 
   static Found of(DirectoryReply reply) {
     return new Found(

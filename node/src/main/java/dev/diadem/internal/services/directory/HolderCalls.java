@@ -15,6 +15,7 @@ import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Router;
 import dev.diadem.internal.services.hashing.HashRoute;
 import dev.diadem.internal.services.hashing.Holder;
@@ -75,6 +76,7 @@ final class HolderCalls extends OverlayComponent implements Layer {
   private final KnownHolders holders;
   private final Standpoints standpoints;
   private final Messaging messaging;
+  private final Ownership ownership;
 
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
@@ -91,8 +93,10 @@ final class HolderCalls extends OverlayComponent implements Layer {
       KnownHolders holders,
       Standpoints standpoints,
       Messaging messaging,
+      Ownership ownership,
       OwnEntries own) {
     super(overlay);
+    this.ownership = ownership;
     this.mailbox = mailbox;
     this.holders = holders;
     this.standpoints = standpoints;
@@ -211,7 +215,9 @@ final class HolderCalls extends OverlayComponent implements Layer {
       var write = DirectoryWrite.newBuilder().setPublisher(env.profile().wire());
       OwnEntries.Entry entry = own.get(call.key);
       request.setWrite(entry == null ? write : write.setValue(entry.value));
-    } else if (env.since(call.began) > PATIENCE && !request.getFind().getWatch()) {
+    } else if (env.since(call.began) > PATIENCE
+        && !request.getFind().getWatch()
+        && ownership.whyNoMember() == null) {
       request.getFindBuilder().setImpatient(true);
     }
     call.asked = holder.peer();
@@ -287,14 +293,26 @@ final class HolderCalls extends OverlayComponent implements Layer {
     calls.retryOf(id).set(Math.max(SHORTEST_RETRY, env.since(call.began) / 4));
   }
 
+  /** Nobody shares a leaver's view, and its attempts would keep its oracle from agreeing. */
   @Override
   public void tick() {
-    calls.tick(this::attempt, HolderCalls::timeOut);
+    if (env.leaveAnnounced()) {
+      calls.removeIf(call -> true).forEach(this::giveUp);
+    }
+    calls.tick(this::attempt, this::giveUp);
   }
 
-  private static void timeOut(Call call) {
-    call.reply.fail(
-        Reason.OUTCOME_UNKNOWN,
-        "the key's holder did not confirm within 10s; this peer goes on trying");
+  private void giveUp(Call call) {
+    String why = ownership.whyNoMember();
+    if (why == null && call.request.hasFind() && !call.request.getFind().getWatch()) {
+      call.reply.succeed(
+          DirectoryReply.newBuilder().setStatus(DirectoryReply.Status.INCOMPLETE).build());
+    } else {
+      call.reply.fail(
+          Reason.OUTCOME_UNKNOWN,
+          why != null
+              ? why
+              : "the key's holder did not confirm within 10s; this peer goes on trying");
+    }
   }
 }

@@ -31,6 +31,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -301,13 +302,19 @@ public final class HashRouter extends OverlayComponent implements Layer {
 
   @Override
   public void tick() {
+    if (env.leaveAnnounced()) {
+      // Its repeats would keep a leaver's oracle from agreeing.
+      requests.removeIf(request -> true).forEach(this::timeOut);
+    }
     requests.tick(this::start, this::timeOut);
   }
 
   private void timeOut(Request request) {
     env.count(Count.HASH_LOOKUP_TIMEOUTS);
     request.reply.fail(
-        Reason.OUTCOME_UNKNOWN, "the key's holder was not found within 5s; try again");
+        Reason.OUTCOME_UNKNOWN,
+        Objects.requireNonNullElse(
+            ownership.whyNoMember(), "the key's holder was not found within 5s; try again"));
   }
 
   /** A search that ends at once may leave others due. */
