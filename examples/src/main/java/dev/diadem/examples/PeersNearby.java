@@ -7,6 +7,7 @@ import dev.diadem.Peer;
 import dev.diadem.PeerBuilder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
 /** Names peers by their places in Hilbert order, and then finds those in a box by a few ranges. */
 public final class PeersNearby {
@@ -46,6 +47,7 @@ public final class PeersNearby {
         }
       }
     } finally {
+      peers.stream().skip(1).map(Peer::leave).toList().forEach(CompletableFuture::join);
       peers.forEach(Peer::close);
     }
   }

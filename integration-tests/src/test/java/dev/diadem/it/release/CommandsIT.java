@@ -1,5 +1,6 @@
 package dev.diadem.it.release;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.it.Daemons;
@@ -61,7 +62,7 @@ class CommandsIT {
         ProcessBuilder command = commands.command(List.of(cluster.expand(sample).split(" ", -1)));
         command.environment().put("DIADEM_API", cluster.a.api());
         Diadem.Result result =
-            sample.startsWith("watch") ? firstLine(command) : Diadem.run(command);
+            sample.matches("(directory )?watch.*") ? firstLine(command) : Diadem.run(command);
         // A sample that is newer than the build says nothing about it.
         if (!result.err().matches("(?s)diadem: unknown (command|option).*")) {
           describe(sample, result, facts);
@@ -95,7 +96,9 @@ class CommandsIT {
     Process process = command.start();
     try (BufferedReader out = process.inputReader()) {
       String line = out.readLine();
-      return line == null ? new Diadem.Result(1, "", "") : new Diadem.Result(0, line, "");
+      return line == null
+          ? new Diadem.Result(1, "", new String(process.getErrorStream().readAllBytes(), UTF_8))
+          : new Diadem.Result(0, line, "");
     } finally {
       process.destroyForcibly();
     }

@@ -26,6 +26,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Each built-in algorithm from arbitrary states, within its paper's bounds, under both daemons. */
+@Tag("slow")
 class PapersTest {
   /** Arbitrary starts for each graph and daemon. {@code -Dstarts=N} tries more. */
   private static final int STARTS = Integer.getInteger("starts", 2);

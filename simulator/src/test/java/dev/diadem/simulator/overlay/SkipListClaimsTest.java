@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the papers claim of Corona and Tiara, and what Diadem adds to them. */
+@Tag("slow")
 class SkipListClaimsTest {
   private static Simulation legal(TopologyType kind, List<String> names) {
     var cluster =
