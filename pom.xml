@@ -33,7 +33,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <tests.timeout>900</tests.timeout>
     <!-- CONTRIBUTING.md says how to run these two groups. -->
-    <excludedGroups>slow,release</excludedGroups>
+    <excludedGroups>slow,long,release</excludedGroups>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>

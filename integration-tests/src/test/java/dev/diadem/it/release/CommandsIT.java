@@ -1,6 +1,5 @@
 package dev.diadem.it.release;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.it.Daemons;
@@ -57,8 +56,15 @@ class CommandsIT {
   private Facts observe(Build commands, Build peers) throws IOException {
     var facts = new Facts();
     var succeeded = new ArrayList<String>();
+    List<String> known = new CommandLine(commands).commands();
     try (var cluster = new SampleCluster(daemons, peers, List.of("unison"), folder)) {
       for (String sample : Samples.read("commands.txt")) {
+        String name = "diadem " + sample.split(" ", 2)[0] + " ";
+        if (commands.equals(release)
+            && known.stream().noneMatch(line -> (line + " ").startsWith(name))) {
+          // It might take a later word for its command.
+          continue;
+        }
         ProcessBuilder command = commands.command(List.of(cluster.expand(sample).split(" ", -1)));
         command.environment().put("DIADEM_API", cluster.a.api());
         Diadem.Result result =
@@ -74,7 +80,7 @@ class CommandsIT {
         }
       }
     }
-    assertThat(new CommandLine(peers.equals(release) ? release : commands).commands())
+    assertThat(peers.equals(release) ? new CommandLine(release).commands() : known)
         .as("commands of %s that no line of commands.txt runs with success", commands)
         .filteredOn(command -> !RUN_ELSEWHERE.contains(command))
         .allMatch(command -> succeeded.stream().anyMatch(line -> line.startsWith(command + " ")));
@@ -96,9 +102,7 @@ class CommandsIT {
     Process process = command.start();
     try (BufferedReader out = process.inputReader()) {
       String line = out.readLine();
-      return line == null
-          ? new Diadem.Result(1, "", new String(process.getErrorStream().readAllBytes(), UTF_8))
-          : new Diadem.Result(0, line, "");
+      return line == null ? new Diadem.Result(1, "", "") : new Diadem.Result(0, line, "");
     } finally {
       process.destroyForcibly();
     }

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** {@code --scramble-all} fills one table by chance. This fills each in turn. */
-@Tag("slow")
+@Tag("long")
 class FullTablesTest {
   private static ArbitraryState arbitrary(Simulation cluster, SimPeer peer) {
     List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();

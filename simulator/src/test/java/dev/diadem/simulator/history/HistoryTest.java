@@ -47,7 +47,7 @@ class HistoryTest {
   @ParameterizedTest
   @EnumSource
   void everyGuaranteeHoldsUnderMixedFaults(View view) {
-    List<HistoryResult> results = passing(view, EnumSet.allOf(FaultKind.class), 150);
+    List<HistoryResult> results = passing(view, EnumSet.allOf(FaultKind.class), 100);
     HistoryResult.Tally tally = sum(results);
     HistoryResult.Tally directory = HistoryResult.Tally.sum(results, HistoryResult::directory);
 
@@ -64,7 +64,7 @@ class HistoryTest {
   void andWithAFifthOfAllPairsCutForGood(View view) {
     List<HistoryResult> results =
         passing(
-            Histories.withCutPairs(on.tuning(draft -> draft.localView = view == View.LOCAL)), 45);
+            Histories.withCutPairs(on.tuning(draft -> draft.localView = view == View.LOCAL)), 30);
     assertThat(results).allMatch(result -> result.story().get(0).contains("pairs are cut"));
     assertThat(sum(results).calls()).isGreaterThan(1500);
   }

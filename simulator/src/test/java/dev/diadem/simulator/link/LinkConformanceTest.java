@@ -93,7 +93,7 @@ class LinkConformanceTest {
               link.b.corrupt(link.a, link.world.random(), 4);
               // Scrambling may lose a receipt, so the prefix is waited out and not awaited.
               for (long number = 5; number < 9; number++) {
-                link.send(number, number + 1, 100);
+                link.sendOnceRecounted(number);
                 link.world.runUntil(() -> link.a.idleToward(link.b), ofMinutes(10));
               }
               link.b.delivered.clear();

@@ -1,6 +1,7 @@
 package dev.diadem.simulator.link;
 
 import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.internal.kernel.Tuning;
@@ -30,6 +31,15 @@ final class LinkPair {
     numbers(from, to)
         .forEach(
             number -> assertThat(a.offer(b, number, world.random().nextInt(largest + 1))).isTrue());
+  }
+
+  /** A corrupt count of the queue refuses messages until it is recounted, which is every second. */
+  void sendOnceRecounted(long number) {
+    int size = world.random().nextInt(101);
+    if (!a.offer(b, number, size)) {
+      world.runFor(ofSeconds(2));
+      assertThat(a.offer(b, number, size)).as("seed %d", world.seed()).isTrue();
+    }
   }
 
   void awaitReceipt(long number) {

@@ -205,7 +205,7 @@ class DirectoryLimitsTest {
   }
 
   @Test
-  @Tag("slow")
+  @Tag("long")
   void aKeyTakesOnlySoManyPublishersAndAnAnswerThatIsCutSaysSo() {
     var large = Simulation.seeded(1).tuned(Tuning.DEFAULTS.with(draft -> draft.localView = true));
     large.connect(large.startMany(DirectoryLimits.MAX_PUBLISHERS + 1), Shape.TREE).stabilize();
