@@ -27,7 +27,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The image in 128 MiB, under far more traffic than it can hold. */
-@Tag("slow")
+@Tag("long")
 class SmallContainerIT {
   private static final int MEBIBYTE = 1 << 20;
   private static final Duration LEAST_TIME = ofMinutes(1);
