@@ -1,5 +1,8 @@
 package dev.diadem.bench;
 
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static java.util.Objects.requireNonNull;
@@ -35,6 +38,9 @@ final class DirectoryCosts {
 
   private static final JsonMapper JSON = new JsonMapper();
 
+  /** With two cores, the default would start a thread for each call. */
+  private static final Executor CALLER = new ForkJoinPool(1);
+
   private final Lan lan;
   private final Contender.Diadem diadem;
   private final BiConsumer<String, Double> results;
@@ -49,7 +55,7 @@ final class DirectoryCosts {
   static void run() throws IOException {
     var results = new LinkedHashMap<String, Map<String, Samples>>();
     for (int run = 0; run < Benchmarks.RUNS; run++) {
-      for (String view : List.of("full", "local")) {
+      for (String view : System.getProperty("views", "full,local").split(",", -1)) {
         try (var lan = new Lan(HOSTS)) {
           BiConsumer<String, Double> note =
               (measure, value) -> {
@@ -67,7 +73,7 @@ final class DirectoryCosts {
     results.forEach(
         (measure, views) ->
             Samples.row(
-                measure, requireNonNull(views.get("full")), requireNonNull(views.get("local"))));
+                measure, views.getOrDefault("full", new Samples()), views.getOrDefault("local", new Samples())));
   }
 
   private void once(String view) {
@@ -86,8 +92,10 @@ final class DirectoryCosts {
     publishFirst();
     publish(LANES, FEW);
     results.accept("With 10,000 entries, over that", idleBytes() / none);
-    publish(FEW, MANY);
-    results.accept("With 100,000 entries, over that", idleBytes() / none);
+    if (!Boolean.getBoolean("few")) {
+      publish(FEW, MANY);
+      results.accept("With 100,000 entries, over that", idleBytes() / none);
+    }
     findFreshKeys();
     killAPublisher();
   }
@@ -147,7 +155,7 @@ final class DirectoryCosts {
   private CompletableFuture<Boolean> publishEach(int number, int stride, int until) {
     return number >= until
         ? CompletableFuture.completedFuture(true)
-        : put(number).thenComposeAsync(done -> publishEach(number + stride, stride, until));
+        : put(number).thenComposeAsync(done -> publishEach(number + stride, stride, until), CALLER);
   }
 
   private static boolean hasEntries(JsonNode answer, int count) {
