@@ -1,11 +1,7 @@
 package dev.diadem.bench;
 
-import java.util.concurrent.Executor;
-import java.util.concurrent.ForkJoinPool;
-
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
-import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.net.http.HttpRequest.BodyPublishers;
@@ -17,6 +13,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -73,7 +71,9 @@ final class DirectoryCosts {
     results.forEach(
         (measure, views) ->
             Samples.row(
-                measure, views.getOrDefault("full", new Samples()), views.getOrDefault("local", new Samples())));
+                measure,
+                views.getOrDefault("full", new Samples()),
+                views.getOrDefault("local", new Samples())));
   }
 
   private void once(String view) {
