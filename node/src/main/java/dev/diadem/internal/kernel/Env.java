@@ -99,8 +99,9 @@ public final class Env {
     return settings.name();
   }
 
-  /** This peer as the member list shows it. */
+  /** This peer as the member list shows it. Users read it between steps, too. */
   public Profile profile() {
+    repairSelf();
     if (profile == null
         || !profile.ref().equals(self)
         || profile.httpPort() != settings.httpPort()

@@ -2,6 +2,7 @@ package dev.diadem.internal.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.diadem.Member;
 import dev.diadem.Peer;
 import dev.diadem.internal.runtime.api.LocalPeers;
 import java.net.DatagramSocket;
@@ -53,6 +54,18 @@ class PeerRoutesTest {
     assertThat(http.send("GET", "/metrics").body())
         .contains(
             "\ndiadem_members 2.0\n", "diadem_datagrams_dropped_total{reason=\"cluster\"} 0.0");
+  }
+
+  @Test
+  void aScrambledPeerShowsItsOwnNameAndAddress() {
+    Peer peer = peers.start(LocalPeers.builder("a").http("127.0.0.1:0").enableChaos());
+    Member self = peer.self();
+
+    for (int seed = 0; seed < 30; seed++) {
+      String answer = Http.of(peer).send("POST", "/v1/chaos/corrupt?seed=" + seed).body();
+      assertThat(Http.json(answer).path("name").asString()).isEqualTo("a");
+      assertThat(peer.self()).isEqualTo(self);
+    }
   }
 
   @Test
