@@ -69,15 +69,19 @@ interface Contender {
   }
 
   /** The built distribution. It logs a broadcast, as Serf does, only at the level debug. */
-  record Diadem(Path tokenFile, String token) implements Contender {
+  /**
+   * Each has its own client, whose connections would not outlive the cluster at these addresses.
+   */
+  record Diadem(Path tokenFile, String token, HttpClient client) implements Contender {
     private static final Pattern MEMBER =
         Pattern.compile("Member (?:(?<joined>joined)|left|failed): n(?<host>\\d+)");
-    private static final HttpClient CLIENT =
-        HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     static Diadem create() throws IOException {
       String token = UUID.randomUUID().toString();
-      return new Diadem(Files.writeString(Path.of("target/bench-token"), token), token);
+      return new Diadem(
+          Files.writeString(Path.of("target/bench-token"), token),
+          token,
+          HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build());
     }
 
     @Override
@@ -112,7 +116,7 @@ interface Contender {
     }
 
     CompletableFuture<HttpResponse<String>> call(HttpRequest request) {
-      return CLIENT.sendAsync(request, BodyHandlers.ofString());
+      return client.sendAsync(request, BodyHandlers.ofString());
     }
 
     @Override
