@@ -68,9 +68,10 @@ interface Contender {
     }
   }
 
-  /** The built distribution. It logs a broadcast, as Serf does, only at the level debug. */
   /**
-   * Each has its own client, whose connections would not outlive the cluster at these addresses.
+   * The built distribution. It logs a broadcast, as Serf does, only at the level debug.
+   *
+   * @param client for one cluster, since its connections would be dead in the next
    */
   record Diadem(Path tokenFile, String token, HttpClient client) implements Contender {
     private static final Pattern MEMBER =
