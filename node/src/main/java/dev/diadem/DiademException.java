@@ -25,7 +25,9 @@ public final class DiademException extends RuntimeException {
     /** There is no leader to resign, or nobody to take its place. Nothing was done. */
     NO_SUCCESSOR,
     /** The cluster has a peer whose release lacks what the call needs. */
-    NEEDS_UPGRADE
+    NEEDS_UPGRADE,
+    /** The cluster has more peers than the message schedule allows, so its algorithms pause. */
+    TOO_MANY_PEERS
   }
 
   /** What a program can conclude. */

@@ -1,6 +1,7 @@
 package dev.diadem;
 
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.MessageAlgorithm;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -158,6 +159,24 @@ public interface Peer extends AutoCloseable {
   }
 
   /**
+   * Sends a message in the same way to the member that has this rank in the algorithm {@code
+   * ranks}, which this peer must run. Any join or leave can change every rank.
+   */
+  default CompletableFuture<Member> sendToRank(int rank, String topic, Payload payload) {
+    throw new UnsupportedOperationException("sendToRank");
+  }
+
+  /**
+   * Likewise, with a time limit.
+   *
+   * @param timeout 100 milliseconds to 10 minutes, whatever progress the transfer makes
+   */
+  default CompletableFuture<Member> sendToRank(
+      int rank, String topic, Payload payload, Duration timeout) {
+    return sendToRank(rank, topic, payload).orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  /**
    * Sends a message to every member in range, this one included, at most once each.
    *
    * @param prefix only members whose names start with this; empty for all
@@ -297,9 +316,9 @@ public interface Peer extends AutoCloseable {
   CompletableFuture<Member> join(String hostPort);
 
   /**
-   * This peer's result of the local algorithm with this name.
+   * This peer's result of the algorithm with this name.
    *
-   * @throws DiademException if the peer does not run it
+   * @throws DiademException if the peer does not run it, or has paused it for too many peers
    */
   AlgorithmResult algorithm(String name);
 
@@ -310,6 +329,11 @@ public interface Peer extends AutoCloseable {
    * @throws IllegalArgumentException if the one that it runs is not equal to this
    */
   <S> S stateOf(LocalAlgorithm<S> algorithm);
+
+  /** Likewise for an algorithm on the message schedule. */
+  default <S> S stateOf(MessageAlgorithm<S, ?> algorithm) {
+    throw new UnsupportedOperationException("stateOf");
+  }
 
   /**
    * Starts a {@link dev.diadem.algorithm.CooperativeReset} of one algorithm. Completes once it has

@@ -1,6 +1,8 @@
 package dev.diadem;
 
+import dev.diadem.algorithm.Algorithm;
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.MessageAlgorithm;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.Profile;
@@ -40,7 +42,7 @@ public final class PeerBuilder {
   private final List<Target> seeds = new ArrayList<>();
   private final List<Target> services = new ArrayList<>();
   private final Map<String, String> tags = new TreeMap<>();
-  private final List<LocalAlgorithm<?>> algorithms = new ArrayList<>();
+  private final List<Algorithm<?>> algorithms = new ArrayList<>();
   private @Nullable Name name;
   private @Nullable HostPort bind;
   private @Nullable InterfaceFilter nic;
@@ -275,13 +277,22 @@ public final class PeerBuilder {
     return this;
   }
 
-  /** Runs a built-in local algorithm, such as {@code coloring}. */
+  /** Runs a built-in algorithm, such as {@code coloring}. */
   public PeerBuilder algorithm(String name) {
-    return algorithm(BuilderErrors.of("algorithm", () -> BuiltIns.named(name)));
+    return add(BuilderErrors.of("algorithm", () -> BuiltIns.named(name)));
   }
 
   /** Runs a local algorithm, with those neighbours that run one of the same name. */
   public PeerBuilder algorithm(LocalAlgorithm<?> algorithm) {
+    return add(algorithm);
+  }
+
+  /** Runs an algorithm on the message schedule, with the peers that run one of the same name. */
+  public PeerBuilder algorithm(MessageAlgorithm<?, ?> algorithm) {
+    return add(algorithm);
+  }
+
+  private PeerBuilder add(Algorithm<?> algorithm) {
     return BuilderErrors.of(
         "algorithm",
         () -> {

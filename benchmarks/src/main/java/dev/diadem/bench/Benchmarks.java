@@ -28,6 +28,7 @@ public final class Benchmarks {
         HashHops.run();
         DirectoryCosts.run();
       }
+      case "algorithms" -> AlgorithmTraffic.run();
       case "growth" -> Growth.run();
       case "topologies" -> TopologyComparison.run();
       default ->

@@ -206,4 +206,24 @@ class LivePageIT {
             "const [a, b] = document.querySelectorAll('#graph .name'); return b.getAttribute('x') - a.getAttribute('x')");
     assertThat(((Number) gap).doubleValue()).as("pixels between names set in 12").isGreaterThan(14);
   }
+
+  /** Nobody can reach c at the address that it advertises, and it never joins. */
+  @Tag("slow")
+  @Test
+  void itDrawsAOneWayLink() throws IOException {
+    algorithms = List.of("reachability");
+    Peer first = start("a", builder -> builder.http("127.0.0.1:0"));
+    start("b", builder -> builder);
+    start(
+        "<i>c",
+        builder -> builder.advertise(first.self().address().replace("127.0.0.1", "127.0.0.2")));
+
+    browser.get("http://127.0.0.1:" + first.self().httpPort() + "/");
+
+    awaitText("one-way", "^<i>c → a is one-way$");
+    await().until(() -> browser.findElements(By.cssSelector("#hearing .two-way")).size() == 1);
+    assertThat(browser.findElements(By.cssSelector("#hearing .one-way"))).hasSize(1);
+    assertThat(browser.findElements(By.cssSelector("i"))).isEmpty();
+    screenshot("live-page-reachability.png");
+  }
 }

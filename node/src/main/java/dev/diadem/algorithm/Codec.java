@@ -4,12 +4,15 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * Writes and reads the states of an algorithm. Equal states must give equal bytes.
+ * Writes and reads the states or the messages of an algorithm. Equal states must give equal bytes.
  *
  * @param <S> one peer's state
  */
 public interface Codec<S> {
-  /** Writes a record as JSON. Its components may be numbers, booleans, texts, enums and records. */
+  /**
+   * Writes a record as JSON. Its components may be numbers, booleans, texts, enums, records, and
+   * lists and maps of those. The keys of a map are texts.
+   */
   static <R extends Record> Codec<R> ofRecord(Class<R> type) {
     return new RecordCodec<>(type);
   }

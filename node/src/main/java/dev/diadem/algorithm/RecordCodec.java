@@ -2,9 +2,14 @@ package dev.diadem.algorithm;
 
 import static java.util.Objects.requireNonNull;
 
+import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.RecordComponent;
+import java.lang.reflect.Type;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +18,7 @@ import tools.jackson.databind.json.JsonMapper;
 /** A record as JSON. In an arbitrary one, each text is a name, or null if it is marked nullable. */
 record RecordCodec<R extends Record>(Class<R> type) implements Codec<R> {
   private static final JsonMapper JSON = new JsonMapper();
+  private static final int LARGEST_TABLE = 8;
 
   @Override
   public byte[] encode(R state) {
@@ -35,12 +41,36 @@ record RecordCodec<R extends Record>(Class<R> type) implements Codec<R> {
         .anyMatch(mark -> mark.annotationType().getSimpleName().equals("Nullable"));
   }
 
-  private static @Nullable Object any(Class<?> kind, RandomGenerator random, List<String> names) {
+  private static @Nullable Object any(Type type, RandomGenerator random, List<String> names) {
+    return type instanceof ParameterizedType generic
+        ? anyTable(generic, random, names)
+        : type instanceof Class<?> kind ? anyValue(kind, random, names) : null;
+  }
+
+  private static @Nullable Object anyTable(
+      ParameterizedType type, RandomGenerator random, List<String> names) {
+    Class<?> kind = (Class<?>) type.getRawType();
+    Type[] arguments = type.getActualTypeArguments();
+    boolean map = Map.class.isAssignableFrom(kind) && arguments[0].equals(String.class);
+    if (!map && !Collection.class.isAssignableFrom(kind)) {
+      return null;
+    }
+    var entries = new LinkedHashMap<String, @Nullable Object>();
+    for (int left = random.nextInt(Math.min(names.size(), LARGEST_TABLE) + 1); left > 0; left--) {
+      entries.put(
+          names.get(random.nextInt(names.size())),
+          any(arguments[arguments.length - 1], random, names));
+    }
+    return map ? entries : new ArrayList<>(entries.values());
+  }
+
+  private static @Nullable Object anyValue(
+      Class<?> kind, RandomGenerator random, List<String> names) {
     if (kind.isRecord()) {
       var parts = new LinkedHashMap<String, @Nullable Object>();
       for (RecordComponent part : kind.getRecordComponents()) {
         boolean absent = isNullable(part) && random.nextInt(3) == 0;
-        parts.put(part.getName(), absent ? null : any(part.getType(), random, names));
+        parts.put(part.getName(), absent ? null : any(part.getGenericType(), random, names));
       }
       return parts;
     } else if (kind.isEnum()) {

@@ -1,6 +1,7 @@
 /**
- * Self-stabilizing algorithms in which a peer reads its neighbours' states and updates its own.
- * Give one to {@link dev.diadem.PeerBuilder#algorithm(LocalAlgorithm)}.
+ * Self-stabilizing algorithms. In a {@link dev.diadem.algorithm.LocalAlgorithm} a peer reads its
+ * neighbours' states and updates its own. In a {@link dev.diadem.algorithm.MessageAlgorithm} it
+ * sends and receives messages. Give either to a {@link dev.diadem.PeerBuilder}.
  */
 @NullMarked
 package dev.diadem.algorithm;

@@ -120,7 +120,7 @@ public final class NodeCommand extends DaemonCommand {
       names = "--algorithm",
       paramLabel = "NAME",
       description =
-          "A local algorithm to run: spanning-tree, aging-leader, coloring, independent-set, matching, unison, alliance or best-path-tree. Repeatable.")
+          "An algorithm to run, such as reachability, timely-leader, ranks or coloring. docs/algorithms.md has them all. Repeatable.")
   List<String> algorithms = new ArrayList<>();
 
   @Option(names = "--enable-chaos", description = "Allow 'diadem chaos' on this peer.")

@@ -13,7 +13,7 @@ import tools.jackson.databind.JsonNode;
 
 @Command(
     name = "algorithm",
-    description = "Shows every peer's result of a local algorithm.",
+    description = "Shows every peer's result of an algorithm, or for reachability who hears whom.",
     footer = {"%nExample:", "  diadem algorithm coloring"})
 public final class AlgorithmCommand extends ClientCommand {
   @Parameters(paramLabel = "NAME", description = "As given to --algorithm.")
@@ -24,10 +24,15 @@ public final class AlgorithmCommand extends ClientCommand {
     if (!name.matches("[\\w.:-]+")) {
       throw new BadValue("'" + name + "' is no algorithm's name; give one as in --algorithm");
     }
-    return printGathered(
-        api.get("/v1/algorithms/" + name + "?all=true"),
-        AlgorithmCommand::table,
-        "some peers did not answer");
+    if (name.equals("reachability")) {
+      return print(api.get("/v1/algorithms/reachability"), ReachabilityMatrix::of);
+    }
+    JsonNode answer = api.get("/v1/algorithms/" + name + "?all=true");
+    return answer.path("joined").asBoolean(true)
+        ? printGathered(answer, AlgorithmCommand::table, "some peers did not answer")
+        : print(
+            answer,
+            own -> table(own) + "\n\nThis peer is in no cluster, so it could not ask the others.");
   }
 
   private static Table table(JsonNode answer) {

@@ -1,6 +1,7 @@
 package dev.diadem.it.release;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -14,6 +15,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -147,5 +150,36 @@ class MixedClusterIT {
     await().until(() -> caller.send("PUT", "/v1/directory?key=k0", "v").statusCode() == 200);
     assertThat(peers.get(3).get("/v1/directory?key=k0").findValuesAsString("name"))
         .containsExactly("p1");
+  }
+
+  /** The released peers would each pick the first colour, and be members, if they heard nobody. */
+  @Test
+  void theAlgorithmsThatAskOneNeighborKeepLockStepWithReleasedPeers() {
+    List<Daemon> peers =
+        cluster(
+            4,
+            "--topology=list",
+            "--algorithm=coloring",
+            "--algorithm=independent-set",
+            "--algorithm=matching");
+    Function<String, List<String>> results =
+        algorithm ->
+            peers.stream()
+                .map(peer -> peer.get("/v1/algorithms/" + algorithm).path("state").toString())
+                .toList();
+
+    await()
+        .atMost(ofSeconds(60))
+        .untilAsserted(
+            () -> {
+              List<String> colors = results.apply("coloring");
+              assertThat(IntStream.range(1, 4))
+                  .noneMatch(i -> colors.get(i).equals(colors.get(i - 1)));
+              assertThat(results.apply("independent-set"))
+                  .map(state -> state.contains("true"))
+                  .containsExactly(true, false, true, false);
+              assertThat(String.join("", results.apply("matching")).replaceAll("[^0-3]", ""))
+                  .isIn("1032", "21");
+            });
   }
 }

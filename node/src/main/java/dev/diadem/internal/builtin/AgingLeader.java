@@ -30,13 +30,17 @@ public record AgingLeader(String name, int delta) implements LocalAlgorithm<Agin
 
   @Override
   public State step(Neighborhood<State> view) {
+    return next(view.self(), view.state(), view.states());
+  }
+
+  State next(String self, State own, Stream<State> others) {
     State best =
-        Stream.concat(Stream.of(view.state()), view.states())
+        Stream.concat(Stream.of(own), others)
             .filter(state -> state.age >= 0 && state.age < 2 * delta)
             .min(BEST_FIRST)
-            .orElse(initial(view.self()));
+            .orElse(initial(self));
     boolean trusted =
-        best.age + 1 < 2 * delta && Neighborhood.NAME_ORDER.compare(best.leader, view.self()) < 0;
-    return trusted ? new State(best.leader, best.age + 1) : initial(view.self());
+        best.age + 1 < 2 * delta && Neighborhood.NAME_ORDER.compare(best.leader, self) < 0;
+    return trusted ? new State(best.leader, best.age + 1) : initial(self);
   }
 }

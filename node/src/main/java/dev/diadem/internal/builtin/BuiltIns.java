@@ -1,7 +1,8 @@
 package dev.diadem.internal.builtin;
 
+import dev.diadem.algorithm.Algorithm;
 import dev.diadem.algorithm.CooperativeReset;
-import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.MessageAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import java.util.List;
 
@@ -16,11 +17,35 @@ public final class BuiltIns {
           "matching",
           "unison",
           "alliance",
-          "best-path-tree");
+          "best-path-tree",
+          "compact-leader",
+          "reachability",
+          "timely-leader",
+          "ranks",
+          "dynamic-leader",
+          "dynamic-queue-leader",
+          "dynamic-map-leader",
+          "heartbeat-leader",
+          "flooding-leader",
+          "rotating-leader",
+          "accusation-leader",
+          "resource-discovery");
+
+  /** In ticks of the message schedule: the default for the time that news takes to any peer. */
+  private static final int DELTA = 8;
+
+  /** Likewise for the time that a timely link takes. */
+  private static final int DELAY = 2;
+
+  /** Likewise for the silence after which a link counts as gone. */
+  private static final int PATIENCE = 12;
+
+  private static final int LARGEST = 99_999;
+  private static final int LARGEST_TIMELY_DELTA = 64;
 
   private BuiltIns() {}
 
-  public static LocalAlgorithm<?> named(String name) {
+  public static Algorithm<?> named(String name) {
     List<String> words = List.of(name.split(":", -1));
     return switch (words.get(0)) {
       case "spanning-tree" -> plain(words, new SpanningTree());
@@ -43,16 +68,41 @@ public final class BuiltIns {
                   name,
                   Metric.named(words.size() > 1 ? words.get(1) : "shortest"),
                   number(words, 2, 64, 2)));
+      case "compact-leader" -> plain(words, new CompactLeader());
+      case "reachability" -> plain(words, new Reachability(PATIENCE));
+      case "timely-leader" ->
+          atMost(
+              words, 1, new TimelyLeader(name, number(words, 1, DELTA, 1, LARGEST_TIMELY_DELTA)));
+      case "ranks" -> plain(words, new Ranks(PATIENCE));
+      case "dynamic-leader" ->
+          atMost(words, 1, new DynamicLeader(name, number(words, 1, DELTA, 1)));
+      case "dynamic-queue-leader" ->
+          atMost(words, 2, new DynamicQueueLeader(name, size(words), number(words, 2, DELTA, 1)));
+      case "dynamic-map-leader" -> atMost(words, 1, new DynamicMapLeader(name, size(words)));
+      case "heartbeat-leader" ->
+          atMost(words, 1, new HeartbeatLeader(name, number(words, 1, DELAY, 1)));
+      case "flooding-leader" ->
+          atMost(
+              words,
+              2,
+              new FloodingLeader(
+                  name,
+                  number(words, 1, 4, 1, MessageAlgorithm.MAX_PEERS),
+                  number(words, 2, DELAY, 1)));
+      case "rotating-leader" ->
+          atMost(words, 1, new RotatingLeader(name, number(words, 1, DELAY, 1)));
+      case "accusation-leader" ->
+          atMost(words, 1, new AccusationLeader(name, number(words, 1, DELAY, 1)));
+      case "resource-discovery" -> plain(words, new ResourceDiscovery());
       default -> throw new BadValue("'" + name + "' is none of " + String.join(", ", NAMES));
     };
   }
 
-  private static LocalAlgorithm<?> plain(List<String> words, LocalAlgorithm<?> algorithm) {
+  private static Algorithm<?> plain(List<String> words, Algorithm<?> algorithm) {
     return atMost(words, 0, algorithm);
   }
 
-  private static LocalAlgorithm<?> atMost(
-      List<String> words, int parameters, LocalAlgorithm<?> algorithm) {
+  private static Algorithm<?> atMost(List<String> words, int parameters, Algorithm<?> algorithm) {
     if (words.size() > parameters + 1) {
       String most = List.of("no parameter", "one parameter", "two parameters").get(parameters);
       throw new BadValue(words.get(0) + " takes " + most);
@@ -60,12 +110,26 @@ public final class BuiltIns {
     return algorithm;
   }
 
-  private static int number(List<String> words, int position, int otherwise, int least) {
-    String word = position < words.size() ? words.get(position) : "" + otherwise;
-    if (!word.matches("\\d{1,5}") || Integer.parseInt(word) < least) {
+  private static int size(List<String> words) {
+    if (words.size() < 2) {
       throw new BadValue(
-          "in %s, '%s' must be a number from %s to 99999"
-              .formatted(String.join(":", words), word, least));
+          "%1$s needs the exact number of peers, as in %1$s:5".formatted(words.get(0)));
+    }
+    return number(words, 1, 1, 1, MessageAlgorithm.MAX_PEERS);
+  }
+
+  private static int number(List<String> words, int position, int otherwise, int least) {
+    return number(words, position, otherwise, least, LARGEST);
+  }
+
+  private static int number(List<String> words, int position, int otherwise, int least, int most) {
+    String word = position < words.size() ? words.get(position) : "" + otherwise;
+    if (!word.matches("\\d{1,5}")
+        || Integer.parseInt(word) < least
+        || Integer.parseInt(word) > most) {
+      throw new BadValue(
+          "in %s, '%s' must be a number from %s to %s"
+              .formatted(String.join(":", words), word, least, most));
     }
     return Integer.parseInt(word);
   }

@@ -1,15 +1,15 @@
 package dev.diadem.internal.builtin;
 
 import dev.diadem.algorithm.Codec;
-import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
 import java.util.Map;
 
 /**
  * The colouring of Devismes, Masuzawa and Tixeuil, which reads one neighbour in each step. A colour
  * is 1 to one more than the peer's own degree, since no peer knows the greatest.
  */
-public record Coloring() implements LocalAlgorithm<Coloring.State> {
+public record Coloring() implements OneNeighborAlgorithm<Coloring.State> {
   public record State(int color, String cursor) {}
 
   @Override
@@ -25,6 +25,11 @@ public record Coloring() implements LocalAlgorithm<Coloring.State> {
   @Override
   public State initial(String self) {
     return new State(1, self);
+  }
+
+  @Override
+  public String cursor(State state) {
+    return state.cursor;
   }
 
   @Override

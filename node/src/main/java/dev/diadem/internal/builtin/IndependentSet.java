@@ -1,15 +1,15 @@
 package dev.diadem.internal.builtin;
 
 import dev.diadem.algorithm.Codec;
-import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
 import java.util.Map;
 
 /**
  * The maximal independent set of Devismes, Masuzawa and Tixeuil, which reads one neighbour in each
  * step. A peer that is out watches a member with a lesser name.
  */
-public record IndependentSet() implements LocalAlgorithm<IndependentSet.State> {
+public record IndependentSet() implements OneNeighborAlgorithm<IndependentSet.State> {
   public record State(boolean member, String cursor) {}
 
   @Override
@@ -25,6 +25,11 @@ public record IndependentSet() implements LocalAlgorithm<IndependentSet.State> {
   @Override
   public State initial(String self) {
     return new State(true, self);
+  }
+
+  @Override
+  public String cursor(State state) {
+    return state.cursor;
   }
 
   @Override

@@ -1,8 +1,8 @@
 package dev.diadem.internal.builtin;
 
 import dev.diadem.algorithm.Codec;
-import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The maximal matching of Devismes, Masuzawa and Tixeuil, which reads one neighbour in each step.
  * The lesser name proposes.
  */
-public record Matching() implements LocalAlgorithm<Matching.State> {
+public record Matching() implements OneNeighborAlgorithm<Matching.State> {
   public record State(@Nullable String partner, boolean married, String cursor) {}
 
   /** A proposal is no result yet. */
@@ -29,6 +29,11 @@ public record Matching() implements LocalAlgorithm<Matching.State> {
   @Override
   public State initial(String self) {
     return new State(null, false, self);
+  }
+
+  @Override
+  public String cursor(State state) {
+    return state.cursor;
   }
 
   /** The paper's six rules, the first that applies. */

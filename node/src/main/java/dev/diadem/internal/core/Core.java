@@ -80,7 +80,8 @@ public final class Core implements Protocol {
     hashRouter = new HashRouter(overlay, router, ownership, members, messaging);
     directory =
         new DirectoryService(overlay, router, hashRouter, ownership, members, messaging, election);
-    algorithms = new Algorithms(env, overlay, members, election);
+    algorithms =
+        new Algorithms(env, wire, overlay, discovery.contacts(), members, messaging, election);
     crawler = new Crawler(overlay, ownership, members, election);
     antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
     stack = new LayerStack(env, new CoreLayers(this));

@@ -23,6 +23,7 @@ record CoreLayers(Core core) implements Layer {
     core.election.housekeep();
     core.hashRouter.housekeep();
     core.directory.housekeep();
+    core.algorithms.housekeep();
   }
 
   @Override

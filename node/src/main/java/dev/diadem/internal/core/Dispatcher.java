@@ -31,6 +31,9 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
           core.discovery.nameConflicts().onChallenge(from, frame.getNameChallenge());
       case DIRECTORY_CHECK -> core.directory.onCheck(from, frame.getDirectoryCheck());
       case DIRECTORY_CHECK_ACK -> core.directory.onCheckAck(from, frame.getDirectoryCheckAck());
+      case STATE_REQUEST -> core.algorithms.onStateRequest(from, frame.getStateRequest());
+      case STATE_REPLY -> core.algorithms.onStateReply(from, frame.getStateReply());
+      case SCHEDULED_PIECE -> core.algorithms.onPiece(from, frame.getScheduledPiece());
       // The path layer has seen its own frames before they get here.
       case PATH_PROBE, PATH_ACK, FORWARD, RELAYED, FRAGMENT, RELAY_QUERY, RELAY_REFERRAL -> {}
       // A heartbeat counts in onDatagram, and only a bootstrap service takes a registration.
@@ -73,8 +76,12 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
     }
   }
 
+  /** The message schedule sends blindly, so its datagrams are no sign of being in a cluster. */
   @Override
   public void onDatagram(PeerRef from, Received datagram) {
+    if (!datagram.frames().isEmpty() && datagram.frames().get(0).hasScheduledPiece()) {
+      return;
+    }
     core.links.onDatagram(from);
     core.detector.onDatagram(from);
     core.leavingPeers.onDatagram(from, datagram);
@@ -109,6 +116,7 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       return Admission.Trust.VERIFIED;
     }
     return core.detector.isProbing(peer)
+            || core.algorithms.hasHeard(peer)
             || (peer.isService() && core.discovery.leases().present().contains(peer))
         ? Admission.Trust.KNOWN
         : byLink;

@@ -22,9 +22,24 @@ record AlgorithmRoutes(Peer peer, PeerInternals internals) {
 
   private CompletableFuture<JsonNode> results(Request request) {
     String name = request.lastSegment();
-    return request.flag("all")
-        ? internals.gatherAlgorithm(name).thenApply(result -> gathered(name, result))
-        : CompletableFuture.completedFuture(Json.of(peer.algorithm(name)));
+    if (!request.flag("all")) {
+      return CompletableFuture.completedFuture(Json.of(peer.algorithm(name)));
+    }
+    if (internals.isOnMessageSchedule(name)) {
+      // This throws if the schedule is paused.
+      JsonNode own = Json.of(peer.algorithm(name));
+      if (!peer.isReady()) {
+        return CompletableFuture.completedFuture(alone(own));
+      }
+    }
+    return internals.gatherAlgorithm(name).thenApply(result -> gathered(name, result));
+  }
+
+  /** Without an overlay nobody else can be asked. */
+  private JsonNode alone(JsonNode own) {
+    ObjectNode all = Json.object();
+    all.putArray("peers").addObject().put("name", peer.self().name()).setAll((ObjectNode) own);
+    return all.put("complete", false).put("joined", false);
   }
 
   private static JsonNode gathered(String name, QueryResult result) {

@@ -7,10 +7,12 @@ import dev.diadem.Peer;
 import dev.diadem.internal.identity.Durations;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -24,7 +26,7 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
         .now("GET /v1/place?key&replicas&prefix&tag", this::place)
         .now("GET /v1/leader", request -> Json.object().set("leader", Json.member(peer.leader())))
         .later("POST /v1/leader/resign", request -> resign())
-        .later("POST /v1/send?key&by&prefix&peer&topic&timeout", this::send)
+        .later("POST /v1/send?key&by&prefix&peer&rank&topic&timeout", this::send)
         .later("POST /v1/broadcast?topic&prefix&tag&timeout", this::broadcast)
         .later("POST /v1/query?topic&peer&prefix&tag&timeout", this::query)
         .now("POST /v1/replies/*", this::reply)
@@ -97,11 +99,22 @@ record ApplicationRoutes(Peer peer, PeerInternals internals) {
   private CompletableFuture<Member> deliver(Request request, String topic, Payload payload) {
     String name = request.optional("peer");
     String prefix = hashPrefix(request);
-    if ((name == null) == (request.optional("key") == null)) {
-      throw new HttpError(400, "give either 'key' or 'peer'");
+    if (Stream.of("key", "peer", "rank").map(request::optional).filter(Objects::nonNull).count()
+        != 1) {
+      throw new HttpError(400, "give either 'key' or 'peer' or 'rank'");
     }
-    if (name != null && prefix != null) {
-      throw new HttpError(400, "by=hash needs 'key', and not 'peer'");
+    if (prefix != null && request.optional("key") == null) {
+      throw new HttpError(400, "by=hash needs 'key', and not 'peer' or 'rank'");
+    }
+    if (request.optional("rank") != null) {
+      long rank = request.number("rank", 0);
+      if (rank != (int) rank) {
+        throw new HttpError(400, "the parameter 'rank' is out of range");
+      }
+      return timed(
+          request,
+          () -> peer.sendToRank((int) rank, topic, payload),
+          timeout -> peer.sendToRank((int) rank, topic, payload, timeout));
     }
     if (name != null) {
       return timed(

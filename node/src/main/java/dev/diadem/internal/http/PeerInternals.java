@@ -97,6 +97,9 @@ public interface PeerInternals {
 
   List<String> algorithms();
 
+  /** Whether this peer runs an algorithm of this name, and that one needs no overlay. */
+  boolean isOnMessageSchedule(String algorithm);
+
   /** Every peer's {@link AlgorithmResult} as JSON, or nothing from one that does not run it. */
   CompletableFuture<QueryResult> gatherAlgorithm(String name);
 }

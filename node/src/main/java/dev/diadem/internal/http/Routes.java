@@ -146,7 +146,7 @@ public final class Routes {
     return switch (reason) {
       case DISABLED -> 403;
       case NOT_FOUND -> 404;
-      case NO_LISTENER, NEEDS_FULL_VIEW, NO_SUCCESSOR, NEEDS_UPGRADE -> 409;
+      case NO_LISTENER, NEEDS_FULL_VIEW, NO_SUCCESSOR, NEEDS_UPGRADE, TOO_MANY_PEERS -> 409;
       case BUSY -> 429;
       case OUTCOME_UNKNOWN -> 504;
       case CLOSED, CANNOT_START, NAME_IN_USE -> 503;

@@ -20,6 +20,7 @@ final class StaticFiles {
         .raw("GET /page.css", request -> text("page.css", "text/css"))
         .raw("GET /page.js", request -> text("page.js", "text/javascript"))
         .raw("GET /directory.js", request -> text("directory.js", "text/javascript"))
+        .raw("GET /reachability.js", request -> text("reachability.js", "text/javascript"))
         .raw("GET /graph.js", request -> text("graph.js", "text/javascript"));
   }
 

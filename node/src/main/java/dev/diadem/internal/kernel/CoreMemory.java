@@ -20,7 +20,9 @@ public final class CoreMemory implements MemoryBudget {
     /** The directory entries that this peer has published. */
     OWN_ENTRIES,
     /** Those that it holds for publishers. */
-    HELD_ENTRIES
+    HELD_ENTRIES,
+    /** Messages that wait for a tick of the message schedule. */
+    BATCHES
   }
 
   private static final class Figure {
@@ -38,6 +40,7 @@ public final class CoreMemory implements MemoryBudget {
   private final Figure replies = new Figure();
   private final Figure ownEntries = new Figure();
   private final Figure heldEntries = new Figure();
+  private final Figure batches = new Figure();
 
   CoreMemory(Host host) {
     this.host = host;
@@ -64,6 +67,7 @@ public final class CoreMemory implements MemoryBudget {
       case REPLIES -> replies;
       case OWN_ENTRIES -> ownEntries;
       case HELD_ENTRIES -> heldEntries;
+      case BATCHES -> batches;
     };
   }
 
@@ -79,7 +83,8 @@ public final class CoreMemory implements MemoryBudget {
         + believed(fanOuts)
         + believed(replies)
         + believed(ownEntries)
-        + believed(heldEntries);
+        + believed(heldEntries)
+        + believed(batches);
   }
 
   /** A negative number gives memory back. */

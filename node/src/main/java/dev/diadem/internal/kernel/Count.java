@@ -119,6 +119,9 @@ public enum Count {
   QUORUM_TOO_LOW("leader.quorum.warnings", "Signs that --min-members allows two leaders", "low"),
 
   ALGORITHM_ROUNDS("algorithm.rounds", "Steps taken by local algorithms"),
+  ALGORITHM_MESSAGES(
+      "algorithm.messages", "Messages sent on the message schedule, one for each address"),
+  ALGORITHM_PAUSES("algorithm.pauses", "Ticks of the message schedule skipped for too many peers"),
   ALGORITHM_RESETS("algorithm.resets", "Cooperative resets that this peer started or joined"),
   ALGORITHM_ERRORS(
       "algorithm.errors", "Exceptions from a local algorithm, and states that it could not read"),

@@ -22,7 +22,7 @@ final class FrameRoles {
   private static boolean isRequest(Frame frame) {
     return switch (frame.getKindCase()) {
       case PROBE, WINDOW_OPEN, WINDOW_DATA, SDL_PACKET, ARQ_PACKET, DIGEST_CHECK -> true;
-      case DIRECTORY_CHECK -> true;
+      case DIRECTORY_CHECK, STATE_REQUEST -> true;
       case NAME_CHALLENGE -> !frame.getNameChallenge().getAnswered();
       default -> false;
     };
@@ -32,6 +32,7 @@ final class FrameRoles {
     return switch (frame.getKindCase()) {
       case WINDOW_CHALLENGE, WINDOW_ACK, WINDOW_REJECT, SDL_ACK, ARQ_ACK, DIGEST_RESULT -> true;
       case DIRECTORY_CHECK_ACK -> true;
+      case STATE_REPLY -> frame.getStateReply().getNonce() != 0;
       case PROBE_ACK -> frame.getProbeAck().getAskedFor() == 0;
       case NAME_CHALLENGE -> frame.getNameChallenge().getAnswered();
       default -> false;

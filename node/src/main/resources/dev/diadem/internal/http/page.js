@@ -2,6 +2,7 @@
 
 import { startDirectory } from "./directory.js";
 import { draw } from "./graph.js";
+import { drawReachability } from "./reachability.js";
 
 const MOST_EVENTS = 200;
 const MOST_RELAYED = 24;
@@ -89,6 +90,7 @@ async function readEvents() {
   $("algorithm").replaceChildren(new Option("Colour by…", ""), ...algorithms.map((name) => new Option(name, name)));
   $("algorithm").value = chosen;
   $("algorithm").hidden = algorithms.length === 0;
+  $("reachability").hidden = !algorithms.includes("reachability");
   await stream("v1/events?topic=diadem.none", onEvent);
 }
 
@@ -116,6 +118,15 @@ async function gather() {
   if (document.hidden || (!name && view.results.size === 0)) return;
   view.results = new Map(name ? (await ask(`v1/algorithms/${name}?all=true`)).peers.map(resultOf) : []);
   render();
+  await pause(700);
+}
+
+// This peer's own result has everybody's links, so it needs no overlay.
+async function showReachability() {
+  if (document.hidden || $("reachability").hidden) return;
+  const result = await ask("v1/algorithms/reachability").catch((error) => ({ state: {}, error }));
+  $("hearing-note").textContent = result.error?.message ?? "An arrow points at the peer that hears.";
+  drawReachability({ $, line }, result);
   await pause(700);
 }
 
@@ -161,3 +172,4 @@ addEventListener("resize", render);
 forEver(readEvents);
 forEver(crawl);
 forEver(gather);
+forEver(showReachability);

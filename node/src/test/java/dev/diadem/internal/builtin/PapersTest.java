@@ -126,6 +126,31 @@ class PapersTest {
         });
   }
 
+  /** The paper proves that not every peer can come to watch only some of its neighbours. */
+  @Test
+  void aClashGoesUnseenUntilThePeersLookAtTheirOtherNeighbors() {
+    var graph = new Graph<>(new Coloring(), Graph.of(4, (i, j) -> j == i + 1), random);
+    Map<String, Coloring.State> watching = new HashMap<>();
+    int[] colors = {2, 1, 1, 2};
+    int[] cursors = {1, 0, 3, 2};
+    IntStream.range(0, 4)
+        .forEach(
+            i ->
+                watching.put(Graph.name(i), new Coloring.State(colors[i], Graph.name(cursors[i]))));
+    graph.states.putAll(watching);
+
+    graph.round(true);
+
+    assertThat(graph.all((name, state) -> state.color() == watching.get(name).color())).isTrue();
+    graph.reaches(
+        now ->
+            now.all(
+                (name, state) ->
+                    now.around(name).noneMatch(other -> other.color() == state.color())),
+        100,
+        true);
+  }
+
   @Test
   void theIndependentSetIsTheGreedyOneWithinDegreeTimesNRounds() {
     onAllGraphs(

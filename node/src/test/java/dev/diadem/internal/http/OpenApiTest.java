@@ -165,6 +165,7 @@ class OpenApiTest {
     GET /page.js
     GET /graph.js
     GET /directory.js
+    GET /reachability.js
     GET /healthz
     GET /readyz
     GET /metrics

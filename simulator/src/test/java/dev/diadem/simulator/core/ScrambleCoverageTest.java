@@ -24,6 +24,7 @@ import dev.diadem.internal.scramble.ArbitraryState;
 import dev.diadem.internal.scramble.Scrambler;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.algorithms.LockStep;
+import dev.diadem.internal.services.algorithms.MessageSchedule;
 import dev.diadem.proto.Message;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.SimProcess;
@@ -238,7 +239,9 @@ public class ScrambleCoverageTest {
       var processes =
           new ArrayList<SimProcess>(List.of(cluster.startService(cluster.freshAddress())));
       processes.addAll(cluster.legalCluster(3).peers());
-      cluster.peers().forEach(peer -> peer.core().algorithms.add(BuiltIns.named("unison")));
+      for (String name : List.of("unison", "ranks")) {
+        cluster.peers().forEach(peer -> peer.core().algorithms.add(BuiltIns.named(name)));
+      }
       List<PeerRef> refs = cluster.peers().stream().map(SimPeer::ref).toList();
       for (SimProcess process : processes) {
         for (int round = 0; round < 25; round++) {
@@ -249,7 +252,8 @@ public class ScrambleCoverageTest {
     }
 
     var reached = new HashSet<Class<?>>();
-    Stream.of(Core.class, ServiceCore.class, LockStep.class).forEach(root -> reach(root, reached));
+    Stream.of(Core.class, ServiceCore.class, LockStep.class, MessageSchedule.class)
+        .forEach(root -> reach(root, reached));
     List<Field> state =
         reached.stream()
             .flatMap(ScrambleCoverageTest::fields)

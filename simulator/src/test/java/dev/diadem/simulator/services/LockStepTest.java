@@ -4,6 +4,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.TopologyType;
+import dev.diadem.algorithm.Algorithm;
 import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
@@ -69,12 +70,12 @@ class LockStepTest {
     }
   }
 
-  private static void run(List<SimPeer> peers, LocalAlgorithm<?> algorithm) {
+  private static void run(List<SimPeer> peers, Algorithm<?> algorithm) {
     peers.forEach(peer -> peer.command(core -> core.algorithms.add(algorithm)));
   }
 
   private static LockStep<?> of(SimPeer peer, String name) {
-    return peer.core().algorithms.named(name);
+    return (LockStep<?>) peer.core().algorithms.named(name);
   }
 
   private static void awaitStable(Simulation cluster, List<SimPeer> peers, String name) {
@@ -144,7 +145,7 @@ class LockStepTest {
     assertThat(
             Pending.<Boolean>ask(
                     cluster.peers().get(7),
-                    (core, reply) -> core.algorithms.named("unison").reset(reply))
+                    (core, reply) -> ((LockStep<?>) core.algorithms.named("unison")).reset(reply))
                 .in(cluster))
         .isTrue();
 

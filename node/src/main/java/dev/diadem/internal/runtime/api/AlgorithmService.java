@@ -6,13 +6,15 @@ import dev.diadem.AlgorithmResult;
 import dev.diadem.DiademException;
 import dev.diadem.DiademException.Reason;
 import dev.diadem.Payload;
+import dev.diadem.algorithm.Algorithm;
 import dev.diadem.algorithm.CooperativeReset;
-import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.kernel.Delivery;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.services.algorithms.Algorithms;
 import dev.diadem.internal.services.algorithms.LockStep;
+import dev.diadem.internal.services.algorithms.MessageSchedule;
+import dev.diadem.internal.services.algorithms.Schedule;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -29,8 +31,8 @@ record AlgorithmService(Algorithms algorithms, PeerView view, PendingCalls calls
     static final JsonMapper JSON = new JsonMapper();
   }
 
-  private LockStep<?> find(String name) {
-    LockStep<?> found = algorithms.named(name);
+  private Schedule find(String name) {
+    Schedule found = algorithms.named(name);
     if (found == null) {
       List<String> names = algorithms.names();
       throw new DiademException(
@@ -44,14 +46,22 @@ record AlgorithmService(Algorithms algorithms, PeerView view, PendingCalls calls
     return found;
   }
 
-  private LockStep.Result latest(String name) {
+  /** Throws if the algorithm is paused. */
+  Schedule.Result latest(String name) {
     var unusedUnlessItThrows = find(name);
-    return requireNonNull(view.state().algorithms().get(name));
+    Schedule.Result result = requireNonNull(view.state().algorithms().get(name));
+    if (result.refusal() != null) {
+      throw new DiademException(Reason.TOO_MANY_PEERS, name + " is paused: " + result.refusal());
+    }
+    return result;
   }
 
   /** A description that is no object becomes the state's {@code value}. */
   AlgorithmResult result(String name) {
-    LockStep.Result result = latest(name);
+    return shown(latest(name));
+  }
+
+  private static AlgorithmResult shown(Schedule.Result result) {
     ObjectNode json = Mapper.JSON.createObjectNode().set("state", json(result.description()));
     return Mapper.JSON.treeToValue(json.put("stable", result.stable()), AlgorithmResult.class);
   }
@@ -66,9 +76,8 @@ record AlgorithmService(Algorithms algorithms, PeerView view, PendingCalls calls
   }
 
   @SuppressWarnings("unchecked") // It is the very algorithm that made the state.
-  <S> S stateOf(LocalAlgorithm<S> algorithm) {
-    LockStep<?> found = find(algorithm.name());
-    if (!found.algorithm().equals(algorithm)) {
+  <S> S stateOf(Algorithm<S> algorithm) {
+    if (!find(algorithm.name()).algorithm().equals(algorithm)) {
       throw new BadValue("this peer runs another algorithm under the name " + algorithm.name());
     }
     return (S) latest(algorithm.name()).state();
@@ -78,14 +87,19 @@ record AlgorithmService(Algorithms algorithms, PeerView view, PendingCalls calls
    * Our reply to another peer that gathers results, which is empty if we do not run the algorithm.
    */
   Payload answer(String name) {
-    return algorithms.names().contains(name)
-        ? Payload.of(Mapper.JSON.writeValueAsBytes(result(name)))
-        : Payload.EMPTY;
+    Schedule.Result result = view.state().algorithms().get(name);
+    return result == null
+        ? Payload.EMPTY
+        : Payload.of(Mapper.JSON.writeValueAsBytes(shown(result)));
+  }
+
+  boolean isOnMessageSchedule(String name) {
+    return algorithms.named(name) instanceof MessageSchedule;
   }
 
   CompletableFuture<Void> reset(String name) {
-    LockStep<?> found = find(name);
-    if (!(found.algorithm() instanceof CooperativeReset)) {
+    if (!(find(name) instanceof LockStep<?> found
+        && found.algorithm() instanceof CooperativeReset)) {
       throw new BadValue(
           name
               + " stabilizes by itself and has no reset; unison, alliance and other clients of the cooperative reset have one");

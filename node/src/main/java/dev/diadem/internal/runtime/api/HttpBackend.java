@@ -108,6 +108,11 @@ record HttpBackend(PeerParts parts) implements PeerInternals {
   }
 
   @Override
+  public boolean isOnMessageSchedule(String algorithm) {
+    return parts.algorithms.isOnMessageSchedule(algorithm);
+  }
+
+  @Override
   public CompletableFuture<QueryResult> gatherAlgorithm(String name) {
     return parts.messaging.askOwnTopic(
         Interval.ALL, AlgorithmService.TOPIC, name, Duration.ofSeconds(5));

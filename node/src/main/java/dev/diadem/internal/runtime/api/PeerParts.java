@@ -38,6 +38,7 @@ final class PeerParts {
   final Resolver resolver;
   final Lifecycle lifecycle;
   final AlgorithmService algorithms;
+  final RankService ranks;
   final MessagingService messaging;
   final Listeners listeners;
   final LeaderService leader;
@@ -66,6 +67,7 @@ final class PeerParts {
     this.messaging = new MessagingService(core.messaging, calls);
     this.listeners = new Listeners(events, core.messaging, driver, runtime.callbacks());
     this.algorithms = new AlgorithmService(core.algorithms, view, calls);
+    this.ranks = new RankService(algorithms, messaging, config.name().toString());
     this.leader =
         new LeaderService(core.election, config.tuning().priority(), view, messaging, runtime);
     this.reloads = new Reloads(config.endpoint(), runtime);
@@ -95,7 +97,12 @@ final class PeerParts {
     // This waits for the protocol thread, so the getters show its first step from here on.
     var unused =
         listeners.onQuery(
-            Set.of(KeyRotation.TOPIC, AlgorithmService.TOPIC, LeaderService.TOPIC)::contains,
+            Set.of(
+                    KeyRotation.TOPIC,
+                    AlgorithmService.TOPIC,
+                    RankService.TOPIC,
+                    LeaderService.TOPIC)
+                ::contains,
             this::answerOwn);
     runtime.serve(() -> PeerRoutes.of(api, backend, keyRotation(), meters::scrape));
   }
@@ -126,6 +133,7 @@ final class PeerParts {
     String text = query.payload().text();
     return switch (query.topic()) {
       case LeaderService.TOPIC -> leader.answer(text);
+      case RankService.TOPIC -> CompletableFuture.completedFuture(ranks.answer(text));
       case AlgorithmService.TOPIC -> CompletableFuture.completedFuture(algorithms.answer(text));
       default ->
           CompletableFuture.completedFuture(

@@ -5,7 +5,7 @@ import dev.diadem.internal.identity.Arc;
 import dev.diadem.internal.identity.Profile;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.path.PathStatus;
-import dev.diadem.internal.services.algorithms.LockStep;
+import dev.diadem.internal.services.algorithms.Schedule;
 import dev.diadem.internal.services.members.Membership;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +21,7 @@ public record PeerState(
     @Nullable Arc range,
     @Nullable Profile leader,
     long leaderValidUntil,
-    Map<String, LockStep.Result> algorithms,
+    Map<String, Schedule.Result> algorithms,
     Tables tables) {
 
   /**

@@ -25,6 +25,7 @@ import dev.diadem.RangeResult;
 import dev.diadem.ReloadResult;
 import dev.diadem.Subscription;
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.MessageAlgorithm;
 import dev.diadem.internal.core.Core;
 import dev.diadem.internal.discovery.JoinRequests;
 import dev.diadem.internal.http.PeerInternals;
@@ -157,6 +158,11 @@ public final class RunningPeer implements Peer {
 
   @Override
   public <S> S stateOf(LocalAlgorithm<S> algorithm) {
+    return parts.algorithms.stateOf(algorithm);
+  }
+
+  @Override
+  public <S> S stateOf(MessageAlgorithm<S, ?> algorithm) {
     return parts.algorithms.stateOf(algorithm);
   }
 
@@ -334,6 +340,17 @@ public final class RunningPeer implements Peer {
   public CompletableFuture<Member> sendToPeer(
       String name, String topic, Payload payload, Duration timeout) {
     return onExecutor(messaging.send(Name.of(name), NAMED_PEER, topic, payload, limit(timeout)));
+  }
+
+  @Override
+  public CompletableFuture<Member> sendToRank(int rank, String topic, Payload payload) {
+    return onExecutor(parts.ranks.send(rank, topic, payload, TimeLimit.DEFAULT));
+  }
+
+  @Override
+  public CompletableFuture<Member> sendToRank(
+      int rank, String topic, Payload payload, Duration timeout) {
+    return onExecutor(parts.ranks.send(rank, topic, payload, limit(timeout)));
   }
 
   @Override

@@ -1,6 +1,6 @@
 package dev.diadem.internal.runtime.config;
 
-import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.Algorithm;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
@@ -22,7 +22,7 @@ public record PeerConfig(
     Map<String, String> tags,
     boolean keepTags,
     Tuning tuning,
-    List<LocalAlgorithm<?>> algorithms,
+    List<Algorithm<?>> algorithms,
     boolean chaos,
     @Nullable MeterRegistry meterRegistry) {
   /** Refuses settings that do not go together. */

@@ -1,6 +1,9 @@
 package dev.diadem.internal.services.algorithms;
 
+import com.google.protobuf.ByteString;
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Count;
@@ -13,22 +16,25 @@ import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.services.algorithms.Sandbox.Value;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Round;
+import dev.diadem.proto.StateReply;
+import dev.diadem.proto.StateRequest;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
-import java.util.stream.Stream;
 
 /**
  * Gives one algorithm synchronous rounds. A peer publishes its round with its last two states, and
  * steps once every neighbour is in that round or the next, so all read the states of the same
  * round. A peer that finds a neighbour further behind drops back to it. The least round thus wins,
  * and no corrupt number can outlast that, however large.
+ *
+ * <p>For a {@link OneNeighborAlgorithm} that is done only with the neighbours that take no {@link
+ * StateRequests}, which are those of the release 46989d7.
  */
-public final class LockStep<S> extends OverlayComponent {
+public final class LockStep<S> extends OverlayComponent implements Schedule {
   /** Rounds stay quick for this many after a change, which the news of it also travels as hops. */
   private static final int FAST_ROUNDS = 64;
 
@@ -45,21 +51,18 @@ public final class LockStep<S> extends OverlayComponent {
 
   private record Heard<S>(RoundState<S> published, long at) {}
 
-  /**
-   * What users see after a step.
-   *
-   * @param description may be asked on any thread, and may throw anything
-   */
-  public record Result(Object state, Supplier<Object> description, boolean stable) {}
-
   private final AlgorithmContext context;
   private final Sandbox<S> sandbox;
   private final Resets<S> resets;
+  private final StateRequests requests;
   private final Map<PeerRef, Heard<S>> heard = new LinkedHashMap<>();
   private final Deadline quick;
   private final Deadline slow;
   private final Deadline refresh;
   private RoundState<S> own;
+
+  /** For how many rounds the neighbours that take requests stay quick, by what we told them. */
+  private int announcedRounds;
 
   /** Who was read in the last step. */
   private List<String> neighbors = List.of();
@@ -69,6 +72,7 @@ public final class LockStep<S> extends OverlayComponent {
     this.context = context;
     this.sandbox = new Sandbox<>(env, algorithm);
     this.resets = new Resets<>(env, algorithm);
+    this.requests = new StateRequests(overlay, algorithm.name());
     this.quick = Deadline.adaptive(env, QUICK);
     this.slow = new Deadline(env, SLOW);
     this.refresh = new Deadline(env, REFRESH);
@@ -79,10 +83,12 @@ public final class LockStep<S> extends OverlayComponent {
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
     heard.keySet().removeIf(peer -> !after.contains(peer));
+    requests.keep(after::contains);
     refresh.shortenTo(QUICK);
     speedUp();
   }
 
+  @Override
   public LocalAlgorithm<S> algorithm() {
     return sandbox.algorithm();
   }
@@ -91,9 +97,10 @@ public final class LockStep<S> extends OverlayComponent {
     return own.now.state();
   }
 
+  @Override
   public Result result() {
     S state = state();
-    return new Result(state, () -> algorithm().describe(state), stable());
+    return new Result(state, () -> algorithm().describe(state), stable(), null);
   }
 
   /** No result within reach has changed lately, as far as the neighbours have said. */
@@ -114,6 +121,12 @@ public final class LockStep<S> extends OverlayComponent {
     if (!overlay.table().contains(from)) {
       return;
     }
+    if (round.getTakesRequests() && readsOneNeighbor()) {
+      var unused = hearTaker(from, round.getFastRounds());
+      requests.announce(from, fastRoundsLeft());
+      return;
+    }
+    requests.removeTaker(from);
     Heard<S> last = heard.get(from);
     Value<S> before = sandbox.read(round.getBefore(), from.name());
     Value<S> now =
@@ -132,12 +145,47 @@ public final class LockStep<S> extends OverlayComponent {
     }
   }
 
-  void advance() {
+  private boolean readsOneNeighbor() {
+    return algorithm() instanceof OneNeighborAlgorithm;
+  }
+
+  void onRequest(PeerRef from, StateRequest request) {
+    if (hearTaker(from, request.getFastRounds())) {
+      requests.answer(from, request, fastRoundsLeft(), own.now.bytes());
+    }
+  }
+
+  void onReply(PeerRef from, StateReply reply) {
+    if (hearTaker(from, reply.getFastRounds())) {
+      requests.onReply(from, reply);
+    }
+  }
+
+  /** Says whether it is a neighbour. News of a change loses a round at each hop, so it dies out. */
+  private boolean hearTaker(PeerRef from, int fastRounds) {
+    if (!readsOneNeighbor() || !overlay.table().contains(from)) {
+      return false;
+    }
+    heard.remove(from);
+    if (requests.addTaker(from)) {
+      speedUp();
+      requests.announce(from, FAST_ROUNDS);
+    } else if (fastRounds > fastRoundsLeft() + 1) {
+      own = new RoundState<>(own.round, Math.min(fastRounds, FAST_ROUNDS) - 1, own.now, own.before);
+    }
+    return true;
+  }
+
+  @Override
+  public void advance() {
     if (refresh.wakeWhenDue().restartIfDue()) {
       long lease = LEASE + overlay.neighbors().stream().mapToLong(paths::allowance).max().orElse(0);
       heard.values().removeIf(neighbor -> env.since(neighbor.at) > lease);
       heard.keySet().retainAll(overlay.neighbors());
+      requests.keep(
+          peer -> readsOneNeighbor() && overlay.table().contains(peer) && !heard.containsKey(peer));
       overlay.neighbors().stream()
+          .filter(peer -> !requests.isTaker(peer))
           .filter(peer -> (!heard.containsKey(peer) || slow.isDue()) && links.idle(peer))
           .forEach(this::tell);
       resets.expire();
@@ -153,7 +201,17 @@ public final class LockStep<S> extends OverlayComponent {
     } else if (least == own.round
         && most <= own.round + 1L
         && (fastRoundsLeft() > 0 ? quick : slow).wakeWhenDue().isDue()) {
-      step();
+      stepOnceAnswered();
+    }
+    announceChange();
+  }
+
+  /** A neighbour that takes requests would otherwise hear of it only when one of us asks. */
+  private void announceChange() {
+    int left = fastRoundsLeft();
+    if (left > announcedRounds + FAST_ROUNDS / 2) {
+      requests.announceToAll(left);
+      announcedRounds = left;
     }
   }
 
@@ -169,25 +227,42 @@ public final class LockStep<S> extends OverlayComponent {
     publish(new RoundState<>(round, FAST_ROUNDS, own.now, own.now));
   }
 
-  /** After the largest round comes the least, to which all others then drop. */
-  private void step() {
+  private void stepOnceAnswered() {
     String self = env.name().toString();
     var states = new HashMap<String, S>(Map.of(self, state()));
     var names = new ArrayList<String>();
     for (PeerRef peer : overlay.neighbors()) {
       Heard<S> neighbor = heard.get(peer);
       if (neighbor != null) {
-        names.add(peer.name().toString());
         RoundState<S> theirs = neighbor.published;
         Value<S> ofOurRound = theirs.round == own.round ? theirs.now : theirs.before;
         states.put(peer.name().toString(), ofOurRound.state());
       }
+      if (neighbor != null || requests.isTaker(peer)) {
+        names.add(peer.name().toString());
+      }
     }
     var view = new RoundView<>(context, self, List.copyOf(names), states);
+    String read = sandbox.neighborToRead(view);
+    PeerRef asked =
+        read == null || states.containsKey(read) ? null : overlay.table().named(Key.of(read));
+    if (asked != null) {
+      ByteString answer = requests.stateOf(asked, fastRoundsLeft(), LEASE);
+      if (answer == null) {
+        return;
+      }
+      states.put(read, sandbox.read(answer, asked.name()).state());
+    }
+    step(view);
+  }
+
+  /** After the largest round comes the least, to which all others then drop. */
+  private void step(RoundView<S> view) {
     Value<S> next = sandbox.step(() -> resets.step(view));
-    boolean quiet = names.equals(neighbors) && sandbox.isQuiet(own.now, next);
+    boolean quiet = view.neighbors().equals(neighbors) && sandbox.isQuiet(own.now, next);
     neighbors = view.neighbors();
     env.count(Count.ALGORITHM_ROUNDS);
+    announcedRounds = Math.max(0, Math.min(announcedRounds, FAST_ROUNDS) - 1);
     quick.restart();
     slow.restart();
     publish(
@@ -207,14 +282,14 @@ public final class LockStep<S> extends OverlayComponent {
             .setNumber(own.round)
             .setFastRounds(own.fastRounds)
             .setState(own.now.bytes())
-            .setBefore(own.before.bytes());
+            .setBefore(own.before.bytes())
+            .setTakesRequests(readsOneNeighbor());
     links.send(peer, Message.newBuilder().setRound(round));
   }
 
   /** Only the algorithm's codec knows what its states are. They may name any of these peers. */
   @EntryFactory
   S arbitraryState(RandomGenerator random, List<Name> others) {
-    return sandbox.arbitrary(
-        random, Stream.concat(Stream.of(env.name()), others.stream()).map(Name::toString).toList());
+    return sandbox.arbitrary(random, others);
   }
 }

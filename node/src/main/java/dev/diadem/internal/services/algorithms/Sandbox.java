@@ -5,23 +5,25 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
+import dev.diadem.algorithm.Neighborhood;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
 import dev.diadem.internal.identity.BadValue;
 import dev.diadem.internal.identity.Name;
-import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.NotState;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
-/** Calls an algorithm's code. Whatever that throws, the result is a state that can be sent. */
+/** Calls a local algorithm's code. Whatever that throws, the result is a state that can be sent. */
 final class Sandbox<S> {
   private static final int MAX_STATE_BYTES = 4096;
 
   /** A state and its bytes. */
   record Value<S>(S state, ByteString bytes) {}
 
-  private final Env env;
+  private final Guard<S> guard;
 
   @NotState(NotState.Reason.CONFIGURATION)
   private final LocalAlgorithm<S> algorithm;
@@ -34,7 +36,7 @@ final class Sandbox<S> {
 
   /** Only here does an exception get out, which stops the peer from starting. */
   Sandbox(Env env, LocalAlgorithm<S> algorithm) {
-    this.env = env;
+    this.guard = new Guard<>(env, algorithm);
     this.algorithm = algorithm;
     this.codec = algorithm.codec();
     this.initial = checked(algorithm.initial(env.name().toString()));
@@ -56,38 +58,32 @@ final class Sandbox<S> {
     return new Value<>(state, ByteString.copyFrom(bytes));
   }
 
-  private <T> T call(Supplier<T> code, Supplier<T> otherwise) {
-    try {
-      return code.get();
-    } catch (Throwable e) {
-      // Also a missing class, or a checked exception from a language that has none.
-      String place = e.getStackTrace().length == 0 ? "" : " at " + e.getStackTrace()[0];
-      env.warn(
-          Count.ALGORITHM_ERRORS,
-          () -> "The algorithm " + algorithm.name() + " threw " + e + place);
-      return otherwise.get();
-    }
+  Value<S> step(Supplier<S> code) {
+    return guard.call(() -> checked(code.get()), this::initial);
   }
 
-  Value<S> step(Supplier<S> code) {
-    return call(() -> checked(code.get()), this::initial);
+  /** Null unless the next step reads one neighbour. */
+  @Nullable String neighborToRead(Neighborhood<S> view) {
+    return algorithm instanceof OneNeighborAlgorithm<S> reader && !view.neighbors().isEmpty()
+        ? guard.call(() -> view.at(reader.cursor(view.state())), () -> view.neighbors().get(0))
+        : null;
   }
 
   boolean isQuiet(Value<S> before, Value<S> after) {
-    return call(
+    return guard.call(
         () -> algorithm.isQuiet(before.state, after.state), () -> before.bytes.equals(after.bytes));
   }
 
   /** Bytes that are no state count as that peer's initial one. */
   Value<S> read(ByteString bytes, Name peer) {
-    return call(
+    return guard.call(
         () -> new Value<>(requireNonNull(codec.decode(bytes.toByteArray())), bytes),
         () -> step(() -> algorithm.initial(peer.toString())));
   }
 
-  S arbitrary(RandomGenerator random, List<String> names) {
+  S arbitrary(RandomGenerator random, List<Name> others) {
     try {
-      return checked(codec.arbitrary(random, names)).state;
+      return checked(codec.arbitrary(random, guard.withSelf(others))).state;
     } catch (Throwable noState) {
       return initial.state;
     }

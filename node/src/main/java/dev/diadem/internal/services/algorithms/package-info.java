@@ -1,4 +1,6 @@
-/** Runs local algorithms over the links of the overlay. It knows none of them in particular. */
+/**
+ * Runs algorithms, in lock-step or on the message schedule. It knows none of them in particular.
+ */
 @NullMarked
 package dev.diadem.internal.services.algorithms;
 
