@@ -180,9 +180,7 @@ final class DirectoryJudge {
     if (seen == null && !stays) {
       return false;
     }
-    boolean mutual =
-        find.listed.contains(publisher.ref()) && missed.listed.contains(find.asker.ref());
-    if (mutual || !truth.disturbedSince(find.began)) {
+    if (wereInOneCluster(find, missed) || !truth.disturbedSince(find.began)) {
       violate(
           find,
           "says complete, and "
@@ -192,6 +190,15 @@ final class DirectoryJudge {
               + story.time(missed.succeeded));
     }
     return stays && truth.together(publisher, find.asker);
+  }
+
+  /** Without member lists, all live peers count as one cluster unless some have been apart. */
+  private boolean wereInOneCluster(Find find, DirectoryWrite write) {
+    return find.asker.core().env().settings().tuning().localView()
+        ? write.publisher.running()
+            && truth.together(write.publisher, find.asker)
+            && !truth.separatedSince(find.began)
+        : find.listed.contains(write.publisher.ref()) && write.listed.contains(find.asker.ref());
   }
 
   /** From the definition: how many slashes the two names share. */

@@ -81,7 +81,7 @@ final class FaultInjector {
   void restoreSeed() {
     if (!hasSeed()) {
       story.tell("the seed is started again");
-      truth.disturb();
+      truth.separate();
       cluster.tuned(tuning).start("seed", firstAddress, Simulation.CLUSTER, List.of());
     }
     pairFaults.addReachableSeeds(firstAddress);
@@ -225,7 +225,7 @@ final class FaultInjector {
     Address address = fault.kind() == FaultKind.MOVE ? cluster.freshAddress() : old.address();
     boolean seedless = address.equals(firstAddress);
     if (seedless) {
-      truth.disturb();
+      truth.separate();
     }
     cluster.tuned(old.core().env().settings().tuning());
     SimPeer peer =

@@ -160,7 +160,7 @@ final class HistoryRun {
    * they find then.
    */
   private void scramble() {
-    truth.disturb();
+    truth.separate();
     if (usesDirectory) {
       directory.begin(directoryRandom);
     }

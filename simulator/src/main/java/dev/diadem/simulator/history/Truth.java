@@ -45,6 +45,11 @@ final class Truth {
   private int slowPeers;
   private long expiries;
   private long disturbedAt = -1;
+  private long separatedAt = -1;
+
+  /** When the first calm after {@link #separatedAt} began, if that is later. */
+  private long reunitedAt;
+
   private long lastFault;
   private long calmAt;
   private long illegalAt;
@@ -68,6 +73,7 @@ final class Truth {
                 SimPeer victim = everyone.get(failed);
                 if (victim != null && victim.running()) {
                   disturbedAt = now();
+                  separatedAt = now();
                   onFalseVerdict.forEach(listener -> listener.accept(peer, victim));
                 }
               }
@@ -175,10 +181,21 @@ final class Truth {
     return slowPeers > 0;
   }
 
-  /** A peer has crashed, or has started a cluster of its own. */
+  /** A peer has crashed. */
   void disturb() {
     disturbedAt = now();
     lastFault = now();
+  }
+
+  /** Live peers may be in different clusters now, as when one has started its own. */
+  void separate() {
+    disturb();
+    separatedAt = now();
+  }
+
+  /** Like {@link #disturbedSince}, but only if live peers have been apart, and not for a crash. */
+  boolean separatedSince(long time) {
+    return separatedAt >= reunitedAt || reunitedAt > time;
   }
 
   /**
@@ -224,6 +241,7 @@ final class Truth {
     if (disturbed()) {
       illegalAt = referee.legal() ? Math.max(illegalAt, disturbedAt) : now();
       calmAt = now() - illegalAt >= CALM_AFTER ? now() : calmAt;
+      reunitedAt = separatedAt >= reunitedAt && calmAt > separatedAt ? calmAt : reunitedAt;
     }
   }
 }
