@@ -192,13 +192,17 @@ final class DirectoryJudge {
     return stays && truth.together(publisher, find.asker);
   }
 
-  /** Without member lists, all live peers count as one cluster unless some have been apart. */
+  /** Without member lists, one leader is the sign that no crash has cut the overlay in two. */
   private boolean wereInOneCluster(Find find, DirectoryWrite write) {
-    return find.asker.core().env().settings().tuning().localView()
-        ? write.publisher.running()
-            && truth.together(write.publisher, find.asker)
-            && !truth.separatedSince(find.began)
-        : find.listed.contains(write.publisher.ref()) && write.listed.contains(find.asker.ref());
+    SimPeer publisher = write.publisher;
+    if (!find.asker.core().env().settings().tuning().localView()) {
+      return find.listed.contains(publisher.ref()) && write.listed.contains(find.asker.ref());
+    }
+    return publisher.running()
+        && truth.together(publisher, find.asker)
+        && !truth.separatedSince(find.began)
+        && Objects.equals(
+            publisher.core().election.elected(), find.asker.core().election.elected());
   }
 
   /** From the definition: how many slashes the two names share. */

@@ -51,10 +51,13 @@ class DirectoryTest {
         || message.getFanOutRequest().getMessage().getTopic().equals(Delivery.SURVEY);
   }
 
-  /** Without a member list, the side that keeps its leader learns of a merge from the other. */
+  /**
+   * Without a member list, the side that keeps its leader learns of a merge by a fan-out from the
+   * other.
+   */
   private void awaitMerge() {
     assertThat(cluster.runUntilLegal(ofMinutes(1))).isPresent();
-    cluster.runFor(ofSeconds(view == View.FULL ? 0 : 1));
+    cluster.runFor(ofMillis(view == View.FULL ? 0 : 100));
   }
 
   private void publishNames(String key, String... names) {
@@ -152,6 +155,29 @@ class DirectoryTest {
             peer ->
                 assertThat(sites.find(peer, "db"))
                     .containsExactlyInAnyOrder("eu/rome/1", "us/1", "us/2"));
+  }
+
+  /** By then it has forgotten the holders, and a search for them waits until ranges are still. */
+  @Test
+  void aPublisherThatWasPausedForLongIsFoundOnceItIsBack() {
+    SimPeer holder = sites.holderOf("db", "");
+    SimPeer publisher =
+        cluster.peers().stream()
+            .filter(
+                peer ->
+                    !peer.equals(holder)
+                        && !peer.core().election.elected().ref().equals(peer.ref()))
+            .findFirst()
+            .orElseThrow();
+    sites.publish(publisher, "db", "here");
+    publisher.pause(ofSeconds(70));
+    cluster.runFor(ofSeconds(65));
+    assertThat(sites.find(holder, "db")).isEmpty();
+    cluster.runUntil(() -> !publisher.paused(), ofSeconds(5));
+
+    awaitMerge();
+
+    assertThat(sites.find(holder, "db")).containsExactly("here");
   }
 
   @Test

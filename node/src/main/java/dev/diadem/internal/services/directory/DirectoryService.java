@@ -175,6 +175,17 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void onAbsence(Absence absence) {
     startAfresh();
+    if (absence == Absence.PAUSED && own.size() > 0) {
+      standpoints.onPaused();
+      spreadDoubt();
+    }
+  }
+
+  /** Without a member list, nothing else tells a holder that a publisher has come back. */
+  private void spreadDoubt() {
+    if (env.settings().tuning().localView() && own.size() > 0) {
+      Prefixes.of(env.name()).forEach(claims::spreadDoubt);
+    }
   }
 
   @Override
@@ -226,6 +237,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   public void flush() {
     if (standpoints.followLeader()) {
       startAfresh();
+      spreadDoubt();
     }
     if (!mailbox.isEmpty()) {
       mailbox.drain(this::dispatch);

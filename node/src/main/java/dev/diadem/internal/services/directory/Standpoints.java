@@ -16,7 +16,7 @@ import java.util.Map;
  * only for those that share its <i>view</i>: the members of the prefix, or without a member list
  * the leader. A peer that finds that it has been apart from another has a <i>doubt</i>, and that
  * one gives up a standing that is older. With a member list the doubt is of a member that has
- * returned, and without one of everybody, when the leader changes.
+ * returned, and without one of everybody, when the leader changes or this peer was paused.
  */
 final class Standpoints {
   /** Three rounds of checks. */
@@ -31,7 +31,7 @@ final class Standpoints {
   /** The last one named, or 0 before the first. */
   private long leader;
 
-  private long leaderChangedAt = -1;
+  private long doubtedAllAt = -1;
 
   @Capacity(MAX_RETURNED)
   private final Map<PeerRef, Long> returnedAt = new HashMap<>();
@@ -50,8 +50,12 @@ final class Standpoints {
     }
     boolean replaced = leader != 0;
     leader = elected.ref().id();
-    leaderChangedAt = replaced ? env.now() : leaderChangedAt;
+    doubtedAllAt = replaced ? env.now() : doubtedAllAt;
     return replaced;
+  }
+
+  void onPaused() {
+    doubtedAllAt = env.settings().tuning().localView() ? env.now() : doubtedAllAt;
   }
 
   void onReturned(PeerRef member) {
@@ -76,7 +80,7 @@ final class Standpoints {
   }
 
   Standpoint towardAll(String prefix) {
-    return withDoubt(Standpoint.newBuilder().setView(view(prefix)), leaderChangedAt);
+    return withDoubt(Standpoint.newBuilder().setView(view(prefix)), doubtedAllAt);
   }
 
   Standpoint toward(PeerRef peer, String prefix) {
