@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.core.ThrowingRunnable;
@@ -49,11 +50,20 @@ class MessageScheduleIT {
         .untilAsserted(check);
   }
 
-  private static void assertOneLeader(Stream<JsonNode> results, String algorithm) {
-    assertThat(results.map(result -> result.at("/state/leader").asString()).distinct())
-        .as(algorithm)
-        .hasSize(1)
-        .isSubsetOf(NAMES);
+  /** Each peer must have named the same live one for 5 s. */
+  private static void awaitLeaders(
+      List<String> elections, Function<String, Stream<JsonNode>> results) {
+    for (String election : elections) {
+      eventually(
+          () -> {
+            List<JsonNode> all = results.apply(election).toList();
+            assertThat(all).as(election).allMatch(result -> result.path("stable").asBoolean());
+            assertThat(all.stream().map(result -> result.at("/state/leader").asString()).distinct())
+                .as(election)
+                .hasSize(1)
+                .isSubsetOf(NAMES);
+          });
+    }
   }
 
   private static void awaitRing(List<LanPeer> peers, List<String> elections) {
@@ -68,12 +78,8 @@ class MessageScheduleIT {
                                     .toString())
                             .isEqualTo(
                                 "{\"a\":[\"d\"],\"b\":[\"a\"],\"c\":[\"b\"],\"d\":[\"c\"]}")));
-    for (String election : elections) {
-      eventually(
-          () ->
-              assertOneLeader(
-                  peers.stream().map(peer -> peer.get("/v1/algorithms/" + election)), election));
-    }
+    awaitLeaders(
+        elections, election -> peers.stream().map(peer -> peer.get("/v1/algorithms/" + election)));
   }
 
   /** The run with a key has every election that needs no more than a ring, and a scramble. */
@@ -120,6 +126,8 @@ class MessageScheduleIT {
           One-way: b -> c (b does not hear c)
           One-way: c -> d (c does not hear d)
           One-way: d -> a (d does not hear a)
+          No link: a with c
+          No link: b with d
           """);
     }
     assertThat(peers.get(0).command("algorithm timely-leader"))
@@ -138,12 +146,8 @@ class MessageScheduleIT {
   }
 
   private static void awaitResults(List<Daemon> peers) {
-    for (String election : DIRECT) {
-      eventually(
-          () ->
-              assertOneLeader(
-                  peers.stream().map(peer -> peer.get("/v1/algorithms/" + election)), election));
-    }
+    awaitLeaders(
+        DIRECT, election -> peers.stream().map(peer -> peer.get("/v1/algorithms/" + election)));
     eventually(
         () -> {
           assertThat(states(peers, "resource-discovery"))

@@ -2,8 +2,10 @@ package dev.diadem.cli.inspect;
 
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.client.ClientCommand;
+import dev.diadem.cli.output.CommandFailure;
 import dev.diadem.cli.output.Table;
 import dev.diadem.internal.identity.BadValue;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -28,11 +30,24 @@ public final class AlgorithmCommand extends ClientCommand {
       return print(api.get("/v1/algorithms/reachability"), ReachabilityMatrix::of);
     }
     JsonNode answer = api.get("/v1/algorithms/" + name + "?all=true");
-    return answer.path("joined").asBoolean(true)
-        ? printGathered(answer, AlgorithmCommand::table, "some peers did not answer")
-        : print(
-            answer,
-            own -> table(own) + "\n\nThis peer is in no cluster, so it could not ask the others.");
+    if (answer.path("alone").asBoolean()) {
+      return print(
+          answer,
+          own ->
+              table(own)
+                  + "\n\nThis peer is in no cluster with others, so only its own result is shown.");
+    }
+    int code = printGathered(answer, AlgorithmCommand::table, "some peers did not answer");
+    if (name.equals("ranks") && repeatsARank(answer)) {
+      throw new CommandFailure(
+          "two peers have the same rank; if that lasts, some pair cannot talk directly");
+    }
+    return code;
+  }
+
+  private static boolean repeatsARank(JsonNode answer) {
+    List<JsonNode> ranks = answer.path("peers").findValues("rank");
+    return new HashSet<>(ranks).size() < ranks.size();
   }
 
   private static Table table(JsonNode answer) {

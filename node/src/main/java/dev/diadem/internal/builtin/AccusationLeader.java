@@ -62,7 +62,7 @@ public record AccusationLeader(String name, int delay)
       Candidate candidate = each.message().candidate;
       if (each.message().kind == Kind.ALIVE) {
         collected.put(candidate.name, candidate);
-      } else if (candidate.phase == own.phase) {
+      } else if (candidate.name.equals(tick.self()) && candidate.phase == own.phase) {
         accusations = accusations.add(BigInteger.ONE);
       }
     }
@@ -78,11 +78,21 @@ public record AccusationLeader(String name, int delay)
 
     collected.put(self.name, self);
     if (!collected.containsKey(own.leader.name)) {
-      tick.send(own.leader.name, new Message(Kind.ACCUSATION, own.leader));
+      accuse(own.leader, tick);
     }
     Candidate best = Collections.min(collected.values(), BEST_FIRST);
     boolean stepsDown = leads && !best.name.equals(self.name);
     return new State(best, accusations, own.phase + (stepsDown ? 1 : 0), Map.of(), timers);
+  }
+
+  /** Outside a cluster, the address of a peer that has long been silent is not known. */
+  private static void accuse(Candidate leader, Tick<State, Message> tick) {
+    var accusation = new Message(Kind.ACCUSATION, leader);
+    if (tick.peers().contains(leader.name)) {
+      tick.send(leader.name, accusation);
+    } else {
+      tick.sendToAll(accusation);
+    }
   }
 
   @Override

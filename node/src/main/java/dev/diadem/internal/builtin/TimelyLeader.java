@@ -7,6 +7,8 @@ import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.MessageAlgorithm;
 import dev.diadem.algorithm.Tick;
 import java.math.BigInteger;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -14,6 +16,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -119,11 +122,49 @@ public record TimelyLeader(String name, int delta)
   }
 
   private List<Report> forward(List<Report> outbox, Collection<Report> news, Report own) {
-    Stream<Report> older =
-        distinct(Stream.concat(outbox.stream(), news.stream())).stream()
-            .filter(report -> report.ttl > 1)
-            .map(report -> new Report(report.origin, report.heard, report.ttl - 1));
-    return Stream.concat(older, Stream.of(own)).toList();
+    var reports = new ArrayDeque<>(List.of(own));
+    for (Report report : distinct(Stream.concat(outbox.stream(), news.stream()))) {
+      if (report.ttl > 1) {
+        reports.add(new Report(report.origin, report.heard, report.ttl - 1));
+      }
+    }
+    var byOrigin = new HashMap<String, Versions>();
+    return reports.stream()
+        .sorted(Comparator.comparingInt(report -> -report.ttl))
+        .flatMap(
+            report ->
+                byOrigin
+                    .computeIfAbsent(report.origin, unused -> new Versions())
+                    .share(report)
+                    .stream())
+        .toList();
+  }
+
+  /**
+   * Keeps one origin's reports small. An older one takes the counts of the fresher ones, so those
+   * that name the same peers are equal, and the codec writes them once.
+   */
+  private static final class Versions {
+    /** With the default Δ there are no more. */
+    private static final int MOST = 8;
+
+    private final Map<String, BigInteger> freshest = new HashMap<>();
+    private final List<Map<String, BigInteger>> maps = new ArrayList<>();
+
+    /** To be called for the freshest first. Empty if it would be one version too many. */
+    Optional<Report> share(Report report) {
+      Map<String, BigInteger> same =
+          maps.stream()
+              .filter(map -> map.keySet().equals(report.heard.keySet()))
+              .findFirst()
+              .orElse(null);
+      if (same == null && maps.size() < MOST) {
+        same = new LinkedHashMap<>(report.heard);
+        same.replaceAll((peer, count) -> freshest.computeIfAbsent(peer, unused -> count));
+        maps.add(same);
+      }
+      return Optional.ofNullable(same).map(heard -> new Report(report.origin, heard, report.ttl));
+    }
   }
 
   private static String elect(String self, BigInteger suspicion, Map<String, Entry> vouched) {

@@ -66,6 +66,7 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case MEMBER_UPDATE -> core.members.onUpdate(from, message.getMemberUpdate());
       case CANDIDATE_UPDATE -> core.election.onUpdate(from, message.getCandidateUpdate());
       case ROUND -> core.algorithms.onRound(from, message.getRound());
+      case STATE_REPLY -> core.algorithms.onStateReply(from, message.getStateReply());
       case REPORT_REQUEST -> core.crawler.onRequest(from, message.getReportRequest());
       case REPORT -> core.crawler.onReport(from, message.getReport());
       case HASH_LOOKUP -> core.hashRouter.onLookup(message.getHashLookup());
@@ -76,12 +77,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
     }
   }
 
-  /** The message schedule sends blindly, so its datagrams are no sign of being in a cluster. */
   @Override
   public void onDatagram(PeerRef from, Received datagram) {
-    if (!datagram.frames().isEmpty() && datagram.frames().get(0).hasScheduledPiece()) {
-      return;
-    }
     core.links.onDatagram(from);
     core.detector.onDatagram(from);
     core.leavingPeers.onDatagram(from, datagram);
@@ -116,7 +113,6 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       return Admission.Trust.VERIFIED;
     }
     return core.detector.isProbing(peer)
-            || core.algorithms.hasHeard(peer)
             || (peer.isService() && core.discovery.leases().present().contains(peer))
         ? Admission.Trust.KNOWN
         : byLink;

@@ -28,7 +28,7 @@ record AlgorithmRoutes(Peer peer, PeerInternals internals) {
     if (internals.isOnMessageSchedule(name)) {
       // This throws if the schedule is paused.
       JsonNode own = Json.of(peer.algorithm(name));
-      if (!peer.isReady()) {
+      if (!peer.isReady() || peer.neighbors().isEmpty()) {
         return CompletableFuture.completedFuture(alone(own));
       }
     }
@@ -39,7 +39,7 @@ record AlgorithmRoutes(Peer peer, PeerInternals internals) {
   private JsonNode alone(JsonNode own) {
     ObjectNode all = Json.object();
     all.putArray("peers").addObject().put("name", peer.self().name()).setAll((ObjectNode) own);
-    return all.put("complete", false).put("joined", false);
+    return all.put("complete", peer.isReady()).put("alone", true);
   }
 
   private static JsonNode gathered(String name, QueryResult result) {

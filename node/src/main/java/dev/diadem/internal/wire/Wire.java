@@ -157,6 +157,11 @@ public final class Wire {
     try {
       Received datagram = Received.parse(body);
       PeerRef from = datagram.sender();
+      if (datagram.frames().size() == 1 && datagram.frames().get(0).hasScheduledPiece()) {
+        // It is sent blindly and draws no reply. So it is no first contact, and no sign of a path.
+        receiver.onFrame(from, datagram.frames().get(0));
+        return;
+      }
       if (!admission.admit(from, arrival.nested() ? 0 : body.size())) {
         return;
       }

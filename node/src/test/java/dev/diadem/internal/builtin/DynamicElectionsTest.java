@@ -175,6 +175,31 @@ class DynamicElectionsTest {
     System.out.println("timely-leader with one source: at most " + (slowest + 1) + " Δ rounds");
   }
 
+  private Network<TimelyLeader.State, TimelyLeader.Reports> started(int delta, Arcs arcs) {
+    var network = new Network<>(new TimelyLeader("", delta), arcs.size, arcs.always(), random);
+    IntStream.range(0, arcs.size)
+        .forEach(peer -> network.states.set(peer, network.algorithm.initial(Graph.name(peer))));
+    return network;
+  }
+
+  @Test
+  void onTheLongestRingTheReportsFitTheSchedule() {
+    var network = started(32, new Arcs(32, (from, to) -> to == (from + 1) % 32));
+
+    network.settlesWithin(6 * 32 + 2, 64, network.keepsOneLeader(DynamicElectionsTest::timely));
+
+    assertThat(network.largestMessage).isLessThan(50_000);
+  }
+
+  /** Its reports lack everybody, so all other counts grow for ever. */
+  @Test
+  void aPeerThatHearsNobodyLeadsAndDoesNotBloatTheReports() {
+    var network = started(8, new Arcs(32, (from, to) -> to != 7));
+
+    assertThat(network.run(25).all(DynamicElectionsTest::timely)).containsExactly(Graph.name(7));
+    assertThat(network.largestMessage).isLessThan(8_000);
+  }
+
   /** So no election for one source is self-stabilizing: no state shows that it has ended. */
   @Test
   void aLeaderWhoseLinksAreCutIsGivenUpThoughASourceRemains() {

@@ -46,6 +46,7 @@ final class Network<S, M> {
   IntPredicate moves = peer -> true;
 
   int round;
+  int largestMessage;
 
   private final RandomGenerator random;
   private final Codec<M> codec;
@@ -81,7 +82,9 @@ final class Network<S, M> {
   }
 
   private void post(int from, IntPredicate to, M message) {
-    M decoded = codec.decode(codec.encode(message));
+    byte[] bytes = codec.encode(message);
+    largestMessage = Math.max(largestMessage, bytes.length);
+    M decoded = codec.decode(bytes);
     IntStream.range(0, size())
         .filter(peer -> peer != from && to.test(peer))
         .forEach(peer -> sent.add(new Sent<>(from, peer, decoded)));

@@ -97,7 +97,7 @@ class AlgorithmRoutesTest {
         .isEqualTo(
             Http.json(
                 """
-            {"peers": [{"name": "a", "state": {"leader": "a", "suspicion": 0}, "stable": false}], "complete": false, "joined": false}"""));
+            {"peers": [{"name": "a", "state": {"leader": "a", "suspicion": 0}, "stable": false}], "complete": false, "alone": true}"""));
   }
 
   @Test

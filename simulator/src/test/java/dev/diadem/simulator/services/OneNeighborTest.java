@@ -7,6 +7,7 @@ import dev.diadem.TopologyType;
 import dev.diadem.algorithm.Codec;
 import dev.diadem.algorithm.LocalAlgorithm;
 import dev.diadem.algorithm.Neighborhood;
+import dev.diadem.algorithm.OneNeighborAlgorithm;
 import dev.diadem.internal.builtin.BuiltIns;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.simulator.Faults;
@@ -16,6 +17,7 @@ import dev.diadem.simulator.Simulation;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -168,5 +170,54 @@ class OneNeighborTest {
     System.out.println(name + " in 30 s: " + asking + ", and in lock-step " + lockStep);
     assertThat(asking.steps).isBetween(lockStep.steps * 95 / 100, lockStep.steps * 105 / 100);
     assertThat(3 * asking.bytes).isLessThanOrEqualTo(lockStep.bytes);
+  }
+
+  /** Each takes the greatest number that it reads. */
+  private record Greatest() implements OneNeighborAlgorithm<Greatest.State> {
+    record State(int number, String cursor, String padding) {}
+
+    @Override
+    public String name() {
+      return "greatest";
+    }
+
+    @Override
+    public Codec<State> codec() {
+      return Codec.ofRecord(State.class);
+    }
+
+    @Override
+    public State initial(String self) {
+      return new State(self.hashCode(), self, ".".repeat(3900));
+    }
+
+    @Override
+    public String cursor(State state) {
+      return state.cursor;
+    }
+
+    @Override
+    public State step(Neighborhood<State> view) {
+      State own = view.state();
+      if (view.neighbors().isEmpty()) {
+        return own;
+      }
+      String other = view.at(own.cursor);
+      return new State(
+          Math.max(own.number, view.stateOf(other).number), view.after(other), own.padding);
+    }
+  }
+
+  @Test
+  void aStateThatFitsNoDatagramIsReadToo() {
+    Simulation cluster = Simulation.seeded(1).legalCluster(4);
+    cluster.peers().forEach(peer -> peer.command(core -> core.algorithms.add(new Greatest())));
+
+    cluster.runFor(ofSeconds(3));
+
+    assertThat(
+            cluster.peers().stream().map(peer -> state(peer, "greatest").path("number")).distinct())
+        .hasSize(1);
+    assertThat(cluster.total(Count.ALGORITHM_ROUNDS)).isGreaterThan(4 * 20);
   }
 }

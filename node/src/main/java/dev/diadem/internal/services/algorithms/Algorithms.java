@@ -76,11 +76,6 @@ public final class Algorithms implements Layer {
     }
   }
 
-  /** Whether this peer has sent on the message schedule lately. */
-  public boolean hasHeard(PeerRef peer) {
-    return !running.isEmpty() && peers.hasHeard(peer);
-  }
-
   /** To be called before the first step. */
   public void add(Algorithm<?> algorithm) {
     running.put(

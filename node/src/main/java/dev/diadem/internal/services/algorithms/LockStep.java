@@ -238,7 +238,7 @@ public final class LockStep<S> extends OverlayComponent implements Schedule {
         Value<S> ofOurRound = theirs.round == own.round ? theirs.now : theirs.before;
         states.put(peer.name().toString(), ofOurRound.state());
       }
-      if (neighbor != null || requests.isTaker(peer)) {
+      if (neighbor != null || (readsOneNeighbor() && requests.isTaker(peer))) {
         names.add(peer.name().toString());
       }
     }

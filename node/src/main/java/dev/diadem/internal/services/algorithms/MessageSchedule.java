@@ -116,14 +116,12 @@ public final class MessageSchedule<S, M> implements Schedule {
     var received = new ArrayList<Tick.Received<M>>();
     batches.take(
         (from, bytes) -> {
-          var unused =
-              guard.call(
-                  () ->
-                      received.add(
-                          new Tick.Received<>(
-                              from.name().toString(),
-                              requireNonNull(codec.decode(bytes.toByteArray())))),
-                  () -> false);
+          try {
+            M message = requireNonNull(codec.decode(bytes.toByteArray()));
+            received.add(new Tick.Received<>(from.name().toString(), message));
+          } catch (Throwable e) {
+            guard.warn("dropped a message of " + from.name() + " that it could not read: " + e);
+          }
         });
     return Collections.unmodifiableList(received);
   }

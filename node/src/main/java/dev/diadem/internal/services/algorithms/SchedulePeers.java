@@ -18,12 +18,12 @@ import dev.diadem.internal.services.hashing.Roster;
 import dev.diadem.internal.services.members.Membership;
 import dev.diadem.internal.services.messaging.Messaging;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -37,6 +37,10 @@ final class SchedulePeers extends OverlayComponent {
   private static final int MAX_PEERS = MessageAlgorithm.MAX_PEERS;
   private static final long HEARD_FOR = 10 * Env.SECOND;
   private static final long SEARCH_INTERVAL = 3 * Env.SECOND;
+
+  /** Only a complete search shows that a peer is gone. Without one, it is kept for so long. */
+  private static final long FOUND_FOR = 20 * Env.SECOND;
+
   private static final long SEARCH_AFTER_CHANGE = 300 * Env.MILLISECOND;
 
   /**
@@ -58,9 +62,12 @@ final class SchedulePeers extends OverlayComponent {
   @Capacity(MAX_PEERS)
   private final Map<PeerRef, Long> heardAt = new LinkedHashMap<>();
 
-  /** Without a member list: the others that the last search found, cut off likewise. */
+  /** Without a member list: the others that searches have found, cut off likewise. */
   @Capacity(MAX_PEERS)
-  private final Set<PeerRef> found = new LinkedHashSet<>();
+  private final NavigableMap<PeerRef, Long> foundAt = new TreeMap<>();
+
+  /** When the newest search began that has ended. */
+  private long searchedAt = -1;
 
   private final Deadline nextSearch;
 
@@ -87,10 +94,6 @@ final class SchedulePeers extends OverlayComponent {
     return true;
   }
 
-  boolean hasHeard(PeerRef sender) {
-    return heardAt.containsKey(sender);
-  }
-
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
     if (nextSearch.remaining() > SEARCH_AFTER_CHANGE) {
@@ -100,12 +103,13 @@ final class SchedulePeers extends OverlayComponent {
 
   void expire() {
     heardAt.values().removeIf(at -> env.since(at) > HEARD_FOR);
+    foundAt.values().removeIf(at -> env.since(at) > FOUND_FOR);
   }
 
   /** No algorithm needs them. */
   void clear() {
     heardAt.clear();
-    found.clear();
+    foundAt.clear();
   }
 
   Snapshot snapshot() {
@@ -148,27 +152,44 @@ final class SchedulePeers extends OverlayComponent {
       return members.alive().stream().limit(MAX_PEERS + 1).map(Profile::ref).toList();
     }
     if (nextSearch.restartIfDue()) {
-      Roster.search(messaging, searchedNames(), this::onSearched);
+      // In a cluster that is too large, it is enough to see that those found are still there.
+      search(
+          foundAt.size() < MAX_PEERS
+              ? Interval.ALL
+              : new Interval(foundAt.firstKey().name(), foundAt.lastKey().name().next()));
     }
-    return found;
+    return foundAt.keySet();
   }
 
-  /** In a cluster that is too large, it is enough to see that those found are still there. */
-  private Interval searchedNames() {
-    return found.size() < MAX_PEERS
-        ? Interval.ALL
-        : new Interval(Collections.min(found).name(), Collections.max(found).name().next());
+  private void search(Interval names) {
+    long began = env.now();
+    Roster.search(
+        messaging,
+        names,
+        roster -> {
+          List<PeerRef> others =
+              roster.refs().stream()
+                  .filter(peer -> !peer.name().equals(env.name()))
+                  .sorted()
+                  .toList();
+          if (!names.equals(Interval.ALL) && others.size() < MAX_PEERS && roster.complete()) {
+            search(Interval.ALL);
+          } else if (env.since(began) <= env.since(searchedAt)) {
+            searchedAt = began;
+            if (roster.complete()) {
+              foundAt.clear();
+            }
+            keep(others);
+          }
+        });
   }
 
   /** Of too many, it keeps those next to this peer, so that not all peers ask the same ones. */
-  private void onSearched(Roster roster) {
-    List<PeerRef> others =
-        roster.refs().stream().filter(peer -> !peer.equals(env.self())).sorted().toList();
+  private void keep(List<PeerRef> others) {
     long before = others.stream().filter(peer -> peer.compareTo(env.self()) < 0).count();
-    found.clear();
     others.stream()
         .skip(Math.max(0, Math.min(before, others.size() - MAX_PEERS)))
-        .limit(MAX_PEERS)
-        .forEach(found::add);
+        .filter(peer -> foundAt.size() < MAX_PEERS || foundAt.containsKey(peer))
+        .forEachOrdered(peer -> foundAt.put(peer, env.now()));
   }
 }

@@ -8,6 +8,7 @@ import dev.diadem.internal.kernel.NotState;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.proto.Frame;
+import dev.diadem.proto.Message;
 import dev.diadem.proto.StateReply;
 import dev.diadem.proto.StateRequest;
 import java.util.LinkedHashSet;
@@ -100,9 +101,14 @@ final class StateRequests extends OverlayComponent {
     takers.forEach(taker -> announce(taker, fastRounds));
   }
 
+  /** A large state takes the link, once the last one has left it. */
   private void send(PeerRef to, StateReply.Builder reply, int fastRounds) {
-    wire.send(
-        to,
-        Frame.newBuilder().setStateReply(reply.setAlgorithm(algorithm).setFastRounds(fastRounds)));
+    reply.setAlgorithm(algorithm).setFastRounds(fastRounds);
+    var frame = Frame.newBuilder().setStateReply(reply);
+    if (frame.build().getSerializedSize() <= wire.largestFrame()) {
+      wire.send(to, frame);
+    } else if (links.idle(to)) {
+      links.send(to, Message.newBuilder().setStateReply(reply));
+    }
   }
 }
