@@ -76,20 +76,6 @@ final class Claims extends OverlayComponent implements Layer {
     shard.failures = Math.max(shard.failures + 1, MOST_DOUBLINGS - 1);
   }
 
-  /**
-   * Takes our doubt to every peer of the prefix, by a fence that claims nothing. A check would have
-   * to find its holder first, and after a merge that can take seconds.
-   */
-  void spreadDoubt(String prefix) {
-    var fence =
-        PrefixSurvey.newBuilder()
-            .setStep(PrefixSurvey.Step.FENCE)
-            .setPrefix(prefix)
-            .setMask(-1)
-            .setStandpoint(standpoints.towardAll(prefix));
-    messaging.survey(Interval.ofPrefix(prefix), fence.build().toByteString(), LIMIT, result -> {});
-  }
-
   /** This peer's part of somebody's fence. */
   FanOutResult onFence(Name claimant, PrefixSurvey fence) {
     boolean sharesView = hear(fence.getPrefix(), fence.getStandpoint());

@@ -43,6 +43,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   private final HolderCalls calls;
   private final Publisher publisher;
   private final Renewals renewals;
+  private final Doubts doubts;
   private final Finder finder;
   private final Watchers watchers;
   private final Shards shards;
@@ -75,6 +76,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, ownership, own);
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
+    this.doubts = new Doubts(env, standpoints, messaging, renewals, own);
     this.finder = new Finder(overlay, calls, holders);
     members.listen(this);
   }
@@ -175,17 +177,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void onAbsence(Absence absence) {
     startAfresh();
-    if (absence == Absence.PAUSED && own.size() > 0) {
-      standpoints.onPaused();
-      spreadDoubt();
-    }
-  }
-
-  /** Without a member list, nothing else tells a holder that a publisher has come back. */
-  private void spreadDoubt() {
-    if (env.settings().tuning().localView() && own.size() > 0) {
-      Prefixes.of(env.name()).forEach(claims::spreadDoubt);
-    }
+    doubts.onAbsence();
   }
 
   @Override
@@ -230,6 +222,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     calls.tick();
     publisher.tick();
     renewals.tick();
+    doubts.tick();
     finder.tick();
   }
 
@@ -237,7 +230,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   public void flush() {
     if (standpoints.followLeader()) {
       startAfresh();
-      spreadDoubt();
+      doubts.onNewLeader();
     }
     if (!mailbox.isEmpty()) {
       mailbox.drain(this::dispatch);

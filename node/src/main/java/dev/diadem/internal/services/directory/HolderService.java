@@ -194,7 +194,8 @@ final class HolderService extends OverlayComponent {
       return ack.setMask(shard.mask).build();
     }
     renew(shard, from, check.getDigest());
-    return ack.setCounted(true).build();
+    // A claim that is under way may still miss this publisher, so it is to check again.
+    return ack.setCounted(shard.phase == Shard.Phase.HELD).build();
   }
 
   /** A shard that is not held fetches everything once it is. */

@@ -16,7 +16,7 @@ import java.util.Map;
  * only for those that share its <i>view</i>: the members of the prefix, or without a member list
  * the leader. A peer that finds that it has been apart from another has a <i>doubt</i>, and that
  * one gives up a standing that is older. With a member list the doubt is of a member that has
- * returned, and without one of everybody, when the leader changes or this peer was paused.
+ * returned, and without one of everybody, when the leader changes or this peer was away.
  */
 final class Standpoints {
   /** Three rounds of checks. */
@@ -54,8 +54,8 @@ final class Standpoints {
     return replaced;
   }
 
-  void onPaused() {
-    doubtedAllAt = env.settings().tuning().localView() ? env.now() : doubtedAllAt;
+  void doubtAll() {
+    doubtedAllAt = env.now();
   }
 
   void onReturned(PeerRef member) {
