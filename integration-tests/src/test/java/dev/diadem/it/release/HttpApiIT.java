@@ -63,7 +63,7 @@ class HttpApiIT {
 
   private Facts observe(Build build) throws IOException {
     var tour = new Tour(build);
-    List<String> algorithms = new CommandLine(build).algorithms();
+    List<String> algorithms = new CommandLine(release).algorithms();
     try (var cluster = new SampleCluster(daemons, build, algorithms, folder)) {
       tour.parameters(cluster.a, routesOf(build));
       tour.metrics("peer", cluster.a);
