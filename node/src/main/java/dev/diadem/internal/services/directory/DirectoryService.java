@@ -43,7 +43,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   private final HolderCalls calls;
   private final Publisher publisher;
   private final Renewals renewals;
-  private final Doubts doubts;
+  private final Returns returns;
   private final Finder finder;
   private final Watchers watchers;
   private final Shards shards;
@@ -76,7 +76,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, ownership, own);
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
-    this.doubts = new Doubts(env, standpoints, messaging, renewals, own);
+    this.returns = new Returns(env, messaging, own);
     this.finder = new Finder(overlay, calls, holders);
     members.listen(this);
   }
@@ -154,10 +154,28 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
         case SEARCH -> Roster.visit(env);
         case FENCE -> claims.onFence(sender, survey);
         case COLLECT -> collect(new Region(sender.bits(), survey.getMask()));
+        case RETURN -> onReturn(survey.getPrefix(), PeerRef.of(survey.getPublisher()));
         case UNRECOGNIZED -> FanOutResult.NOT_DONE;
       };
     } catch (InvalidProtocolBufferException | BadValue corrupt) {
       return FanOutResult.NOT_DONE;
+    }
+  }
+
+  private FanOutResult onReturn(String prefix, PeerRef publisher) {
+    Shard shard = shards.get(prefix);
+    if (shard != null) {
+      admit(prefix, shard, publisher);
+    }
+    return FanOutResult.DONE;
+  }
+
+  /** It takes a part of the region, and may have entries in the rest. */
+  private void admit(String prefix, Shard shard, PeerRef member) {
+    if (shard.phase != Shard.Phase.UNCLAIMED && member.name().toString().startsWith(prefix)) {
+      shards.narrow(shard, Region.split(env.name(), member.name()));
+      shard.owePull(member);
+      env.wakeIn(0);
     }
   }
 
@@ -177,7 +195,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void onAbsence(Absence absence) {
     startAfresh();
-    doubts.onAbsence();
+    returns.onAbsence();
   }
 
   @Override
@@ -189,13 +207,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   /** It may come from another cluster, with entries of its own. */
   @Override
   public void onJoined(PeerRef member) {
-    shards.forEach(
-        (prefix, shard) -> {
-          if (shard.phase != Shard.Phase.UNCLAIMED && member.name().toString().startsWith(prefix)) {
-            shards.narrow(shard, Region.split(env.name(), member.name()));
-            shard.owePull(member);
-          }
-        });
+    shards.forEach((prefix, shard) -> admit(prefix, shard, member));
   }
 
   @Override
@@ -222,7 +234,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     calls.tick();
     publisher.tick();
     renewals.tick();
-    doubts.tick();
+    returns.tick();
     finder.tick();
   }
 
@@ -230,7 +242,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   public void flush() {
     if (standpoints.followLeader()) {
       startAfresh();
-      doubts.onNewLeader();
+      returns.onNewLeader();
     }
     if (!mailbox.isEmpty()) {
       mailbox.drain(this::dispatch);

@@ -29,8 +29,8 @@ final class HolderService extends OverlayComponent {
   /** For so long a claim that met the release 46989d7 answers for later requests too. */
   private static final long REFUSAL_STANDS = Env.SECOND;
 
-  /** Likewise for checks, for which nobody waits. */
-  private static final long REFUSAL_STANDS_FOR_CHECKS = 60 * Env.SECOND;
+  /** Likewise for checks, for which nobody waits. A corrupt time delays a holder as long. */
+  private static final long REFUSAL_STANDS_FOR_CHECKS = 20 * Env.SECOND;
 
   private static final int LISTING_OVERHEAD = 16;
 

@@ -16,7 +16,7 @@ import java.util.Map;
  * only for those that share its <i>view</i>: the members of the prefix, or without a member list
  * the leader. A peer that finds that it has been apart from another has a <i>doubt</i>, and that
  * one gives up a standing that is older. With a member list the doubt is of a member that has
- * returned, and without one of everybody, when the leader changes or this peer was away.
+ * returned, and without one of everybody, when the leader changes.
  */
 final class Standpoints {
   /** Three rounds of checks. */
@@ -31,7 +31,7 @@ final class Standpoints {
   /** The last one named, or 0 before the first. */
   private long leader;
 
-  private long doubtedAllAt = -1;
+  private long leaderChangedAt = -1;
 
   @Capacity(MAX_RETURNED)
   private final Map<PeerRef, Long> returnedAt = new HashMap<>();
@@ -50,12 +50,8 @@ final class Standpoints {
     }
     boolean replaced = leader != 0;
     leader = elected.ref().id();
-    doubtedAllAt = replaced ? env.now() : doubtedAllAt;
+    leaderChangedAt = replaced ? env.now() : leaderChangedAt;
     return replaced;
-  }
-
-  void doubtAll() {
-    doubtedAllAt = env.now();
   }
 
   void onReturned(PeerRef member) {
@@ -80,7 +76,7 @@ final class Standpoints {
   }
 
   Standpoint towardAll(String prefix) {
-    return withDoubt(Standpoint.newBuilder().setView(view(prefix)), doubtedAllAt);
+    return withDoubt(Standpoint.newBuilder().setView(view(prefix)), leaderChangedAt);
   }
 
   Standpoint toward(PeerRef peer, String prefix) {

@@ -10,19 +10,16 @@ import dev.diadem.proto.PrefixSurvey;
 
 /**
  * Without a member list, nothing tells a holder that a publisher is back, and a check would first
- * have to find the holder. So the publisher takes its doubt to every peer of its prefixes, by a
- * fence that claims nothing.
+ * have to find the holder. So the publisher tells every peer of its prefixes, by a fan-out.
  */
-final class Doubts {
+final class Returns {
   private static final long INTERVAL = Env.SECOND;
 
-  /** A peer that is away for longer comes back with another leader, which is a doubt of its own. */
+  /** A peer that is away for longer comes back with another leader, and tells of that. */
   private static final long REPEATED_FOR = 20 * Env.SECOND;
 
   private final Env env;
-  private final Standpoints standpoints;
   private final Messaging messaging;
-  private final Renewals renewals;
 
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
@@ -32,11 +29,9 @@ final class Doubts {
   /** When this peer noticed an absence from which it has yet to be seen back, or -1. */
   private long absentAt = -1;
 
-  Doubts(Env env, Standpoints standpoints, Messaging messaging, Renewals renewals, OwnEntries own) {
+  Returns(Env env, Messaging messaging, OwnEntries own) {
     this.env = env;
-    this.standpoints = standpoints;
     this.messaging = messaging;
-    this.renewals = renewals;
     this.own = own;
     this.next = new Deadline(env, INTERVAL);
   }
@@ -47,40 +42,39 @@ final class Doubts {
 
   void onNewLeader() {
     if (areNeeded()) {
-      spread();
+      announce();
     }
   }
 
   void onAbsence() {
     absentAt = env.now();
-    next.set(0);
+    next.expire();
   }
 
-  /** A holder may claim before this peer is in the overlay again, so each repeat is a new doubt. */
+  /**
+   * A holder may claim before this peer is in the overlay again, so it repeats itself until then.
+   */
   void tick() {
     if (areNeeded() && env.since(absentAt) < REPEATED_FOR && next.wakeWhenDue().restartIfDue()) {
-      standpoints.doubtAll();
-      spread();
+      announce();
     }
   }
 
-  private void spread() {
+  private void announce() {
     long began = env.now();
     for (String prefix : Prefixes.of(env.name())) {
-      var fence =
+      var news =
           PrefixSurvey.newBuilder()
-              .setStep(PrefixSurvey.Step.FENCE)
+              .setStep(PrefixSurvey.Step.RETURN)
               .setPrefix(prefix)
-              .setMask(-1)
-              .setStandpoint(standpoints.towardAll(prefix));
+              .setPublisher(env.self().wire());
       messaging.survey(
           Interval.ofPrefix(prefix),
-          fence.build().toByteString(),
+          news.build().toByteString(),
           TimeLimit.of(2 * INTERVAL),
           result -> {
             if (prefix.isEmpty() && result.complete() && env.since(absentAt) >= env.since(began)) {
               absentAt = -1;
-              renewals.beginRound();
             }
           });
     }
