@@ -142,7 +142,7 @@ final class EventQueue implements PeerInternals.EventReader {
 
   synchronized boolean hasRoomForMessage(SharedCharge charge) {
     if (bytes < SHORT_BACKLOG) {
-      return budget.admitsMore(bytes + charge.bytes(), charge.bytes());
+      return budget.admitsMore(bytes, charge.bytes());
     }
     return messages < MAX_MESSAGES
         && bytes < MAX_BYTES

@@ -92,6 +92,14 @@ class EventQueueTest {
     assertThat(budget.held()).isZero();
   }
 
+  /** Backlogs leave 3.5 MiB, and a sender in this process may hold the payload twice meanwhile. */
+  @Test
+  void aReaderThatKeepsUpHasRoomForAMebibyteBesideItsSender() {
+    budget.add(budget.free() - (7 << 19) + (2 << 20));
+
+    assertThat(fill(queue)).isOne();
+  }
+
   @Test
   void aMessageThatManyReadersHoldIsChargedOnce() {
     var charge = new SharedCharge(budget, 1000);
