@@ -96,7 +96,7 @@ class LinkConformanceTest {
                 link.sendOnceRecounted(number);
                 link.world.runUntil(() -> link.a.idleToward(link.b), ofMinutes(10));
               }
-              link.b.delivered.clear();
+              link.b.forgetDeliveriesAndOldIncarnationsOf(link.a);
 
               link.sendOneByOne(100, 110);
 

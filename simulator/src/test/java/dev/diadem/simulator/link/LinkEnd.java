@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Change;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
@@ -29,6 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
 /** A simulated process that runs only the link layer, and records what it delivers and settles. */
@@ -38,6 +40,7 @@ final class LinkEnd extends SimProcess {
 
   final List<Long> delivered = new ArrayList<>();
   final Map<Long, Outcome> outcomes = new LinkedHashMap<>();
+  private Predicate<PeerRef> ignored = sender -> false;
   private final Env env;
   private final Links links;
   private final BareLinks layers;
@@ -49,7 +52,11 @@ final class LinkEnd extends SimProcess {
             new Settings(Name.of(name), address, 0, Map.of(), tuning),
             this,
             new SplittableRandom(world.random().nextLong()),
-            (from, message) -> record(message.getLookupReply()));
+            (from, message) -> {
+              if (!ignored.test(from)) {
+                record(message.getLookupReply());
+              }
+            });
     env = layers.env();
     links = layers.links();
 
@@ -101,6 +108,12 @@ final class LinkEnd extends SimProcess {
     for (int i = 0; i < ghosts; i++) {
       inject(other.address(), Ghosts.datagram(layers.wire(), arbitrary));
     }
+  }
+
+  /** A scramble may make the other end a new incarnation, and the old one's packets may be late. */
+  void forgetDeliveriesAndOldIncarnationsOf(LinkEnd other) {
+    delivered.clear();
+    ignored = sender -> !sender.equals(other.env.self());
   }
 
   boolean idleToward(LinkEnd other) {
