@@ -10,7 +10,6 @@ import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -81,13 +80,6 @@ class RobustElectionsTest {
         IntStream.range(0, 1000).map(i -> 1 + i % 5), IntStream.of(8, 13, 21, 32));
   }
 
-  /** All graphs of up to three peers, every eighth of four, and the larger ones. */
-  private static Stream<Arcs> someGraphs() {
-    return IntStream.range(0, GRAPHS.size())
-        .filter(i -> GRAPHS.get(i).size != 4 || i % 8 == 0)
-        .mapToObj(GRAPHS::get);
-  }
-
   @AfterEach
   void report(TestInfo test) {
     if (slowest > 0) {
@@ -130,7 +122,7 @@ class RobustElectionsTest {
   /** The graph says which other links are timely too. The rest work now and then, or never. */
   @Test
   void theRotatingElectionNeedsOnePeerThatIsTimelyBothWaysAndUsesNMinusOneLinks() {
-    someGraphs()
+    GRAPHS.stream()
         .forEach(
             arcs -> {
               int hub = random.nextInt(arcs.size);
@@ -151,7 +143,7 @@ class RobustElectionsTest {
   /** A count rises by one for each accusation, so here the corrupt ones are kept below 10. */
   @Test
   void theAccusationElectionNeedsOneTimelySourceAndFairLinksAndUsesNMinusOne() {
-    someGraphs()
+    GRAPHS.stream()
         .filter(arcs -> arcs.size < 20)
         .forEach(
             arcs -> {
