@@ -76,7 +76,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.calls = new HolderCalls(overlay, mailbox, holders, standpoints, messaging, ownership, own);
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
-    this.returns = new Returns(env, messaging, own);
+    this.returns = new Returns(overlay, messaging, mailbox, own);
     this.finder = new Finder(overlay, calls, holders);
     members.listen(this);
   }
@@ -134,6 +134,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
       }
       case PAGE -> pulls.onPage(from, message.getPage());
       case CHANGED -> finder.onChanged(Key.of(message.getChanged()));
+      case REGAINED -> onAbsence(Absence.OUT_OF_TOUCH);
       case KIND_NOT_SET -> {}
     }
   }
@@ -195,7 +196,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   @Override
   public void onAbsence(Absence absence) {
     startAfresh();
-    returns.onAbsence();
+    returns.begin();
   }
 
   @Override

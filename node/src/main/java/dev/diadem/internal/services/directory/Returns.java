@@ -1,25 +1,41 @@
 package dev.diadem.internal.services.directory;
 
 import dev.diadem.internal.identity.Interval;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.NotState;
+import dev.diadem.internal.kernel.RemovalReason;
 import dev.diadem.internal.kernel.TimeLimit;
+import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.services.messaging.Messaging;
+import dev.diadem.proto.DirectoryMessage;
 import dev.diadem.proto.PrefixSurvey;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 
 /**
  * Without a member list, nothing tells a holder that a publisher is back, and a check would first
  * have to find the holder. So the publisher tells every peer of its prefixes, by a fan-out.
  */
-final class Returns {
+final class Returns extends OverlayComponent {
   private static final long INTERVAL = Env.SECOND;
 
   /** A peer that is away for longer comes back with another leader, and tells of that. */
   private static final long REPEATED_FOR = 20 * Env.SECOND;
 
-  private final Env env;
+  private static final int MAX_LOST = 32;
+
   private final Messaging messaging;
+  private final Mailbox mailbox;
+
+  /** The neighbours that were last taken for dead, the oldest first. */
+  @Capacity(MAX_LOST)
+  private final Set<PeerRef> lost = new LinkedHashSet<>();
 
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
@@ -29,8 +45,9 @@ final class Returns {
   /** When this peer noticed an absence from which it has yet to be seen back, or -1. */
   private long absentAt = -1;
 
-  Returns(Env env, Messaging messaging, OwnEntries own) {
-    this.env = env;
+  Returns(Overlay overlay, Messaging messaging, Mailbox mailbox, OwnEntries own) {
+    super(overlay);
+    this.mailbox = mailbox;
     this.messaging = messaging;
     this.own = own;
     this.next = new Deadline(env, INTERVAL);
@@ -46,7 +63,27 @@ final class Returns {
     }
   }
 
-  void onAbsence() {
+  @Override
+  public void onNeighborLost(PeerRef peer, RemovalReason reason) {
+    if (reason == RemovalReason.FAILED && env.settings().tuning().localView()) {
+      while (lost.size() >= MAX_LOST) {
+        lost.remove(lost.iterator().next());
+      }
+      lost.add(peer);
+    }
+  }
+
+  /** A peer that was only slow has heard others all along, so it has to be told of its absence. */
+  @Override
+  public void onTableChanged(NeighborTable before, NeighborTable after) {
+    for (PeerRef neighbor : lost.isEmpty() ? List.<PeerRef>of() : after.all()) {
+      if (!before.contains(neighbor) && lost.remove(neighbor)) {
+        mailbox.send(neighbor, DirectoryMessage.newBuilder().setRegained(true));
+      }
+    }
+  }
+
+  void begin() {
     absentAt = env.now();
     next.expire();
   }
