@@ -25,12 +25,14 @@ import org.jspecify.annotations.Nullable;
  * that a fault in that rule cannot hide here.
  */
 final class OverlayDefinitions {
+  private final TopologyType kind;
   private final Map<PeerRef, SortedSet<PeerRef>> links = new HashMap<>();
   private final Map<PeerRef, List<Level>> levels = new HashMap<>();
   private @Nullable String flaw;
 
   /** Corona and Tiara allow many overlays, so for them this follows the peers' own choices. */
   OverlayDefinitions(TopologyType kind, List<SimPeer> sorted) {
+    this.kind = kind;
     List<PeerRef> refs = sorted.stream().map(SimPeer::ref).toList();
     refs.forEach(peer -> links.put(peer, new TreeSet<>()));
     if (!fixedByNames(kind)) {
@@ -39,13 +41,19 @@ final class OverlayDefinitions {
     switch (kind) {
       case SKIP_PLUS -> skipPlus(refs, 0);
       case LIST -> chain(refs);
-      case CORONA -> corona(refs, 0);
-      case TIARA -> tiara(refs, 0);
+      case CORONA, CORONA_LIST -> corona(refs, 0);
+      case TIARA, TIARA_RING -> tiara(refs, 0);
+      case FAMILY_TREE -> bothLists(refs).familyTree();
+      case DE_BRUIJN -> bothLists(refs).deBruijn();
+      case HYPERCUBE -> bothLists(refs).hypercube();
     }
   }
 
   static boolean fixedByNames(TopologyType kind) {
-    return kind == TopologyType.SKIP_PLUS || kind == TopologyType.LIST;
+    return switch (kind) {
+      case SKIP_PLUS, LIST, FAMILY_TREE, DE_BRUIJN, HYPERCUBE -> true;
+      case CORONA, CORONA_LIST, TIARA, TIARA_RING -> false;
+    };
   }
 
   List<PeerRef> neighborsOf(PeerRef peer) {
@@ -82,9 +90,18 @@ final class OverlayDefinitions {
 
   private void chain(List<PeerRef> list) {
     for (int i = 1; i < list.size(); i++) {
-      link(list.get(i - 1), list.get(i));
-      link(list.get(i), list.get(i - 1));
+      linkBothWays(list.get(i - 1), list.get(i));
     }
+  }
+
+  private void linkBothWays(PeerRef one, PeerRef other) {
+    link(one, other);
+    link(other, one);
+  }
+
+  private NumberDefinitions bothLists(List<PeerRef> byName) {
+    chain(byName);
+    return new NumberDefinitions(byName, this::linkBothWays);
   }
 
   private Optional<Level> above(PeerRef peer, int level) {
@@ -113,20 +130,31 @@ final class OverlayDefinitions {
       }
       at = next;
     }
-    Set<PeerRef> taken = Set.copyOf(main);
     corona(main, level + 1);
-    corona(list.stream().filter(peer -> !taken.contains(peer)).toList(), level + 1);
+    if (kind == TopologyType.CORONA) {
+      Set<PeerRef> taken = Set.copyOf(main);
+      corona(list.stream().filter(peer -> !taken.contains(peer)).toList(), level + 1);
+    }
   }
 
-  /** No two adjacent peers are down and no three are up, and a list of two is the last. */
+  /**
+   * No two adjacent peers are down and no three are up, and a list of two is the last. The ends of
+   * a list are linked in a ring, and otherwise must be up.
+   */
   private void tiara(List<PeerRef> list, int level) {
     chain(list);
+    boolean ring = kind == TopologyType.TIARA_RING;
+    if (ring && list.size() > 1) {
+      linkBothWays(list.get(0), list.get(list.size() - 1));
+    }
     if (list.size() > 2) {
       String statuses =
           list.stream()
               .map(peer -> above(peer, level).isPresent() ? "U" : "D")
               .collect(Collectors.joining());
-      if (statuses.contains("DD") || statuses.contains("UUU") || !statuses.matches("U.*U")) {
+      if (statuses.contains("DD")
+          || statuses.contains("UUU")
+          || !statuses.matches(ring ? ".*U.*U.*" : "U.*U")) {
         flaw = "the statuses at level " + (level + 1) + " are " + statuses;
       } else {
         tiara(list.stream().filter(peer -> above(peer, level).isPresent()).toList(), level + 1);

@@ -13,7 +13,8 @@ public final class ProtocolOptions {
   @Option(
       names = "--topology",
       paramLabel = "NAME",
-      description = "skip-plus (default), list, corona or tiara.")
+      description =
+          "skip-plus (default), list, corona, tiara, corona-list, tiara-ring, family-tree, de-bruijn or hypercube.")
   TopologyType topology = Tuning.DEFAULTS.topology();
 
   @Option(names = "--link", paramLabel = "NAME", description = "window (default), sdl or s2arq.")

@@ -7,9 +7,14 @@ import dev.diadem.internal.link.sdl.SdlLink;
 import dev.diadem.internal.link.window.WindowLink;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.shapes.Corona;
+import dev.diadem.internal.overlay.shapes.CoronaList;
+import dev.diadem.internal.overlay.shapes.DeBruijn;
+import dev.diadem.internal.overlay.shapes.FamilyTree;
+import dev.diadem.internal.overlay.shapes.Hypercube;
 import dev.diadem.internal.overlay.shapes.SkipPlus;
 import dev.diadem.internal.overlay.shapes.SortedList;
 import dev.diadem.internal.overlay.shapes.Tiara;
+import dev.diadem.internal.overlay.shapes.TiaraRing;
 
 /** The one place that knows which class stands behind each choice of link and topology. */
 public final class Choices {
@@ -29,6 +34,11 @@ public final class Choices {
       case LIST -> new SortedList();
       case CORONA -> new Corona();
       case TIARA -> new Tiara();
+      case CORONA_LIST -> new CoronaList();
+      case TIARA_RING -> new TiaraRing();
+      case FAMILY_TREE -> new FamilyTree();
+      case DE_BRUIJN -> new DeBruijn();
+      case HYPERCUBE -> new Hypercube();
     };
   }
 }

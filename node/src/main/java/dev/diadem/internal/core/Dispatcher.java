@@ -46,7 +46,8 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
     switch (message.getKindCase()) {
       case HINT -> core.overlay.onHint(from, message.getHint());
       case DELEGATE -> core.overlay.onDelegate(from, message.getDelegate());
-      case LEVEL_REPORT -> core.overlay.tower().onReport(from, message.getLevelReport());
+      case LEVEL_REPORT, WRAP_SEEK, NUMBER_OFFER, TIER_REPORT, TIER_WALK ->
+          core.overlay.tower().onMessage(from, message);
       case RANGE_REQUEST -> core.ownership.onRequest(message.getRangeRequest());
       case RANGE_STEP -> core.ownership.onStep(message.getRangeStep());
       case WRAP -> core.ownership.ring().onWrap(message.getWrap());

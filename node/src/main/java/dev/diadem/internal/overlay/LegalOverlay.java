@@ -14,11 +14,20 @@ public final class LegalOverlay {
   /** A peer whose choice of list at a level breaks the topology's rule. */
   public record WrongLevel(PeerRef peer, String detail) {}
 
+  /** In place of the level of a link that is in none. */
+  public static final int NO_LEVEL = Integer.MAX_VALUE;
+
   private final Map<PeerRef, SortedMap<PeerRef, Integer>> links = new HashMap<>();
   private final List<WrongLevel> wrongLevels = new ArrayList<>();
 
   public void link(PeerRef from, PeerRef to, int level) {
     links.computeIfAbsent(from, unused -> new TreeMap<>()).merge(to, level, Math::min);
+  }
+
+  /** In both directions. */
+  public void linkOutsideLevels(PeerRef one, PeerRef other) {
+    link(one, other, NO_LEVEL);
+    link(other, one, NO_LEVEL);
   }
 
   public void wrongLevel(PeerRef peer, String detail) {

@@ -66,6 +66,11 @@ public final class NeighborTable {
     return -low - 1;
   }
 
+  /** The peer whose table it is. */
+  public Name self() {
+    return self;
+  }
+
   public List<PeerRef> all() {
     return peers;
   }

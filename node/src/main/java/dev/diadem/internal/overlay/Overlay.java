@@ -110,7 +110,7 @@ public final class Overlay implements Layer, FailureDetector.Listener {
     this.verdicts = new RecentVerdicts(env);
     this.hints = new Hints(this);
     this.selection = new NeighborSelection(this, hints);
-    this.tower = topology.tower(env, links);
+    this.tower = topology.tower(this);
     this.reconsider = new Deadline(env, Env.SECOND);
     this.nextSelection = new Deadline(env, LONGEST_GAP);
     this.table = NeighborTable.of(env.name(), List.of());

@@ -4,8 +4,6 @@ import dev.diadem.DeparturePolicy;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import java.util.List;
 import java.util.function.Function;
 
@@ -29,7 +27,7 @@ public interface Topology {
   long agreement(Name one, Name other, List<PeerRef> known);
 
   /** A new peer's place in the levels. */
-  Tower tower(Env env, Links links);
+  Tower tower(Overlay overlay);
 
   /**
    * Whether a peer links, for each bit and on each side, to the nearest peer whose bits first

@@ -58,6 +58,15 @@ record ListPosition(Status status, Side left, Side right) {
     return (far.unlike == null ? told : told.setUnlike(far.unlike.wire())).build();
   }
 
+  Side side(Direction direction) {
+    return direction == Direction.LEFT ? left : right;
+  }
+
+  /** At an end of the list, the way to the other end. Elsewhere null. */
+  @Nullable Direction inward() {
+    return left.next == null ? Direction.RIGHT : right.next == null ? Direction.LEFT : null;
+  }
+
   Level level() {
     return new Level(
         left.next == null ? null : left.next.name(), right.next == null ? null : right.next.name());

@@ -8,8 +8,9 @@ import dev.diadem.internal.kernel.Capacity;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
+import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.overlay.Tower;
 import dev.diadem.proto.LevelReport;
 import dev.diadem.proto.LevelStatus;
@@ -28,17 +29,15 @@ import org.jspecify.annotations.Nullable;
  * The linking sublayer. Level 0 is read from the table, and each level from what the neighbours one
  * level down have said. A fact flows only upward and away from its source, so none can circle.
  */
-final class ListTower implements Tower {
+final class ListTower extends OverlayComponent implements Tower {
   /** A list is at most two thirds of the one below, so this is far more than any cluster needs. */
-  private static final int MAX_LEVELS = 48;
+  static final int MAX_LEVELS = 48;
 
   private static final int SPARES = 3;
 
   /** Each gap is drawn up to this, or adjacent peers would keep changing their status in step. */
   private static final long LONGEST_GAP = 16 * Env.MILLISECOND;
 
-  private final Env env;
-  private final Links links;
   private final NestedLists rule;
 
   @Capacity(MAX_LEVELS)
@@ -54,18 +53,27 @@ final class ListTower implements Tower {
 
   private boolean outdated;
 
-  ListTower(Env env, Links links, NestedLists rule) {
-    this.env = env;
-    this.links = links;
+  ListTower(Overlay overlay, NestedLists rule) {
+    super(overlay);
     this.rule = rule;
     this.next = Deadline.adaptive(env, LONGEST_GAP);
     this.housekeeping = new Deadline(env, Env.SECOND);
     this.table = NeighborTable.of(env.name(), List.of());
   }
 
-  /** A peer that we have not linked to yet is asked again when we do. */
+  List<ListPosition> positions() {
+    return positions;
+  }
+
   @Override
-  public void onReport(PeerRef from, LevelReport report) {
+  public void onMessage(PeerRef from, Message message) {
+    if (message.hasLevelReport()) {
+      onReport(from, message.getLevelReport());
+    }
+  }
+
+  /** A peer that we have not linked to yet is asked again when we do. */
+  private void onReport(PeerRef from, LevelReport report) {
     PeerRef.allOf(report.getSparesList());
     report.getLevelsList().stream()
         .filter(LevelStatus::hasUnlike)
@@ -107,11 +115,7 @@ final class ListTower implements Tower {
       boolean mutual = (left == null || fromLeft != null) && (right == null || fromRight != null);
       Status own = level < old.size() ? old.get(level).status() : Status.DOWN;
       if (mutual) {
-        own =
-            rule.status(
-                fromLeft == null ? null : Status.of(fromLeft),
-                own,
-                fromRight == null ? null : Status.of(fromRight));
+        own = rule.status(adjacent(left, fromLeft), own, adjacent(right, fromRight));
       }
       var position =
           new ListPosition(
@@ -129,6 +133,14 @@ final class ListTower implements Tower {
       left = onSide(position.left().alike(fromLeft, own, above.left().next()), Direction.LEFT);
       right = onSide(position.right().alike(fromRight, own, above.right().next()), Direction.RIGHT);
     }
+  }
+
+  private NestedLists.@Nullable Adjacent adjacent(
+      @Nullable PeerRef peer, @Nullable LevelStatus reported) {
+    return peer == null || reported == null
+        ? null
+        : new NestedLists.Adjacent(
+            Status.of(reported), reported.getLast(), NestedLists.isSenior(peer.name(), env.name()));
   }
 
   private @Nullable PeerRef onSide(@Nullable PeerRef peer, Direction side) {

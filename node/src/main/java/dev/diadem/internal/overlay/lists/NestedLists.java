@@ -6,10 +6,9 @@ import static dev.diadem.internal.overlay.lists.Status.UP;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.LegalOverlay;
 import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
 import java.util.List;
@@ -31,8 +30,26 @@ public abstract class NestedLists implements Topology {
     LONGER
   }
 
-  /** A peer's next status. A neighbour's is null at the end of the list. */
-  protected abstract Status status(@Nullable Status left, Status own, @Nullable Status right);
+  /**
+   * What a peer knows of an adjacent one in its list.
+   *
+   * @param last nobody is beyond it
+   * @param senior of the two it has the greater number, which can break a tie
+   */
+  public record Adjacent(Status status, boolean last, boolean senior) {}
+
+  static boolean isSenior(Name one, Name other) {
+    int byNumber = Long.compareUnsigned(one.bits(), other.bits());
+    return byNumber == 0 ? other.isBefore(one) : byNumber > 0;
+  }
+
+  /** A peer's next status. A neighbour is null at the end of the list. */
+  protected abstract Status status(@Nullable Adjacent left, Status own, @Nullable Adjacent right);
+
+  /** Whether the two ends of each list are linked. */
+  protected boolean hasRings() {
+    return false;
+  }
 
   /** Whether the peers with this status form a list one level up. */
   protected abstract boolean rises(Status status, Length length);
@@ -53,8 +70,9 @@ public abstract class NestedLists implements Topology {
   }
 
   @Override
-  public final Tower tower(Env env, Links links) {
-    return new ListTower(env, links, this);
+  public final Tower tower(Overlay overlay) {
+    var lists = new ListTower(overlay, this);
+    return hasRings() ? lists.with(new WrapLinks(overlay, lists)) : lists;
   }
 
   @Override
@@ -76,6 +94,11 @@ public abstract class NestedLists implements Topology {
     }
     Set<PeerRef> up = upIn(list, peer -> levels.apply(peer).stream().skip(level + 1).findFirst());
     Function<PeerRef, Status> statusOf = peer -> up.contains(peer) ? UP : DOWN;
+    PeerRef first = list.get(0);
+    PeerRef last = list.get(list.size() - 1);
+    if (hasRings()) {
+      legalOverlay.linkOutsideLevels(first, last);
+    }
     boolean legal = true;
     for (int i = 0; i < list.size(); i++) {
       PeerRef peer = list.get(i);
@@ -85,11 +108,17 @@ public abstract class NestedLists implements Topology {
           .filter(Objects::nonNull)
           .forEach(other -> legalOverlay.link(peer, other, level));
       Status own = statusOf.apply(peer);
+      Function<PeerRef, Adjacent> adjacent =
+          other ->
+              new Adjacent(
+                  statusOf.apply(other),
+                  other.equals(first) || other.equals(last),
+                  isSenior(other.name(), peer.name()));
       if (own
           != status(
-              left == null ? null : statusOf.apply(left),
+              left == null ? null : adjacent.apply(left),
               own,
-              right == null ? null : statusOf.apply(right))) {
+              right == null ? null : adjacent.apply(right))) {
         legal = false;
         legalOverlay.wrongLevel(
             peer, "must be " + (own == UP ? "down" : "up") + " at level " + (level + 1));

@@ -19,15 +19,15 @@ import org.jspecify.annotations.Nullable;
  * Corona's skip graph (Mohd Nor, Nesterenko, Scheideler). Each list splits into a main list of the
  * peers that are up and an alternative list of those that are down.
  */
-public final class Corona extends NestedLists {
+public class Corona extends NestedLists {
   /** The paper's sd-Corona: no two adjacent peers are up, and no three are down. */
   @Override
-  protected Status status(@Nullable Status left, Status own, @Nullable Status right) {
+  protected Status status(@Nullable Adjacent left, Status own, @Nullable Adjacent right) {
     if (left == null || right == null) {
       // The ends differ, so both lists are shorter than this one, and a list of two is the last.
       return right == null ? UP : DOWN;
     }
-    return right == DOWN && (own == UP || left == DOWN) ? UP : DOWN;
+    return right.status() == DOWN && (own == UP || left.status() == DOWN) ? UP : DOWN;
   }
 
   @Override

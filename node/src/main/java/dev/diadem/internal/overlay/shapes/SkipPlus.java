@@ -4,10 +4,9 @@ import dev.diadem.internal.identity.Digests;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.link.Links;
 import dev.diadem.internal.overlay.LegalOverlay;
 import dev.diadem.internal.overlay.NeighborTable;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.overlay.Tower;
 import java.util.ArrayList;
@@ -73,8 +72,8 @@ public final class SkipPlus implements Topology {
   }
 
   @Override
-  public Tower tower(Env env, Links links) {
-    return table -> levels(env.name(), table.all());
+  public Tower tower(Overlay overlay) {
+    return table -> levels(table.self(), table.all());
   }
 
   private static List<Level> levels(Name self, List<PeerRef> neighbors) {

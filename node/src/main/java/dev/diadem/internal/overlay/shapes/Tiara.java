@@ -18,14 +18,17 @@ import org.jspecify.annotations.Nullable;
  * Tiara's sparse 0-1 skip list (Clouser, Nesterenko, Scheideler). Only the peers that are up go on
  * to the next level, so each link there skips no peer of this level or one.
  */
-public final class Tiara extends NestedLists {
+public class Tiara extends NestedLists {
   /**
    * A peer upgrades when it and the next are down, and downgrades at the centre of three that are
    * up. The ends stay up, or a list of three could end with a single peer and no link.
    */
   @Override
-  protected Status status(@Nullable Status left, Status own, @Nullable Status right) {
-    return left == null || right == null || right == DOWN || (own == UP && left == DOWN)
+  protected Status status(@Nullable Adjacent left, Status own, @Nullable Adjacent right) {
+    return left == null
+            || right == null
+            || right.status() == DOWN
+            || (own == UP && left.status() == DOWN)
         ? UP
         : DOWN;
   }

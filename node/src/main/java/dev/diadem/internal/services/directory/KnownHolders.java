@@ -91,7 +91,7 @@ final class KnownHolders extends OverlayComponent {
 
   /** Tells the reply once {@link #holderOf} has the result. */
   void lookUp(String prefix, long hash, Reply<HashRoute> reply) {
-    router.lookup(prefix, hash, reply.from(found -> learn(prefix, hash, found)));
+    router.lookupRegion(prefix, hash, reply.from(found -> learn(prefix, hash, found)));
   }
 
   private HashRoute learn(String prefix, long hash, HashRoute found) {

@@ -19,6 +19,7 @@ import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Receipt;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.internal.overlay.numbers.NumberedTopology;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.internal.routing.Router;
@@ -41,7 +42,9 @@ import org.jspecify.annotations.Nullable;
  * Finds the holder of a hash. Each hop goes to the closest peer of the prefix that it knows. That
  * ends at the holder if every peer knows somebody beyond each bit of its mask, as it does from the
  * member list or from the links of SKIP+. Otherwise the asker searches the whole prefix, and so it
- * does when a request gets no answer at all, which is what the release 46989d7 makes of one.
+ * does when a request gets no answer at all, which is what the release 46989d7 makes of one. Where
+ * there is a list by number, a request with no prefix goes by {@link NumberHop}s, which find the
+ * holder but not its region.
  */
 public final class HashRouter extends OverlayComponent implements Layer {
   private static final int MAX_REQUESTS = 8192;
@@ -53,7 +56,13 @@ public final class HashRouter extends OverlayComponent implements Layer {
   /** For so long after meeting the older release, requests search at once. */
   private static final long OLD_RELEASE_REMEMBERED = 30 * Env.SECOND;
 
+  private enum Goal {
+    HOLDER,
+    REGION
+  }
+
   private static final class Request {
+    final Goal goal;
     final String prefix;
     final long hash;
     final long began;
@@ -61,7 +70,8 @@ public final class HashRouter extends OverlayComponent implements Layer {
     long heardAt;
     boolean wantsSearch;
 
-    Request(String prefix, long hash, long began, Reply<HashRoute> reply) {
+    Request(Goal goal, String prefix, long hash, long began, Reply<HashRoute> reply) {
+      this.goal = goal;
       this.prefix = prefix;
       this.hash = hash;
       this.began = began;
@@ -145,14 +155,24 @@ public final class HashRouter extends OverlayComponent implements Layer {
     }
   }
 
+  /** The result need not have any {@link HashRoute#holders}. */
   public void lookup(String prefix, long hash, Reply<HashRoute> reply) {
+    begin(Goal.HOLDER, prefix, hash, reply);
+  }
+
+  /** Likewise, and also finds the holder's region. */
+  public void lookupRegion(String prefix, long hash, Reply<HashRoute> reply) {
+    begin(Goal.REGION, prefix, hash, reply);
+  }
+
+  private void begin(Goal goal, String prefix, long hash, Reply<HashRoute> reply) {
     if (requests.isFull()) {
       refuse(reply);
       return;
     }
     env.count(Count.HASH_LOOKUPS);
     long id = env.random().nextLong();
-    var request = new Request(prefix, hash, env.now(), reply);
+    var request = new Request(goal, prefix, hash, env.now(), reply);
     requests.put(id, request);
     start(id, request);
   }
@@ -161,54 +181,93 @@ public final class HashRouter extends OverlayComponent implements Layer {
     reply.fail(Reason.BUSY, "too many lookups by hash are under way; try later");
   }
 
+  private boolean goesByNumber(Request request) {
+    return !routes()
+        && request.goal == Goal.HOLDER
+        && request.prefix.isEmpty()
+        && overlay.topology() instanceof NumberedTopology;
+  }
+
   private void start(long id, Request request) {
-    if (!routes()
+    boolean byNumber = goesByNumber(request);
+    if (!(routes() || byNumber)
         || env.since(metOldReleaseAt) < OLD_RELEASE_REMEMBERED
         || env.since(request.heardAt) > LONGEST_SILENCE + env.localHealth().allowance()) {
       request.wantsSearch = true;
       searchesDue = true;
     }
-    if (routes()) {
-      onLookup(
+    if (routes() || byNumber) {
+      var lookup =
           HashLookup.newBuilder()
               .setRequest(id)
               .setOrigin(env.self().wire())
               .setPrefix(request.prefix)
-              .setHash(request.hash)
-              .build());
+              .setHash(request.hash);
+      onLookup((byNumber ? lookup.setPoint(request.hash) : lookup).build());
     }
   }
 
   public void onLookup(HashLookup arrived) {
-    if (arrived.getPathCount() >= MAX_HOPS || !routes()) {
+    if (arrived.getPathCount() >= MAX_HOPS) {
       return;
     }
-    PeerRef origin = PeerRef.of(arrived.getOrigin());
-    Interval names = Interval.ofPrefix(arrived.getPrefix());
     HashLookup lookup = arrived.toBuilder().addPath(env.name().bytes()).build();
+    if (routes()) {
+      stepByBits(lookup);
+    } else if (lookup.hasPoint() && overlay.topology() instanceof NumberedTopology topology) {
+      stepByNumber(lookup, topology);
+    }
+  }
+
+  private void stepByBits(HashLookup lookup) {
+    Interval names = Interval.ofPrefix(lookup.getPrefix());
     List<PeerRef> known = knownIn(names);
     List<PeerRef> better = betterThanUs(known, names, lookup.getHash());
     PeerRef next =
         better.isEmpty()
             ? towardPrefix(names)
             : Region.closest(better.stream().filter(this::isUsable).toList(), lookup.getHash());
-    router.linger();
-    if (next != null
-        && links.offer(next, Message.newBuilder().setHashLookup(lookup), Receipt.NONE)) {
+    if (passOn(lookup, next)) {
       return;
     }
-    var reply = HashLookupReply.newBuilder().setRequest(lookup.getRequest());
+    var reply = HashLookupReply.newBuilder();
     if (better.isEmpty() && knowsItsPlace()) {
       if (names.contains(env.name())) {
-        reply
-            .setStatus(HashLookupReply.Status.FOUND)
-            .setHolder(env.profile().wire())
-            .setMask(Region.maskAmong(env.name(), known))
-            .addAllPath(lookup.getPathList());
+        reply = found(lookup).setMask(Region.maskAmong(env.name(), known));
       } else if (messaging.vacant(names)) {
         reply.setStatus(HashLookupReply.Status.VACANT);
       }
     }
+    answer(lookup, reply);
+  }
+
+  private void stepByNumber(HashLookup lookup, NumberedTopology topology) {
+    var hop = NumberHop.of(lookup, topology, env.self(), overlay.table(), this::isUsable);
+    if (env.self().equals(hop.next())) {
+      router.linger();
+      answer(lookup, knowsItsPlace() ? found(lookup) : HashLookupReply.newBuilder());
+    } else if (!passOn(
+        lookup.toBuilder().setPoint(hop.point()).setGreedy(hop.greedy()).build(), hop.next())) {
+      answer(lookup, HashLookupReply.newBuilder());
+    }
+  }
+
+  private boolean passOn(HashLookup lookup, @Nullable PeerRef next) {
+    router.linger();
+    return next != null
+        && links.offer(next, Message.newBuilder().setHashLookup(lookup), Receipt.NONE);
+  }
+
+  private HashLookupReply.Builder found(HashLookup lookup) {
+    return HashLookupReply.newBuilder()
+        .setStatus(HashLookupReply.Status.FOUND)
+        .setHolder(env.profile().wire())
+        .addAllPath(lookup.getPathList());
+  }
+
+  private void answer(HashLookup lookup, HashLookupReply.Builder reply) {
+    PeerRef origin = PeerRef.of(lookup.getOrigin());
+    reply.setRequest(lookup.getRequest());
     if (origin.equals(env.self())) {
       onReply(reply.build());
     } else {
@@ -240,9 +299,9 @@ public final class HashRouter extends OverlayComponent implements Layer {
         Profile holder = Profile.of(reply.getHolder());
         var route = new Route(holder, reply.getPathList().stream().map(Name::of).toList(), null);
         requests.remove(reply.getRequest());
-        succeed(
-            request,
-            new HashRoute(route, List.of(new Holder(holder.ref(), reply.getMask())), false));
+        List<Holder> holders =
+            goesByNumber(request) ? List.of() : List.of(new Holder(holder.ref(), reply.getMask()));
+        succeed(request, new HashRoute(route, holders, false));
       }
       case VACANT -> {
         requests.remove(reply.getRequest());

@@ -76,7 +76,9 @@ public record Survey(List<PeerReport> reports, List<PeerRef> silent, boolean loc
     void compareNeighbors(PeerRef peer, List<PeerRef> actual, Map<PeerRef, Integer> wanted) {
       for (var link : wanted.entrySet()) {
         if (!actual.contains(link.getKey())) {
-          add(peer, "missing-neighbor", link.getKey().name() + " at level " + link.getValue());
+          String level =
+              link.getValue() == LegalOverlay.NO_LEVEL ? "" : " at level " + link.getValue();
+          add(peer, "missing-neighbor", link.getKey().name() + level);
         }
       }
       actual.stream()

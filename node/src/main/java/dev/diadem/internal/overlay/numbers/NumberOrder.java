@@ -1,0 +1,80 @@
+package dev.diadem.internal.overlay.numbers;
+
+import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.overlay.NeighborTable;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Some peers, sorted by number and then by name. A peer's cell runs from its number up to the next
+ * peer's, and the first cell starts at 0. So a cell is too wide where a peer is missing here.
+ */
+public final class NumberOrder {
+  public static final Comparator<Name> ORDER =
+      (one, other) -> {
+        int byNumber = Long.compareUnsigned(one.bits(), other.bits());
+        return byNumber != 0 ? byNumber : one.compareTo(other);
+      };
+
+  private final List<Name> names;
+
+  private NumberOrder(List<Name> names) {
+    this.names = names;
+  }
+
+  /** Of these peers, whose names differ, and of any further names that none of them has. */
+  public static NumberOrder of(List<PeerRef> peers, Name... more) {
+    var names = new ArrayList<Name>(peers.size() + more.length);
+    peers.forEach(peer -> names.add(peer.name()));
+    for (Name name : more) {
+      if (!names.contains(name)) {
+        names.add(name);
+      }
+    }
+    names.sort(ORDER);
+    return new NumberOrder(names);
+  }
+
+  /** A peer's own cell, by its table. */
+  static @Nullable Cell cellOf(Name self, NeighborTable table) {
+    NumberOrder order = of(table.all(), self);
+    return order.cell(order.positionOf(self));
+  }
+
+  public int size() {
+    return names.size();
+  }
+
+  public Name name(int position) {
+    return names.get(position);
+  }
+
+  /** Of a name that is here, or else where it would be. */
+  public int positionOf(Name name) {
+    int position = Collections.binarySearch(names, name, ORDER);
+    return position < 0 ? -position - 1 : position;
+  }
+
+  /** Null if the next peer has the same number. */
+  public @Nullable Cell cell(int position) {
+    long lo = position == 0 ? 0 : name(position).bits();
+    if (position == size() - 1) {
+      return new Cell(lo, -1);
+    }
+    long next = name(position + 1).bits();
+    return next == lo ? null : new Cell(lo, next - 1);
+  }
+
+  /** The position of the peer whose cell holds a number. */
+  public int ownerOf(long number) {
+    int position = size() - 1;
+    while (position > 0 && Long.compareUnsigned(name(position).bits(), number) > 0) {
+      position--;
+    }
+    return position;
+  }
+}
