@@ -2,12 +2,16 @@ package dev.diadem.bench;
 
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
+import static java.util.Objects.requireNonNull;
 
 import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Text;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.internal.routing.Route;
+import dev.diadem.internal.services.hashing.HashRoute;
 import dev.diadem.simulator.EdgeGraph;
+import dev.diadem.simulator.Pending;
 import dev.diadem.simulator.Shape;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
@@ -21,11 +25,17 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The four topologies side by side, in the simulator, with the local view and no loss. */
+/** The topologies side by side, in the simulator, with the local view and no loss. */
 final class TopologyComparison {
   private static final int PEERS = Integer.getInteger("peers", 256);
+  private static final List<TopologyType> KINDS =
+      Stream.of(TopologyType.values())
+          .filter(kind -> Text.word(kind).matches(System.getProperty("topologies", ".*")))
+          .toList();
   private static final int LOOKUPS = 2000;
-  private static final int JOINS = 10;
+  private static final int HASH_LOOKUPS = 256;
+  private static final Duration IDLE = ofSeconds(48);
+  private static final int JOINS = 30;
   private static final int CRASH_TRIALS = 100;
 
   private final Map<String, Map<TopologyType, Samples>> results = new LinkedHashMap<>();
@@ -35,12 +45,12 @@ final class TopologyComparison {
 
   static void run() {
     var comparison = new TopologyComparison();
-    for (TopologyType kind : TopologyType.values()) {
+    for (TopologyType kind : KINDS) {
       comparison.kind = kind;
       IntStream.rangeClosed(1, Benchmarks.RUNS).forEach(comparison::once);
     }
     Samples.header(
-        Stream.concat(Stream.of(PEERS + " peers"), Stream.of(TopologyType.values()).map(Text::word))
+        Stream.concat(Stream.of(PEERS + " peers"), KINDS.stream().map(Text::word))
             .toArray(String[]::new));
     comparison.results.forEach(
         (measure, row) ->
@@ -74,9 +84,11 @@ final class TopologyComparison {
             .summaryStatistics();
     note("Links a peer, mean", degrees.getAverage());
     note("Links a peer, most", degrees.getMax());
+    note("Idle bytes a second, each peer", idleBytes(cluster));
     List<Route> routes = cluster.lookUpRandomNames(LOOKUPS);
-    note("Hops, mean", routes.stream().mapToInt(Route::hops).average().orElseThrow());
-    note("Hops, worst", routes.stream().mapToInt(Route::hops).max().orElseThrow());
+    note("Hops by name, mean", routes.stream().mapToInt(Route::hops).average().orElseThrow());
+    note("Hops by name, worst", routes.stream().mapToInt(Route::hops).max().orElseThrow());
+    hashLookups(cluster);
     long busiest =
         Collections.max(
             routes.stream()
@@ -87,6 +99,30 @@ final class TopologyComparison {
     note("Time to converge from a random tree (s)", (double) legal.toMillis() / 1000);
     note("Share of crashes survived (%)", crashesSurvived(cluster));
     churn(cluster);
+  }
+
+  /** Once all timers that a change shortens have grown again. */
+  private static double idleBytes(Simulation cluster) {
+    cluster.runFor(ofSeconds(70));
+    long before = cluster.network().bytes();
+    cluster.runFor(IDLE);
+    return (double) (cluster.network().bytes() - before) / PEERS / IDLE.toSeconds();
+  }
+
+  /** One at a time, so that no search serves several. A search visits every other peer once. */
+  private void hashLookups(Simulation cluster) {
+    long hops = 0;
+    for (int i = 0; i < HASH_LOOKUPS; i++) {
+      long hash = cluster.random().nextLong();
+      long searches = cluster.total(Count.HASH_SEARCHES);
+      Pending<HashRoute> lookup =
+          Pending.ask(
+              cluster.peers().get(i % PEERS),
+              (core, reply) -> core.hashRouter.lookup("", hash, reply));
+      int routed = requireNonNull(lookup.in(cluster)).route().hops();
+      hops += cluster.total(Count.HASH_SEARCHES) > searches ? PEERS - 1 : routed;
+    }
+    note("Hops by hash, mean", (double) hops / HASH_LOOKUPS);
   }
 
   /**

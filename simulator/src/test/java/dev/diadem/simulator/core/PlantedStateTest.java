@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.protobuf.ByteString;
 import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Digests;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.identity.Profile;
@@ -274,5 +275,27 @@ class PlantedStateTest {
     c.command(core -> core.members.onNeighborLost(leader.ref(), RemovalReason.FAILED));
     cluster.runFor(ofSeconds(3));
     assertThat(c.core().members.hasDeparted(leader.ref())).isFalse();
+  }
+
+  /** Each is filled with the digest of the right answer, as if the application had that already. */
+  @Test
+  void noNumberOfAWatchKeepsItsFirstAnswerFromTheApplication() {
+    var cluster = Simulation.seeded(1).legalCluster(2);
+    SimPeer peer = cluster.peers().get(0);
+    var answers = new ArrayList<Change>();
+    peer.listen(answers::add);
+    peer.command(
+        core -> {
+          core.directory.watch(Key.of("db"));
+          Object watch =
+              Fields.<Map<Key, Object>>read(core.directory, "finder.watches").get(Key.of("db"));
+          Stream.of(watch.getClass().getDeclaredFields())
+              .filter(field -> field.getType() == long.class)
+              .forEach(field -> Fields.write(watch, field.getName(), 3L));
+        });
+
+    cluster.runFor(ofSeconds(10));
+
+    assertThat(answers).containsExactly(new Change.DirectoryChanged(Key.of("db"), List.of(), true));
   }
 }

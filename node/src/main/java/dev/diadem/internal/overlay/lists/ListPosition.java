@@ -35,10 +35,18 @@ record ListPosition(Status status, Side left, Side right) {
      * known the old one stays, or one join would tear down every level above it.
      */
     @Nullable PeerRef alike(@Nullable LevelStatus reported, Status status, @Nullable PeerRef old) {
-      if (next == null || (reported != null && Status.of(reported) == status)) {
-        return next;
+      if (!knowsAlike(reported, status)) {
+        return old;
       }
-      return reported != null && reported.getKnown() ? unlike(reported) : old;
+      return next == null || reported == null || Status.of(reported) == status
+          ? next
+          : unlike(reported);
+    }
+
+    /** Whether {@link #alike} can do without the old one. */
+    boolean knowsAlike(@Nullable LevelStatus reported, Status status) {
+      return next == null
+          || (reported != null && (Status.of(reported) == status || reported.getKnown()));
     }
 
     private static @Nullable PeerRef unlike(LevelStatus reported) {

@@ -113,7 +113,8 @@ final class ListTower extends OverlayComponent implements Tower {
       LevelStatus fromLeft = reported(left, level);
       LevelStatus fromRight = reported(right, level);
       boolean mutual = (left == null || fromLeft != null) && (right == null || fromRight != null);
-      Status own = level < old.size() ? old.get(level).status() : Status.DOWN;
+      Status before = level < old.size() ? old.get(level).status() : Status.DOWN;
+      Status own = before;
       if (mutual) {
         own = rule.status(adjacent(left, fromLeft), own, adjacent(right, fromRight));
       }
@@ -127,6 +128,16 @@ final class ListTower extends OverlayComponent implements Tower {
       if (!rule.rises(
           own,
           only != null && only.getLast() ? NestedLists.Length.TWO : NestedLists.Length.LONGER)) {
+        return;
+      }
+      if (own != before) {
+        // Its places above were in other lists. Entering a list as down disturbs the fewest there.
+        old = old.subList(0, Math.min(old.size(), level + 1));
+      }
+      if (level + 1 >= old.size()
+          && !(position.left().knowsAlike(fromLeft, own)
+              && position.right().knowsAlike(fromRight, own))) {
+        // With one side unknown it would pass for an end of the new list, and others would adapt.
         return;
       }
       ListPosition above = level + 1 < old.size() ? old.get(level + 1) : ListPosition.EMPTY;
