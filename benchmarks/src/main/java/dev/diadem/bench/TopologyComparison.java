@@ -33,7 +33,6 @@ final class TopologyComparison {
           .filter(kind -> Text.word(kind).matches(System.getProperty("topologies", ".*")))
           .toList();
   private static final int LOOKUPS = 2000;
-  private static final int HASH_LOOKUPS = 256;
   private static final Duration IDLE = ofSeconds(48);
   private static final int JOINS = 30;
   private static final int CRASH_TRIALS = 100;
@@ -109,20 +108,23 @@ final class TopologyComparison {
     return (double) (cluster.network().bytes() - before) / PEERS / IDLE.toSeconds();
   }
 
-  /** One at a time, so that no search serves several. A search visits every other peer once. */
+  /** A search visits every other peer once, so one shows the cost of all. */
   private void hashLookups(Simulation cluster) {
     long hops = 0;
-    for (int i = 0; i < HASH_LOOKUPS; i++) {
+    for (int i = 0; i < LOOKUPS; i++) {
       long hash = cluster.random().nextLong();
-      long searches = cluster.total(Count.HASH_SEARCHES);
-      Pending<HashRoute> lookup =
-          Pending.ask(
-              cluster.peers().get(i % PEERS),
-              (core, reply) -> core.hashRouter.lookup("", hash, reply));
-      int routed = requireNonNull(lookup.in(cluster)).route().hops();
-      hops += cluster.total(Count.HASH_SEARCHES) > searches ? PEERS - 1 : routed;
+      HashRoute found =
+          Pending.<HashRoute>ask(
+                  cluster.peers().get(i % PEERS),
+                  (core, reply) -> core.hashRouter.lookup("", hash, reply))
+              .in(cluster);
+      if (cluster.total(Count.HASH_SEARCHES) > 0) {
+        note("Hops by hash, mean", PEERS - 1);
+        return;
+      }
+      hops += requireNonNull(found).route().hops();
     }
-    note("Hops by hash, mean", (double) hops / HASH_LOOKUPS);
+    note("Hops by hash, mean", (double) hops / LOOKUPS);
   }
 
   /**

@@ -77,4 +77,19 @@ public final class NumberOrder {
     }
     return position;
   }
+
+  /** Whether a number is between the two peers beside a position, where nobody is missing. */
+  public boolean knowsBothSidesOf(long number, int position) {
+    int owner = ownerOf(number);
+    return owner == position
+        || (owner == position - 1 && Long.compareUnsigned(name(owner).bits(), number) <= 0);
+  }
+
+  /** The lesser XOR of a number with those of the peers on either side of it. */
+  public long distanceToAdjacent(long number) {
+    int owner = ownerOf(number);
+    long below = number ^ name(owner).bits();
+    long above = number ^ name(Math.min(owner + 1, size() - 1)).bits();
+    return Long.compareUnsigned(below, above) < 0 ? below : above;
+  }
 }

@@ -34,13 +34,15 @@ record NumberHop(@Nullable PeerRef next, long point, boolean greedy) {
     var order = NumberOrder.of(table.all(), self.name());
     int own = order.positionOf(self.name());
     long point = lookup.getPoint();
-    while (order.ownerOf(point) == own) {
-      long distance = point ^ self.name().bits();
+    while (order.knowsBothSidesOf(point, own)) {
+      long distance = order.distanceToAdjacent(point);
       if (distance == 0) {
-        return new NumberHop(self, point, true);
+        break;
       }
-      long toNext = own + 1 < order.size() ? point ^ order.name(own + 1).bits() : distance;
-      point ^= Long.highestOneBit(Long.compareUnsigned(distance, toNext) < 0 ? distance : toNext);
+      point ^= Long.highestOneBit(distance);
+    }
+    if (order.ownerOf(point) == own) {
+      return new NumberHop(self, point, true);
     }
     IntFunction<@Nullable PeerRef> usableAt =
         position -> {
