@@ -8,6 +8,10 @@ import java.util.stream.LongStream;
 
 /** The topology that a test runs on. */
 public record Setting(TopologyType topology) {
+  /** Their SHA-256 hashes start with the same 8 bytes. */
+  public static final List<String> NAMES_WITH_EQUAL_BITS =
+      List.of("23de27b15e7f5eee", "63f886829f174da7");
+
   public Tuning tuning(Consumer<Tuning.Draft> more) {
     return tuning().with(more);
   }
@@ -21,11 +25,12 @@ public record Setting(TopologyType topology) {
   }
 
   /**
-   * The seeds of a quick campaign. The default topology gets most, and {@code -Dseeds=N} gives N to
-   * all.
+   * The seeds of a quick campaign. The default topology gets this many, and the others share as
+   * many again. {@code -Dseeds=N} gives N to all.
    */
   public List<Long> seeds(int count) {
-    int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, count / 3);
+    int others = TopologyType.values().length - 1;
+    int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, count / others);
     return LongStream.rangeClosed(1, Integer.getInteger("seeds", share)).boxed().toList();
   }
 

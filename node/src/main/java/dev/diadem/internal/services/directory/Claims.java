@@ -79,11 +79,11 @@ final class Claims extends OverlayComponent implements Layer {
   /** This peer's part of somebody's fence. */
   FanOutResult onFence(Name claimant, PrefixSurvey fence) {
     boolean sharesView = hear(fence.getPrefix(), fence.getStandpoint());
-    long split = Region.split(env.name(), claimant);
     Shard shard = shards.get(fence.getPrefix());
     if (shard != null) {
-      shards.narrow(shard, split);
+      shards.narrow(shard, Region.split(env.name(), claimant));
     }
+    long split = Region.split(claimant, env.name());
     if (sharesView && (fence.getMask() & split) == split) {
       return FanOutResult.DONE;
     }

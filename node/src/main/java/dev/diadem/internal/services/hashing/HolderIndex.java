@@ -1,6 +1,7 @@
 package dev.diadem.internal.services.hashing;
 
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.overlay.numbers.NumberOrder;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** Some or all holders of a prefix, sorted by their bits so that each hash is soon placed. */
 public final class HolderIndex {
   private static final Comparator<PeerRef> BY_BITS =
-      (one, other) -> Long.compareUnsigned(one.name().bits(), other.name().bits());
+      Comparator.comparing(PeerRef::name, NumberOrder.ORDER);
 
   private final List<Holder> sorted;
 
@@ -38,7 +39,9 @@ public final class HolderIndex {
   private void assignMasks(int from, int until, long mask) {
     long bit = splitOf(from, until);
     if (bit == 0) {
-      sorted.subList(from, until).replaceAll(holder -> new Holder(holder.peer(), mask));
+      for (int i = from; i < until; i++) {
+        sorted.set(i, new Holder(sorted.get(i).peer(), i == until - 1 ? mask : Region.EMPTY));
+      }
     } else {
       int middle = firstWith(bit, from, until);
       assignMasks(from, middle, mask | bit);
@@ -47,7 +50,7 @@ public final class HolderIndex {
   }
 
   private long splitOf(int from, int until) {
-    return Region.split(sorted.get(from).peer().name(), sorted.get(until - 1).peer().name());
+    return Region.split(sorted.get(until - 1).peer().name(), sorted.get(from).peer().name());
   }
 
   private int firstWith(long bit, int from, int until) {
@@ -82,6 +85,7 @@ public final class HolderIndex {
         from = firstWith(bit, from, until);
       }
     }
-    return sorted.get(from).region().contains(hash) ? sorted.get(from) : null;
+    Holder closest = sorted.get(until - 1);
+    return closest.region().contains(hash) ? closest : null;
   }
 }

@@ -12,13 +12,21 @@ import org.jspecify.annotations.Nullable;
  * the ones that side with it at the first bit where the two differ. The mask has those bits.
  */
 public record Region(long bits, long mask) {
+  /** The mask of no hashes. Names that would have it by their bits are too hard to find. */
+  static final long EMPTY = -1;
+
   public static long hashOf(Key key) {
     return Digests.sha256(key.bytes().toByteArray());
   }
 
-  /** The bit that each of two peers has in its mask because of the other. */
-  public static long split(Name one, Name other) {
-    return Long.highestOneBit(one.bits() ^ other.bits());
+  /**
+   * What a holder has in its mask because of another peer. Of two with the same bits, the later
+   * name takes everything.
+   */
+  public static long split(Name holder, Name other) {
+    return holder.bits() == other.bits() && holder.isBefore(other)
+        ? EMPTY
+        : Long.highestOneBit(holder.bits() ^ other.bits());
   }
 
   public static long maskAmong(Name holder, Collection<PeerRef> peers) {
@@ -30,7 +38,8 @@ public record Region(long bits, long mask) {
   }
 
   public static boolean isCloser(Name one, Name other, long hash) {
-    return Long.compareUnsigned(one.bits() ^ hash, other.bits() ^ hash) < 0;
+    int order = Long.compareUnsigned(one.bits() ^ hash, other.bits() ^ hash);
+    return order == 0 ? other.isBefore(one) : order < 0;
   }
 
   /** The holder of a hash, if these were all the peers. */
@@ -45,7 +54,7 @@ public record Region(long bits, long mask) {
   }
 
   public boolean contains(long hash) {
-    return ((hash ^ bits) & mask) == 0;
+    return ((hash ^ bits) & mask) == 0 && mask != EMPTY;
   }
 
   /** Its least hash, as an unsigned number. Not all hashes up to the greatest are in it. */
