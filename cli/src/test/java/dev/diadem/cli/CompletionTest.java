@@ -19,7 +19,7 @@ class CompletionTest {
 
   @ParameterizedTest
   @CsvSource({
-    "node --topology, skip-plus list corona tiara",
+    "node --topology, skip-plus list corona tiara corona-list tiara-ring family-tree de-bruijn hypercube",
     "node --link, window sdl s2arq",
     "sim --shape, line star tree random seed halves",
     "keys, list install use remove"

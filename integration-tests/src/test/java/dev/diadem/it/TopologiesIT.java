@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TopologiesIT {
   @RegisterExtension final Daemons daemons = new Daemons();
@@ -30,11 +31,47 @@ class TopologiesIT {
     daemons.awaitLegal(ofSeconds(30));
     peers.get(2).kill();
     daemons.awaitLegal(ofSeconds(30));
-    daemons
-        .running()
-        .forEach(
-            peer ->
-                assertThat(peer.send("POST", "/v1/chaos/corrupt", "").statusCode()).isEqualTo(200));
+    scrambleAll();
     daemons.awaitLegal(ofSeconds(30));
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @ValueSource(strings = {"tiara-ring", "family-tree"})
+  void sixFormRouteAndHeal(String topology) {
+    formRouteAndHeal(topology, 6);
+  }
+
+  @Tag("long")
+  @ParameterizedTest
+  @ValueSource(strings = {"corona-list", "tiara-ring", "family-tree", "de-bruijn", "hypercube"})
+  void fourteenFormRouteAndHeal(String topology) {
+    formRouteAndHeal(topology, 14);
+  }
+
+  private void formRouteAndHeal(String topology, int size) {
+    List<Daemon> peers = daemons.onTopology(topology).legalCluster(size, "--enable-chaos");
+    everyPeerFindsEveryOwner();
+    scrambleAll();
+    daemons.awaitLegal(ofSeconds(60));
+    peers.get(0).kill();
+    peers.get(size / 2).kill();
+    daemons.awaitLegal(ofSeconds(60));
+    everyPeerFindsEveryOwner();
+  }
+
+  private void everyPeerFindsEveryOwner() {
+    for (Daemon asker : daemons.running()) {
+      for (Daemon owner : daemons.running()) {
+        assertThat(asker.get("/v1/lookup?key=" + owner.name() + "x").at("/owner/name").asString())
+            .isEqualTo(owner.name());
+      }
+    }
+  }
+
+  private void scrambleAll() {
+    for (Daemon peer : daemons.running()) {
+      assertThat(peer.send("POST", "/v1/chaos/corrupt", "").statusCode()).isEqualTo(200);
+    }
   }
 }

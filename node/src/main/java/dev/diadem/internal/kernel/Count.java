@@ -57,7 +57,8 @@ public enum Count {
   ISOLATIONS("liveness.isolations", "Verdicts put off because this peer heard nobody at all"),
 
   NEIGHBOR_CHANGES("topology.changes", "Changes of the neighbour table"),
-  TOPOLOGY_MESSAGES("topology.messages", "Hints and delegations sent"),
+  TOPOLOGY_MESSAGES(
+      "topology.messages", "Messages sent to build the overlay, such as hints and delegations"),
   OVERLAY_REPAIRS("overlay.repairs", "Spells of repair that ended with every neighbour agreeing"),
   CHECKS("topology.checks", "Digests sent to neighbours, one a second at rest"),
   CHECKS_UNANSWERED("topology.checks.unanswered", "Checks that got no answer in time"),

@@ -37,6 +37,13 @@ function lanesOf(lists) {
   });
 }
 
+// The links that level 0 lacks, each once, as the columns of its ends. A topology with no level above has all its shortcuts here.
+function shortcutsOf(peers) {
+  if (peers.some((peer) => peer.levels[1])) return [];
+  const columns = new Map(peers.map(({ name }, column) => [name, column]));
+  return peers.flatMap(({ neighbors }, from) => neighbors.map((name) => [from, columns.get(name)])).filter(([from, to]) => to > from + 1);
+}
+
 export function draw(svg, { peers, violations }, leader, path, results) {
   const step = Math.max(15, Math.min(120, (svg.parentElement.clientWidth - LEFT - 110) / peers.length));
   const x = (column) => LEFT + step * (column + 0.5);
@@ -79,6 +86,17 @@ export function draw(svg, { peers, violations }, leader, path, results) {
       for (const column of list) parts.push(shape("circle", { cx: x(column), cy: laneY, r: crowded ? 3 : 5, fill: color }));
     });
     y += 32 + gap * Math.max(...lanes);
+  }
+  const shortcuts = shortcutsOf(peers);
+  if (shortcuts.length > 0) {
+    parts.push(shape("path", { class: "band", d: `M0 ${y}H${width}` }));
+    parts.push(shape("text", { class: "level", x: 0, y: y + 20 }, "shortcuts"));
+    for (const [from, to] of shortcuts) {
+      const depth = 30 + (200 * (to - from)) / peers.length;
+      const d = `M${x(from)} ${y + 8}Q${(x(from) + x(to)) / 2} ${y + depth} ${x(to)} ${y + 8}`;
+      parts.push(shape("path", { class: "shortcut", fill: "none", stroke: colorOf(from), d }));
+    }
+    y += 130;
   }
 
   const wrong = new Set(violations.map((violation) => violation.peer));

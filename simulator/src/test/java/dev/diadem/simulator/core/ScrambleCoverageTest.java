@@ -233,7 +233,11 @@ public class ScrambleCoverageTest {
                       draft -> {
                         draft.link = link;
                         draft.topology =
-                            link == LinkType.WINDOW ? TopologyType.SKIP_PLUS : TopologyType.LIST;
+                            switch (link) {
+                              case WINDOW -> TopologyType.SKIP_PLUS;
+                              case SDL -> TopologyType.TIARA_RING;
+                              case S2ARQ -> TopologyType.FAMILY_TREE;
+                            };
                         draft.departure = DeparturePolicy.NIDEC;
                       }));
       var processes =

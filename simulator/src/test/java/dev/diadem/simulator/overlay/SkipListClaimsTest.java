@@ -8,6 +8,7 @@ import dev.diadem.TopologyType;
 import dev.diadem.internal.identity.Level;
 import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
+import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.Topology;
 import dev.diadem.internal.routing.Route;
 import dev.diadem.simulator.Setting;
@@ -18,13 +19,16 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the papers claim of Corona and Tiara, and what Diadem adds to them. */
 @Tag("slow")
@@ -51,7 +55,7 @@ class SkipListClaimsTest {
 
   /** Walks each list from the links that its peers report, and measures them one level down. */
   @ParameterizedTest
-  @CsvSource({"CORONA, 2, 3", "TIARA, 1, 2"})
+  @CsvSource({"CORONA, 2, 3", "CORONA_LIST, 2, 3", "TIARA, 1, 2"})
   void neighborsInAMainListAreAFewHopsApartOneLevelDown(TopologyType kind, int least, int most) {
     for (int size : new int[] {2, 3, 4, 5, 6, 7, 60}) {
       var levels = new HashMap<Name, List<Level>>();
@@ -86,7 +90,7 @@ class SkipListClaimsTest {
    */
   @Tag("slow")
   @ParameterizedTest
-  @EnumSource(names = {"CORONA", "TIARA"})
+  @EnumSource(names = {"CORONA", "CORONA_LIST", "TIARA"})
   void namesWithSkewedBitsDoNotLengthenARoute(TopologyType kind) {
     List<String> skewed = names(96, name -> name.bits() >>> 54 == 0).stream().sorted().toList();
     List<String> plain = names(96, name -> true).stream().sorted().toList();
@@ -99,7 +103,6 @@ class SkipListClaimsTest {
     assertThat(Collections.max(hops)).isLessThanOrEqualTo((int) (2 * log(1.5, 96)) + 2);
   }
 
-  /** Corona's claim does not hold for its skip graph, as docs/topologies.md reports. */
   @Test
   void oneJoinOrLeaveChangesLogarithmicallyManyLinksOfTiara() {
     Simulation cluster = legal(TopologyType.TIARA, names(96, name -> true));
@@ -116,6 +119,56 @@ class SkipListClaimsTest {
                   cluster.linksChangedBy(() -> cluster.start(name, cluster.peers().get(0)))))
           .allMatch(links -> links > 0 && links <= 6 * log(1.5, 96));
     }
+  }
+
+  private static double meanLinksChangedByAJoin(TopologyType kind, int size) {
+    Simulation cluster = legal(kind, names(size, name -> true));
+    return IntStream.range(0, 24)
+        .mapToObj(i -> "p" + cluster.random().nextInt(size) + "x" + i)
+        .mapToInt(name -> cluster.linksChangedBy(() -> cluster.start(name, cluster.peers().get(0))))
+        .average()
+        .orElseThrow();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {32, 128})
+  void aJoinChangesLogarithmicallyManyLinksOfCoronasListOnAverage(int size) {
+    assertThat(meanLinksChangedByAJoin(TopologyType.CORONA_LIST, size))
+        .isBetween(3.0, 1.5 * log(2, size));
+  }
+
+  /** The joiner enters a list at each level, which is 3 links each if nobody else has to move. */
+  @Test
+  void aJoinChangesAtMostTwiceTheLinksThatItMustInCoronasGraph() {
+    assertThat(meanLinksChangedByAJoin(TopologyType.CORONA, 128)).isLessThan(2 * 3 * log(2, 128));
+  }
+
+  /**
+   * The second is the paper's figure. The first has three adjacent peers up, and the last two down.
+   */
+  @ParameterizedTest
+  @CsvSource({"acdefh, false", "acefh, true", "aefh, false"})
+  void tiarasRulesAreAtRestInItsPapersExample(String levelOne, boolean atRest) {
+    Simulation cluster = legal(TopologyType.TIARA_RING, List.of("abcdefghi".split("")));
+    Function<PeerRef, List<Level>> levels =
+        peer ->
+            Stream.of("abcdefghi", levelOne, "aef", "ef")
+                .takeWhile(list -> list.contains(peer.name().toString()))
+                .map(list -> new Level(null, null))
+                .toList();
+    Topology topology = cluster.peers().get(0).core().overlay.topology();
+    List<PeerRef> everyone = cluster.sortedPeers().stream().map(SimPeer::ref).toList();
+    assertThat(topology.legalOverlay(everyone, levels).wrongLevels().isEmpty()).isEqualTo(atRest);
+  }
+
+  @Test
+  void aLinkThatWrapsRoundIsInNoLevel() {
+    List<SimPeer> peers = legal(TopologyType.TIARA_RING, names(9, name -> true)).sortedPeers();
+    Overlay first = peers.get(0).core().overlay;
+    assertThat(first.neighbors()).contains(peers.get(8).ref());
+    assertThat(first.levels().get(0)).isEqualTo(new Level(null, peers.get(1).name()));
+    assertThat(peers.get(8).core().overlay.levels().get(0))
+        .isEqualTo(new Level(peers.get(7).name(), null));
   }
 
   @ParameterizedTest
@@ -135,7 +188,7 @@ class SkipListClaimsTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"CORONA", "TIARA"})
+  @EnumSource(names = {"CORONA", "CORONA_LIST", "TIARA", "TIARA_RING"})
   void theCheckRejectsLevelsThatBreakTheRule(TopologyType kind) {
     Simulation cluster = legal(kind, names(9, name -> true));
     List<PeerRef> everyone = cluster.sortedPeers().stream().map(SimPeer::ref).toList();

@@ -1,5 +1,6 @@
 package dev.diadem.simulator.services;
 
+import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,7 +23,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -251,5 +254,33 @@ class AtMostOnceTest {
     cluster.runFor(ofSeconds(2));
 
     assertThat(delivered).containsExactly("send");
+  }
+
+  @Tag("slow")
+  @Test
+  void afterTenTimesMoreBroadcastsThanTheFilterHoldsTrafficIsIdleAndARestartedSenderIsHeard() {
+    var cluster = Simulation.seeded(1).legalCluster(3);
+    SimPeer stayer = cluster.peers().get(0);
+    var received = new AtomicInteger();
+    stayer.onDelivery(
+        delivery -> received.incrementAndGet() > 0 ? Delivery.Reception.QUEUED : null);
+    for (int restart = 0; restart < 10; restart++) {
+      SimPeer sender = cluster.start("sender", stayer);
+      cluster.stabilize();
+      for (int batch = 0; batch < 33; batch++) {
+        Stream.generate(() -> Mailbox.broadcast(sender, "", "t"))
+            .limit(500)
+            .toList()
+            .get(499)
+            .in(cluster);
+      }
+      sender.kill();
+    }
+    cluster.stabilize();
+    long before = cluster.network().datagrams();
+
+    expect(cluster).andToStayUnchangedFor(ofSeconds(100));
+    assertThat(received).hasValue(10 * 33 * 500);
+    assertThat((cluster.network().datagrams() - before) / 100 / 3).isLessThan(8);
   }
 }

@@ -2,7 +2,6 @@ package dev.diadem.simulator.services;
 
 import static dev.diadem.simulator.ClusterAssert.expect;
 import static java.time.Duration.ofMillis;
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.DiademException.Reason;
@@ -31,10 +30,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -229,34 +226,6 @@ class MessagingTest {
     assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.BUSY);
     target.onDelivery(delivery -> Delivery.Reception.QUEUED);
     assertThat(failure.apply(target.name().toString())).isEqualTo(Reason.OUTCOME_UNKNOWN);
-  }
-
-  @Tag("slow")
-  @Test
-  void afterTenTimesMoreBroadcastsThanTheFilterHoldsTrafficIsIdleAndARestartedSenderIsHeard() {
-    var cluster = on.seeded(1).legalCluster(3);
-    SimPeer stayer = cluster.peers().get(0);
-    var received = new AtomicInteger();
-    stayer.onDelivery(
-        delivery -> received.incrementAndGet() > 0 ? Delivery.Reception.QUEUED : null);
-    for (int restart = 0; restart < 10; restart++) {
-      SimPeer sender = cluster.start("sender", stayer);
-      cluster.stabilize();
-      for (int batch = 0; batch < 33; batch++) {
-        Stream.generate(() -> Mailbox.broadcast(sender, "", "t"))
-            .limit(500)
-            .toList()
-            .get(499)
-            .in(cluster);
-      }
-      sender.kill();
-    }
-    cluster.stabilize();
-    long before = cluster.network().datagrams();
-
-    expect(cluster).andToStayUnchangedFor(ofSeconds(100));
-    assertThat(received).hasValue(10 * 33 * 500);
-    assertThat((cluster.network().datagrams() - before) / 100 / 3).isLessThan(8);
   }
 
   @Test
