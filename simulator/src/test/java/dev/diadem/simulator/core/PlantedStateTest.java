@@ -277,9 +277,9 @@ class PlantedStateTest {
     assertThat(c.core().members.hasDeparted(leader.ref())).isFalse();
   }
 
-  /** Each is filled with the digest of the right answer, as if the application had that already. */
+  /** A small number must not pass for the digest of an empty answer that the application has. */
   @Test
-  void noNumberOfAWatchKeepsItsFirstAnswerFromTheApplication() {
+  void noSmallNumberInAWatchKeepsItsFirstAnswerFromTheApplication() {
     var cluster = Simulation.seeded(1).legalCluster(2);
     SimPeer peer = cluster.peers().get(0);
     var answers = new ArrayList<Change>();

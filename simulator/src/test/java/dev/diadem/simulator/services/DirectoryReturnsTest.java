@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.diadem.TopologyType;
 import dev.diadem.View;
 import dev.diadem.internal.identity.Address;
+import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
@@ -13,6 +14,7 @@ import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -62,6 +64,30 @@ class DirectoryReturnsTest {
 
     for (int i = 0; i < KEYS; i++) {
       assertThat(sites.find(asker, "key" + i)).containsExactly("key" + i);
+    }
+  }
+
+  /**
+   * Telling of a return costs about two messages a peer. It is done once a second at most, and the
+   * merge is over within four.
+   */
+  @Test
+  void afterASplitNoPeerTellsOfItsReturnForEachNeighbor() {
+    var sites = new Sites(1, TopologyType.SKIP_PLUS, View.LOCAL, 8);
+    Simulation cluster = sites.cluster;
+    int peers = cluster.peers().size();
+    cluster.peers().forEach(peer -> sites.publish(peer, "key of " + peer.name(), "value"));
+    cluster.isolate(sites.in("eu/rome/"));
+    cluster.runFor(ofSeconds(10));
+    long before = cluster.total(Count.FAN_OUT_MESSAGES);
+
+    cluster.network().heal();
+    cluster.runFor(ofSeconds(20));
+
+    assertThat(cluster.total(Count.FAN_OUT_MESSAGES) - before).isLessThan(4 * 2L * peers * peers);
+    for (SimPeer peer : cluster.peers()) {
+      assertThat(sites.find(cluster.peers().get(0), "key of " + peer.name()))
+          .containsExactly("value");
     }
   }
 }

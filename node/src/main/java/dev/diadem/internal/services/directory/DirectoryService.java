@@ -134,7 +134,10 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
       }
       case PAGE -> pulls.onPage(from, message.getPage());
       case CHANGED -> finder.onChanged(Key.of(message.getChanged()));
-      case REGAINED -> onAbsence(Absence.OUT_OF_TOUCH);
+      case REGAINED -> {
+        startAfresh();
+        returns.onRegained();
+      }
       case KIND_NOT_SET -> {}
     }
   }
@@ -222,6 +225,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     toldOfLeave &= env.leaveAnnounced();
     holders.expire();
     standpoints.expire();
+    returns.expire();
     publisher.housekeep();
     finder.housekeep();
     watchers.expire();

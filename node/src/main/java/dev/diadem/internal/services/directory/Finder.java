@@ -16,9 +16,10 @@ import dev.diadem.internal.services.hashing.Holder;
 import dev.diadem.proto.DirectoryFind;
 import dev.diadem.proto.DirectoryReply;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the application's finds, and repeats those for the keys that it watches. */
@@ -30,6 +31,8 @@ final class Finder extends OverlayComponent implements Layer {
   private static final long WATCH_GAP = 20 * Env.MILLISECOND;
 
   private static final class Watch {
+    /** The digest of the answer that the application has, or 0. */
+    long known;
 
     /** Its holder at the last answer. */
     @Nullable PeerRef holder;
@@ -42,9 +45,8 @@ final class Finder extends OverlayComponent implements Layer {
   private final HolderCalls calls;
   private final KnownHolders holders;
 
-  /** The application's side: its keys, each with the digest of the answer that it has, or 0. */
   @NotState(NotState.Reason.INPUT)
-  private final Map<Key, Long> watched = new LinkedHashMap<>();
+  private final Set<Key> watched = new LinkedHashSet<>();
 
   @Capacity(DirectoryLimits.MAX_WATCHES)
   private final Map<Key, Watch> watches = new HashMap<>();
@@ -98,7 +100,7 @@ final class Finder extends OverlayComponent implements Layer {
   }
 
   void watch(Key key) {
-    watched.put(key, 0L);
+    watched.add(key);
     watches.put(key, new Watch());
     env.wakeIn(0);
   }
@@ -129,7 +131,7 @@ final class Finder extends OverlayComponent implements Layer {
 
   @Override
   public void housekeep() {
-    watches.keySet().retainAll(watched.keySet());
+    watches.keySet().retainAll(watched);
   }
 
   @Override
@@ -137,7 +139,7 @@ final class Finder extends OverlayComponent implements Layer {
     if (env.leaving()) {
       return;
     }
-    for (Key key : watched.keySet()) {
+    for (Key key : watched) {
       Watch watch = watches.computeIfAbsent(key, unused -> new Watch());
       long age = env.since(watch.askedAt);
       if (watch.asking && age <= DirectoryLimits.TIMEOUT + Env.SECOND) {
@@ -159,7 +161,7 @@ final class Finder extends OverlayComponent implements Layer {
     calls.find(
         "",
         hashed,
-        DirectoryFind.newBuilder().setWatch(true).setKnown(watched.getOrDefault(key, 0L)).build(),
+        DirectoryFind.newBuilder().setWatch(true).setKnown(watch.known).build(),
         env.now(),
         new Reply<>() {
           @Override
@@ -177,9 +179,9 @@ final class Finder extends OverlayComponent implements Layer {
             env.warn(
                 Count.DIRECTORY_WATCH_FAILURES,
                 () -> "A watch of the directory is out of date: " + failure.getMessage());
+            watch.known = 0;
             end(key, watch, null);
             if (watch.equals(watches.get(key))) {
-              watched.replace(key, 0L);
               env.host().publish(new Change.DirectoryUnreachable(key));
             }
           }
@@ -189,7 +191,7 @@ final class Finder extends OverlayComponent implements Layer {
   private void end(Key key, Watch watch, @Nullable Found changed) {
     watch.asking = false;
     if (changed != null && watch.equals(watches.get(key))) {
-      watched.replace(key, changed.digest());
+      watch.known = changed.digest();
       env.host().publish(new Change.DirectoryChanged(key, changed.entries(), changed.complete()));
     }
     if (watch.stale) {

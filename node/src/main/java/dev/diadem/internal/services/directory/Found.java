@@ -19,9 +19,12 @@ public record Found(List<Listing> entries, boolean complete) {
         reply.getStatus() == DirectoryReply.Status.DONE);
   }
 
-  /** Never 0, which stands for no answer. */
+  /**
+   * Never 0, which stands for no answer. A corrupt number is unlikely to be one, even of no
+   * entries.
+   */
   long digest() {
-    long sum = complete ? 2 : 0;
+    long sum = Digests.mix(complete ? 1 : 2, entries.size());
     for (Listing entry : entries) {
       sum += Digests.mix(entry.publisher().digest(), Digests.crc(entry.value()));
     }

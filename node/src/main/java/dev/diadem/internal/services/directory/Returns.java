@@ -14,9 +14,9 @@ import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.services.messaging.Messaging;
 import dev.diadem.proto.DirectoryMessage;
 import dev.diadem.proto.PrefixSurvey;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 
 /**
  * Without a member list, nothing tells a holder that a publisher is back, and a check would first
@@ -30,12 +30,18 @@ final class Returns extends OverlayComponent {
 
   private static final int MAX_LOST = 32;
 
+  /** A peer that is slow for longer has either been linked again or lost everyone. */
+  private static final long LOSS_KEPT = 120 * Env.SECOND;
+
+  /** Neighbours regain a peer at about the same time, and one fan-out serves them all. */
+  private static final long GATHERING = 300 * Env.MILLISECOND;
+
   private final Messaging messaging;
   private final Mailbox mailbox;
 
-  /** The neighbours that were last taken for dead, the oldest first. */
+  /** The neighbours that were last taken for dead and when, the oldest first. */
   @Capacity(MAX_LOST)
-  private final Set<PeerRef> lost = new LinkedHashSet<>();
+  private final Map<PeerRef, Long> lost = new LinkedHashMap<>();
 
   @NotState(NotState.Reason.INPUT)
   private final OwnEntries own;
@@ -67,9 +73,9 @@ final class Returns extends OverlayComponent {
   public void onNeighborLost(PeerRef peer, RemovalReason reason) {
     if (reason == RemovalReason.FAILED && env.settings().tuning().localView()) {
       while (lost.size() >= MAX_LOST) {
-        lost.remove(lost.iterator().next());
+        lost.remove(lost.keySet().iterator().next());
       }
-      lost.add(peer);
+      lost.put(peer, env.now());
     }
   }
 
@@ -77,10 +83,21 @@ final class Returns extends OverlayComponent {
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
     for (PeerRef neighbor : lost.isEmpty() ? List.<PeerRef>of() : after.all()) {
-      if (!before.contains(neighbor) && lost.remove(neighbor)) {
+      if (!before.contains(neighbor) && lost.remove(neighbor) != null) {
         mailbox.send(neighbor, DirectoryMessage.newBuilder().setRegained(true));
       }
     }
+  }
+
+  void expire() {
+    lost.values().removeIf(at -> env.since(at) > LOSS_KEPT);
+  }
+
+  void onRegained() {
+    if (next.isDue()) {
+      next.set(GATHERING);
+    }
+    absentAt = env.now();
   }
 
   void begin() {
