@@ -77,13 +77,13 @@ public final class Core implements Protocol {
     members = new Membership(overlay, discovery.contacts());
     messaging = new Messaging(env, overlay, router, ownership, members, upcalls::stanceOn, upcalls);
     election = new Election(overlay, discovery, ownership, members, messaging);
-    hashRouter = new HashRouter(overlay, router, ownership, members, messaging);
+    antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
+    hashRouter = new HashRouter(overlay, router, ownership, members, messaging, antiEntropy);
     directory =
         new DirectoryService(overlay, router, hashRouter, ownership, members, messaging, election);
     algorithms =
         new Algorithms(env, wire, overlay, discovery.contacts(), members, messaging, election);
     crawler = new Crawler(overlay, ownership, members, election);
-    antiEntropy = new AntiEntropy(overlay, members.digests(), election.digests());
     stack = new LayerStack(env, new CoreLayers(this));
   }
 

@@ -1,11 +1,19 @@
 package dev.diadem.internal.identity;
 
 import com.google.protobuf.ByteString;
+import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /** A peer's name, which fixes its place in the order and its skip-graph bits. */
 public final class Name extends Key {
   public static final int MAX_NAME_BYTES = 128;
+
+  /** By their bits as an unsigned number, and then by name. */
+  public static final Comparator<Name> BY_BITS =
+      (one, other) -> {
+        int byBits = Long.compareUnsigned(one.bits, other.bits);
+        return byBits != 0 ? byBits : one.compareTo(other);
+      };
 
   /**
    * A memo that saves the hash and the checks. A hit is compared in full, and names are immutable.

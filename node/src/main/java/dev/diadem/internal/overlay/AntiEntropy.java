@@ -63,6 +63,11 @@ public final class AntiEntropy extends OverlayComponent implements Layer {
     nextRound.shortenTo(ROUND / 8);
   }
 
+  /** Whether this neighbour has agreed with us since the last change or mismatch. */
+  public boolean hasAgreed(PeerRef neighbor) {
+    return !pending.containsKey(neighbor);
+  }
+
   public RepairTimer repairTimer() {
     return repairTimer;
   }

@@ -2,6 +2,7 @@ package dev.diadem.simulator.overlay;
 
 import static dev.diadem.simulator.ClusterAssert.expect;
 import static dev.diadem.simulator.Setting.NAMES_WITH_EQUAL_BITS;
+import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -17,11 +18,13 @@ import dev.diadem.simulator.Shape;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -57,18 +60,22 @@ class NumberedOverlaysTest {
     return hops;
   }
 
+  private static Pending<HashRoute> startLookup(SimPeer asker, long hash) {
+    return Pending.ask(asker, (core, reply) -> core.hashRouter.lookup("", hash, reply));
+  }
+
+  private static long closest(List<SimPeer> peers, long hash) {
+    return hash
+        ^ peers.stream()
+            .map(peer -> peer.name().bits() ^ hash)
+            .min(Long::compareUnsigned)
+            .orElseThrow();
+  }
+
   /** Demands the XOR-closest peer, and that nobody searched for it. */
   private static Route lookUp(Simulation cluster, SimPeer asker, long hash) {
-    Route route =
-        Pending.<HashRoute>ask(asker, (core, reply) -> core.hashRouter.lookup("", hash, reply))
-            .in(cluster)
-            .route();
-    assertThat(route.owner().name().bits() ^ hash)
-        .isEqualTo(
-            cluster.peers().stream()
-                .map(peer -> peer.name().bits() ^ hash)
-                .min(Long::compareUnsigned)
-                .orElseThrow());
+    Route route = startLookup(asker, hash).in(cluster).route();
+    assertThat(route.owner().name().bits()).isEqualTo(closest(cluster.peers(), hash));
     assertThat(cluster.total(Count.HASH_SEARCHES)).isZero();
     return route;
   }
@@ -144,6 +151,43 @@ class NumberedOverlaysTest {
       List<SimPeer> halves = cluster.formHalves(24);
       cluster.introduce(halves.get(0), halves.get(1));
       expect(cluster).toBecomeLegalWithin(ofSeconds(10));
+    }
+  }
+
+  @Tag("slow")
+  @Test
+  void aLeaverIsSoonNoTargetOfTheFamilyTreesPointers() {
+    for (long seed = 1; seed <= 12; seed++) {
+      Simulation cluster = seeded(TopologyType.FAMILY_TREE, seed).legalCluster(20);
+      cluster.runFor(ofSeconds(2));
+      for (int i = 0; i < 8; i++) {
+        cluster.peers().get(1 + cluster.random().nextInt(cluster.peers().size() - 1)).leave();
+        expect(cluster).toBecomeLegalWithin(ofSeconds(3));
+      }
+    }
+  }
+
+  /** A peer that has just lost its neighbour by number sees a gap where others are. */
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource(names = {"FAMILY_TREE", "DE_BRUIJN", "HYPERCUBE"})
+  void whileAPeerLeavesEachLookupNamesTheOldHolderOrTheNew(TopologyType kind) {
+    Simulation cluster = legal(kind, numbered(48));
+    for (SimPeer leaver : cluster.shuffled(cluster.peers()).subList(0, 6)) {
+      List<SimPeer> before = cluster.peers();
+      List<SimPeer> after = before.stream().filter(peer -> !peer.equals(leaver)).toList();
+      var lookups = new LinkedHashMap<Long, Pending<HashRoute>>();
+      leaver.leave();
+      for (int i = 0; i < 300; i++) {
+        long hash = leaver.name().bits() ^ cluster.random().nextLong() >>> 3;
+        lookups.put(hash, startLookup(after.get(i % after.size()), hash));
+        cluster.runFor(ofMillis(1));
+      }
+      lookups.forEach(
+          (hash, lookup) ->
+              assertThat(lookup.in(cluster).route().owner().name().bits())
+                  .isIn(closest(before, hash), closest(after, hash)));
+      cluster.stabilize();
     }
   }
 }

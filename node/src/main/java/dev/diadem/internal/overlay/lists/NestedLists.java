@@ -39,8 +39,7 @@ public abstract class NestedLists implements Topology {
   public record Adjacent(Status status, boolean last, boolean senior) {}
 
   static boolean isSenior(Name one, Name other) {
-    int byNumber = Long.compareUnsigned(one.bits(), other.bits());
-    return byNumber == 0 ? other.isBefore(one) : byNumber > 0;
+    return Name.BY_BITS.compare(one, other) > 0;
   }
 
   /** A peer's next status. A neighbour is null at the end of the list. */

@@ -78,8 +78,8 @@ final class NumberOffers extends OverlayComponent implements LinkSource {
   }
 
   private static boolean isBetween(Name one, Name middle, Name other) {
-    return Integer.signum(NumberOrder.ORDER.compare(one, middle))
-            * Integer.signum(NumberOrder.ORDER.compare(middle, other))
+    return Integer.signum(Name.BY_BITS.compare(one, middle))
+            * Integer.signum(Name.BY_BITS.compare(middle, other))
         > 0;
   }
 }

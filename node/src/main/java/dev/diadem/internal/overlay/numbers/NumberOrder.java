@@ -5,7 +5,6 @@ import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.overlay.NeighborTable;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,11 +13,6 @@ import org.jspecify.annotations.Nullable;
  * peer's, and the first cell starts at 0. So a cell is too wide where a peer is missing here.
  */
 public final class NumberOrder {
-  public static final Comparator<Name> ORDER =
-      (one, other) -> {
-        int byNumber = Long.compareUnsigned(one.bits(), other.bits());
-        return byNumber != 0 ? byNumber : one.compareTo(other);
-      };
 
   private final List<Name> names;
 
@@ -35,7 +29,7 @@ public final class NumberOrder {
         names.add(name);
       }
     }
-    names.sort(ORDER);
+    names.sort(Name.BY_BITS);
     return new NumberOrder(names);
   }
 
@@ -55,7 +49,7 @@ public final class NumberOrder {
 
   /** Of a name that is here, or else where it would be. */
   public int positionOf(Name name) {
-    int position = Collections.binarySearch(names, name, ORDER);
+    int position = Collections.binarySearch(names, name, Name.BY_BITS);
     return position < 0 ? -position - 1 : position;
   }
 

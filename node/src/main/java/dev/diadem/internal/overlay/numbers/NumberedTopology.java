@@ -79,7 +79,7 @@ public abstract class NumberedTopology implements Topology {
     }
     var order = NumberOrder.of(everyone);
     var byNumber = new ArrayList<>(everyone);
-    byNumber.sort(Comparator.comparing(PeerRef::name, NumberOrder.ORDER));
+    byNumber.sort(Comparator.comparing(PeerRef::name, Name.BY_BITS));
     for (int one = 0; one < order.size(); one++) {
       for (int other = one + 1; other < order.size(); other++) {
         if (link(order, one, other) != 0) {

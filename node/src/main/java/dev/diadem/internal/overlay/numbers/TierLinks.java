@@ -144,7 +144,9 @@ final class TierLinks extends OverlayComponent implements LinkSource {
         .removeIf(
             entry ->
                 !table.contains(entry.getKey())
-                    && (table.isEmpty() || env.since(entry.getValue().at) > STRANGER_LIFETIME));
+                    && (table.isEmpty()
+                        || overlay.isLeaving(entry.getKey())
+                        || env.since(entry.getValue().at) > STRANGER_LIFETIME));
     told.removeIf(peer -> !table.contains(peer));
     int now = rule.tier(env.name().bits(), NumberOrder.cellOf(env.name(), table));
     if (now != tier) {

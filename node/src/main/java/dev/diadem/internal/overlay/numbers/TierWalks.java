@@ -102,7 +102,7 @@ final class TierWalks extends OverlayComponent {
     var walker = new Tiered(PeerRef.of(walk.getOrigin()), walk.getTier());
     Name origin = walker.peer().name();
     if (walk.hasSharedBits()) {
-      boolean upward = NumberOrder.ORDER.compare(origin, env.name()) < 0;
+      boolean upward = Name.BY_BITS.compare(origin, env.name()) < 0;
       send(walk, origin, upward ? Direction.RIGHT : Direction.LEFT);
     } else {
       int missing = walk.getMissing() & ~pointersThat(pointer -> pointer.fits(walker, self));

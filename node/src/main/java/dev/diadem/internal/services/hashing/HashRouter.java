@@ -17,6 +17,7 @@ import dev.diadem.internal.kernel.Layer;
 import dev.diadem.internal.kernel.Reply;
 import dev.diadem.internal.kernel.RequestTable;
 import dev.diadem.internal.link.Receipt;
+import dev.diadem.internal.overlay.AntiEntropy;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.overlay.numbers.NumberedTopology;
@@ -84,6 +85,7 @@ public final class HashRouter extends OverlayComponent implements Layer {
   private final Ownership ownership;
   private final Membership members;
   private final Messaging messaging;
+  private final AntiEntropy checks;
 
   @Capacity(MAX_REQUESTS)
   @ClusterWide
@@ -101,12 +103,14 @@ public final class HashRouter extends OverlayComponent implements Layer {
       Router router,
       Ownership ownership,
       Membership members,
-      Messaging messaging) {
+      Messaging messaging,
+      AntiEntropy checks) {
     super(overlay);
     this.router = router;
     this.ownership = ownership;
     this.members = members;
     this.messaging = messaging;
+    this.checks = checks;
     this.requests =
         new RequestTable<>(
             env,
@@ -242,7 +246,9 @@ public final class HashRouter extends OverlayComponent implements Layer {
   }
 
   private void stepByNumber(HashLookup lookup, NumberedTopology topology) {
-    var hop = NumberHop.of(lookup, topology, env.self(), overlay.table(), this::isUsable);
+    var hop =
+        NumberHop.of(
+            lookup, topology, env.self(), overlay.table(), this::isUsable, checks::hasAgreed);
     if (env.self().equals(hop.next())) {
       router.linger();
       answer(lookup, knowsItsPlace() ? found(lookup) : HashLookupReply.newBuilder());

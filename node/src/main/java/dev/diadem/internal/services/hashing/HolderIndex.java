@@ -1,7 +1,7 @@
 package dev.diadem.internal.services.hashing;
 
+import dev.diadem.internal.identity.Name;
 import dev.diadem.internal.identity.PeerRef;
-import dev.diadem.internal.overlay.numbers.NumberOrder;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** Some or all holders of a prefix, sorted by their bits so that each hash is soon placed. */
 public final class HolderIndex {
   private static final Comparator<PeerRef> BY_BITS =
-      Comparator.comparing(PeerRef::name, NumberOrder.ORDER);
+      Comparator.comparing(PeerRef::name, Name.BY_BITS);
 
   private final List<Holder> sorted;
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * first of its bits that nobody shares. Flipping that bit leaves the holder the same, and after
  * enough flips the point is the holder's own number.
  *
- * @param next this peer if it is the holder, and null if no way on is usable
+ * @param next this peer if it is the holder, and null if it cannot tell or no way on is usable
  * @param greedy from now on each hop goes as near to the point as it can, and not by the topology's
  *     own route. Going back to that could make a loop
  */
@@ -30,10 +30,14 @@ record NumberHop(@Nullable PeerRef next, long point, boolean greedy) {
       NumberedTopology topology,
       PeerRef self,
       NeighborTable table,
-      Predicate<PeerRef> usable) {
+      Predicate<PeerRef> usable,
+      Predicate<PeerRef> agreed) {
     var order = NumberOrder.of(table.all(), self.name());
     int own = order.positionOf(self.name());
     long point = lookup.getPoint();
+    if (order.knowsBothSidesOf(point, own) && !gapsAreSure(order, own, table, agreed)) {
+      return new NumberHop(null, point, true);
+    }
     while (order.knowsBothSidesOf(point, own)) {
       long distance = order.distanceToAdjacent(point);
       if (distance == 0) {
@@ -58,6 +62,15 @@ record NumberHop(@Nullable PeerRef next, long point, boolean greedy) {
     return next != null
         ? new NumberHop(next, point, false)
         : new NumberHop(nearest(own, order.ownerOf(point), usableAt), point, true);
+  }
+
+  /** Adjacent peers must agree that nobody is between. At an end, any neighbour may know better. */
+  private static boolean gapsAreSure(
+      NumberOrder order, int own, NeighborTable table, Predicate<PeerRef> agreed) {
+    boolean atAnEnd = own == 0 || own == order.size() - 1;
+    return table.all().stream()
+        .filter(peer -> atAnEnd || Math.abs(order.positionOf(peer.name()) - own) == 1)
+        .allMatch(agreed);
   }
 
   /** From above, only the last hop passes the point. */
