@@ -1,5 +1,6 @@
 package dev.diadem.internal.runtime.api;
 
+import dev.diadem.internal.runtime.net.Polling;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -30,6 +31,7 @@ final class BatchExecutor implements Executor {
   private static final int MOST_ADDED = 64;
 
   private final Executor pool;
+  private final Polling polling = new Polling();
   private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
   private final AtomicReference<@Nullable Worker> current = new AtomicReference<>();
   private final AtomicInteger begun = new AtomicInteger();
@@ -119,10 +121,30 @@ final class BatchExecutor implements Executor {
   }
 
   private final class Worker implements Runnable {
+    private void runBatch() {
+      polling.onWork();
+      int before = begun.get();
+      runWhile(() -> equals(current.get()));
+      if (begun.get() - before > 1) {
+        polling.onBatch();
+      }
+    }
+
+    private boolean awaitTask() {
+      while (equals(current.get()) && polling.pause()) {
+        if (!tasks.isEmpty()) {
+          return true;
+        }
+      }
+      return false;
+    }
+
     @Override
     public void run() {
       try {
-        runWhile(() -> equals(current.get()));
+        do {
+          runBatch();
+        } while (awaitTask());
       } finally {
         if (current.compareAndSet(this, null) && !tasks.isEmpty() && !startWorker()) {
           startWatching();

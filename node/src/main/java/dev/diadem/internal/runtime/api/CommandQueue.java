@@ -42,6 +42,9 @@ final class CommandQueue {
       Runnable command;
       for (int i = 0; i < LARGEST_BATCH && (command = commands.poll()) != null; i++) {
         command.run();
+        if (i == 1) {
+          driver.polling().onBatch();
+        }
       }
     } finally {
       scheduled.set(false);

@@ -54,6 +54,7 @@ public final class NetworkRuntime implements AutoCloseable {
   private final Endpoint endpoint;
   private final Resolver.NameService names;
   private final Watchdog watchdog = new Watchdog();
+  private final Polling polling = new Polling();
   private final CoreCharge coreMemory = new CoreCharge(budget());
 
   /** Binds the sockets. Nothing is served until {@link UdpDriver#drive} and {@link #serve}. */
@@ -68,13 +69,14 @@ public final class NetworkRuntime implements AutoCloseable {
     this.names = names;
     this.transport = transport;
     // The side loop keeps the JVM running, since the protocol thread must not if it hangs.
-    this.protocolLoop = transport.newLoop(new DefaultThreadFactory("diadem-protocol", true));
+    this.protocolLoop =
+        transport.newLoop(new DefaultThreadFactory("diadem-protocol", true), polling::pause);
     this.sideLoop = transport.newLoop(new DefaultThreadFactory("diadem-http"));
     sideLoop.execute(() -> {});
     this.callbacks =
         Executors.newCachedThreadPool(new DefaultThreadFactory("diadem-callback", true));
     try {
-      driver = new UdpDriver(transport, protocolLoop, watchdog, coreMemory, endpoint);
+      driver = new UdpDriver(transport, protocolLoop, polling, watchdog, coreMemory, endpoint);
       address = new AdvertisedAddress(endpoint, driver, targets);
       http = endpoint.http() == null ? null : listen(endpoint.http());
     } catch (RuntimeException | Error e) {

@@ -7,6 +7,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.EventLoop;
 import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.SelectStrategy;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.epoll.Epoll;
@@ -18,6 +19,7 @@ import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.BooleanSupplier;
 
 /**
  * The socket implementations. Netty's own {@code -Dio.netty.transport.noNative=true} forces NIO.
@@ -32,8 +34,17 @@ public enum Transport {
 
   /** One thread. It is no daemon, so an application lives until it closes its peer. */
   EventLoop newLoop(ThreadFactory threads) {
+    return newLoop(threads, () -> false);
+  }
+
+  /** With epoll, the thread sleeps only once {@code pollAgain} is false. */
+  EventLoop newLoop(ThreadFactory threads, BooleanSupplier pollAgain) {
+    SelectStrategy strategy =
+        (poll, hasTasks) ->
+            hasTasks || pollAgain.getAsBoolean() ? poll.get() : SelectStrategy.SELECT;
+    // NIO would take the empty polls for a bug of its selector.
     IoHandlerFactory handler =
-        this == EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
+        this == EPOLL ? EpollIoHandler.newFactory(0, () -> strategy) : NioIoHandler.newFactory();
     return new SingleThreadIoEventLoop(null, threads, handler);
   }
 

@@ -49,6 +49,7 @@ public final class UdpDriver implements Host {
   private final long started = System.nanoTime();
   private final RateLimitedLog warnings = new RateLimitedLog();
   private final EventLoop loop;
+  private final Polling polling;
   private final Watchdog watchdog;
   private final Envelope envelope;
   private final UdpSocket socket;
@@ -65,17 +66,24 @@ public final class UdpDriver implements Host {
   UdpDriver(
       Transport transport,
       EventLoop loop,
+      Polling polling,
       Watchdog watchdog,
       CoreCharge memory,
       Endpoint endpoint) {
     this.memory = memory;
     this.loop = loop;
+    this.polling = polling;
     this.watchdog = watchdog;
     this.envelope = endpoint.envelope();
     InetSocketAddress local = endpoint.local();
     this.ownChoice = endpoint.choice(local) != null;
     this.portProbe = new PortUnreachableProbe(transport, loop, local.getAddress(), this::refused);
     this.socket = new UdpSocket(transport, loop, endpoint, local, new Receiver());
+  }
+
+  /** For the protocol thread only. */
+  public Polling polling() {
+    return polling;
   }
 
   public InetSocketAddress localAddress() {
@@ -213,6 +221,7 @@ public final class UdpDriver implements Host {
       return;
     }
     watchdog.noteProgress();
+    polling.onWork();
     try {
       env().setTime(now());
       action.run();
