@@ -37,8 +37,8 @@ function lanesOf(lists) {
   });
 }
 
-// The links that level 0 lacks, each once, as the columns of its ends. A topology with no level above has all its shortcuts here.
-function shortcutsOf(peers) {
+// The links that level 0 lacks, each once, as the columns of its ends. Only for an overlay with no level above.
+function otherLinksOf(peers) {
   if (peers.some((peer) => peer.levels[1])) return [];
   const columns = new Map(peers.map(({ name }, column) => [name, column]));
   return peers.flatMap(({ neighbors }, from) => neighbors.map((name) => [from, columns.get(name)])).filter(([from, to]) => to > from + 1);
@@ -87,14 +87,14 @@ export function draw(svg, { peers, violations }, leader, path, results) {
     });
     y += 32 + gap * Math.max(...lanes);
   }
-  const shortcuts = shortcutsOf(peers);
-  if (shortcuts.length > 0) {
+  const otherLinks = otherLinksOf(peers);
+  if (otherLinks.length > 0) {
     parts.push(shape("path", { class: "band", d: `M0 ${y}H${width}` }));
-    parts.push(shape("text", { class: "level", x: 0, y: y + 20 }, "shortcuts"));
-    for (const [from, to] of shortcuts) {
+    parts.push(shape("text", { class: "level", x: 0, y: y + 20 }, "other links"));
+    for (const [from, to] of otherLinks) {
       const depth = 30 + (200 * (to - from)) / peers.length;
       const d = `M${x(from)} ${y + 8}Q${(x(from) + x(to)) / 2} ${y + depth} ${x(to)} ${y + 8}`;
-      parts.push(shape("path", { class: "shortcut", fill: "none", stroke: colorOf(from), d }));
+      parts.push(shape("path", { class: "other-link", fill: "none", stroke: colorOf(from), d }));
     }
     y += 130;
   }
