@@ -35,7 +35,10 @@ final class DirectoryJudge {
     NEAREST
   }
 
-  /** Allows for a slow clock, and for a write that times out and is left to the next check. */
+  /**
+   * Allows for a slow clock, and for a write that times out and is left to the next check. While a
+   * peer is slow, the write itself can take longer than this.
+   */
   private static final long LATEST_EXPIRY = 25 * Env.SECOND;
 
   private record Slot(SimPeer publisher, Key key) {}
@@ -161,6 +164,7 @@ final class DirectoryJudge {
       if (seen != null
           && seen.equals(write.value)
           && find.began - LATEST_EXPIRY > write.expiresFrom
+          && !truth.hadSlowPeerSince(find.began - LATEST_EXPIRY)
           && !truth.disturbedSince(write.expiresFrom)) {
         violate(find, "says complete, and has an expired entry of " + write.publisher.name());
       }

@@ -43,6 +43,7 @@ final class Truth {
   private final Map<SimPeer, Long> pauses = new HashMap<>();
   private int lastingFaults;
   private int slowPeers;
+  private long slowAt = -1;
   private long expiries;
   private long disturbedAt = -1;
   private long separatedAt = -1;
@@ -174,11 +175,17 @@ final class Truth {
   /** One peer's datagrams all take seconds, or no longer do. */
   void countSlowPeers(int change) {
     slowPeers += change;
+    slowAt = change == 0 ? slowAt : now();
   }
 
   /** Such a peer is neither in the cluster nor apart from it: some of its answers are in time. */
   boolean hasSlowPeer() {
     return slowPeers > 0;
+  }
+
+  /** Whether there was such a peer at any time from then until now. */
+  boolean hadSlowPeerSince(long time) {
+    return hasSlowPeer() || slowAt > time;
   }
 
   /** A peer has crashed. */
