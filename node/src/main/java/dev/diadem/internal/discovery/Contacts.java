@@ -13,6 +13,8 @@ import dev.diadem.internal.overlay.Evidence;
 import dev.diadem.internal.overlay.NeighborTable;
 import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
+import dev.diadem.proto.Hint;
+import dev.diadem.proto.Message;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -21,6 +23,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Greets seeds and remembered peers for ever, so that parts of a cluster which have lost every edge
@@ -78,6 +81,23 @@ public final class Contacts extends OverlayComponent implements Layer {
     after.all().stream()
         .filter(peer -> !before.contains(peer))
         .forEach(peer -> remember(spares, peer));
+    passSparesOn(before.left(), after.left(), before);
+    passSparesOn(before.right(), after.right(), before);
+  }
+
+  /** The displaced peer may be dead, and then only its spares lead the newcomer further. */
+  private void passSparesOn(
+      @Nullable PeerRef displaced, @Nullable PeerRef newcomer, NeighborTable before) {
+    if (!enabled || displaced == null || newcomer == null || before.contains(newcomer)) {
+      return;
+    }
+    List<PeerRef> behind = overlay.sparesBehind(displaced);
+    if (!behind.isEmpty()) {
+      env.count(Count.TOPOLOGY_MESSAGES);
+      links.send(
+          newcomer,
+          Message.newBuilder().setHint(Hint.newBuilder().addAllRefs(PeerRef.toWire(behind))));
+    }
   }
 
   @Override

@@ -187,6 +187,20 @@ class SkipListClaimsTest {
     expect(cluster).toBecomeLegalWithin(ofSeconds(15));
   }
 
+  /** A lost host takes 3 s to notice, and meanwhile the list must not end at the newcomer. */
+  @ParameterizedTest
+  @ValueSource(strings = {"m", "l"})
+  void aNewcomerThatDisplacesADeadNeighborGetsItsSpares(String name) {
+    Simulation cluster = legal(TopologyType.LIST, List.of("a", "b", "c", "m", "s", "t"));
+    List<SimPeer> peers = cluster.sortedPeers();
+    peers.get(3).crash();
+    SimPeer newcomer = cluster.start(name, peers.get(0));
+
+    cluster.runFor(ofSeconds(1));
+
+    assertThat(newcomer.core().overlay.table().right()).isEqualTo(peers.get(4).ref());
+  }
+
   @ParameterizedTest
   @EnumSource(names = {"CORONA", "CORONA_LIST", "TIARA", "TIARA_RING"})
   void theCheckRejectsLevelsThatBreakTheRule(TopologyType kind) {
