@@ -51,6 +51,8 @@ class TopologiesIT {
 
   private void formRouteAndHeal(String topology, int size) {
     List<Daemon> peers = daemons.onTopology(topology).legalCluster(size, "--enable-chaos");
+    assertThat(peers.get(0).command("topology").out())
+        .containsAnyOf("L1", "The links outside this list are not drawn");
     everyPeerFindsEveryOwner();
     scrambleAll();
     daemons.awaitLegal(ofSeconds(60));

@@ -56,9 +56,17 @@ public final class Drawing {
             : "";
     return table
         + hidden
+        + (height == 1 && hasLinksBesidesTheList(peers)
+            ? "\nThe links outside this list are not drawn; use --format dot or json."
+            : "")
         + (topology.path("legal").asBoolean()
             ? ""
             : "\n\nNot legal:\n" + CheckCommand.violations(topology));
+  }
+
+  private static boolean hasLinksBesidesTheList(List<JsonNode> peers) {
+    return peers.stream().mapToInt(peer -> peer.path("neighbors").size()).sum()
+        > 2 * (peers.size() - 1);
   }
 
   /** Each lane holds the name that its line is heading for, or nothing while it is free. */

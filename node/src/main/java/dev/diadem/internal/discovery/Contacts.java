@@ -245,7 +245,7 @@ public final class Contacts extends OverlayComponent implements Layer {
   }
 
   private String advice(List<Address> silent) {
-    return "Nobody answers at %s. Check that a peer runs there with the same --cluster and --key-file, that UDP gets through, and that it can reach this peer at %s (--advertise)"
+    return "Nobody answers at %s. Unless a refusal is logged above, check that a peer runs there with the same --cluster and --key-file, that UDP gets through, and that it can reach this peer at %s (--advertise)"
         .formatted(silent.subList(0, Math.min(silent.size(), 5)), env.self().address());
   }
 

@@ -71,6 +71,6 @@ public final class JoinRequests extends OverlayComponent implements Layer {
         Reason.OUTCOME_UNKNOWN,
         "no other peer answers at "
             + join.addresses
-            + "; check the UDP port, --cluster and the key");
+            + "; check the UDP port, --cluster and the key, and this peer's log for settings that differ");
   }
 }

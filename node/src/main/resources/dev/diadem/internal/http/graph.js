@@ -94,8 +94,9 @@ export function draw(svg, { peers, violations }, leader, path, results) {
     for (const [from, to] of otherLinks) {
       const depth = 30 + (200 * (to - from)) / peers.length;
       const d = `M${x(from)} ${y + 8}Q${(x(from) + x(to)) / 2} ${y + depth} ${x(to)} ${y + 8}`;
-      parts.push(shape("path", { class: "other-link", fill: "none", stroke: colorOf(from), d }));
+      parts.push(shape("path", { class: "other-link", fill: "none", stroke: colorOf(0), d }));
     }
+    peers.forEach((peer, column) => parts.push(shape("circle", { cx: x(column), cy: y + 8, r: 3, fill: colorOf(0) })));
     y += 130;
   }
 
