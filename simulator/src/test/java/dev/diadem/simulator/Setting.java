@@ -29,8 +29,12 @@ public record Setting(TopologyType topology) {
    * many again. {@code -Dseeds=N} gives N to all.
    */
   public List<Long> seeds(int count) {
-    int others = TopologyType.values().length - 1;
-    int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, count / others);
+    return seeds(count, count / (TopologyType.values().length - 1));
+  }
+
+  /** Likewise, with a given number for each of the others. */
+  public List<Long> seeds(int count, int forOthers) {
+    int share = topology == Tuning.DEFAULTS.topology() ? count : Math.max(1, forOthers);
     return LongStream.rangeClosed(1, Integer.getInteger("seeds", share)).boxed().toList();
   }
 

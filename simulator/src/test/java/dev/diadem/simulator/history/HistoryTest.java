@@ -29,7 +29,8 @@ class HistoryTest {
   }
 
   private List<HistoryResult> passing(HistoryScenario scenario, int runs) {
-    List<HistoryResult> results = on.seeds(runs).parallelStream().map(scenario::run).toList();
+    List<HistoryResult> results =
+        on.seeds(runs, runs / 3).parallelStream().map(scenario::run).toList();
     assertThat(results)
         .allSatisfy(
             result ->
