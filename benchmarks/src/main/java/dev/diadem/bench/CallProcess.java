@@ -9,6 +9,7 @@ import ch.qos.logback.classic.Logger;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -25,6 +26,9 @@ final class CallProcess {
 
   private static final Duration WARM_UP = ofSeconds(6);
   private static final Duration MEASURED = ofSeconds(3);
+
+  /** Eight JVMs that share two cores spend half of their first 40 s under load compiling. */
+  private static final Duration FIRST_PASS = ofSeconds(10);
 
   /** Whose calls are measured. */
   enum Product {
@@ -62,8 +66,10 @@ final class CallProcess {
       Product product = Product.valueOf(args[0]);
       int index = Integer.parseInt(args[2]);
       if (index == 0) {
+        Placement placement = Placement.parse(args[1]);
         measure(
-            cluster(product, Placement.parse(args[1])),
+            cluster(product, placement),
+            placement,
             Stream.of(args).skip(3).map(CallLoad::parse).toList());
       } else {
         var unused = product.start(index);
@@ -103,9 +109,17 @@ final class CallProcess {
     return caller;
   }
 
-  private static void measure(CallMember caller, List<CallLoad> loads) throws InterruptedException {
+  private static void measure(CallMember caller, Placement placement, List<CallLoad> loads)
+      throws InterruptedException {
+    var failedInFirstPass = new HashMap<CallLoad, Long>();
+    if (placement == Placement.PROCESSES) {
+      for (CallLoad load : loads) {
+        failedInFirstPass.merge(load, load.run(caller, FIRST_PASS).failed(), Long::sum);
+      }
+    }
     for (CallLoad load : loads) {
-      long failedEarly = load.run(caller, WARM_UP).failed();
+      long failedEarly =
+          failedInFirstPass.getOrDefault(load, 0L) + load.run(caller, WARM_UP).failed();
       CallLoad.Result result = load.run(caller, MEASURED);
       System.out.println(RESULT + load + " " + result.withMoreFailed(failedEarly));
     }
