@@ -83,7 +83,8 @@ final class Growth {
     }
     note(start, size, (double) cluster.runUntilLegal(ofMinutes(2)).orElseThrow().toNanos() / DELAY);
     if (start.equals("tree")) {
-      cluster.runFor(ofSeconds(2));
+      // The election's ranks settle some seconds after legality, at about a message for each link.
+      cluster.runFor(ofSeconds(10));
       atRest(cluster, size);
       note("seconds", size, (double) (System.nanoTime() - began) / 1e9);
       churn(cluster, size);
