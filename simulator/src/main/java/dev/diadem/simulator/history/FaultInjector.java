@@ -97,6 +97,7 @@ final class FaultInjector {
     if (victim == null) {
       return;
     }
+    truth.restartRecovery();
     switch (fault.kind()) {
       case JOIN -> join(fault, victim, random);
       case LEAVE -> {

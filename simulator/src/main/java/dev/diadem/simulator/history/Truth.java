@@ -205,9 +205,7 @@ final class Truth {
     return separatedAt >= reunitedAt || reunitedAt > time;
   }
 
-  /**
-   * Until now there may have been nothing to connect the peers, so no time to recover has passed.
-   */
+  /** A fault strikes, or until now there may have been nothing to connect the peers. */
   void restartRecovery() {
     lastFault = now();
   }
