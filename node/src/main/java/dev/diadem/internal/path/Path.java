@@ -10,6 +10,11 @@ final class Path {
   /** Shorter silences are ordinary on a busy host. */
   private static final long LEAST_PATIENCE = 150 * Env.MILLISECOND;
 
+  /** A timeout above this is waited for only while answers keep its estimate up to date. */
+  private static final long LONG_TIMEOUT = 500 * Env.MILLISECOND;
+
+  private static final long UP_TO_DATE = 2 * Env.SECOND;
+
   private final Env env;
   final RoundTrip roundTrip = new RoundTrip();
 
@@ -79,15 +84,26 @@ final class Path {
     answeredAt = -1;
   }
 
-  /** Notes a request, and says whether earlier ones have gone unanswered for too long. */
+  /**
+   * Notes a request, and says whether the path needs a test: earlier ones have gone unanswered for
+   * too long, or it would take long to notice that.
+   */
   boolean ask() {
     timed = unansweredSince < 0 && env.since(askedAt) > 4 * roundTrip.timeout();
     askedAt = env.now();
     if (unansweredSince < 0) {
       unansweredSince = env.now();
     }
-    return env.since(unansweredSince)
-        > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), RoundTrip.LONGEST_AWAITED));
+    return wasSlowLongAgo()
+        || env.since(unansweredSince)
+            > delay(LEAST_PATIENCE, Math.min(roundTrip.timeout(), RoundTrip.LONGEST_AWAITED));
+  }
+
+  /** As after the peer's pause. A host that is slow itself cannot afford to check. */
+  private boolean wasSlowLongAgo() {
+    return roundTrip.timeout() > LONG_TIMEOUT
+        && !isConfirmedWithin(UP_TO_DATE)
+        && env.localHealth().allowance() == 0;
   }
 
   /** Notes an answer of any layer, which its sender has held back for this long. */

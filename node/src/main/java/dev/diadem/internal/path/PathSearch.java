@@ -44,6 +44,12 @@ final class PathSearch {
   private static final int MAX_TRIED = 128;
   private static final long LINGER = Env.SECOND;
 
+  /**
+   * Rounds stop for this long once a route has answered. If that answer was slow, the wait for the
+   * present route is longer, and a quicker answer can still cut it short.
+   */
+  private static final long REST = 500 * Env.MILLISECOND;
+
   /** A route that has answered, other than the present one. */
   private record Found(@Nullable PeerRef relay, long roundTrip, long at) {}
 
@@ -117,18 +123,19 @@ final class PathSearch {
   /** A probe by another route than the present one has been answered. */
   void onOtherRoute(PeerRef peer, Path path, @Nullable PeerRef relay, long roundTrip) {
     Search search = searches.get(peer);
-    if (search != null && search.found == null) {
+    if (search != null && (search.found == null || roundTrip < search.found.roundTrip / 4)) {
       search.found = new Found(relay, roundTrip, env.now());
       for (int i = 0; i < LAST_PROBES; i++) {
         transmitter.sendProbe(peer, path.relay(), PathProbe.Purpose.SEARCH);
       }
-      settleIfDue(peer, path, search.found);
+      var unused = settleIfDue(peer, path, search.found);
     } else if (search != null && relay == null) {
       search.found = new Found(null, roundTrip, requireNonNull(search.found).at);
     }
   }
 
-  private void settleIfDue(PeerRef peer, Path path, Found found) {
+  /** Says whether the search is over. */
+  private boolean settleIfDue(PeerRef peer, Path path, Found found) {
     long roundTrip = Math.max(0, Math.min(found.roundTrip, RoundTrip.LONGEST));
     // The estimate of the present route may date from a time when the peer was slow.
     long allowance = Math.min(path.allowance(), 8 * roundTrip + env.localHealth().allowance());
@@ -140,6 +147,7 @@ final class PathSearch {
       path.switchTo(found.relay);
       transmitter.sendProbe(peer, found.relay, PathProbe.Purpose.SEARCH);
     }
+    return left <= 0;
   }
 
   void tick() {
@@ -159,8 +167,8 @@ final class PathSearch {
   }
 
   private void advance(PeerRef peer, Path path, Search search) {
-    if (search.found != null) {
-      settleIfDue(peer, path, search.found);
+    Found found = search.found;
+    if (found != null && (settleIfDue(peer, path, found) || env.since(found.at) < REST)) {
       return;
     }
     search.rounds = Math.max(0, Math.min(search.rounds, QUICK_ROUNDS));
