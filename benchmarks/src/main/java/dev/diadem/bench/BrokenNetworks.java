@@ -2,6 +2,7 @@ package dev.diadem.bench;
 
 import static java.time.Duration.ofSeconds;
 
+import dev.diadem.cli.process.Processes;
 import dev.diadem.simulator.CutPairs;
 import dev.diadem.simulator.Referee;
 import dev.diadem.simulator.ServiceCheck;
@@ -194,7 +195,7 @@ final class BrokenNetworks {
     ready.orTimeout(30, TimeUnit.SECONDS).join();
     lan.start(0, Lan.java(TcpTransfer.class, 0), seconds::complete);
     double result = Double.parseDouble(seconds.orTimeout(2, TimeUnit.MINUTES).join());
-    server.onExit().join();
+    Processes.awaitExit(server);
     return result;
   }
 

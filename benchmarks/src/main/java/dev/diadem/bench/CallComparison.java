@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.diadem.bench.CallProcess.Placement;
 import dev.diadem.bench.CallProcess.Product;
+import dev.diadem.cli.process.Processes;
 import dev.diadem.internal.security.ClusterKey;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -80,7 +81,7 @@ final class CallComparison {
                         new Cell(product, CallLoad.parse(words.get(1))),
                         unused -> new ArrayList<>())
                     .add(CallLoad.Result.parse(words.subList(2, words.size()))));
-    if (process.onExit().join().exitValue() != 0) {
+    if (Processes.awaitExit(process) != 0) {
       throw new IllegalStateException(product + " gave no result in " + placement);
     }
   }

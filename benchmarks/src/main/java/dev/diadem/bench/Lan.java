@@ -2,6 +2,7 @@ package dev.diadem.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -116,7 +117,7 @@ public final class Lan implements AutoCloseable {
               .redirectErrorStream(true)
               .start();
       String output = new String(shell.getInputStream().readAllBytes(), UTF_8);
-      if (shell.onExit().join().exitValue() != 0) {
+      if (Processes.awaitExit(shell) != 0) {
         throw new IllegalStateException(script + " failed: " + output);
       }
       return output;
@@ -261,6 +262,6 @@ public final class Lan implements AutoCloseable {
   public void close() {
     run(
         "for link in $(ip -o link | grep -oE '^[0-9]+: (v[0-9]+|lan|site[0-9]+|cut[0-9a-f]+)' | cut -d' ' -f2); do ip link del $link; done; ip -all netns del");
-    processes.forEach(process -> process.destroyForcibly().onExit().join());
+    processes.forEach(Processes::kill);
   }
 }

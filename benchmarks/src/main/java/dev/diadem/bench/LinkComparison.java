@@ -1,5 +1,6 @@
 package dev.diadem.bench;
 
+import dev.diadem.cli.process.Processes;
 import dev.diadem.internal.security.ClusterKey;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -110,7 +111,7 @@ final class LinkComparison {
     } catch (CompletionException e) {
       throw new IllegalStateException(protocol + " gave no result: " + output, e);
     } finally {
-      processes.forEach(process -> process.destroyForcibly().onExit().join());
+      processes.forEach(Processes::kill);
     }
   }
 }

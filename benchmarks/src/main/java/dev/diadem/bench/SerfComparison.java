@@ -4,6 +4,7 @@ import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static java.util.Objects.requireNonNull;
 
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -93,7 +94,7 @@ final class SerfComparison {
         run.split();
         run.departures();
       } finally {
-        run.processes.forEach(process -> process.destroyForcibly().onExit().join());
+        run.processes.forEach(Processes::kill);
       }
     }
   }
@@ -170,7 +171,7 @@ final class SerfComparison {
     var times = new Samples();
     for (int i = 0; i < BROADCASTS; i++) {
       long start = System.nanoTime();
-      if (lan.start(0, contender.members(), line -> {}).onExit().join().exitValue() != 0) {
+      if (Processes.awaitExit(lan.start(0, contender.members(), line -> {})) != 0) {
         throw new IllegalStateException("members failed");
       }
       times.add((double) (System.nanoTime() - start) / 1e9);

@@ -4,6 +4,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -18,7 +19,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -123,7 +123,7 @@ public record Daemon(String name, int port, Process process, Path log) {
   }
 
   public void kill() {
-    process.destroyForcibly().onExit().join();
+    Processes.kill(process);
   }
 
   public void signal(String signal) {
@@ -156,6 +156,10 @@ public record Daemon(String name, int port, Process process, Path log) {
   }
 
   public int awaitExit() {
-    return process.onExit().orTimeout(30, TimeUnit.SECONDS).join().exitValue();
+    await()
+        .atMost(ofSeconds(30))
+        .pollInterval(Duration.ofMillis(5))
+        .until(() -> !process.isAlive());
+    return process.exitValue();
   }
 }

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.diadem.bench.Lan;
 import dev.diadem.bench.LanPeer;
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -85,7 +86,7 @@ class LeadIT {
 
   @AfterEach
   void endJobs() throws IOException {
-    leads.forEach(lead -> lead.destroyForcibly().onExit().join());
+    leads.forEach(Processes::kill);
     for (String[] start : starts()) {
       ProcessHandle.of(Long.parseLong(start[1]))
           .filter(job -> job.info().commandLine().orElse("").endsWith("sleep 600"))
@@ -168,7 +169,7 @@ class LeadIT {
     awaitCopies(1);
     second.toHandle().destroy();
 
-    assertThat(second.onExit().join().exitValue()).isZero();
+    assertThat(Processes.awaitExit(second)).isZero();
     assertThat(copies()).isEmpty();
     assertThat(peers.get(1).command("lead", "--", "sh", "-c", "echo \"$0\"; exit 9", "--json"))
         .extracting(Diadem.Result::code, Diadem.Result::out)

@@ -3,6 +3,7 @@ package dev.diadem.it;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 
 class OverlayIT {
   @RegisterExtension final Daemons daemons = new Daemons();
@@ -105,5 +107,45 @@ class OverlayIT {
             ProcessHandle.allProcesses().flatMap(process -> process.info().commandLine().stream()))
         .noneMatch(
             line -> line.contains(Diadem.HOME.toString()) && line.contains("--cluster demo-"));
+  }
+
+  @Tag("slow")
+  @Test
+  void theDemoStopsThoughAnotherProcessHasTheIdOfAKilledPeer(@TempDir Path folder) {
+    Tools.requireNamespaces();
+    String script =
+        """
+        ip link set lo up
+        "$1" demo --peers 3 >out & demo=$!
+        until grep -qs 'check --wait' out; do kill -0 $demo; sleep 0.2; done
+        peer=$(awk '$3 ~ /^http:/ { print $2; exit }' out)
+        kill -KILL $peer
+        while [ -e /proc/$peer ]; do sleep 0.2; done
+        sleep 1
+        until [ -e /proc/$peer ]; do
+          echo $((peer - 1)) >/proc/sys/kernel/ns_last_pid
+          sleep 60 &
+        done
+        kill -TERM $demo
+        wait $demo
+        [ -e /proc/$peer ] || echo "the demo waited for the other process, or ended it"
+        """;
+    ProcessBuilder shell = Diadem.command(List.of()).directory(folder.toFile());
+    shell
+        .command()
+        .addAll(
+            0,
+            List.of(
+                "unshare",
+                "--net",
+                "--pid",
+                "--kill-child",
+                "--mount-proc",
+                "sh",
+                "-ec",
+                script,
+                "sh"));
+
+    assertThat(Diadem.run(shell)).isEqualTo(new Diadem.Result(0, "", ""));
   }
 }

@@ -5,6 +5,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URLEncoder;
@@ -157,7 +158,7 @@ class SerfHandlersIT {
 
   @AfterEach
   void endAgents() {
-    agents.forEach(agent -> agent.destroyForcibly().onExit().join());
+    agents.forEach(Processes::kill);
   }
 
   private static List<String> runsIn(Path records) throws IOException {

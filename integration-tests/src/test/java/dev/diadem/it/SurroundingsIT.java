@@ -9,6 +9,7 @@ import com.sun.jdi.Bootstrap;
 import com.sun.jdi.ThreadReference;
 import com.sun.jdi.VirtualMachine;
 import com.sun.jdi.connect.AttachingConnector;
+import dev.diadem.cli.process.Processes;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -41,7 +42,7 @@ class SurroundingsIT {
   @AfterEach
   void stop() {
     started.forEach(process -> process.descendants().forEach(ProcessHandle::destroyForcibly));
-    started.forEach(process -> process.destroyForcibly().onExit().join());
+    started.forEach(Processes::kill);
   }
 
   private Daemon start(String name, int port, String... command) throws IOException {

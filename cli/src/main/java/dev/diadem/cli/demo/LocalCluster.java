@@ -2,6 +2,7 @@ package dev.diadem.cli.demo;
 
 import dev.diadem.cli.client.Api;
 import dev.diadem.cli.output.CommandFailure;
+import dev.diadem.cli.process.Processes;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.runtime.config.HostPort;
 import java.io.IOException;
@@ -109,7 +110,7 @@ final class LocalCluster implements AutoCloseable {
   synchronized void stop() {
     closed = true;
     children.forEach(child -> child.process.destroyForcibly());
-    children.forEach(child -> child.process.onExit().join());
+    children.forEach(child -> Processes.awaitExit(child.process));
     if (!keepLogs) {
       children.forEach(child -> child.log.toFile().delete());
       folder.toFile().delete();

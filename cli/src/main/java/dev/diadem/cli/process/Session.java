@@ -83,7 +83,7 @@ public final class Session {
       }
       LockSupport.parkNanos(POLL_NANOS);
     }
-    leader.onExit().join();
+    Processes.awaitExit(leader);
   }
 
   /** Those in the session, the leader's descendants, and those that were either before. */
