@@ -184,7 +184,7 @@ final class DirectoryJudge {
     if (seen == null && !stays) {
       return false;
     }
-    if (wereInOneCluster(find, missed) || !truth.disturbedSince(find.began)) {
+    if (wereInOneCluster(find, missed) || wasCalm(find)) {
       violate(
           find,
           "says complete, and "
@@ -194,6 +194,13 @@ final class DirectoryJudge {
               + story.time(missed.succeeded));
     }
     return stays && truth.together(publisher, find.asker);
+  }
+
+  /** Without member lists, peers that have been apart also need time for a broadcast. */
+  private boolean wasCalm(Find find) {
+    return !truth.disturbedSince(find.began)
+        && !(find.asker.core().env().settings().tuning().localView()
+            && truth.separatedSince(find.began));
   }
 
   /** Without member lists, one leader is the sign that no crash has cut the overlay in two. */

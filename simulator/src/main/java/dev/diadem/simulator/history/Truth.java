@@ -48,8 +48,11 @@ final class Truth {
   private long disturbedAt = -1;
   private long separatedAt = -1;
 
-  /** When the first calm after {@link #separatedAt} began, if that is later. */
+  /** When a broadcast had first had time to reach all after {@link #separatedAt}, if it has. */
   private long reunitedAt;
+
+  /** When a split or a pause, which stops a broadcast without any verdict, was last seen. */
+  private long obstructedAt;
 
   private long lastFault;
   private long calmAt;
@@ -246,7 +249,12 @@ final class Truth {
     if (disturbed()) {
       illegalAt = referee.legal() ? Math.max(illegalAt, disturbedAt) : now();
       calmAt = now() - illegalAt >= CALM_AFTER ? now() : calmAt;
-      reunitedAt = separatedAt >= reunitedAt && calmAt > separatedAt ? calmAt : reunitedAt;
+    }
+    if (!cuts.isEmpty() || running().stream().anyMatch(SimPeer::paused)) {
+      obstructedAt = now();
+    }
+    if (separatedAt >= reunitedAt && !disturbed() && now() - obstructedAt >= CALM_AFTER) {
+      reunitedAt = now();
     }
   }
 }
