@@ -22,6 +22,9 @@ final class Absences {
   private long lastHeard;
   private long lastBeat;
 
+  /** The latest answer of a neighbour before the table last changed, or -1. */
+  private long formerAnswer = -1;
+
   /** When we last sent anything to each peer that expects our heartbeat. */
   private final Map<PeerRef, Long> lastSent = new LinkedHashMap<>();
 
@@ -50,6 +53,16 @@ final class Absences {
     reportSilence();
     lastHeard = env.now();
     reported = false;
+  }
+
+  void keepAnswer(long age) {
+    if (age < env.since(formerAnswer)) {
+      formerAnswer = env.now() - age;
+    }
+  }
+
+  boolean hasFormerAnswer() {
+    return !isOverdue(formerAnswer);
   }
 
   void beat(List<PeerRef> watchers) {

@@ -147,7 +147,12 @@ public final class FailureDetector implements Layer {
         return false;
       }
     }
-    return !neighbors.isEmpty();
+    return !neighbors.isEmpty() && !absences.hasFormerAnswer();
+  }
+
+  /** They count for {@link #isUnanswered}, since new neighbours have had no time to answer. */
+  public void keepAnswersOf(List<PeerRef> formerNeighbors) {
+    formerNeighbors.forEach(peer -> absences.keepAnswer(paths.sinceAnswered(peer)));
   }
 
   public void listen(Listener listener) {

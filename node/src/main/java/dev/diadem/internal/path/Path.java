@@ -123,7 +123,11 @@ final class Path {
   }
 
   boolean isConfirmedWithin(long period) {
-    return env.since(answeredAt) < period;
+    return sinceAnswered() < period;
+  }
+
+  long sinceAnswered() {
+    return env.since(answeredAt);
   }
 
   /** How much longer than on a healthy local network to wait for an answer. */

@@ -106,8 +106,12 @@ public final class Paths implements Layer, Wire.Carrier {
 
   /** Whether the peer has answered a request of any layer within this time. */
   public boolean hasAnsweredWithin(PeerRef peer, long period) {
+    return sinceAnswered(peer) < period;
+  }
+
+  public long sinceAnswered(PeerRef peer) {
     Path path = table.get(peer);
-    return path != null && path.isConfirmedWithin(period);
+    return path == null ? Long.MAX_VALUE : path.sinceAnswered();
   }
 
   /** Whether the peer has answered by a route that its path is about to take. */

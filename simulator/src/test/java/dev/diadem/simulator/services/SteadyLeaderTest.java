@@ -167,6 +167,24 @@ class SteadyLeaderTest {
     assertThat(leaderOf(cluster.stabilize())).isEqualTo(leader);
   }
 
+  /** In a list, "m" may replace the only neighbour of "i" before it has answered anything. */
+  @Test
+  void aLeaderWhoseNeighborsAreAllReplacedStaysInOffice() {
+    for (int seed = 1; seed <= 8; seed++) {
+      var cluster =
+          Simulation.seeded(seed).tuned(tuning.with(draft -> draft.topology = TopologyType.LIST));
+      SimPeer i = cluster.start("i");
+      Stream.of("n", "o", "p").forEach(name -> cluster.start(name, i));
+      List<SimPeer> few = List.of(cluster.start("a", i), cluster.start("m", i));
+      cluster.stabilize().isolate(few);
+      cluster.runFor(ofSeconds(45));
+
+      cluster.network().heal();
+
+      assertThat(leaderOf(cluster.stabilize())).as("seed %d", seed).isEqualTo("i");
+    }
+  }
+
   /** Over a bad link, the members of another part can come long before its leader does. */
   @ParameterizedTest
   @ValueSource(booleans = {false, true})

@@ -113,6 +113,9 @@ public final class Election extends OverlayComponent implements Layer {
 
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
+    if (Rank.isInOffice(rank.value())) {
+      detector.keepAnswersOf(before.all());
+    }
     quiet.restart();
     partSize.countSoon();
     reconsider();
