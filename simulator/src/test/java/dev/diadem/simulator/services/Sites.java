@@ -35,6 +35,11 @@ final class Sites {
     cluster.stabilize();
   }
 
+  /** For peers that the test has started itself. */
+  Sites(Simulation cluster) {
+    this.cluster = cluster;
+  }
+
   SimPeer peer(String name) {
     return in(name).stream()
         .filter(peer -> peer.name().equals(Name.of(name)))

@@ -61,12 +61,16 @@ final class Claims extends OverlayComponent implements Layer {
   /** Takes in another peer's doubt, and says whether it shares our view. */
   boolean hear(String prefix, Standpoint other) {
     Shard shard = shards.get(prefix);
-    if (shard != null
-        && shard.phase != Shard.Phase.UNCLAIMED
-        && standpoints.doubts(other, shard.claimedAt)) {
-      postpone(shard);
+    if (shard != null) {
+      takeDoubt(shard, other);
     }
     return standpoints.sharesView(prefix, other);
+  }
+
+  void takeDoubt(Shard shard, Standpoint other) {
+    if (shard.phase != Shard.Phase.UNCLAIMED && standpoints.doubts(other, shard.claimedAt)) {
+      postpone(shard);
+    }
   }
 
   /** Many peers come to doubt at about the same time, and each doubt would end an earlier claim. */

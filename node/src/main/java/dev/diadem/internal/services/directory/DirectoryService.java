@@ -44,6 +44,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
   private final Publisher publisher;
   private final Renewals renewals;
   private final Returns returns;
+  private final Merges merges;
   private final Finder finder;
   private final Watchers watchers;
   private final Shards shards;
@@ -77,6 +78,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     this.publisher = new Publisher(overlay, calls, mailbox, standpoints, own);
     this.renewals = new Renewals(overlay, holders, standpoints, own, holder::onCheck);
     this.returns = new Returns(overlay, messaging, mailbox, own);
+    this.merges = new Merges(overlay, standpoints, ownership, messaging, mailbox);
     this.finder = new Finder(overlay, calls, holders);
     members.listen(this);
   }
@@ -138,6 +140,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
         startAfresh();
         returns.onRegained();
       }
+      case MISSED -> merges.onMissed(message.getMissed());
       case KIND_NOT_SET -> {}
     }
   }
@@ -156,9 +159,16 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
       PrefixSurvey survey = PrefixSurvey.parseFrom(payload);
       return switch (survey.getStep()) {
         case SEARCH -> Roster.visit(env);
-        case FENCE -> claims.onFence(sender, survey);
+        case FENCE -> {
+          merges.onFence(survey.getStandpoint());
+          yield claims.onFence(sender, survey);
+        }
         case COLLECT -> collect(new Region(sender.bits(), survey.getMask()));
         case RETURN -> onReturn(survey.getPrefix(), PeerRef.of(survey.getPublisher()));
+        case MERGE -> {
+          shards.forEach((prefix, shard) -> claims.takeDoubt(shard, survey.getStandpoint()));
+          yield FanOutResult.DONE;
+        }
         case UNRECOGNIZED -> FanOutResult.NOT_DONE;
       };
     } catch (InvalidProtocolBufferException | BadValue corrupt) {
@@ -240,6 +250,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     publisher.tick();
     renewals.tick();
     returns.tick();
+    merges.tick();
     finder.tick();
   }
 

@@ -31,6 +31,7 @@ final class Standpoints {
   /** The last one named, or 0 before the first. */
   private long leader;
 
+  private long leaderNamedAt = -1;
   private long leaderChangedAt = -1;
 
   @Capacity(MAX_RETURNED)
@@ -50,6 +51,7 @@ final class Standpoints {
     }
     boolean replaced = leader != 0;
     leader = elected.ref().id();
+    leaderNamedAt = env.now();
     leaderChangedAt = replaced ? env.now() : leaderChangedAt;
     return replaced;
   }
@@ -97,6 +99,13 @@ final class Standpoints {
 
   boolean sharesView(String prefix, Standpoint other) {
     return other.getView() != 0 && other.getView() == view(prefix);
+  }
+
+  /** Whether, without a member list, we have had the other's view since before its doubt. */
+  boolean hadView(Standpoint other) {
+    return env.settings().tuning().localView()
+        && sharesView("", other)
+        && doubts(other, leaderNamedAt);
   }
 
   /** Whether the other's doubt is newer than something that we began at this time. */
