@@ -46,6 +46,13 @@ public record Interval(Key from, @Nullable Key until) {
     return bound.isBefore(from) ? this : new Interval(bound, until);
   }
 
+  /** The least interval that holds both. */
+  public Interval spanWith(Interval other) {
+    boolean endsLater = until == null || (other.until != null && other.until.isBefore(until));
+    return new Interval(
+        from.isBefore(other.from) ? from : other.from, endsLater ? until : other.until);
+  }
+
   /** These two are written out, because a record's own are slow until they are optimized. */
   @Override
   public boolean equals(@Nullable Object other) {

@@ -147,6 +147,16 @@ public final class Ownership extends OverlayComponent implements Layer {
     return !env.name().isBefore(range.to()) || interval.onwardFrom(range.to()).isEmpty();
   }
 
+  /** All that we {@link #vouchesFor vouch for}, with our own name, or null if we own nothing. */
+  public @Nullable Interval gap() {
+    Arc range = owned.range();
+    if (range == null) {
+      return null;
+    }
+    Interval open = predecessor.beyond();
+    return env.name().isBefore(range.to()) ? open.below(range.to()) : open;
+  }
+
   /** Whether our bounds have, for the length of a deadline, changed by handshakes alone. */
   public boolean settled() {
     return unsettled.isDue();

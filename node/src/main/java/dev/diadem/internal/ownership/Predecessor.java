@@ -37,6 +37,11 @@ final class Predecessor {
     return name == null || name.isBefore(interval.from());
   }
 
+  /** All that lies after the predecessor. */
+  Interval beyond() {
+    return name == null ? Interval.ALL : Interval.ALL.onwardFrom(name.next());
+  }
+
   boolean is(PeerRef peer) {
     return peer.name().equals(name);
   }

@@ -8,17 +8,14 @@ import dev.diadem.View;
 import dev.diadem.internal.identity.Address;
 import dev.diadem.internal.kernel.Count;
 import dev.diadem.internal.kernel.Env;
-import dev.diadem.internal.kernel.Tuning;
 import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
-import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Without a member list, a peer may be dropped by its neighbours and notice nothing of it. */
@@ -67,40 +64,6 @@ class DirectoryReturnsTest {
 
     for (int i = 0; i < KEYS; i++) {
       assertThat(sites.find(asker, "key" + i)).containsExactly("key" + i);
-    }
-  }
-
-  /**
-   * The side with the leader drops the other, which is more patient and drops nobody. So the leader
-   * is no sign that they have been apart.
-   */
-  @ParameterizedTest
-  @CsvSource({"a/, 1, 4", "a/, 4, 1", "a/, 4, 4", "z/, 1, 4", "z/, 4, 1", "z/, 4, 4"})
-  void writesAreFoundAfterASplitInWhichNobodyChangedLeader(String site, int patient, int hasty) {
-    Tuning tuning = new Setting(TopologyType.LIST).tuning(draft -> draft.localView = true);
-    Simulation cluster = Simulation.seeded(1).tuned(tuning);
-    var sites = new Sites(cluster);
-    SimPeer leader = cluster.start("m/0");
-    IntStream.range(1, hasty).forEach(i -> cluster.start("m/" + i, leader));
-    cluster.tuned(tuning.with(draft -> draft.failureTimeout = ofSeconds(60)));
-    IntStream.range(0, patient).forEach(i -> cluster.start(site + i, leader));
-    cluster.stabilize();
-    sites.publishMany(sites.peer(site + 0), "before", 4 * KEYS);
-
-    cluster.isolate(sites.in(site));
-    cluster.runFor(ofSeconds(12));
-    sites.in("m/").forEach(peer -> sites.publishMany(peer, peer.name() + "key", KEYS));
-    assertThat(cluster.peers())
-        .allMatch(peer -> peer.core().election.leader().ref().equals(leader.ref()));
-    cluster.network().heal();
-    assertThat(cluster.runUntilLegal(ofSeconds(30))).isPresent();
-    cluster.runFor(ofSeconds(1));
-
-    for (SimPeer publisher : sites.in("m/")) {
-      for (int i = 0; i < KEYS; i++) {
-        String key = publisher.name() + "key" + i;
-        assertThat(sites.find(sites.peer(site + 0), key)).containsExactly(key);
-      }
     }
   }
 

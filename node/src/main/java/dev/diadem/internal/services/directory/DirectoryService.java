@@ -136,13 +136,19 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
       }
       case PAGE -> pulls.onPage(from, message.getPage());
       case CHANGED -> finder.onChanged(Key.of(message.getChanged()));
-      case REGAINED -> {
-        startAfresh();
-        returns.onRegained();
+      case REGAINED -> onRegained();
+      case IN_USE -> {
+        if (merges.onInUse(from, message.getInUse())) {
+          onRegained();
+        }
       }
-      case MISSED -> merges.onMissed(message.getMissed());
       case KIND_NOT_SET -> {}
     }
+  }
+
+  private void onRegained() {
+    startAfresh();
+    returns.onRegained();
   }
 
   public void onCheck(PeerRef from, DirectoryCheck check) {
@@ -263,6 +269,7 @@ public final class DirectoryService extends OverlayComponent implements Layer, M
     if (!mailbox.isEmpty()) {
       mailbox.drain(this::dispatch);
     }
+    merges.flush();
     claims.flush();
     pulls.flush();
     if (env.leaveAnnounced() && !toldOfLeave && own.size() > 0) {

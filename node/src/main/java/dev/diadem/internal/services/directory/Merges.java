@@ -1,7 +1,7 @@
 package dev.diadem.internal.services.directory;
 
 import dev.diadem.internal.identity.Interval;
-import dev.diadem.internal.identity.Name;
+import dev.diadem.internal.identity.Key;
 import dev.diadem.internal.identity.PeerRef;
 import dev.diadem.internal.kernel.Deadline;
 import dev.diadem.internal.kernel.Env;
@@ -11,27 +11,26 @@ import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.ownership.Ownership;
 import dev.diadem.internal.services.messaging.Messaging;
+import dev.diadem.proto.DirectoryInUse;
 import dev.diadem.proto.DirectoryMessage;
 import dev.diadem.proto.PrefixSurvey;
 import dev.diadem.proto.Standpoint;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the merges that change nobody's leader, as when one side has dropped the other for being
  * slow. Without a member list, both sides then have holders with standing in the same view.
  *
- * <p>A peer remembers between which neighbours it last passed on a fence, and tells each peer that
- * appears in that gap. One that had the fence's view already was missed by it, and has every holder
- * claim again.
+ * <p>A fence can miss a member only where some peer has vouched that there is none. So that peer
+ * tells each neighbour that appears there. One that is a member already, and has the same view,
+ * gives up its standing. If it has not been there alone, it makes every holder claim again.
  */
 final class Merges extends OverlayComponent {
   private static final long INTERVAL = Env.SECOND;
 
-  /** A peer that is slow for longer has either been linked again or lost everyone. */
-  private static final long FENCE_KEPT = 120 * Env.SECOND;
-
-  /** By then whatever stops the fan-out has been removed. */
-  private static final long REPEATED_FOR = 20 * Env.SECOND;
+  /** By then whatever holds up a merge or a fan-out has been removed. */
+  private static final long LONGEST_REPAIR = 20 * Env.SECOND;
 
   private final Standpoints standpoints;
   private final Ownership ownership;
@@ -39,18 +38,22 @@ final class Merges extends OverlayComponent {
   private final Mailbox mailbox;
   private final Deadline next;
 
-  /** The last fence that could have been complete: its time or -1, its view, and our gap. */
-  private long fencedAt = -1;
+  /** Until then, {@link #vouched} only grows: our bounds may change before the neighbours do. */
+  private final Deadline repairing;
 
-  private long view;
-  private @Nullable Name left;
-  private @Nullable Name right;
+  /** The view of the last fence. Neighbours pass it on, since a joiner may see no fence. */
+  private long usedIn;
 
-  /** When we learned that a fence had missed us, or -1 once everybody has heard that. */
+  /** Where we have lately vouched for no other member, while the directory was in use. */
+  private @Nullable Interval vouched;
+
+  /**
+   * When we learned that several of us may have been missed, or -1 once everybody has heard that.
+   */
   private long missedAt = -1;
 
-  /** The view of that fence. Another leader makes every holder claim again in any case. */
-  private long missedView;
+  /** Our view at that time. Another leader makes every holder claim again in any case. */
+  private long missedIn;
 
   Merges(
       Overlay overlay,
@@ -64,69 +67,81 @@ final class Merges extends OverlayComponent {
     this.messaging = messaging;
     this.mailbox = mailbox;
     this.next = new Deadline(env, INTERVAL);
+    this.repairing = new Deadline(env, LONGEST_REPAIR);
+  }
+
+  private boolean isOurView(long view) {
+    return view != 0 && view == standpoints.leaderView();
   }
 
   void onFence(Standpoint claimant) {
-    if (env.settings().tuning().localView()
-        && ownership.settled()
-        && standpoints.sharesView("", claimant)) {
-      fencedAt = env.now();
-      view = claimant.getView();
-      left = nameOf(overlay.table().left());
-      right = nameOf(overlay.table().right());
-    }
+    noteUseIn(claimant.getView());
   }
 
-  private static @Nullable Name nameOf(@Nullable PeerRef peer) {
-    return peer == null ? null : peer.name();
+  private void noteUseIn(long view) {
+    usedIn = isOurView(usedIn) ? usedIn : view;
+  }
+
+  void flush() {
+    Interval gap = isOurView(usedIn) ? ownership.gap() : null;
+    if (gap == null) {
+      vouched = null;
+    } else if (!ownership.settled()) {
+      repairing.restart();
+    } else {
+      vouched = vouched == null || repairing.isDue() ? gap : gap.spanWith(vouched);
+    }
   }
 
   @Override
   public void onTableChanged(NeighborTable before, NeighborTable after) {
-    if (!env.settings().tuning().localView() || env.since(fencedAt) > FENCE_KEPT) {
+    if (!isOurView(usedIn)) {
       return;
     }
-    PeerRef newLeft = after.left();
-    if (newLeft != null && (left == null || left.isBefore(newLeft.name()))) {
-      left = newLeft.name();
-      tellOfFence(newLeft);
+    for (PeerRef neighbor : after.nearest()) {
+      if (!before.nearest().contains(neighbor)) {
+        var news = DirectoryInUse.newBuilder().setView(usedIn);
+        if (vouched != null && vouched.contains(neighbor.name())) {
+          news.setVouchedFrom(vouched.from().bytes());
+          Optional.ofNullable(vouched.until()).map(Key::bytes).ifPresent(news::setVouchedUntil);
+          // If the link breaks again and loses this, it is to be said again.
+          repairing.restart();
+        }
+        mailbox.send(neighbor, DirectoryMessage.newBuilder().setInUse(news));
+      }
     }
-    PeerRef newRight = after.right();
-    if (newRight != null && (right == null || newRight.name().isBefore(right))) {
-      right = newRight.name();
-      tellOfFence(newRight);
+  }
+
+  /** Says whether a fence may have missed this peer. */
+  boolean onInUse(PeerRef from, DirectoryInUse news) {
+    noteUseIn(news.getView());
+    if (!news.hasVouchedFrom() || !isOurView(news.getView()) || ownership.range() == null) {
+      return false;
     }
-  }
-
-  private void tellOfFence(PeerRef peer) {
-    mailbox.send(peer, DirectoryMessage.newBuilder().setMissed(standpoint(view, fencedAt)));
-  }
-
-  private Standpoint standpoint(long ofView, long time) {
-    int millis = 1 + (int) (env.since(time) / Env.MILLISECOND);
-    return Standpoint.newBuilder().setView(ofView).setDoubtMillis(millis).build();
-  }
-
-  void onMissed(Standpoint fence) {
-    if (standpoints.hadView(fence)) {
+    var gap =
+        new Interval(
+            Key.of(news.getVouchedFrom()),
+            news.hasVouchedUntil() ? Key.of(news.getVouchedUntil()) : null);
+    if (overlay.table().nearest().stream()
+        .anyMatch(other -> !other.equals(from) && gap.contains(other.name()))) {
       missedAt = env.now();
-      missedView = fence.getView();
+      missedIn = news.getView();
       env.wakeIn(0);
     }
+    return true;
   }
 
   void tick() {
-    if (env.settings().tuning().localView()
-        && env.since(missedAt) < REPEATED_FOR
-        && standpoints.sharesView("", standpoint(missedView, missedAt))
+    if (env.since(missedAt) < LONGEST_REPAIR
+        && isOurView(missedIn)
         && next.wakeWhenDue().restartIfDue()) {
       long told = missedAt;
       var news =
           PrefixSurvey.newBuilder()
               .setStep(PrefixSurvey.Step.MERGE)
-              .setStandpoint(standpoint(missedView, told));
+              .setStandpoint(standpoints.doubtSince(told));
       messaging.survey(
-          Interval.ofPrefix(""),
+          Interval.ALL,
           news.build().toByteString(),
           TimeLimit.of(2 * INTERVAL),
           result -> missedAt = result.complete() && missedAt == told ? -1 : missedAt);

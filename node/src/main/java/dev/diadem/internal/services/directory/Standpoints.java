@@ -31,7 +31,6 @@ final class Standpoints {
   /** The last one named, or 0 before the first. */
   private long leader;
 
-  private long leaderNamedAt = -1;
   private long leaderChangedAt = -1;
 
   @Capacity(MAX_RETURNED)
@@ -51,7 +50,6 @@ final class Standpoints {
     }
     boolean replaced = leader != 0;
     leader = elected.ref().id();
-    leaderNamedAt = env.now();
     leaderChangedAt = replaced ? env.now() : leaderChangedAt;
     return replaced;
   }
@@ -77,6 +75,16 @@ final class Standpoints {
     return sum;
   }
 
+  /** The view of the whole cluster without a member list, and otherwise 0. */
+  long leaderView() {
+    return env.settings().tuning().localView() ? view("") : 0;
+  }
+
+  /** A doubt of everybody, which arose at this time. */
+  Standpoint doubtSince(long time) {
+    return withDoubt(Standpoint.newBuilder(), time);
+  }
+
   Standpoint towardAll(String prefix) {
     return withDoubt(Standpoint.newBuilder().setView(view(prefix)), leaderChangedAt);
   }
@@ -99,13 +107,6 @@ final class Standpoints {
 
   boolean sharesView(String prefix, Standpoint other) {
     return other.getView() != 0 && other.getView() == view(prefix);
-  }
-
-  /** Whether, without a member list, we have had the other's view since before its doubt. */
-  boolean hadView(Standpoint other) {
-    return env.settings().tuning().localView()
-        && sharesView("", other)
-        && doubts(other, leaderNamedAt);
   }
 
   /** Whether the other's doubt is newer than something that we began at this time. */
