@@ -16,12 +16,19 @@ public final class Traffic {
 
   private Traffic() {}
 
+  public static List<Frame> framesOf(byte[] datagram) {
+    try {
+      return Datagram.parseFrom(ENVELOPE.open(datagram, (kind, why) -> {})).getFramesList();
+    } catch (InvalidProtocolBufferException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
   /** The whole messages that a datagram of the window link carries. */
   public static List<Message> messagesIn(byte[] datagram) {
     var messages = new ArrayList<Message>();
     try {
-      for (Frame frame :
-          Datagram.parseFrom(ENVELOPE.open(datagram, (kind, why) -> {})).getFramesList()) {
+      for (Frame frame : framesOf(datagram)) {
         for (Piece piece : Chunk.parseFrom(frame.getWindowData().getChunk()).getPiecesList()) {
           if (piece.getOffset() == 0 && !piece.getMore()) {
             messages.add(Message.parseFrom(piece.getData()));

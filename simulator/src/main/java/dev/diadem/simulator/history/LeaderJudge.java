@@ -160,7 +160,9 @@ final class LeaderJudge {
     if (!leader.equals(incumbent) || side.size() < 2 || !Collections.disjoint(followers, rest)) {
       sidesSince = truth.now();
     }
-    if (!leader.equals(incumbent) || side.size() < 2 || side.size() <= rest.size()) {
+    // Over a stalled link, the others may go on naming it by an offer from before its absence.
+    boolean outOfTouch = leader.core().election.isUninformedOutsider();
+    if (!leader.equals(incumbent) || side.size() < 2 || side.size() <= rest.size() || outOfTouch) {
       since = truth.now();
     }
     incumbent = leader;

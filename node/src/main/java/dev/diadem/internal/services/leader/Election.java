@@ -231,6 +231,12 @@ public final class Election extends OverlayComponent implements Layer {
     return quorum.hasEnoughMembers() ? leader() : elected();
   }
 
+  /** Whether we are new or back from an absence, and no neighbour has named its candidate yet. */
+  public boolean isUninformedOutsider() {
+    return Rank.isOutsider(rank.value())
+        && candidates.tally().unanswered() >= overlay.neighbors().size();
+  }
+
   /** Our rank if we are a follower, and otherwise 0. */
   public long followerRank() {
     return Rank.isOutsider(rank.value()) ? 0 : Math.max(0, rank.value());
