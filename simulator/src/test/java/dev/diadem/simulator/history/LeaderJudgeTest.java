@@ -5,16 +5,11 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.diadem.TopologyType;
-import dev.diadem.internal.identity.Address;
-import dev.diadem.internal.kernel.Env;
 import dev.diadem.internal.kernel.Tuning;
-import dev.diadem.proto.Frame;
-import dev.diadem.simulator.Faults;
-import dev.diadem.simulator.Network;
 import dev.diadem.simulator.Setting;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
-import dev.diadem.simulator.Traffic;
+import dev.diadem.simulator.StalledLinks;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
@@ -25,7 +20,6 @@ class LeaderJudgeTest {
   private final Story story = new Story(cluster.scheduler());
   private final Truth truth = new Truth(cluster, story);
   private final LeaderJudge judge = new LeaderJudge(cluster, truth, story);
-  private boolean carriesData;
 
   private void runFor(int seconds) {
     for (int i = 0; i < 4 * seconds; i++) {
@@ -33,32 +27,6 @@ class LeaderJudgeTest {
       truth.poll();
       judge.poll();
     }
-  }
-
-  /** Probes and heartbeats still pass. */
-  private void stallLinksTo(SimPeer peer, int seconds) {
-    long end = truth.now() + seconds * Env.SECOND;
-    cluster
-        .network()
-        .tap(
-            (from, to, datagram) ->
-                carriesData = Traffic.framesOf(datagram).stream().anyMatch(Frame::hasWindowData));
-    cluster
-        .network()
-        .setConditions(
-            new Network.Conditions() {
-              @Override
-              public Faults between(Address from, Address to) {
-                return Faults.NONE;
-              }
-
-              @Override
-              public long holdUp(Address from, Address to) {
-                return carriesData && to.equals(peer.address())
-                    ? Math.max(0, end - truth.now())
-                    : 0;
-              }
-            });
   }
 
   /** The others name it by its old offer, and it names itself because it was alone. */
@@ -74,7 +42,7 @@ class LeaderJudgeTest {
     first.leave();
     runFor(10);
     truth.heal(Set.of(a.address()));
-    stallLinksTo(a, 14);
+    StalledLinks.stall(cluster, b, a, ofSeconds(14));
     cluster.introduce(a, b);
     runFor(13);
     assertThat(cluster.peers())

@@ -18,6 +18,7 @@ import dev.diadem.simulator.Faults;
 import dev.diadem.simulator.Network;
 import dev.diadem.simulator.SimPeer;
 import dev.diadem.simulator.Simulation;
+import dev.diadem.simulator.StalledLinks;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -106,6 +107,23 @@ class SteadyLeaderTest {
       cluster.runFor(ofMillis(millis));
       assertUnseatsNobody(cluster, cluster.network()::heal);
     }
+  }
+
+  @Test
+  void aLeaderThatIsBackUnseatsNobodyThoughItsSuccessorsOfferIsHeldUp() {
+    Simulation cluster = ledByA(8);
+    List<SimPeer> sorted = cluster.sortedPeers();
+    cluster.isolate(sorted.subList(0, 1));
+    cluster.runFor(ofMillis(4500));
+    assertThat(leaderOf(cluster)).isEqualTo("p1");
+
+    assertUnseatsNobody(
+        cluster,
+        () -> {
+          StalledLinks.stall(cluster, sorted.get(1), sorted.get(0), ofSeconds(25));
+          cluster.network().heal();
+          cluster.runFor(ofSeconds(25));
+        });
   }
 
   /** It goes on hearing the others, but its answers come too late for them. */

@@ -99,7 +99,7 @@ public final class Election extends OverlayComponent implements Layer {
     this.ownership = ownership;
     this.members = members;
     this.candidates = new CandidateExchange(overlay, this::ownCandidate);
-    this.rank = new Rank(env);
+    this.rank = new Rank(env, new Reinstatement(env, messaging, this::reconsider));
     this.partSize = new PartSize(env, members, messaging);
     this.quorum = new Quorum(env, members, messaging);
     this.promise = new Promise(env);

@@ -43,13 +43,15 @@ final class Rank {
   private static final long NEWS_TIME = 3 * Env.SECOND;
 
   private final Env env;
+  private final Reinstatement reinstatement;
   private final Deadline probation;
   private final Deadline alone;
   private final Deadline leaderKnown;
   private long value = UNRANKED;
 
-  Rank(Env env) {
+  Rank(Env env, Reinstatement reinstatement) {
     this.env = env;
+    this.reinstatement = reinstatement;
     this.probation = new Deadline(env, PROBATION);
     this.leaderKnown = new Deadline(env, NEWS_TIME);
     this.alone = new Deadline(env, ALONE_AFTER);
@@ -99,7 +101,9 @@ final class Rank {
    */
   void lead(int size) {
     alone.restart();
-    if (probation.isDue()) {
+    if (!probation.isDue()) {
+      reinstatement.forget();
+    } else if (value != LEADER_OUT_OF_TOUCH || reinstatement.isUnopposed()) {
       value = Math.min(NEW_LEADER, -(long) size);
     }
   }
@@ -116,6 +120,7 @@ final class Rank {
 
   /** Our last neighbour has failed, or we hear nobody. */
   void loseTouch() {
+    reinstatement.forget();
     if (value < LEADER_OUT_OF_TOUCH) {
       value = LEADER_OUT_OF_TOUCH;
       alone.restart();
