@@ -19,7 +19,10 @@ record Dispatcher(Core core) implements Wire.Receiver, Links.Receiver {
       case WINDOW_OPEN, WINDOW_CHALLENGE, WINDOW_DATA, WINDOW_ACK, WINDOW_REJECT ->
           core.links.onFrame(from, frame);
       case SDL_PACKET, SDL_ACK, ARQ_PACKET, ARQ_ACK -> core.links.onFrame(from, frame);
-      case PROBE -> core.detector.responder().onProbe(from, frame.getProbe());
+      case PROBE -> {
+        core.detector.responder().onProbe(from, frame.getProbe());
+        core.members.onProbe(from, frame.getProbe());
+      }
       case PROBE_ACK -> core.detector.onProbeAck(from, frame.getProbeAck());
       case INDIRECT_PROBE -> core.detector.onIndirectProbe(from, frame.getIndirectProbe());
       case SUSPICION -> core.detector.onSuspicion(frame.getSuspicion());

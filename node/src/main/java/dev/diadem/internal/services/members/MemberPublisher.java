@@ -186,6 +186,7 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   }
 
   private void send(PeerRef subscriber, MemberUpdate.Builder update) {
+    update.setSentAt(update.getRemovalsCount() > 0 ? env.now() : 0);
     links.send(subscriber, Message.newBuilder().setMemberUpdate(update));
   }
 }

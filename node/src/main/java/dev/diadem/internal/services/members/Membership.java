@@ -21,6 +21,7 @@ import dev.diadem.internal.routing.SpanSubscriptions;
 import dev.diadem.internal.services.members.RecentRemovals.Origin;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
+import dev.diadem.proto.Probe;
 import dev.diadem.proto.Removal;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -51,6 +52,7 @@ public final class Membership extends OverlayComponent implements Layer {
 
   private final MemberReplica replica;
   private final RecentRemovals removals;
+  private final SourceClocks clocks;
   private final MemberList memberList;
   private final SpanSubscriptions<MemberPublisher.Backlog> subscriptions;
   private final MemberPublisher publisher;
@@ -64,6 +66,7 @@ public final class Membership extends OverlayComponent implements Layer {
     this.contacts = contacts;
     this.replica = new MemberReplica(env, this::changed);
     this.removals = new RecentRemovals(env);
+    this.clocks = new SourceClocks(env);
     this.memberList =
         new MemberList(
             overlay,
@@ -186,8 +189,19 @@ public final class Membership extends OverlayComponent implements Layer {
     publisher.subscribe(from, subscribe);
   }
 
+  public void onProbe(PeerRef from, Probe probe) {
+    if (overlay.table().contains(from)) {
+      clocks.read(from, probe.getToken().getStamp());
+    }
+  }
+
+  /** A failure that is told late may have been undone since, so it explains no removal. */
   public void onUpdate(PeerRef from, MemberUpdate update) {
-    update.getRemovalsList().forEach(told -> hear(from, told));
+    for (Removal told : update.getRemovalsList()) {
+      if (told.getLeft() || !clocks.isLate(from, update.getSentAt())) {
+        hear(from, told);
+      }
+    }
     if (overlay.table().contains(from)) {
       subscriber.apply(subscriptions.spanOf(from), update);
     }
@@ -249,6 +263,7 @@ public final class Membership extends OverlayComponent implements Layer {
       }
       removals.revoke(env.self());
       removals.expire(peer -> isListed(peer) && memberList.get(peer) != null);
+      clocks.expire();
       refreshSelf();
       subscriptions.housekeep();
       publisher.recheck();
