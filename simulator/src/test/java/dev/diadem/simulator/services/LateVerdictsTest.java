@@ -1,5 +1,6 @@
 package dev.diadem.simulator.services;
 
+import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,17 +20,19 @@ class LateVerdictsTest {
   private final List<Change.Departed> departures = new ArrayList<>();
   private Simulation cluster;
   private SimPeer member;
+  private SimPeer source;
+  private SimPeer subscriber;
 
-  private void holdUpNews(int seed) {
+  private void start(int seed) {
     cluster = Simulation.seeded(seed).legalCluster(24);
-    SimPeer subscriber = cluster.sortedPeers().get(0);
+    subscriber = cluster.sortedPeers().get(0);
     var table = subscriber.core().overlay.table();
     member =
         cluster.sortedPeers().subList(12, 20).stream()
             .filter(peer -> !table.contains(peer.ref()))
             .findFirst()
             .orElseThrow();
-    SimPeer source =
+    source =
         cluster.peers().stream()
             .filter(peer -> peer.ref().equals(table.toward(member.name())))
             .findFirst()
@@ -40,13 +43,13 @@ class LateVerdictsTest {
             departures.add(departed);
           }
         });
-    StalledLinks.stall(cluster, source, subscriber, ofSeconds(14));
   }
 
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
   void aMemberThatIsBackByThenStays(int seed) {
-    holdUpNews(seed);
+    start(seed);
+    StalledLinks.stall(cluster, source, subscriber, ofSeconds(14));
     cluster.isolate(List.of(member));
     cluster.runFor(ofSeconds(5));
     cluster.network().heal();
@@ -61,8 +64,35 @@ class LateVerdictsTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
+  void itAlsoStaysIfThePathWasSoSlowThatTheLinkReportsNoStall(int seed) {
+    start(seed);
+    cluster.runFor(ofSeconds(15));
+    source.listen(
+        change -> {
+          if (change instanceof Change.Departed) {
+            cluster.network().heal();
+            StalledLinks.stall(cluster, source, subscriber, ofMillis(2500));
+          }
+        });
+    cluster.isolate(List.of(member));
+
+    for (int step = 0; step < 2000; step++) {
+      for (int sample = 0; sample < 20; sample++) {
+        source.core().paths.observe(subscriber.ref(), ofSeconds(3).toNanos());
+      }
+      cluster.runFor(ofMillis(5));
+    }
+    cluster.runFor(ofSeconds(10));
+
+    assertThat(departures).isEmpty();
+    assertThat(new Referee(cluster).legal()).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
   void aMemberThatIsDeadGoes(int seed) {
-    holdUpNews(seed);
+    start(seed);
+    StalledLinks.stall(cluster, source, subscriber, ofSeconds(14));
     member.crash();
 
     cluster.runFor(ofSeconds(18));

@@ -13,11 +13,13 @@ import dev.diadem.internal.overlay.Overlay;
 import dev.diadem.internal.overlay.OverlayComponent;
 import dev.diadem.internal.routing.Span;
 import dev.diadem.internal.routing.SpanSubscriptions;
+import dev.diadem.proto.Frame;
 import dev.diadem.proto.MemberSubscribe;
 import dev.diadem.proto.MemberUpdate;
 import dev.diadem.proto.Message;
 import dev.diadem.proto.Page;
 import dev.diadem.proto.PageOrBuilder;
+import dev.diadem.proto.Probe;
 import dev.diadem.proto.Removal;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -31,6 +33,7 @@ final class MemberPublisher extends OverlayComponent implements Layer {
 
   private static final int PAGE_MEMBERS = 512;
   private static final int MAX_PENDING = 1024;
+  private static final int MAX_AWAITED = 1024;
   private static final long LONGEST_PAUSE = 200 * Env.MILLISECOND;
 
   /** What one subscriber has yet to be told. */
@@ -46,6 +49,11 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   private final RecentRemovals removals;
   private final SpanSubscriptions<Backlog> subscriptions;
   private final Pacer pacer;
+
+  /** Those whose link may still hold a removal. */
+  @Capacity(MAX_AWAITED)
+  private final Set<PeerRef> awaited = new LinkedHashSet<>();
+
   private boolean pending;
 
   MemberPublisher(
@@ -140,9 +148,18 @@ final class MemberPublisher extends OverlayComponent implements Layer {
     }
   }
 
-  /** Looks at every backlog, in case corruption has hidden one. */
-  void recheck() {
+  /**
+   * Looks at every backlog, in case corruption has hidden one, and lets each subscriber see how old
+   * a removal is that it has yet to get. See {@link SourceClocks}.
+   */
+  @Override
+  public void housekeep() {
     pending = true;
+    awaited.removeIf(links::idle);
+    for (PeerRef subscriber : awaited) {
+      var probe = Probe.newBuilder().setToken(detector.tokens().issue(subscriber.id()));
+      wire.send(subscriber, Frame.newBuilder().setProbe(probe));
+    }
   }
 
   /**
@@ -186,7 +203,12 @@ final class MemberPublisher extends OverlayComponent implements Layer {
   }
 
   private void send(PeerRef subscriber, MemberUpdate.Builder update) {
-    update.setSentAt(update.getRemovalsCount() > 0 ? env.now() : 0);
+    if (update.getRemovalsCount() > 0) {
+      update.setSentAt(env.now());
+      if (awaited.size() < MAX_AWAITED) {
+        awaited.add(subscriber);
+      }
+    }
     links.send(subscriber, Message.newBuilder().setMemberUpdate(update));
   }
 }

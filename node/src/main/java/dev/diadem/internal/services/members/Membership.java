@@ -189,8 +189,9 @@ public final class Membership extends OverlayComponent implements Layer {
     publisher.subscribe(from, subscribe);
   }
 
+  /** Its sender may be a source by the time that its link delivers. */
   public void onProbe(PeerRef from, Probe probe) {
-    if (overlay.table().contains(from)) {
+    if (!env.settings().tuning().localView()) {
       clocks.read(from, probe.getToken().getStamp());
     }
   }
@@ -266,7 +267,7 @@ public final class Membership extends OverlayComponent implements Layer {
       clocks.expire();
       refreshSelf();
       subscriptions.housekeep();
-      publisher.recheck();
+      publisher.housekeep();
       if (!sound) {
         memberList.reconcileAll();
       }

@@ -7,8 +7,8 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * Tells whether a source's message was held up on its way. A peer probes the other end of a link
- * that stalls, and each probe shows its clock, so this costs no traffic.
+ * Tells whether a source's message was held up on its way. Each probe shows its sender's clock, and
+ * a source sends one every second while a removal waits in its link.
  */
 final class SourceClocks {
   private static final long LATE_AFTER = Env.SECOND;
