@@ -12,13 +12,19 @@ import org.jspecify.annotations.Nullable;
 /** One run of one peer. References are equal when the fingerprints of all three parts are. */
 public final class PeerRef implements Comparable<PeerRef> {
   /**
+   * A power of two. The simulator's peers share one JVM, and where they outnumber the slots each
+   * keeps copies of the same references, so the launcher gives it more.
+   */
+  private static final int MEMO_SLOTS = 1 << Integer.getInteger("diadem.memoBits", 15);
+
+  /**
    * A memo of {@link #of(Ref)}, which nearly every datagram calls. A hit is compared in full, so
    * its content never changes a result, and races are harmless because references are immutable.
    */
-  private static final @Nullable PeerRef[] DECODED = new PeerRef[1 << 15];
+  private static final @Nullable PeerRef[] DECODED = new PeerRef[MEMO_SLOTS];
 
   /** Likewise for {@link #parse}. */
-  private static final @Nullable PeerRef[] PARSED = new PeerRef[1 << 14];
+  private static final @Nullable PeerRef[] PARSED = new PeerRef[MEMO_SLOTS / 2];
 
   /** What kind of process it is. */
   public enum Role {
