@@ -19,6 +19,15 @@
       <directory>${project.basedir}/../deploy</directory>
       <outputDirectory>deploy</outputDirectory>
     </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../examples</directory>
+      <outputDirectory>examples</outputDirectory>
+      <includes>
+        <include>src/main/**</include>
+        <include>spring-boot/pom.xml</include>
+        <include>spring-boot/src/**</include>
+      </includes>
+    </fileSet>
   </fileSets>
   <files>
     <file>

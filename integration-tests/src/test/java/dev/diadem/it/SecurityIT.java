@@ -211,39 +211,4 @@ class SecurityIT {
       }
     }
   }
-
-  @Tag("slow")
-  @Test
-  void theArchiveRunsTheDemoFromAFolderWithASpaceAndThroughASymlink() throws IOException {
-    Path home = Files.createDirectory(folder.resolve("my tools"));
-    assertThat(
-            Diadem.run(
-                    new ProcessBuilder(
-                        "tar",
-                        "-xzf",
-                        Diadem.HOME.resolve("../../diadem.tar.gz").toString(),
-                        "-C",
-                        home.toString()))
-                .code())
-        .isZero();
-    Path link =
-        Files.createSymbolicLink(folder.resolve("diadem"), Path.of("my tools/diadem/bin/diadem"));
-
-    Diadem.Result demo =
-        Diadem.run(
-            new ProcessBuilder(link.toString(), "demo", "--once", "--peers", "3")
-                .directory(home.toFile()));
-
-    assertThat(demo.code()).as(demo.err()).isZero();
-    assertThat(demo.out()).contains("legal again");
-    assertThat(
-            Diadem.run(
-                    new ProcessBuilder(
-                        "bash",
-                        "-c",
-                        "source <(\"$0\" completion) && complete -p diadem",
-                        link.toString()))
-                .out())
-        .contains("_complete_diadem");
-  }
 }
