@@ -18,13 +18,16 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Commands against a stand-in for a peer, which records the bodies of calls with an effect. */
 class ClientCommandsTest {
   private final List<String> taken = new CopyOnWriteArrayList<>();
   private final StringWriter err = new StringWriter();
+  private final StringWriter out = new StringWriter();
   private HttpServer peer;
+  private volatile String state = "{\"tags\": {}}";
   private volatile HttpHandler then = exchange -> answer(exchange, 200, "{}");
 
   @BeforeEach
@@ -34,7 +37,7 @@ class ClientCommandsTest {
         "/",
         exchange -> {
           if (exchange.getRequestMethod().equals("GET")) {
-            answer(exchange, 200, "{\"tags\": {}}");
+            answer(exchange, 200, state);
           } else {
             taken.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
             then.handle(exchange);
@@ -57,7 +60,7 @@ class ClientCommandsTest {
   private int run(String line) {
     String api = " --api=127.0.0.1:" + peer.getAddress().getPort();
     return Main.run(
-        new PrintWriter(new StringWriter()),
+        new PrintWriter(out, true),
         new PrintWriter(err, true),
         Map.of(),
         line.replaceFirst("^\\w+", "$0" + api).split(" ", -1));
@@ -85,6 +88,20 @@ class ClientCommandsTest {
 
     assertThat(run("send --key k x")).isOne();
     assertThat(err.toString()).contains("outcome unknown");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"hops, via, HOPS VIA", "web, gone, web gone", "eu, EU, eu EU"})
+  void anAlgorithmsKeysAreCapitalizedOnlyWhereThatChangesNoMeaning(
+      String first, String second, String headings) {
+    state =
+        """
+        {"complete": true, "peers": [{"name": "web", "stable": true, "state": {"%s": 1, "%s": 2}}]}
+        """
+            .formatted(first, second);
+
+    assertThat(run("algorithm mine")).as(err.toString()).isZero();
+    assertThat(out.toString().replaceAll(" +", " ")).startsWith("PEER " + headings + " STABLE");
   }
 
   @Test

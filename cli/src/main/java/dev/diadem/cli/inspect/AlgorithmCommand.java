@@ -50,6 +50,17 @@ public final class AlgorithmCommand extends ClientCommand {
     return new HashSet<>(ranks).size() < ranks.size();
   }
 
+  /** Capitals, unless the result is keyed by peers' names or by keys that differ only in case. */
+  private static List<String> headings(List<String> fields, JsonNode answer) {
+    List<String> capitals = fields.stream().map(field -> field.toUpperCase(Locale.ROOT)).toList();
+    boolean namesAPeer =
+        answer
+            .path("peers")
+            .valueStream()
+            .anyMatch(peer -> fields.contains(peer.path("name").asString()));
+    return namesAPeer || new HashSet<>(capitals).size() < fields.size() ? fields : capitals;
+  }
+
   private static Table table(JsonNode answer) {
     List<String> fields =
         answer
@@ -60,9 +71,8 @@ public final class AlgorithmCommand extends ClientCommand {
             .toList();
     Table table =
         Table.withHeader(
-            Stream.of(List.of("peer"), fields, List.of("stable"))
+            Stream.of(List.of("PEER"), headings(fields, answer), List.of("STABLE"))
                 .flatMap(List::stream)
-                .map(title -> title.toUpperCase(Locale.ROOT))
                 .toArray(String[]::new));
     for (JsonNode peer : answer.path("peers")) {
       table.row(
